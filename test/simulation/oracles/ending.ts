@@ -78,10 +78,16 @@ function suspension(scene: Scene): Ending | undefined {
   return { outcome: 'suspensionHeld', remedy: ['edit', { fallbackWithoutState: true }] };
 }
 
-function missingState({ stage, said }: Scene): Ending | undefined {
-  const path = /^StateNotFound: .* savepoint (\S+)\. .*in a restore/.exec(said)?.[1];
-  const isSo = path && !stage.store.snapshots.has(path) && stage.activeJobs.length === 0;
-  return isSo ? { outcome: 'needsState', remedy: ['restore', 'brought'] } : undefined;
+function namesMissingState({ stage, said }: Scene): boolean {
+  const path = /Cannot find checkpoint or savepoint (\S+)\. /.exec(said)?.[1];
+  return path !== undefined && !stage.store.snapshots.has(path);
+}
+
+function missingState(scene: Scene): Ending | undefined {
+  const isSo = /^StateNotFound: .*in a restore/.test(scene.said) && namesMissingState(scene);
+  return isSo && scene.stage.activeJobs.length === 0
+    ? { outcome: 'needsState', remedy: ['restore', 'brought'] }
+    : undefined;
 }
 
 /** A bad job whose cluster had to go. If the store could not tell in time what it had committed, its version stays. */
@@ -102,7 +108,8 @@ function idleStream(scene: Scene): Ending | undefined {
   const nameState: Action = ['edit', { savepointPath, allowNonRestoredState: true }];
   if (/^NoSafeState: .* To go on/.test(said)) {
     const unsearchable = [...stage.clusters.values()].some(({ config }) => !config['execution.checkpointing.dir']);
-    if (!unfindable && !unsearchable) throw stuck(scene, 'its newest state is in the store');
+    if (!unfindable && !unsearchable && !namesMissingState(scene))
+      throw stuck(scene, 'its newest state is in the store');
     // With no store to search, named state is lost again with the next job, so the user takes the other way out.
     const startEmpty = said.includes('cannot be searched') && !resource.spec.fallbackWithoutState;
     return { outcome: 'needsState', remedy: startEmpty ? ['edit', { fallbackWithoutState: true }] : nameState };

@@ -75,7 +75,8 @@ export class StateOracle {
   }
 
   #faultOfNewBranch(job: Job, branches: Branch[]): string | undefined {
-    if (this.#isRestore(job)) return undefined;
+    const startsOver = (branch: Branch): boolean => branch.job.from === job.from && this.#nobodyCouldKnow(job, branch);
+    if (this.#isRestore(job) || branches.some(startsOver)) return undefined;
     if (job.from?.kind === 'copy' && job.from.job?.cluster.colour !== job.cluster.colour)
       return this.#faultOfFork(job, job.from);
     const withOutput = branches.filter(({ commits }) => commits.length > 0);
