@@ -34,7 +34,7 @@ export class Scratch {
   }
 
   cluster(id: string): ClusterScratch {
-    return obtain(this.#clusters, id, () => ({ plan: new Call(this.site, 'plan', 60_000) }));
+    return obtain(this.#clusters, id, () => ({ plan: new Call(this.site, 'plan', 60_000), knownHosts: new Set() }));
   }
 
   job(id: string): JobScratch {
@@ -79,6 +79,8 @@ export class Scratch {
 
 export interface ClusterScratch {
   plan: Call<Verdict>;
+  /** The JobManager processes whose absence from the cache can be believed. */
+  knownHosts: Set<string>;
   capacity?: { at: number; process: string; value: NonNullable<ClusterFacts['capacity']> };
   silence?: string;
   /** Why its objects could not be made. */

@@ -82,8 +82,9 @@ export function disposeOfState(situation: Situation, subject: Subject): Memory {
 export function disposeOfUnsavableState(situation: Situation): Memory {
   return changeJob(situation, 'live', (view) => {
     const { job, facts } = view;
-    // With nothing known to give up, a first checkpoint that Flink has yet to report is kept.
-    const unusable = facts.checkpoints && (job.checkpoint || job.from.kind !== 'empty');
+    // With no checkpoint known, its start still holds all, and a first one that Flink has yet to report is kept.
+    const startServes = job.from.kind === 'empty' || facts.checkpoints?.periodic;
+    const unusable = facts.checkpoints && (job.checkpoint || !startServes);
     const disposal = { disposable: true, keepsNewerThan: job.checkpoint?.id ?? -1 };
     return unusable && savepointOf(view)?.status === 'failed' ? disposal : {};
   });

@@ -34,6 +34,20 @@ export async function listInCluster(
     .filter((object) => belongsTo(owner.uid, object) && labelOf(object, 'cluster') === cluster);
 }
 
+/** A cache that has never shown the job's JobManager may be behind, as a new leader's can be. That is no death. */
+export function cacheMayBeBehind(pass: Pass, { cluster, job }: Version): boolean {
+  const { knownHosts } = pass.scratch.cluster(cluster);
+  for (const { token } of jobManagerProcesses(inCluster(pass, 'Pod', cluster))) knownHosts.add(token);
+  return job?.cluster === cluster && !job.end && job.hosts.some((host) => !knownHosts.has(host));
+}
+
+export async function currentPods(pass: Pass, { cluster, job }: Version): Promise<KubeObject[]> {
+  const pods = await listInCluster(pass, 'Pod', cluster);
+  const running = jobManagerProcesses(pods).map(({ token }) => token);
+  for (const host of job?.hosts ?? []) if (!running.includes(host)) pass.scratch.cluster(cluster).knownHosts.add(host);
+  return pods;
+}
+
 /** The way to one of the JobManagers among `pods`, if any runs. */
 export async function lineTo(
   pass: Pass,
@@ -54,8 +68,12 @@ function alsoTrusting(pinned: RestTls, current: RestTls | undefined): RestTls {
   return { ...current, authorities: [...new Set([...pinned.authorities, ...current.authorities])] };
 }
 
-export async function observeCluster(pass: Pass, version: Version, line: Line | undefined): Promise<ClusterFacts> {
-  const pods = inCluster(pass, 'Pod', version.cluster);
+export async function observeCluster(
+  pass: Pass,
+  version: Version,
+  line: Line | undefined,
+  pods: KubeObject[],
+): Promise<ClusterFacts> {
   const deployments = inCluster(pass, 'Deployment', version.cluster);
   const { plan, problem } = pass.scratch.cluster(version.cluster);
   const workers = deployments.find((deployment) => labelOf(deployment, 'role') === 'taskmanager');

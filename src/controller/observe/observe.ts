@@ -3,7 +3,15 @@ import type { Memory, Version } from '../../../machines/vocabulary/memory.ts';
 import type { JobFacts, Observed } from '../../../machines/vocabulary/observed.ts';
 import { labelOf, type Pass } from '../context.ts';
 import { keyOf } from '../keys.ts';
-import { type Line, lineTo, observeAbandonedCluster, observeCluster } from './cluster.ts';
+import {
+  cacheMayBeBehind,
+  currentPods,
+  inCluster,
+  type Line,
+  lineTo,
+  observeAbandonedCluster,
+  observeCluster,
+} from './cluster.ts';
 import { observeJob, observeSavepoint, recalledFacts } from './job.ts';
 
 /** Looks at every cluster and job that the machine remembers, all at once. */
@@ -17,10 +25,13 @@ export async function observe(pass: Pass, memory: Memory): Promise<Observed> {
 
 async function observeVersion(pass: Pass, version: Version, memory: Memory, into: Observed): Promise<void> {
   const { job } = version;
-  const line = await lineTo(pass, version);
+  const pods = cacheMayBeBehind(pass, version)
+    ? await currentPods(pass, version)
+    : inCluster(pass, 'Pod', version.cluster);
+  const line = await lineTo(pass, version, pods);
   const abandoned = job && !job.end && job.cluster !== version.cluster;
   const [cluster, facts, oldCluster, extraSavepoint] = await Promise.all([
-    observeCluster(pass, version, line),
+    observeCluster(pass, version, line, pods),
     abandoned ? undefined : askAboutJob(pass, version, line),
     abandoned ? observeAbandonedCluster(pass, job.cluster) : undefined,
     abandoned ? undefined : askAboutExtraSavepoint(pass, memory, version, line),

@@ -1,0 +1,35 @@
+import assert from 'node:assert/strict';
+import { describe, it } from 'mocha';
+import { play, type Story } from './play.ts';
+import { long, updating, withSettings } from './stories/story.ts';
+
+async function startsOf(story: Omit<Story, 'seed'>): Promise<string> {
+  const { stage, violation } = await play({ seed: 1, ...story });
+  assert.ifError(violation);
+  return stage.jobs.map(({ from }) => from?.kind ?? 'empty').join(' ');
+}
+
+describe('corners that random runs reached', () => {
+  it("an operator whose cache has never shown a job's JobManager does not take the job for lost", async () => {
+    const steps: Story['steps'] = [
+      'Running',
+      ['deafWatch', 'Pod', 60_000],
+      ['secondOperator', 60_000],
+      ['release', 'good'],
+      40_000,
+    ];
+    assert.equal(await startsOf({ steps }), 'empty stop');
+  });
+
+  it('fallbackWithoutState does not give up the savepoint that a job still rests on', async () => {
+    const spec = { fallbackWithoutState: true, ...withSettings('unretained', 'rareCheckpoints') };
+    const unsavable: Story['steps'] = [
+      ['trouble', 'failingCheckpoints', long],
+      ['trouble', 'failingSavepoints', long],
+    ];
+    assert.equal(
+      await startsOf({ spec, steps: [...updating, 'Submitting', ...unsavable, ['release', 'good'], 60_000] }),
+      'empty stop stop',
+    );
+  });
+});
