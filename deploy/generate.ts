@@ -1,8 +1,10 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { flinkApplicationCrd } from '../src/apis/flinkapplication/crd.ts';
-import { flinkApplicationReference } from './field-reference.ts';
-import { phaseReference } from './phase-reference.ts';
-import { pluginReference } from './plugin-reference.ts';
+import { crds } from '../src/apis/crds.ts';
+import { crdOf } from '../src/apis/shared/crd.ts';
+import { flinkApplicationReference } from './source/field-reference.ts';
+import { apacheReference, flinkClusterReference } from './source/other-kinds.ts';
+import { phaseReference } from './source/phase-reference.ts';
+import { pluginReference } from './source/plugin-reference.ts';
 import * as chart from './source/chart.ts';
 import { dashboards } from './source/dashboards/index.ts';
 import { flagReference, metricReference } from './source/references.ts';
@@ -17,10 +19,9 @@ export interface GeneratedFile {
 /** `npm run generate` writes these files, and a test fails while any of them is stale. */
 export const generatedFiles: GeneratedFile[] = [
   // The chart has a copy, since a link would not survive `npm pack`.
-  ...['deploy/crds', 'deploy/chart/crds'].map((folder) => ({
-    path: `${folder}/flinkapplications.yaml`,
-    content: () => manifest(flinkApplicationCrd()),
-  })),
+  ...['deploy/crds', 'deploy/chart/crds'].flatMap((folder) =>
+    crds().map((parts) => ({ path: `${folder}/${parts.type.plural}.yaml`, content: () => manifest(crdOf(parts)) })),
+  ),
   { path: 'deploy/chart/Chart.yaml', content: () => manifest(chart.chartMetadata()) },
   { path: 'deploy/chart/kinds.yaml', content: () => manifest(chart.kindTable()) },
   { path: 'deploy/chart/values.yaml', content: chart.valuesYaml },
@@ -33,6 +34,8 @@ export const generatedFiles: GeneratedFile[] = [
   { path: 'docs/flags.md', content: flagReference },
   { path: 'docs/metrics.md', content: metricReference },
   { path: 'docs/flinkapplication.md', content: flinkApplicationReference },
+  { path: 'docs/flinkdeployment.md', content: apacheReference },
+  { path: 'docs/flinkcluster.md', content: flinkClusterReference },
   { path: 'docs/phases.md', content: phaseReference },
   { path: 'docs/kubectl-flink.md', content: pluginReference },
 ];

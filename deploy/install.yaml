@@ -59,7 +59,7 @@ metadata:
     app.kubernetes.io/instance: "flink-operator"
     app.kubernetes.io/version: "0.1.0"
 rules:
-  # The patch is for the finalizer.
+  # The patch is for the finalizer. Snapshots are also made, and pruned.
   - apiGroups: [flink.k8s.io]
     resources: [flinkapplications]
     verbs: [get, list, watch, patch]
@@ -67,25 +67,69 @@ rules:
   - apiGroups: [flink.k8s.io]
     resources: [flinkapplications/status, flinkapplications/finalizers]
     verbs: [update]
-  - apiGroups: [apps]
+  # The patch is for the finalizer. Snapshots are also made, and pruned.
+  - apiGroups: [flink.apache.org]
+    resources: [flinkdeployments]
+    verbs: [get, list, watch, patch]
+  # Some clusters ask for the finalizers from whoever sets blockOwnerDeletion.
+  - apiGroups: [flink.apache.org]
+    resources: [flinkdeployments/status, flinkdeployments/finalizers]
+    verbs: [update]
+  # The patch is for the finalizer. Snapshots are also made, and pruned.
+  - apiGroups: [flink.apache.org]
+    resources: [flinksessionjobs]
+    verbs: [get, list, watch, patch]
+  # Some clusters ask for the finalizers from whoever sets blockOwnerDeletion.
+  - apiGroups: [flink.apache.org]
+    resources: [flinksessionjobs/status, flinksessionjobs/finalizers]
+    verbs: [update]
+  # The patch is for the finalizer. Snapshots are also made, and pruned.
+  - apiGroups: [flink.apache.org]
+    resources: [flinkstatesnapshots]
+    verbs: [get, list, watch, patch, create, delete]
+  # Some clusters ask for the finalizers from whoever sets blockOwnerDeletion.
+  - apiGroups: [flink.apache.org]
+    resources: [flinkstatesnapshots/status, flinkstatesnapshots/finalizers]
+    verbs: [update]
+  # The patch is for the finalizer. Snapshots are also made, and pruned.
+  - apiGroups: [flinkoperator.k8s.io]
+    resources: [flinkclusters]
+    verbs: [get, list, watch, patch]
+  # Some clusters ask for the finalizers from whoever sets blockOwnerDeletion.
+  - apiGroups: [flinkoperator.k8s.io]
+    resources: [flinkclusters/status, flinkclusters/finalizers]
+    verbs: [update]
+  - apiGroups: ["apps"]
     resources: [deployments]
     verbs: [get, list, watch, create, update, delete]
   - apiGroups: [""]
     resources: [services]
     verbs: [get, list, watch, create, update, delete]
+  - apiGroups: ["networking.k8s.io"]
+    resources: [ingresses]
+    verbs: [get, list, watch, create, update, delete]
   - apiGroups: [""]
     resources: [configmaps]
     verbs: [get, list, watch, create, update, patch, delete]
-  - apiGroups: [policy]
+  - apiGroups: ["policy"]
     resources: [poddisruptionbudgets]
     verbs: [get, list, watch, create, update, delete]
-  - apiGroups: [networking.k8s.io]
-    resources: [ingresses]
+  - apiGroups: ["apps"]
+    resources: [statefulsets]
+    verbs: [get, list, watch, create, update, delete]
+  - apiGroups: ["batch"]
+    resources: [jobs]
+    verbs: [get, list, watch, create, update, delete]
+  - apiGroups: ["autoscaling"]
+    resources: [horizontalpodautoscalers]
+    verbs: [get, list, watch, create, update, delete]
+  - apiGroups: ["scheduling.volcano.sh"]
+    resources: [podgroups]
     verbs: [get, list, watch, create, update, delete]
   - apiGroups: [apps]
     resources: [controllerrevisions]
     verbs: [get, list, create, delete]
-  # The patch marks the TaskManagers that a rescale may remove.
+  # The patch marks the TaskManagers that a rescale may remove, and lets the pod of an embedded job start.
   - apiGroups: [""]
     resources: [pods]
     verbs: [list, watch, patch]
@@ -219,6 +263,10 @@ spec:
             - --job-defaults=/etc/flink-operator/job-defaults.yaml
             - --flink-access=direct
             - --kind=FlinkApplication
+            - --kind=FlinkDeployment
+            - --kind=FlinkSessionJob
+            - --kind=FlinkStateSnapshot
+            - --kind=FlinkCluster
             - --lease-name=flink-operator
           ports:
             - name: metrics

@@ -2,3 +2,38 @@
 FlinkApplication:
   group: flink.k8s.io
   plural: flinkapplications
+  children:
+    - deployments/apps
+    - services/
+    - ingresses/networking.k8s.io
+    - configmaps/
+    - poddisruptionbudgets/policy
+FlinkDeployment:
+  group: flink.apache.org
+  plural: flinkdeployments
+  children:
+    - deployments/apps
+    - services/
+    - ingresses/networking.k8s.io
+    - configmaps/
+FlinkSessionJob:
+  group: flink.apache.org
+  plural: flinksessionjobs
+  children: []
+FlinkCluster:
+  group: flinkoperator.k8s.io
+  plural: flinkclusters
+  children:
+    - statefulsets/apps
+    - deployments/apps
+    - jobs/batch
+    - services/
+    - ingresses/networking.k8s.io
+    - configmaps/
+    - poddisruptionbudgets/policy
+    - horizontalpodautoscalers/autoscaling
+    - podgroups/scheduling.volcano.sh
+FlinkStateSnapshot:
+  group: flink.apache.org
+  plural: flinkstatesnapshots
+  children: []

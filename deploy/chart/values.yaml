@@ -30,9 +30,15 @@ watch:
   namespaces: []
   # Serve only the resources that match this label selector.
   selector: ""
-# The kinds to serve, and to have rights to.
+# The kinds to serve, and to have rights to. One whose CRD is another operator's is left alone.
 kinds:
   - FlinkApplication
+  - FlinkDeployment
+  - FlinkSessionJob
+  - FlinkStateSnapshot
+  - FlinkCluster
+# How many running jobs may be in a release at once. 0 means no bound.
+maxReleases: 0
 # Reach JobManagers by pod IP, or through the API server, which adds rights to pods/proxy.
 flinkAccess: direct
 # The Prometheus that answers the queries of BlueGreen gates.
@@ -52,6 +58,8 @@ jobServiceAccount:
   name: flink
   # Where to create it. None means watch.namespaces.
   namespaces: []
+  # Let it make pods, as a FlinkDeployment in native mode must.
+  nativeMode: true
   # Its annotations, such as those that tie it to a cloud identity.
   annotations: {}
 monitoring:

@@ -15,6 +15,8 @@ spec:
     singular: flinkapplication
     shortNames:
       - flinkapp
+    categories:
+      - flink-operator
   versions:
     - name: v1beta1
       served: true
@@ -1373,7 +1375,10 @@ spec:
                   description: "BlueGreen: the hash of the version to remove, live or candidate."
                 preflight:
                   type: boolean
-                  description: Plan the new job before the old one is stopped. This runs the job's main method once more. Default true.
+                  description: Plan the new job, and check that the state fits it, before the old one is stopped. Each runs its main method. Default true.
+                rehearsal:
+                  type: boolean
+                  description: Warm the new cluster with a small job of the operator's, which shortens the gap. Default true.
                 restartPolicy:
                   type: string
                   enum:
@@ -3204,7 +3209,10 @@ spec:
                   description: "BlueGreen: the hash of the version to remove, live or candidate."
                 preflight:
                   type: boolean
-                  description: Plan the new job before the old one is stopped. This runs the job's main method once more. Default true.
+                  description: Plan the new job, and check that the state fits it, before the old one is stopped. Each runs its main method. Default true.
+                rehearsal:
+                  type: boolean
+                  description: Warm the new cluster with a small job of the operator's, which shortens the gap. Default true.
                 restartPolicy:
                   type: string
                   enum:

@@ -2,10 +2,11 @@
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { z } from 'zod';
-import project from '../../package.json' with { type: 'json' };
-import { kinds } from '../../src/apis/index.ts';
+import { apis, kinds } from '../../src/apis/index.ts';
+import { type ResourceType, resourceTypes } from '../../src/kube/api.ts';
 import { code, generatedNote, table, yamlOf } from './text.ts';
 import { valuesSchema } from './values.ts';
+import project from '../../package.json' with { type: 'json' };
 
 export function chartMetadata(): object {
   const { name, description, version } = project;
@@ -14,9 +15,15 @@ export function chartMetadata(): object {
 
 /** For the RBAC template. */
 export function kindTable(): object {
-  const entries = kinds({}).map(({ type }) => [
+  const groupOf = ({ apiVersion }: ResourceType): string =>
+    apiVersion.includes('/') ? apiVersion.replace(/\/.*/, '') : '';
+  const childrenOf = (name: string): string[] =>
+    (kinds({}).find(({ type }) => type.kind === name)?.children ?? []).map(
+      (child) => `${resourceTypes[child].plural}/${groupOf(resourceTypes[child])}`,
+    );
+  const entries = apis({}).map(({ type }) => [
     type.kind,
-    { group: type.apiVersion.split('/')[0], plural: type.plural },
+    { group: groupOf(type), plural: type.plural, children: childrenOf(type.kind) },
   ]);
   return Object.fromEntries(entries) as object;
 }

@@ -55,7 +55,7 @@ Every name starts with \`${catalog.metricPrefix}\`, except Node's own figures (\
 
 ## Each application
 
-These also have the labels \`namespace\` and \`application\`. The leader alone exports them, and they go with the
+These also have the labels \`namespace\`, \`application\` and \`kind\`. The leader alone exports them, and they go with the
 application. A label such as \`phase\` has one series, for its present value.
 
 ${metricTable(catalog.applicationMetrics)}

@@ -55,7 +55,12 @@ export const valuesSchema = z.strictObject({
     namespaces: value(z.array(name), [], 'The namespaces to serve, each through a Role. None means all.'),
     selector: text('Serve only the resources that match this label selector.'),
   }),
-  kinds: value(z.array(z.enum(kindNames)).min(1), [...kindNames], 'The kinds to serve, and to have rights to.'),
+  kinds: value(
+    z.array(z.enum(kindNames)).min(1),
+    [...kindNames],
+    "The kinds to serve, and to have rights to. One whose CRD is another operator's is left alone.",
+  ),
+  maxReleases: value(z.int().min(0), 0, 'How many running jobs may be in a release at once. 0 means no bound.'),
   flinkAccess: value(
     z.enum(['direct', 'proxy']),
     'direct',
@@ -82,6 +87,7 @@ export const valuesSchema = z.strictObject({
     ),
     name: value(name, 'flink', 'Its name.'),
     namespaces: value(z.array(name), [], 'Where to create it. None means watch.namespaces.'),
+    nativeMode: value(z.boolean(), true, 'Let it make pods, as a FlinkDeployment in native mode must.'),
     annotations: value(k8s.strings, {}, 'Its annotations, such as those that tie it to a cloud identity.'),
   }),
   monitoring: z.strictObject({

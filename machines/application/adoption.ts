@@ -1,5 +1,5 @@
-import type { Desired, Target } from '../vocabulary/desired.ts';
-import type { Colour, Memory, Version } from '../vocabulary/memory.ts';
+import type { Desired, Ending, Mode, Target } from '../vocabulary/desired.ts';
+import type { Colour, Job, Memory, Version } from '../vocabulary/memory.ts';
 import type { Cause } from '../vocabulary/observed.ts';
 import { pointAt } from './restore.ts';
 import { recordOutcome } from './updates/history.ts';
@@ -9,7 +9,21 @@ export interface Inheritance {
   cluster: string;
   target: Target;
   colour?: Colour;
-  job: { id: string; startedAt?: number; restoredFrom?: string; checkpointedAt?: number };
+  /** By default, Dual or, with a colour, BlueGreen. */
+  mode?: Mode;
+  /** Its cluster is gone. */
+  parked?: boolean;
+  /** Absent for a session cluster. */
+  job?: AdoptedJob;
+}
+
+export interface AdoptedJob {
+  id: string;
+  startedAt?: number;
+  restoredFrom?: string;
+  checkpointedAt?: number;
+  /** It is over, and the next job starts from `path`. */
+  end?: { how: Ending; path?: string };
 }
 
 /** What another operator left of one application. */
@@ -24,27 +38,19 @@ export interface Estate<Each extends Inheritance = Inheritance> {
 /** The memory that the machine would have, had it started the jobs itself. It goes on from the step `New`. */
 export function adoptedMemory(estate: Estate, desired: Desired, at: { now: number; freshId: string }): Memory {
   const { now, freshId } = at;
-  const versionOf = ({ cluster, target, colour, job }: Inheritance, number: number): Version => ({
+  const versionOf = ({ cluster, target, colour, mode, parked, job }: Inheritance, number: number): Version => ({
     ...target,
     id: cluster,
     cluster,
     number,
     generation: desired.generation,
-    mode: colour ? 'BlueGreen' : 'Dual',
+    mode: mode ?? (colour ? 'BlueGreen' : 'Dual'),
     allowNonRestoredState: desired.policy.allowNonRestoredState,
     colour,
     createdAt: now,
-    resume: pointAt(job.restoredFrom),
-    job: {
-      id: job.id,
-      cluster,
-      from: pointAt(job.restoredFrom),
-      submittedAt: job.startedAt ?? now,
-      hosts: [],
-      accepted: true,
-      // Which checkpoint it was is not trusted. That there was one keeps the job from ever starting on less.
-      checkpoint: job.checkpointedAt === undefined ? undefined : { id: 0, at: job.checkpointedAt },
-    },
+    resume: job && pointAt(job.end ? job.end.path : job.restoredFrom),
+    job: job && adoptedJob(job, cluster, now),
+    ...(parked && { parked }),
   });
   const live = { ...versionOf(estate.live, 1), proven: true };
   const candidate = estate.candidate && { ...versionOf(estate.candidate, 2), overlaps: true };
@@ -57,4 +63,22 @@ export function adoptedMemory(estate: Estate, desired: Desired, at: { now: numbe
   const failed = { ...live, ...desired.target, id: freshId, number: releases + 1, job: undefined };
   const ending = { outcome: 'Failed', at: now, message: failure.message } as const;
   return recordOutcome({ ...memory, failure, releases: failed.number }, failed, ending);
+}
+
+function adoptedJob(
+  { id, restoredFrom, startedAt, checkpointedAt, end }: AdoptedJob,
+  cluster: string,
+  now: number,
+): Job {
+  return {
+    id,
+    cluster,
+    from: pointAt(restoredFrom),
+    submittedAt: startedAt ?? now,
+    hosts: [],
+    accepted: true,
+    // Which checkpoint it was is not trusted. That there was one keeps the job from ever starting on less.
+    checkpoint: checkpointedAt === undefined ? undefined : { id: 0, at: checkpointedAt },
+    ...(end && { end: { how: end.how, at: now, advanced: true } }),
+  };
 }

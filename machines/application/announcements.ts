@@ -28,6 +28,7 @@ export const announcers = {
         `A quota leaves no room to try release ${candidate?.number}, so it goes unchecked`,
       );
     }
+    if (candidate?.launch === 'embedded' && !candidate.trial) return undefined;
     const checked = situation.desired.policy.preflight ? ' and passed its pre-flight check' : '';
     return normal(
       'ClusterReady',
@@ -49,7 +50,7 @@ export const announcers = {
   },
   resumption: () => normal('Resuming', 'The spec no longer suspends the application'),
   clusterRelease: ({ memory: { live } }) =>
-    normal('ClusterReleased', `Removing cluster ${live?.cluster}, whose job ran to its end`),
+    normal('ClusterReleased', `Removing cluster ${live?.cluster}, whose job is over`),
   stop: (situation, subject) => normal('CancellingJob', `Stopping job ${jobId(situation, subject)} with a savepoint`),
   stopped: (situation, subject) => {
     const view = jobView(situation, subject);
@@ -64,7 +65,8 @@ export const announcers = {
   savepointFailure: (situation, subject) => warning('SavepointFailed', savepointFault(situation, subject).message),
   cancel: (situation, subject) => normal('ForceCanceling', `Ending job ${jobId(situation, subject)} with no savepoint`),
   fence: (situation, subject) => {
-    const job = jobView(situation, subject)?.job;
+    const { job, version } = jobView(situation, subject) ?? {};
+    if (version?.launch === 'hosted') return undefined;
     return warning('RemovingCluster', `Removing cluster ${job?.cluster}, to be sure that job ${job?.id} is over`);
   },
   submission: (situation, subject) => {
@@ -80,7 +82,10 @@ export const announcers = {
       ? warning('RestoringWithoutExternalizedCheckpoint', 'There is no state to go on from, so the job starts empty')
       : undefined;
   },
-  deployment: ({ memory: { live } }) => normal('Deployed', `Release ${live?.number} is live as job ${live?.job?.id}`),
+  deployment: ({ memory: { live } }) =>
+    normal('Deployed', `Release ${live?.number} is live${live?.job ? ` as job ${live.job.id}` : ''}`),
+  resize: ({ memory: { live } }) =>
+    normal('ClusterScaled', `Cluster ${live?.cluster} is to have ${live?.workers} TaskManagers`),
   overlap: ({ memory: { candidate } }) =>
     normal('DualRunning', `Version ${candidate?.cluster} (${candidate?.colour}) runs beside the live one`),
   failure: ({ memory: { failure } }) => failure && warning('DeployFailed', `${failure.reason}: ${failure.message}`),

@@ -1,14 +1,26 @@
 import type { Cause } from '../vocabulary/observed.ts';
 import { gateReports } from './gates.ts';
 import { abortIsAsked } from './guards/release.ts';
-import { clusterOf, jobView, type JobView, savepointOf, type Situation, type Subject } from './situation.ts';
+import {
+  clusterOf,
+  failedCheck,
+  jobView,
+  type JobView,
+  savepointOf,
+  type Situation,
+  type Subject,
+} from './situation.ts';
 
 /** Why a job is not running, as far as this pass can tell. */
-export function jobFault({ job, facts, listing }: JobView): Cause {
+export function jobFault({ version, job, facts, listing, cluster }: JobView): Cause {
   if (job.refused && job.fault) return job.fault;
   const rootCause = facts.failures?.rootCause;
   if (rootCause && listing?.end !== 'finished') return { reason: 'JobFailed', message: rootCause };
   if (job.fault) return job.fault;
+  if (version.launch && cluster?.trouble && (!job.accepted || listing)) {
+    return { reason: cluster.trouble.reason, message: cluster.trouble.message };
+  }
+  if (job.dormant) return { reason: 'JobNotStarted', message: `the JobManager of job ${job.id} has not started` };
   if (!listing) return { reason: 'JobLost', message: `job ${job.id} was lost with its JobManager` };
   if (listing.end && listing.end !== 'failed') {
     return { reason: 'JobCancelled', message: `job ${job.id} was ended from outside the operator` };
@@ -30,7 +42,8 @@ export function abortCause({ desired }: Situation): Cause {
 export function clusterFault(situation: Situation): Cause {
   const cluster = clusterOf(situation, 'candidate');
   const { live, candidate } = situation.memory;
-  if (situation.desired.policy.preflight && cluster?.plan?.verdict === 'failed') return cluster.plan.cause;
+  const failed = failedCheck(situation);
+  if (failed) return failed;
   if (cluster?.trouble) return { reason: cluster.trouble.reason, message: cluster.trouble.message };
   if (live?.blocked) return { reason: 'NoSafeState', message: live.blocked.message };
   if (situation.observed.predecessorPods) {
@@ -47,12 +60,10 @@ export function clusterFault(situation: Situation): Cause {
 
 function whatIsMissing(situation: Situation): string {
   const { capacity, silence } = clusterOf(situation, 'candidate') ?? {};
-  const { trial, parallelism = 0 } = situation.memory.candidate ?? {};
+  const { trial, parallelism = 0, slots = parallelism } = situation.memory.candidate ?? {};
   if (!capacity) return `its JobManager does not answer${silence ? ` (${silence})` : ''}`;
-  const lacksSlots = !trial && capacity.slots < parallelism;
-  return lacksSlots
-    ? `it has ${capacity.slots} of ${parallelism} slots`
-    : "the job's main method has not reached execute";
+  const lacksSlots = !trial && capacity.slots < slots;
+  return lacksSlots ? `it has ${capacity.slots} of ${slots} slots` : "the job's main method has not reached execute";
 }
 
 export function savepointFault(situation: Situation, subject: Subject): Cause {

@@ -18,7 +18,11 @@ export function setBack(memory: Memory, ms: number): Memory {
     ...memory,
     since: memory.since - ms,
     deadline: earlier(memory.deadline),
-    savepoints: memory.savepoints && { ...memory.savepoints, scheduledAt: earlier(memory.savepoints.scheduledAt) },
+    savepoints: memory.savepoints && {
+      ...memory.savepoints,
+      scheduledAt: earlier(memory.savepoints.scheduledAt),
+      checkpointAt: earlier(memory.savepoints.checkpointAt),
+    },
     live: version(memory.live),
     candidate: version(memory.candidate),
     outgoing: version(memory.outgoing),

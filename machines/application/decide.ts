@@ -1,5 +1,7 @@
 import { transition } from 'xstate';
 import { savepointMachine, savepointStateOf } from '../savepoints/machine.ts';
+import { openRequest } from '../savepoints/subject.ts';
+import { sessionMachine } from '../session/machine.ts';
 import type { Announcement, Effect } from '../vocabulary/effect.ts';
 import type { Memory } from '../vocabulary/memory.ts';
 import { learn } from './learn.ts';
@@ -17,16 +19,15 @@ export function firstMemory(now: number): Memory {
   return { since: now, releases: 0, history: [] };
 }
 
-/** One transition of the application's machine, restored at `step`, and then one of the savepoint machine. */
+/** One transition of the application's or session cluster's machine, restored at `step`, and then one of the savepoint machine. */
 export function decide(step: Step, situation: Situation): Decision {
   const context = { ...situation, memory: learn(situation) };
   const type = situation.desired.deleting && step.phase !== 'Deleting' ? 'deleted' : 'observed';
-  const [after, actions] = transition(
-    applicationMachine,
-    applicationMachine.resolveState({ value: step.value, context }),
-    { type },
-  );
-  const nextStep = stepAt(after.value);
+  const state = { value: step.value, context };
+  const [after, actions] = step.session
+    ? transition(sessionMachine, sessionMachine.resolveState(state), { type })
+    : transition(applicationMachine, applicationMachine.resolveState(state), { type });
+  const nextStep = stepAt(after.value, step.session);
   const { memory, effects } = decideOnSavepoints(nextStep, after.context);
   return {
     step: nextStep,
@@ -38,10 +39,17 @@ export function decide(step: Step, situation: Situation): Decision {
 function decideOnSavepoints({ tags }: Step, context: Situation): Omit<Decision, 'step'> {
   const { memory, desired } = context;
   const value = savepointStateOf(memory);
-  const { dueAfter, maxCount, maxAgeMs } = desired.policy.savepoints;
+  const { dueAfter, checkpointDueAfter, maxCount, maxAgeMs } = desired.policy.savepoints;
+  const asked = [
+    dueAfter,
+    checkpointDueAfter,
+    maxCount,
+    maxAgeMs,
+    desired.requests.checkpointNonce,
+    openRequest(context),
+  ];
   // Most applications ask for none of this.
-  if (value === 'idle' && !(dueAfter ?? maxCount ?? maxAgeMs ?? desired.requests.savepoint))
-    return { memory, effects: [] };
+  if (value === 'idle' && !asked.some(Boolean)) return { memory, effects: [] };
   const type = tags.includes('resting') || tags.includes('waitsForUser') ? 'calm' : 'busy';
   const [after, actions] = transition(savepointMachine, savepointMachine.resolveState({ value, context }), { type });
   return { memory: after.context.memory, effects: actions.flatMap((action) => effectsOf(action, after.context)) };

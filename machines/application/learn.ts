@@ -1,9 +1,10 @@
+import { withoutPlacedOrders } from '../savepoints/orders.ts';
 import type { Job, Memory } from '../vocabulary/memory.ts';
 import { type JobView, openJobView, sides, type Situation } from './situation.ts';
 
 /** Keeps the facts that a JobManager may not live to repeat. It decides nothing. */
 export function learn(situation: Situation): Memory {
-  const memory = { ...situation.memory };
+  const memory = { ...withoutPlacedOrders(situation) };
   for (const side of sides) {
     const view = openJobView(situation, side);
     if (view)
@@ -12,11 +13,17 @@ export function learn(situation: Situation): Memory {
   return memory;
 }
 
-function presence({ job, facts, listing, cluster }: JobView, now: number): Partial<Job> {
+function presence({ version, job, facts, listing, cluster }: JobView, now: number): Partial<Job> {
   const refusal = facts.refusal && !job.refused ? { refused: true, fault: facts.refusal } : {};
-  if (!listing) return { ...refusal, missingSince: job.missingSince ?? now };
   const hosts = cluster?.jobManagers.length ? cluster.jobManagers : job.hosts;
-  return { ...refusal, accepted: true, missingSince: undefined, hosts };
+  // However long its pod waited, the job has its full time to arrive.
+  const woken = job.dormant &&
+    (listing !== undefined || cluster?.untouched === false) && { dormant: undefined, submittedAt: now };
+  const firstHosts = version.launch === 'embedded' && job.hosts.length === 0 && { hosts };
+  // A hosted job's pods cannot be removed, so only the time for which its cluster has denied it shows that it is over.
+  const missingSince = version.launch === 'hosted' && !facts.listing ? undefined : (job.missingSince ?? now);
+  if (!listing) return { ...refusal, ...woken, ...firstHosts, missingSince };
+  return { ...refusal, ...woken, accepted: true, missingSince: undefined, hosts };
 }
 
 function progress({ job, facts, listing }: JobView): Partial<Job> {

@@ -36,6 +36,15 @@ export type Fault = keyof typeof faults;
 /** `transition()` hands these back as data and never calls them. */
 const effect = (_args: unknown, _subject: Subject): void => {};
 
+export const updates = asActions({
+  ...clusterUpdates,
+  ...deadlineUpdates,
+  ...jobUpdates,
+  ...releaseUpdates,
+  recordFailure: (situation: Situation, fault: Fault) =>
+    releaseUpdates.recordFailure(situation, faults[fault](situation)),
+});
+
 export const application = setup({
   types: { context: {} as Situation, input: {} as Situation, events: {} as Signal, tags: {} as Pace },
   guards: asGuards({
@@ -48,15 +57,9 @@ export const application = setup({
     ...deletionGuards,
   }),
   actions: {
-    ...asActions({
-      ...clusterUpdates,
-      ...deadlineUpdates,
-      ...jobUpdates,
-      ...releaseUpdates,
-      recordFailure: (situation: Situation, fault: Fault) =>
-        releaseUpdates.recordFailure(situation, faults[fault](situation)),
-    }),
+    ...updates,
     planJob: effect,
+    rehearse: effect,
     rescaleJob: effect,
     submitJob: effect,
     takeSavepoint: effect,

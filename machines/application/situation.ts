@@ -1,6 +1,6 @@
 import type { Desired } from '../vocabulary/desired.ts';
 import type { Job, Memory, Side, Version } from '../vocabulary/memory.ts';
-import type { ClusterFacts, JobFacts, Listing, Observed, SavepointProgress } from '../vocabulary/observed.ts';
+import type { Cause, ClusterFacts, JobFacts, Listing, Observed, SavepointProgress } from '../vocabulary/observed.ts';
 
 /** The machine's context: everything that one decision may depend on. Only `memory` is stored. */
 export interface Situation {
@@ -83,6 +83,10 @@ export function ofOpenJob(test: (view: JobView, situation: Situation) => boolean
   };
 }
 
+export function hostDied({ job, cluster }: JobView): boolean {
+  return cluster !== undefined && job.hosts.some((host) => !cluster.jobManagers.includes(host));
+}
+
 export function savepointOf({ facts }: JobView): SavepointProgress | undefined {
   return facts.savepoint === 'absent' ? undefined : facts.savepoint;
 }
@@ -92,9 +96,22 @@ export function clusterOf({ memory, observed }: Situation, side: Side): ClusterF
   return version && observed.clusters[version.cluster];
 }
 
+/** What the candidate's plan or rehearsal found, as far as the policy asks for them. */
+export function failedCheck(situation: Situation): Cause | undefined {
+  const { plan, rehearsal } = clusterOf(situation, 'candidate') ?? {};
+  const { preflight, rehearse } = situation.desired.policy;
+  if (preflight && plan?.verdict === 'failed') return plan.cause;
+  return rehearse && rehearsal?.verdict === 'failed' ? rehearsal.cause : undefined;
+}
+
 /** The candidate is a change of parallelism, made on the live version's cluster. */
 export function sharesCluster({ live, candidate }: Memory): boolean {
   return candidate !== undefined && candidate.cluster === live?.cluster;
+}
+
+/** An embedded job's deadline covers the start of its cluster too. */
+export function launchMs({ launch }: Version, { clusterStartMs, jobStartMs }: Limits): number {
+  return launch === 'embedded' ? clusterStartMs + jobStartMs : jobStartMs;
 }
 
 /** The pause before the next try after so many failures in a row; the first retry is immediate. */

@@ -1,4 +1,6 @@
 import type { AnyStateNode, StateValue } from 'xstate';
+import { sessionMachine } from '../session/machine.ts';
+import type { Desired } from '../vocabulary/desired.ts';
 import type { Side } from '../vocabulary/memory.ts';
 import type { Phase } from '../vocabulary/report.ts';
 import { applicationMachine } from './machine.ts';
@@ -8,6 +10,8 @@ export interface Step {
   /** The path of state names, joined by dots, as it is stored. */
   name: string;
   phase: Phase;
+  /** It is a step of the session cluster's machine. */
+  session: boolean;
   value: StateValue;
   description: string;
   tags: string[];
@@ -16,6 +20,7 @@ export interface Step {
 }
 
 function needsOf(name: string): Side[] {
+  if (name === 'ClusterStarting.queued') return ['live'];
   if (/retiring|discarding/.test(name)) return ['outgoing'];
   const candidate = /^(Updating|Rescaling|ClusterStarting|Savepointing\.c|Submitting|DualRunning|RollingBack\.halting)/;
   const live = /^(Rescaling|Savepointing|Cancelling|Running|DualRunning|Recovering|RollingBack\.(waiting|restoring))/;
@@ -30,12 +35,21 @@ function valueOf([head = '', ...rest]: string[]): StateValue {
 function stepsUnder(node: AnyStateNode): Step[] {
   const { path, description, tags } = node;
   if (description === undefined) return Object.values(node.states).flatMap(stepsUnder);
-  const name = path.join('.');
-  return [{ name, phase: path[0] as Phase, value: valueOf(path), description, tags, needs: needsOf(name) }];
+  const session = node.machine === sessionMachine;
+  const name = nameOf(path, session);
+  return [{ name, session, phase: path[0] as Phase, value: valueOf(path), description, tags, needs: needsOf(name) }];
+}
+
+function nameOf(path: string[], session: boolean): string {
+  return (session ? ['Session', ...path] : path).join('.');
+}
+
+export function firstStep({ session = false }: Pick<Desired, 'session'>): Step {
+  return stepNamed(nameOf(['New'], session));
 }
 
 export const steps: ReadonlyMap<string, Step> = new Map(
-  stepsUnder(applicationMachine.root).map((step) => [step.name, step]),
+  [applicationMachine, sessionMachine].flatMap(({ root }) => stepsUnder(root)).map((step) => [step.name, step]),
 );
 
 export function stepNamed(name: string): Step {
@@ -44,7 +58,7 @@ export function stepNamed(name: string): Step {
   return step;
 }
 
-export function stepAt(value: StateValue): Step {
+export function stepAt(value: StateValue, session = false): Step {
   const path: string[] = [];
   for (let rest: StateValue | undefined = value; rest !== undefined;) {
     const [name, inner]: [string, StateValue | undefined] =
@@ -52,5 +66,5 @@ export function stepAt(value: StateValue): Step {
     path.push(name);
     rest = inner;
   }
-  return stepNamed(path.join('.'));
+  return stepNamed(nameOf(path, session));
 }

@@ -1,6 +1,7 @@
 // Which savepoints an application remembers, and which of them may go.
 import { sides, type Situation } from '../application/situation.ts';
 import type { Memory, SavepointEntry } from '../vocabulary/memory.ts';
+import { withOrder } from './orders.ts';
 
 /** Status holds the list. One that falls off its end is forgotten, and stays in the store. */
 export const mostKept = 100;
@@ -14,11 +15,14 @@ export function withSavepoint({ memory, desired }: Situation, entry: SavepointEn
   if (known.some(({ path }) => path === entry.path)) return memory;
   const unmanaged = desired.target !== undefined && maxCount === undefined && maxAgeMs === undefined;
   const kept = [entry, ...known].slice(0, unmanaged ? mostShown : mostKept + slack);
-  return { ...memory, savepoints: { ...memory.savepoints, kept } };
+  const { count = 0, orders } = memory.savepoints ?? {};
+  const { at, cause, path } = entry;
+  const published = desired.policy.savepoints.published && { orders: withOrder(orders, { at, cause, path }) };
+  return { ...memory, savepoints: { ...memory.savepoints, kept, count: count + 1, ...published } };
 }
 
 /** A start, a rollback or a recovery may restore it. */
-export function isNeeded({ memory, desired }: Situation, path: string): boolean {
+export function isNeeded({ memory, desired }: Pick<Situation, 'memory' | 'desired'>, path: string): boolean {
   const kept = memory.savepoints?.kept ?? [];
   const versions = sides.flatMap((side) => memory[side] ?? []);
   const named = [

@@ -1,14 +1,25 @@
 import { openJobView, type Situation } from '../application/situation.ts';
 import { expiredSavepoint } from './catalogue.ts';
-import { subjectOf } from './subject.ts';
+import { openRequest, subjectOf } from './subject.ts';
 
 function liveJobRuns(situation: Situation): boolean {
   return openJobView(situation, 'live')?.listing?.steadyForMs !== undefined;
 }
 
 export function requestIsOpen(situation: Situation): boolean {
-  const request = situation.desired.requests.savepoint;
-  return request !== undefined && request !== situation.memory.savepoints?.answer?.request && liveJobRuns(situation);
+  return openRequest(situation) !== undefined && liveJobRuns(situation);
+}
+
+export function checkpointIsAsked(situation: Situation): boolean {
+  const { checkpointNonce } = situation.desired.requests;
+  const isNew = checkpointNonce !== undefined && checkpointNonce !== situation.memory.savepoints?.checkpointNonce;
+  return isNew && liveJobRuns(situation);
+}
+
+export function checkpointIsDue(situation: Situation): boolean {
+  const { memory, desired, now } = situation;
+  const last = memory.savepoints?.checkpointAt ?? memory.live?.job?.submittedAt ?? now;
+  return liveJobRuns(situation) && now >= (desired.policy.savepoints.checkpointDueAfter?.(last) ?? Infinity);
 }
 
 export function scheduleIsDue(situation: Situation): boolean {

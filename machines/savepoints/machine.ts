@@ -57,6 +57,8 @@ export const savepointMachine = setup({
           { guard: 'requestIsOpen', target: 'taking', actions: 'beginRequested' },
           { guard: 'savepointHasExpired', target: 'pruning' },
           { guard: 'scheduleIsDue', target: 'taking', actions: 'beginScheduled' },
+          { guard: 'checkpointIsAsked', actions: { type: 'orderCheckpoint', params: 'Request' } },
+          { guard: 'checkpointIsDue', actions: { type: 'orderCheckpoint', params: 'Schedule' } },
         ],
       },
     },

@@ -1,4 +1,5 @@
 import { type JobView, openJobView, type Situation } from '../application/situation.ts';
+import type { Desired } from '../vocabulary/desired.ts';
 
 /** The job that the savepoint under way is of, for as long as it is the live one. */
 export function subjectOf(situation: Situation): JobView | undefined {
@@ -10,4 +11,13 @@ export function outcomeOf(situation: Situation): { path?: string; error?: string
   const progress = subjectOf(situation)?.facts.extraSavepoint;
   if (typeof progress !== 'object' || progress.status === 'running') return {};
   return progress.status === 'completed' ? { path: progress.path } : { error: progress.message };
+}
+
+export function standingRequests({ requests: { savepoint, savepointControl, savepointNonce } }: Desired): string[] {
+  return [savepoint, savepointControl, savepointNonce].filter((request) => request !== undefined);
+}
+
+export function openRequest({ desired, memory: { savepoints } }: Situation): string | undefined {
+  const done = [savepoints?.answer?.request, ...(savepoints?.answered ?? [])];
+  return standingRequests(desired).find((request) => !done.includes(request));
 }

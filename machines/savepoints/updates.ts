@@ -1,7 +1,8 @@
 import type { Situation } from '../application/situation.ts';
 import type { Memory, Savepoints } from '../vocabulary/memory.ts';
 import { expiredSavepoint, withSavepoint } from './catalogue.ts';
-import { outcomeOf } from './subject.ts';
+import { withOrder } from './orders.ts';
+import { openRequest, outcomeOf, standingRequests } from './subject.ts';
 
 function changed(memory: Memory, change: Partial<Savepoints>): Memory {
   return { ...memory, savepoints: { kept: [], ...memory.savepoints, ...change } };
@@ -12,7 +13,7 @@ function begin({ memory, fresh }: Situation, request?: string): Memory {
 }
 
 export function beginRequested(situation: Situation): Memory {
-  return begin(situation, situation.desired.requests.savepoint);
+  return begin(situation, openRequest(situation));
 }
 
 export function beginScheduled(situation: Situation): Memory {
@@ -24,9 +25,20 @@ export function recordOutcome(situation: Situation): Memory {
   const { memory, now } = situation;
   const { job = '', request } = memory.savepoints?.taking ?? {};
   const { path, error } = outcomeOf(situation);
+  const earlier = [memory.savepoints?.answer?.request, ...(memory.savepoints?.answered ?? [])];
+  const answered = standingRequests(situation.desired).filter((each) => earlier.includes(each));
   const cause = request === undefined ? 'Schedule' : 'Request';
-  const turn = request === undefined ? { scheduledAt: now } : { answer: { request, path, error } };
+  const turn = request === undefined ? { scheduledAt: now } : { answer: { request, path, error }, answered };
   return changed(path ? withSavepoint(situation, { path, at: now, job, cause }) : memory, { ...turn, error });
+}
+
+export function orderCheckpoint({ memory, desired, now }: Situation, cause: 'Request' | 'Schedule'): Memory {
+  const turn = cause === 'Request' ? { checkpointNonce: desired.requests.checkpointNonce } : {};
+  return changed(memory, {
+    ...turn,
+    checkpointAt: now,
+    orders: withOrder(memory.savepoints?.orders, { at: now, cause }),
+  });
 }
 
 export function stopTaking({ memory }: Situation): Memory {

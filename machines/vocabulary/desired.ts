@@ -2,6 +2,8 @@
 export interface Desired {
   generation: number;
   deleting: boolean;
+  /** It is a cluster with no job of its own. */
+  session?: boolean;
   /** Absent while the spec is invalid, which leaves whatever runs alone. */
   target?: Target;
   /** What is wrong with an invalid spec. */
@@ -26,8 +28,25 @@ export interface Target {
   adaptive: boolean;
   /** Flink's own high availability is on, so a job outlives its JobManager. */
   highlyAvailable: boolean;
+  /** If absent, the operator submits the job to the version's own cluster. */
+  launch?: Launching;
+  /** How many slots its cluster has before there is a job. If absent, enough for its parallelism. */
+  slots?: number;
+  /** Only a savepoint is sure to carry state between two versions that differ in this. */
+  engine?: string;
   summary: Summary;
 }
+
+/**
+ * `embedded`: the JobManager starts the job, so each job has a cluster of its own. `submitter`: a pod submits it.
+ * `hosted`: the cluster belongs to another resource.
+ */
+export const launchings = ['embedded', 'submitter', 'hosted'] as const;
+export type Launching = (typeof launchings)[number];
+
+/** `stopped` means by the operator. */
+export const endings = ['finished', 'stopped', 'failed', 'cancelled', 'lost'] as const;
+export type Ending = (typeof endings)[number];
 
 /** Shown in status and history; no decision reads it. */
 export interface Summary {
@@ -44,8 +63,16 @@ export type Mode = (typeof modes)[number];
 export interface Policy {
   mode: Mode;
   preflight: boolean;
+  /** Warm the new cluster with a job of the operator's before the old job stops. */
+  rehearse?: boolean;
   restartOnFailure: boolean;
+  /** Where these endings are not to be treated as failures are. */
+  restartAfter?: { lost?: boolean; cancelled?: boolean };
+  /** A new job that fails is not rolled back. */
+  keepsFailedRelease?: boolean;
   onDelete: 'Savepoint' | 'Cancel' | 'Abandon';
+  /** What holds up the deletion of a session cluster. */
+  deletionAwaits?: { guests: boolean; jobs: boolean };
   /** Where the first job starts from, and the way out when no safe state can be found. */
   initialState?: string;
   /** Updates carry no state over. */
@@ -58,19 +85,29 @@ export interface Policy {
   holdReleases: boolean;
   gates: Gates;
   suspended: boolean;
+  /** A suspension ends the job as an update would, and not always with a savepoint. */
+  suspendsLikeUpdate?: boolean;
   /** What carries state over an update that stops the old job. */
   updateFrom: 'savepoint' | 'checkpoint';
   /** Where a change of parallelism alone is made. If absent: in place for an adaptive job, otherwise on a new cluster. */
   rescale?: 'inPlace' | 'newCluster';
   restore?: Restore;
-  /** How long a cluster outlives a job that ran to its end. If absent, for ever. */
-  idleClusterMs?: number;
+  /** How long a cluster outlives a job that is not restarted. If absent: not at all when suspended, else for ever. */
+  idleClusterMs?: Partial<Record<Ending, number>>;
+  /** When a job that runs is restarted all the same. */
+  health?: { maxRestarts: number; windowMs: number; checkpointWindowMs?: number };
+  /** In place of the operator's own, for a new cluster and a new job each. */
+  startMs?: number;
+  /** How many specs of ended releases are kept. If absent, all that history holds. */
+  revisionLimit?: number;
   savepoints: SavepointPolicy;
 }
 
 /** A start from other state than the newest. It is made once, when its sequence is above all that were made before. */
 export interface Restore {
   sequence: number;
+  /** Any sequence but the last one counts, except the one that the resource was created with. It needs a path. */
+  byChange?: boolean;
   /** If absent, the job starts empty. */
   path?: string;
 }
@@ -82,6 +119,14 @@ export interface SavepointPolicy {
   /** With neither limit, none is deleted. */
   maxCount?: number;
   maxAgeMs?: number;
+  /** For a job whose own release names none. */
+  directory?: string;
+  /** The same as `dueAfter`, for checkpoints. */
+  checkpointDueAfter?: (time: number) => number;
+  /** The one that ends a job on deletion fires all its timers. */
+  drainsOnDelete?: boolean;
+  /** Each savepoint, and each checkpoint that is asked for, gets a resource of its own. */
+  published?: boolean;
 }
 
 /** What a BlueGreen candidate must show. An absent gate is not checked. */
@@ -103,4 +148,9 @@ export interface Requests {
   tearDown?: string;
   /** Unlike the others, any text: each new value asks for one savepoint. */
   savepoint?: string;
+  /** The same, from a second source. */
+  savepointControl?: string;
+  /** The same, except for the value that the resource was created with. */
+  savepointNonce?: string;
+  checkpointNonce?: string;
 }

@@ -2,7 +2,7 @@ import type { Side } from './memory.ts';
 
 /** An act that the machine asks for. Its subject is in the memory just recorded, and it is safe to repeat. */
 export type Effect =
-  | { type: 'planJob' | 'rescaleJob'; side: Side }
+  | { type: 'planJob' | 'rehearse' | 'rescaleJob'; side: Side }
   | { type: 'submitJob' | 'takeSavepoint' | 'takeCheckpoint' | 'cancelJob' | 'searchStore'; side: Side }
   | { type: 'takeExtraSavepoint' | 'disposeOfSavepoint'; side: Side }
   | { type: 'announce'; announcement: Announcement }

@@ -1,4 +1,4 @@
-import type { Mode, Restore, Target } from './desired.ts';
+import type { Ending, Mode, Restore, Target } from './desired.ts';
 import type { Cause, Snapshot } from './observed.ts';
 import type { GateReport } from './report.ts';
 
@@ -39,6 +39,22 @@ export interface Savepoints {
   answer?: { request: string; path?: string; error?: string };
   /** Why the latest one failed. */
   error?: string;
+  /** The requests that still stand and were dealt with. */
+  answered?: string[];
+  /** How many there have been. */
+  count?: number;
+  checkpointNonce?: string;
+  /** When the schedule of checkpoints last had its turn. */
+  checkpointAt?: number;
+  /** Yet to be placed. */
+  orders?: Order[];
+}
+
+/** A savepoint to publish or, with no path, a checkpoint to take. Its time makes it unique. */
+export interface Order {
+  at: number;
+  cause: SavepointEntry['cause'];
+  path?: string;
 }
 
 export interface SavepointEntry {
@@ -105,6 +121,8 @@ export interface Job {
   submittedAt: number;
   /** The JobManager processes that ran when it was last known to be there. */
   hosts: string[];
+  /** It is embedded, and its JobManager has never started. */
+  dormant?: boolean;
   /** The JobManager has listed it. */
   accepted?: boolean;
   refused?: boolean;
@@ -131,7 +149,7 @@ export interface Job {
 }
 
 export interface JobEnd {
-  how: 'finished' | 'stopped' | 'failed' | 'cancelled' | 'lost';
+  how: Ending;
   at: number;
   /** It left newer state than it started from, so it may have committed output. */
   advanced: boolean;

@@ -9,6 +9,12 @@ export interface Observed {
   predecessorPods: boolean;
   /** How the savepoint that is being pruned fared. */
   disposal?: { error?: string };
+  /** The times of the orders that have been placed. */
+  placed?: number[];
+  /** As many other releases are under way as the operator allows. */
+  queued?: boolean;
+  /** The resources whose jobs a session cluster hosts, and those of them that may have one running. */
+  guests?: { all: string[]; running: string[] };
 }
 
 export interface Cause {
@@ -23,14 +29,23 @@ export interface ClusterFacts {
   /** One token for each JobManager process that runs; a restarted process has a new one. */
   jobManagers: string[];
   taskManagers: { wanted: number; available: number };
+  /** For an embedded job: its JobManager's pod waits to be let start. */
+  held?: boolean;
+  /** For an embedded job: whether its JobManager is known never to have started. */
+  untouched?: boolean;
+  /** For a session cluster that is being deleted. */
+  activeJobs?: number;
   /** Why it is not up. Only a definite cause fails a release: the others may pass with time. */
   trouble?: Cause & { definite: boolean; overQuota?: boolean };
   /** Present when the JobManager answered. */
-  capacity?: { slots: number; freeSlots: number; taskManagers: number };
+  capacity?: { slots: number; freeSlots: number; taskManagers: number; version?: string; commit?: string };
   /** Why it did not. */
   silence?: string;
-  plan?: { verdict: 'passed' } | { verdict: 'failed'; cause: Cause };
+  plan?: Check;
+  rehearsal?: Check;
 }
+
+export type Check = { verdict: 'passed' } | { verdict: 'failed'; cause: Cause };
 
 export interface JobFacts {
   /** From the JobManager's list of jobs, which is never cached. */
@@ -49,6 +64,8 @@ export interface JobFacts {
   rescale?: 'done' | 'refused';
   /** What the state store holds for this job, asked only once it cannot write there any more. */
   store?: StoreFinding;
+  /** Restarts within the window of the health policy; asked only under one. */
+  recentRestarts?: number;
   /** Records waiting at the sources; asked only for a gate. */
   backlog?: number;
   /** The value of the gate's PromQL query. */
@@ -58,6 +75,7 @@ export interface JobFacts {
 export interface Listing {
   /** Flink's own word. */
   state: string;
+  name?: string;
   end?: 'finished' | 'failed' | 'cancelled';
   startedAt: number;
   tasks: { total: number; running: number; finished: number };
@@ -78,6 +96,8 @@ export interface Checkpoints {
   latest?: Snapshot;
   latestSavepoint?: Snapshot & { stoppedJob?: boolean };
   restoredFrom?: { path: string; at: number };
+  /** The size of the newest checkpoint. */
+  bytes?: number;
   /** How far the savepoint under way has come. */
   saving?: { tasks: number; tasksDone: number; bytes: number };
 }

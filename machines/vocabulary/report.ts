@@ -1,6 +1,6 @@
 import type { Mode, Summary } from './desired.ts';
-import type { Colour, Failure, HistoryEntry, Savepoints, Side } from './memory.ts';
-import type { Checkpoints } from './observed.ts';
+import type { Colour, Failure, HistoryEntry, JobEnd, Savepoints, Side } from './memory.ts';
+import type { Cause, Checkpoints, ClusterFacts } from './observed.ts';
 
 export const phases = [
   'New',
@@ -25,9 +25,13 @@ export type Health = 'Green' | 'Yellow' | 'Red';
 /** What is true of an application after a pass. Each kind words it as its own status, and metrics are read from it. */
 export interface Report extends Partial<Record<Side, VersionReport>> {
   phase: Phase;
+  /** The machine's step, for a kind whose status is finer than the phases. */
+  step?: string;
   /** When the phase began. */
   since: number;
   mode: Mode;
+  /** The spec is what the live version runs. */
+  current?: boolean;
   conditions: Condition[];
   failure?: Failure;
   /** The savepoint being taken. */
@@ -53,9 +57,14 @@ export interface VersionReport {
   id: string;
   number: number;
   colour?: Colour;
+  mode?: Mode;
   proven: boolean;
   summary: Summary;
   parallelism: number;
+  /** It has no safe state to go on from. */
+  blocked?: boolean;
+  /** How often in a row its job ended early. */
+  restarts?: number;
   allowNonRestoredState: boolean;
   cluster: ClusterReport;
   job?: JobReport;
@@ -70,6 +79,11 @@ export interface ClusterReport {
   healthyTaskManagers: number;
   slots: number;
   freeSlots: number;
+  /** It is one small JobManager, there to check a release or to search for state. */
+  trial?: boolean;
+  jobManagers?: number;
+  trouble?: ClusterFacts['trouble'];
+  flink?: { version?: string; commit?: string };
 }
 
 export interface JobReport {
@@ -79,6 +93,14 @@ export interface JobReport {
   state?: string;
   /** It is known to be over. */
   ended: boolean;
+  end?: JobEnd;
+  name?: string;
+  /** Its JobManager has listed it. */
+  accepted?: boolean;
+  submittedAt?: number;
+  /** The state that it was started from. */
+  from?: string;
+  fault?: Cause;
   startedAt?: number;
   tasks?: { total: number; running: number };
   checkpoints?: Checkpoints;

@@ -1,7 +1,16 @@
+import { flinkDeployment } from './apache/deployment/index.ts';
+import { flinkSessionJob } from './apache/session-job.ts';
+import { flinkStateSnapshot } from './apache/snapshot.ts';
 import { flinkApplication } from './flinkapplication/index.ts';
-import type { Kind, RenderOptions } from './kind.ts';
+import { flinkCluster } from './flinkcluster/index.ts';
+import type { Api, Kind, RenderOptions } from './kind.ts';
 
-/** Every kind of resource that the operator serves. */
+/** The kinds that have a cluster, a job or both. */
 export function kinds(options: RenderOptions): Kind[] {
-  return [flinkApplication(options)];
+  return [flinkApplication(options), flinkDeployment(options), flinkSessionJob(options), flinkCluster(options)];
+}
+
+/** Every type of resource that the operator serves. */
+export function apis(options: RenderOptions): Api[] {
+  return [...kinds(options), flinkStateSnapshot];
 }

@@ -1,39 +1,104 @@
 import type { Estate, Inheritance } from '../../machines/application/adoption.ts';
-import type { Policy, Requests, Target } from '../../machines/vocabulary/desired.ts';
-import type { Colour } from '../../machines/vocabulary/memory.ts';
+import type { SnapshotMemory, SnapshotSituation, SnapshotState } from '../../machines/snapshot/machine.ts';
+import type { Ending, Launching, Mode, Policy, Requests, Target } from '../../machines/vocabulary/desired.ts';
+import type { Announcement } from '../../machines/vocabulary/effect.ts';
+import type { Colour, Order } from '../../machines/vocabulary/memory.ts';
 import type { GateReport, Health, Report } from '../../machines/vocabulary/report.ts';
-import type { Program, RestTls } from '../flink/jobmanager.ts';
-import type { RenderedObject } from '../workload/object.ts';
+import type { Launch, Program, RestTls } from '../flink/jobmanager.ts';
+import type { ObjectKind, RenderedObject } from '../workload/object.ts';
 import type { JobDefaults } from './job-defaults.ts';
 
-/** All that the controller and the commands know of a kind of resource. Every function is pure. */
-export interface Kind {
+/** The category of our CRDs. Another operator's CRD of the same name has no room for our status. */
+export const crdCategory = 'flink-operator';
+
+/** Any type of resource that the operator serves. Every function is pure. */
+export interface Api {
   type: { apiVersion: string; kind: string; plural: string };
   /** Also served, with the same schema. */
   olderApiVersions?: string[];
   finalizer: string;
   /** Never throws, whatever the resource holds. */
-  read(resource: Resource): Reading;
+  read(resource: Resource): Pick<Reading, 'errors' | 'warnings'>;
+}
+
+/** All that the controller and the commands know of a kind that has a cluster, a job or both. */
+export interface Kind extends Api {
+  /** What it creates. */
+  children: readonly ObjectKind[];
+  /** For a kind whose jobs run on the cluster of another resource. */
+  host?: { kind: string; nameOf(resource: Resource): string };
+  read(resource: Resource, host?: Host): Reading;
   /** Throws if `pinned` did not come from `read`. */
   release(owner: Owner, pinned: unknown): Release;
-  /** The kind's own status fields. The controller adds `machine`, `conditions` and `observedGeneration`. */
-  status(report: Report, resource: Resource): Record<string, unknown>;
+  /** The kind's own status. The controller adds `machine`, our `conditions` and, if it is absent, `observedGeneration`. */
+  status(report: Report, resource: Resource, surroundings?: Surroundings): Record<string, unknown>;
+  /** The part of that status whose change is written at once, beyond the gist of the report. */
+  gist?(status: Record<string, unknown>): unknown;
+  /** The events that go with a change of status, given the machine's. */
+  word?(announcements: Announcement[], status: { before: unknown; after: unknown }): Announcement[];
+  /** A merge patch for the resource's metadata, if its contract calls for one. */
+  tidy?(resource: Resource): object | undefined;
   /** Reads back what `status` wrote. Never throws. */
   figures(resource: Resource): Figures;
   edits: Edits;
   adoption: Adoption;
 }
 
-/** How to take over what the kind's original operator left running. */
+export interface Host {
+  resource: Resource;
+  /** Its cluster is about to be replaced, or is being. */
+  draining: boolean;
+}
+
+export interface Surroundings {
+  now: number;
+  reading: Reading;
+  /** The resource's objects and pods. */
+  objects: Resource[];
+}
+
+/** How to find the kind's pods, and to take over what its original operator left running. */
 export interface Adoption {
-  /** Both operators put the resource's name in this label, on every object and pod. */
-  label: string;
+  /** A label selector for the pods of both operators. */
+  podSelector: string;
+  /** Together these find a resource's pods. The first finds the objects that the other operator made for it. */
+  selectors(name: string): Record<string, string>[];
   /** Our labels, less the owner, for an object or pod of the other's clusters. Adopted pods never get them. */
   labelsFor(object: Resource): Record<string, string>;
   /** Its status was written by the other operator. */
   isForeign(resource: Resource): boolean;
-  /** From the resource and the Deployments that it owns. */
-  estate(resource: Resource, deployments: Resource[]): Estate<Inheritance & { pinned: unknown }> | { problem: string };
+  /** From the resource and the workloads that it owns. Undefined if the other operator never started anything. */
+  estate(
+    resource: Resource,
+    workloads: Resource[],
+  ): Estate<Inheritance & { pinned: unknown }> | { problem: string } | undefined;
+}
+
+/** Resources that each stand for one savepoint or checkpoint. */
+export interface SnapshotApi extends Api {
+  read(resource: Resource): SnapshotReading;
+  recall(resource: Resource): { state: SnapshotState; memory: SnapshotMemory };
+  status(state: SnapshotState, memory: SnapshotMemory): object;
+  labels(resource: Resource, state: SnapshotState): Record<string, string>;
+  /** The resource for an order of the savepoint machine. */
+  forOrder(subject: Owner & { kind: string }, order: Order, publishing: Publishing): Resource;
+  /** Those of one subject's resources that are no longer kept. */
+  expired<Each extends Resource>(resources: Each[], publishing: Publishing, now: number): Each[];
+}
+
+export interface SnapshotReading extends Pick<Reading, 'errors' | 'warnings'> {
+  subject?: { kind: string; name: string };
+  /** Absent for a checkpoint. */
+  savepoint?: { native: boolean; directory?: string };
+  desired: Omit<SnapshotSituation['desired'], 'deletedAt'>;
+}
+
+export interface Publishing {
+  native: boolean;
+  /** Deleting the resource deletes the savepoint. */
+  disposes: boolean;
+  /** If absent, all are kept. */
+  keep?: { savepoints: number; checkpoints: number; maxAgeMs: number };
 }
 
 /** What status shows beyond the machine's memory. */
@@ -54,7 +119,7 @@ export interface JobFigures {
 
 /** Each gives a JSON merge patch for the resource. */
 export interface Edits {
-  request(request: Exclude<keyof Requests, 'tearDown'>, version: string): object;
+  request(request: 'promote' | 'abort' | 'retry' | 'savepoint', version: string): object;
   restart(nonce: string): object;
   rescale(parallelism: number): object;
   suspend(suspended: boolean): object;
@@ -63,10 +128,15 @@ export interface Edits {
 }
 
 export interface Resource {
+  kind?: string;
   metadata: {
     name: string;
     namespace: string;
     uid?: string;
+    generation?: number;
+    resourceVersion?: string;
+    creationTimestamp?: string;
+    deletionTimestamp?: string;
     labels?: Record<string, string>;
     annotations?: Record<string, string>;
   };
@@ -86,6 +156,12 @@ export interface Reading {
   /** Present even then, field by field with safe defaults, so that an invalid resource can still be deleted. */
   policy: Policy;
   requests: Requests;
+  /** It is a cluster with no job of its own. */
+  session?: boolean;
+  /** How its host's JobManagers are reached. */
+  hostAccess?: Pick<Release, 'restPort' | 'restTls'>;
+  /** Present if its snapshots get resources of their own. */
+  publishing?: Publishing;
   errors: Finding[];
   /** Fields that are accepted and not honoured. */
   warnings: Finding[];
@@ -104,25 +180,41 @@ export interface Placement {
   colour?: Colour;
   /** One JobManager that asks for no resources. */
   trial?: boolean;
+  mode?: Mode;
+  launch?: Launching;
+  /** The latest job of the cluster. */
+  job?: Launch & { accepted?: boolean };
+  /** How the application's job ended, once it is clear that no other follows. */
+  ended?: Ending;
 }
 
 /** What a pinned spec runs. */
 export interface Release {
   program: Program;
+  /** Where the program can be planned, if not on any cluster of the release. */
+  plannedOn?: 'trial' | 'nothing';
+  /** How a running job takes a new size, if not by a plan: its vertices are named, or only its cluster changes. */
+  resizing?: { vertices: Record<string, number> } | { reactive: boolean };
   restPort: number;
   /** Present if its REST port speaks TLS. */
   restTls?: RestTls;
   checkpointDirectory?: string;
   savepointDirectory?: string;
+  /** Where savepoints go, if that is not the cluster's own directory. */
+  savepointTarget?: string;
   /** The objects that live and die with one cluster. */
-  clusterObjects(placement: Placement): RenderedObject[];
+  clusterObjects(placement: Placement, current?: unknown): RenderedObject[];
+  /** In Single mode each cluster has the names of the one before, which must therefore be gone first. */
+  reusesNames?: boolean;
   /**
    * The objects that lead to a cluster under a lasting name: its colour's and, if it is `active`, the plain one. What
    * needs no restart is taken from `current`, the `pinned` of the spec as it is now, if that is given.
    */
   frontObjects(placement: Placement, active: boolean, current?: unknown): RenderedObject[];
   /** The labels of the ConfigMaps that Flink makes for a cluster with Kubernetes HA. */
-  haLabels(cluster: string): Record<string, string>;
+  haLabels(placement: Placement): Record<string, string> | undefined;
+  /** For its ControllerRevision. */
+  revisionLabels?: Record<string, string>;
 }
 
 /** Settings of the operator that shape what it creates. No fingerprint covers them. */
@@ -132,6 +224,8 @@ export interface RenderOptions {
   schedulerName?: string;
   /** Pinned with each release, so that a cluster keeps those that it was built under. */
   jobDefaults?: JobDefaults;
+  /** The cluster has no resources for snapshots, or the operator does not serve them. */
+  withoutSnapshots?: boolean;
   /** For a reader that cannot know them: an error that they could mend is then only a warning. */
   jobDefaultsAreUnknown?: boolean;
 }

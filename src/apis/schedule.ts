@@ -20,12 +20,33 @@ export function cronError(expression: string): string | undefined {
   }
 }
 
-/** The first time after a given one. The latest answer is kept, since every pass asks the same. */
+/** The first time after a given one. */
 export function cronSchedule(expression: string, timezone = 'UTC'): (time: number) => number {
-  const cron = new Cron(expression, { timezone });
+  return remembering(new Cron(expression, { timezone }));
+}
+
+/** The latest answer is kept, since every pass asks the same. */
+function remembering(cron: Cron): (time: number) => number {
   let last = { time: NaN, next: Infinity };
   return (time) => {
     if (time !== last.time) last = { time, next: cron.nextRun(new Date(time))?.getTime() ?? Infinity };
     return last.next;
   };
 }
+
+/** Quartz's form: seconds first, Sunday as 1, and perhaps a year. Undefined if it is not one, or names no time. */
+export function quartzSchedule(expression: string): ((time: number) => number) | undefined {
+  if (!/^[^\s:]+( +[^\s:]+){5,6}$/.test(expression)) return undefined;
+  try {
+    // Quartz writes "from 0, every 5" as 0/5.
+    const fields = expression
+      .split(/ +/)
+      .map((field, index) => field.replace(/^(\d+)\/(\d+)$/, `$1-${quartzLimits[index]}/$2`).replace('?', '*'));
+    const cron = new Cron(fields.join(' '), { timezone: 'UTC', alternativeWeekdays: true });
+    return cron.nextRun(new Date(0)) ? remembering(cron) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+const quartzLimits = [59, 59, 23, 31, 12, 7, 2199];

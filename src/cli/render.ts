@@ -1,8 +1,8 @@
 import { stringify } from 'yaml';
-import { kinds } from '../apis/index.ts';
-import type { Placement, RenderOptions } from '../apis/kind.ts';
+import { apis, kinds } from '../apis/index.ts';
+import type { Kind, Placement, RenderOptions, Resource } from '../apis/kind.ts';
 import type { RenderedObject } from '../workload/object.ts';
-import { type CheckedResource, checkFile } from './manifests/check.ts';
+import { applicationsAmong, checkFile } from './manifests/check.ts';
 import { formatDiagnostic } from './manifests/diagnostic.ts';
 
 export interface RenderCommandOptions {
@@ -15,7 +15,7 @@ export interface RenderCommandOptions {
 }
 
 /** Stand-ins for what the operator and the API server choose at run time. */
-const placeholder = { cluster: '00000000', uid: '00000000-0000-0000-0000-000000000000' };
+const placeholder = { cluster: '00000000', job: '0'.repeat(32), uid: '00000000-0000-0000-0000-000000000000' };
 
 /** Returns the exit code. Standard output gets all the objects or nothing, so that it can be piped on. */
 export async function render(file: string, { namespace, output, ...flags }: RenderCommandOptions): Promise<number> {
@@ -25,7 +25,7 @@ export async function render(file: string, { namespace, output, ...flags }: Rend
     schedulerName: flags['operator.schedulerName'],
     jobDefaults: flags.jobDefaults,
   };
-  const { resources, diagnostics } = await checkFile(file, kinds(options), namespace);
+  const { resources, diagnostics } = await checkFile(file, apis(options), namespace);
   for (const diagnostic of diagnostics) console.error(formatDiagnostic(diagnostic));
   if (diagnostics.some(({ severity }) => severity === 'error')) return 1;
   if (resources.length === 0) {
@@ -36,16 +36,26 @@ export async function render(file: string, { namespace, output, ...flags }: Rend
     );
     return 1;
   }
-  const items = resources.flatMap(firstRelease);
+  const items = applicationsAmong(resources, kinds(options)).flatMap(firstRelease);
   process.stdout.write(output === 'json' ? asJson(items) : items.map(asYaml).join('---\n'));
   return 0;
 }
 
-function firstRelease({ kind, resource, reading }: CheckedResource): RenderedObject[] {
+function firstRelease({ kind, resource }: { kind: Kind; resource: Resource }): RenderedObject[] {
+  const reading = kind.read(resource);
+  if (!reading.valid) return [];
   const { name, namespace, uid = placeholder.uid } = resource.metadata;
-  const release = kind.release({ name, namespace, uid }, reading.valid?.pinned);
-  const colour = reading.policy.mode === 'BlueGreen' ? 'green' : undefined;
-  const placement: Placement = { cluster: placeholder.cluster, colour };
+  const release = kind.release({ name, namespace, uid }, reading.valid.pinned);
+  const { mode, initialState: restorePath, allowNonRestoredState } = reading.policy;
+  const { launch } = reading.valid.target;
+  const job = reading.session ? undefined : { jobId: placeholder.job, restorePath, allowNonRestoredState };
+  const placement: Placement = {
+    cluster: placeholder.cluster,
+    colour: mode === 'BlueGreen' ? 'green' : undefined,
+    mode,
+    launch,
+    job,
+  };
   return [...release.clusterObjects(placement), ...release.frontObjects(placement, true)];
 }
 

@@ -1,4 +1,4 @@
-import { kinds } from '../apis/index.ts';
+import { apis } from '../apis/index.ts';
 import type { JobDefaults } from '../apis/job-defaults.ts';
 import { checkFile } from './manifests/check.ts';
 import { formatDiagnostic } from './manifests/diagnostic.ts';
@@ -7,7 +7,7 @@ import { formatDiagnostic } from './manifests/diagnostic.ts';
 export async function validate(files: string[], jobDefaults?: JobDefaults): Promise<number> {
   const total = { resource: 0, error: 0, warning: 0, passedOver: 0 };
   for (const file of new Set(files)) {
-    const { resources, passedOver, diagnostics } = await checkFile(file, kinds({ jobDefaults }));
+    const { resources, passedOver, diagnostics } = await checkFile(file, apis({ jobDefaults }));
     total.resource += resources.length;
     total.passedOver += passedOver;
     for (const diagnostic of diagnostics) {

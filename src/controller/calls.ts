@@ -29,6 +29,10 @@ export class Call<Result> {
     this.#repeatAfterMs = repeatAfterMs;
   }
 
+  get running(): boolean {
+    return this.#running;
+  }
+
   get due(): boolean {
     return !this.#running && this.#site.ports.clock.elapsed() >= this.#notBefore;
   }

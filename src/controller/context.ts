@@ -1,4 +1,4 @@
-import type { Owner, Reading } from '../apis/kind.ts';
+import type { Host, Owner, Reading } from '../apis/kind.ts';
 import type { KubeObject, OwnerReference } from '../kube/api.ts';
 import { labels } from '../workload/labels.ts';
 import { keyOf } from './keys.ts';
@@ -15,10 +15,17 @@ export interface Pass {
   scratch: Scratch;
   owner: Owner;
   reading: Reading;
+  host?: Hosting;
   /** Replaced by each write. */
   resource: KubeObject;
   /** This pass has written the resource or read it from the API server, so it does not act on a stale decision. */
   confirmed: boolean;
+}
+
+export interface Hosting extends Host {
+  resource: KubeObject;
+  /** The id of the cluster that takes jobs. */
+  cluster?: string;
 }
 
 /** Somebody changed the resource since it was read: decide again. */
@@ -47,8 +54,8 @@ export function labelOf({ metadata }: KubeObject, label: keyof typeof labels): s
 }
 
 /** The cached objects of this very resource, not of an earlier one with its name. */
-export function children({ ports, owner }: Pass, type: Exclude<keyof Caches, 'resources'>): KubeObject[] {
-  return ports.caches[type]
+export function children(pass: Pass, type: Exclude<keyof Caches, 'resources'>, owner = pass.owner): KubeObject[] {
+  return pass.ports.caches[type]
     .indexed(keyOf(owner))
     .filter((object) => (type === 'Pod' ? belongsTo(owner.uid, object) : labelOf(object, 'owner') === owner.uid));
 }

@@ -1,13 +1,15 @@
 import { isRefusal, KubeError, type KubeObject, type ObjectName } from '../kube/api.ts';
 import { StaleResource } from './context.ts';
-import { readResource } from './desired.ts';
 import { messageOf } from './json.ts';
-import { applicationKey, keyOf, nameOf } from './keys.ts';
+import { applicationKey, hostKey, keyOf, nameOf, subjectKey } from './keys.ts';
+import { openPass } from './open.ts';
 import { runPass } from './pass.ts';
 import type { Log, Ports } from './ports.ts';
 import { KeyQueue } from './queue.ts';
 import { Scratch } from './scratch.ts';
+import { storedIn } from './stored.ts';
 import { defaultTuning, retryDelay, type Tuning } from './tuning.ts';
+import { needsItsTurn } from './turns.ts';
 
 export type { Tuning };
 
@@ -37,7 +39,25 @@ class Loop implements Controller {
       if (!this.#isOurOwnWrite(resource)) this.#queue.add(keyOf(resource.metadata));
     });
     for (const cache of Object.values(children)) cache.onChange((child) => this.#queue.add(applicationKey(child)));
-    for (const resource of resources.all()) this.#queue.add(keyOf(resource.metadata));
+    this.#followPeers();
+    for (const resource of resources.all()) {
+      const memory = ports.turns && storedIn(resource)?.memory;
+      if (memory && needsItsTurn(memory)) ports.turns?.hold(subjectKey(ports.kind.type.kind, resource.metadata));
+      this.#queue.add(keyOf(resource.metadata));
+    }
+  }
+
+  /** A session cluster and its guests each wait for the other at times. */
+  #followPeers(): void {
+    const { kind, peers, caches } = this.#ports;
+    for (const peer of peers) {
+      if (peer.kind.host?.kind === kind.type.kind)
+        peer.resources.onChange((guest) => this.#queue.add(hostKey(peer.kind, guest)));
+      if (peer.kind.type.kind !== kind.host?.kind) continue;
+      peer.resources.onChange(({ metadata }) => {
+        for (const guest of caches.resources.indexed(keyOf(metadata))) this.#queue.add(keyOf(guest.metadata));
+      });
+    }
   }
 
   stop(): Promise<void> {
@@ -58,10 +78,11 @@ class Loop implements Controller {
   }
 
   async #work(key: string, waitedMs: number): Promise<number | undefined> {
-    const { clock, monitor, caches } = this.#ports;
+    const { clock, monitor, caches, turns, kind } = this.#ports;
     const name = nameOf(key);
     const cached = caches.resources.get(name);
     if (!cached) {
+      turns?.giveUp(subjectKey(kind.type.kind, name));
       if (this.#scratches.delete(key)) monitor.forgotten(name);
       return undefined;
     }
@@ -69,11 +90,7 @@ class Loop implements Controller {
     const started = clock.elapsed();
     let failed = false;
     try {
-      const { ports, tuning } = scratch.site;
-      const resource = newer(cached, scratch.latest);
-      const reading = readResource(ports.kind, resource, scratch);
-      const owner = { ...name, uid: scratch.uid };
-      const delay = await runPass({ ports, tuning, scratch, owner, reading, resource, confirmed: false });
+      const delay = await runPass(openPass(scratch, newer(cached, scratch.latest)));
       scratch.failedPasses = 0;
       return delay;
     } catch (error) {
@@ -113,11 +130,11 @@ class Loop implements Controller {
 }
 
 /** Resource versions of one type rise with time. Were that ever untrue, a write would conflict and do no harm. */
-function newer(cached: KubeObject, latest: KubeObject | undefined): KubeObject {
+export function newer(cached: KubeObject, latest: KubeObject | undefined): KubeObject {
   return latest && Number(latest.metadata.resourceVersion) > Number(cached.metadata.resourceVersion) ? latest : cached;
 }
 
-function withFields(log: Log, always: object): Log {
+export function withFields(log: Log, always: object): Log {
   const at = (level: keyof Log) => (message: string, fields?: object) => log[level](message, { ...always, ...fields });
   return { debug: at('debug'), info: at('info'), warn: at('warn'), error: at('error') };
 }

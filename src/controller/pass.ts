@@ -1,16 +1,20 @@
 import { setBack } from '../../machines/application/clock.ts';
 import { decide, type Decision, firstMemory } from '../../machines/application/decide.ts';
+import { releaseNeedsTurn } from '../../machines/application/guards/release.ts';
 import { report } from '../../machines/application/report/report.ts';
+import { withStandingRequests } from '../../machines/application/restore.ts';
 import type { Situation } from '../../machines/application/situation.ts';
-import { stepNamed } from '../../machines/application/steps.ts';
+import { firstStep, stepNamed } from '../../machines/application/steps.ts';
 import type { Announcement } from '../../machines/vocabulary/effect.ts';
 import type { Memory } from '../../machines/vocabulary/memory.ts';
 import { runEffects } from './act/effects.ts';
 import { addFinalizer, hasFinalizer } from './act/finalizer.ts';
 import { keepHaData } from './act/ha-data.ts';
 import { keepObjects } from './act/objects.ts';
-import type { Pass } from './context.ts';
+import { keepSnapshots } from './act/snapshots.ts';
+import { keepLatest, type Pass } from './context.ts';
 import { desiredOf } from './desired.ts';
+import { subjectKey } from './keys.ts';
 import { observe } from './observe/observe.ts';
 import { nextLook } from './pace.ts';
 import { recall } from './recall.ts';
@@ -19,6 +23,7 @@ import { newFault, record } from './status.ts';
 import type { Stored } from './stored.ts';
 import { adoptionNotice } from './take-over.ts';
 import { measure } from './timings.ts';
+import { needsItsTurn } from './turns.ts';
 import { holdStill } from './unreadable.ts';
 
 /** Observe, decide, record, act. Resolves to the delay before the next pass, if one is needed. */
@@ -29,26 +34,51 @@ export async function runPass(pass: Pass): Promise<number | undefined> {
   const recalled = await recall(pass, desired);
   if ('cause' in recalled) return holdStill(pass, recalled.cause).then(() => undefined);
   const { stored, adopted } = recalled;
-  const step = stepNamed(stored?.state ?? 'New');
-  const memory = adopted ?? memoryAt(ports.clock.now(), stored);
+  const step = stored ? stepNamed(stored.state) : firstStep(desired);
+  const now = ports.clock.now();
+  const memory = stored ? memoryAt(now, stored) : withStandingRequests(adopted ?? firstMemory(now), desired);
 
   const observed = await observe(pass, memory);
 
-  const situation = { memory, desired, observed, fresh: freshIds(pass), now: ports.clock.now(), limits: tuning };
+  const { startMs } = desired.policy;
+  const limits = startMs ? { ...tuning, clusterStartMs: startMs, jobStartMs: startMs } : tuning;
+  const situation = withTurn(pass, {
+    memory,
+    desired,
+    observed,
+    fresh: freshIds(pass),
+    now: ports.clock.now(),
+    limits,
+  });
   const decision = decide(step, situation);
   const summary = report(decision.step, { ...situation, memory: decision.memory });
 
   const fault = newFault(pass, summary.conditions);
+  const before = pass.resource.status;
   await record(pass, stored, decision, summary);
+  settleTurn(pass, { ...situation, memory: decision.memory });
   if (decision.step !== step) ports.log.info('Moved on', { from: step.name, to: decision.step.name });
   if (adopted) ports.announce(pass.resource, adoptionNotice(adopted));
-  announce(pass, decision, fault);
+  announce(pass, decision, { fault, before });
   ports.monitor.reported(pass.owner, summary);
   measure(pass, situation, decision.memory);
   scratch.keepOnly(decision.memory);
 
   await act(pass, decision);
   return decision.step === step ? nextLook(pass, decision, summary) : 0;
+}
+
+function withTurn({ ports: { turns, kind }, owner, scratch }: Pass, situation: Situation): Situation {
+  if (!turns || !releaseNeedsTurn(situation)) return situation;
+  const queued = !turns.ask(subjectKey(kind.type.kind, owner), () => scratch.site.wake());
+  return { ...situation, observed: { ...situation.observed, queued } };
+}
+
+function settleTurn({ ports: { turns, kind }, owner }: Pass, situation: Situation): void {
+  if (!turns) return;
+  const key = subjectKey(kind.type.kind, owner);
+  if (needsItsTurn(situation.memory)) turns.hold(key);
+  else if (!situation.observed.queued || !releaseNeedsTurn(situation)) turns.giveUp(key);
 }
 
 function freshIds({ ports: { random } }: Pass): Situation['fresh'] {
@@ -65,17 +95,20 @@ function freshIds({ ports: { random } }: Pass): Situation['fresh'] {
 /** A new leader's clock may differ a little from the last one's, which is not worth a write. */
 const skewMs = 5_000;
 
-function memoryAt(now: number, stored: Stored | undefined): Memory {
-  if (!stored) return firstMemory(now);
+function memoryAt(now: number, stored: Stored): Memory {
   return stored.reportedAt - now > skewMs ? setBack(stored.memory, stored.reportedAt - now) : stored.memory;
 }
 
-function announce({ ports, resource, confirmed }: Pass, { effects }: Decision, fault: Announcement | undefined): void {
+function announce(
+  { ports, resource, confirmed }: Pass,
+  { effects }: Decision,
+  { fault, before }: { fault?: Announcement; before: unknown },
+): void {
   // A pass that wrote nothing has nothing new to say.
   if (!confirmed) return;
   const announcements = effects.flatMap((effect) => (effect.type === 'announce' ? [effect.announcement] : []));
   if (fault && !announcements.some(({ message }) => message.includes(fault.message))) announcements.push(fault);
-  for (const announcement of announcements) {
+  for (const announcement of ports.kind.word?.(announcements, { before, after: resource.status }) ?? announcements) {
     const { severity, reason, message } = announcement;
     ports.log[severity === 'Warning' ? 'warn' : 'info']('Event', { reason, detail: message });
     ports.announce(resource, announcement);
@@ -88,6 +121,17 @@ async function act(pass: Pass, { step, memory, effects }: Decision): Promise<voi
   await addFinalizer(pass);
   await runEffects(pass, memory, effects);
   await keepRevisions(pass, memory);
-  await keepObjects(pass, memory);
+  await keepObjects(pass, memory, step.tags.includes('resting'));
   await keepHaData(pass, memory);
+  await keepSnapshots(pass, memory);
+  await tidy(pass);
+}
+
+async function tidy(pass: Pass): Promise<void> {
+  const { kube, kind } = pass.ports;
+  const changes = kind.tidy?.(pass.resource);
+  if (!changes) return;
+  const { resourceVersion } = pass.resource.metadata;
+  keepLatest(pass, await kube.patch(kind.type, pass.owner, { metadata: { ...changes, resourceVersion } }));
+  pass.scratch.site.wake();
 }

@@ -1,17 +1,24 @@
 import type { Mode } from '../../machines/vocabulary/desired.ts';
+import type { Announcement } from '../../machines/vocabulary/effect.ts';
 import type { Outcome } from '../../machines/vocabulary/memory.ts';
 import type { Report } from '../../machines/vocabulary/report.ts';
-import type { Announcement } from '../../machines/vocabulary/effect.ts';
-import type { Kind } from '../apis/kind.ts';
+import type { Kind, SnapshotApi } from '../apis/kind.ts';
 import type { ConnectJobManager } from '../flink/jobmanager.ts';
 import type { KubeApi, KubeObject, ObjectCache, ObjectName } from '../kube/api.ts';
-import type { RenderedObject } from '../workload/object.ts';
+import type { ObjectKind } from '../workload/object.ts';
+import { Turns } from './turns.ts';
 
 /** The controller's whole reach into the world, so that a simulation can stand in for all of it. */
 export interface Ports {
   kind: Kind;
   kube: KubeApi;
   caches: Caches;
+  /** The resources of every kind that is served, this one included. Those with a host are indexed by its key. */
+  peers: { kind: Kind; resources: ObjectCache }[];
+  /** Indexed by `subjectKey`. Absent unless they are served. */
+  snapshots?: { api: SnapshotApi; resources: ObjectCache };
+  /** Absent if any number of releases may be under way. */
+  turns?: Turns;
   connect: ConnectJobManager;
   /** The value of a PromQL query, or undefined if it has none. Absent when no Prometheus is configured. */
   query?: (promql: string) => Promise<number | undefined>;
@@ -25,7 +32,7 @@ export interface Ports {
 }
 
 /** The caches of children hold what has the `application` label, or a pod that is `recognised` as having it, and are indexed by `applicationKey`. */
-export type Caches = Record<'resources' | 'Pod' | RenderedObject['kind'], ObjectCache>;
+export type Caches = Record<'resources' | 'Pod' | ObjectKind, ObjectCache>;
 
 export interface Clock {
   /** Wall time, which may jump. */
@@ -39,14 +46,17 @@ export interface Clock {
 /** Messages are constant; what varies goes in the fields. */
 export type Log = Record<'debug' | 'info' | 'warn' | 'error', (message: string, fields?: object) => void>;
 
+/** Resources of different kinds may share a name. */
+export type Named = ObjectName & { kind?: string };
+
 /** Hears what the loop does, for metrics. */
 export interface Monitor {
   /** After every pass whose decision stands. */
-  reported(name: ObjectName, report: Report): void;
+  reported(name: Named, report: Report): void;
   /** The resource is gone. */
-  forgotten(name: ObjectName): void;
+  forgotten(name: Named): void;
   released(name: ObjectName, release: { mode: Mode; outcome: Outcome; durationMs: number }): void;
-  savepointTaken(name: ObjectName, ms: number): void;
+  savepointTaken(name: Named, ms: number): void;
   /** From when one job was seen over to when the next was seen with all its tasks running. */
   jobWasDown(name: ObjectName, ms: number): void;
   passed(pass: { name: ObjectName; waitedMs: number; tookMs: number; failed: boolean }): void;

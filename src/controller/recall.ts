@@ -30,6 +30,7 @@ export async function recall(
   }
   if (pass.ports.kind.adoption.isForeign(pass.resource)) {
     const result = await takeOver(pass, desired);
+    if (!result) return {};
     if ('memory' in result) return { adopted: result.memory };
     return { cause: { reason: 'NotAdopted', message: `${result.problem}. Nothing is started, stopped or removed` } };
   }

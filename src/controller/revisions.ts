@@ -45,18 +45,30 @@ function readable({ ports, owner }: Pass, pinned: unknown): Release | undefined 
 export async function keepRevisions(pass: Pass, memory: Memory): Promise<void> {
   const { ports, owner } = pass;
   const versions = sides.flatMap((side) => memory[side] ?? []);
-  const kept = new Set([...versions, ...memory.history].map(({ id }) => revisionName(owner.name, id)));
+  const kept = new Set(
+    [...versions, ...memory.history.slice(0, pass.reading.policy.revisionLimit)].map(({ id }) =>
+      revisionName(owner.name, id),
+    ),
+  );
   const ours = { [labels.application]: owner.name, [labels.owner]: owner.uid };
   await keepUp(pass, { name: 'revisions', inputs: [...kept].sort().join() }, async () => {
     const existing = await ports.kube.list(type, owner.namespace, ours);
     for (const version of versions) {
       const name = revisionName(owner.name, version.id);
-      if (existing.some(({ metadata }) => metadata.name === name) || !(await releaseOf(pass, version))) continue;
+      const release = existing.some(({ metadata }) => metadata.name === name)
+        ? undefined
+        : await releaseOf(pass, version);
+      if (!release) continue;
       await confirm(pass);
       await ports.kube.create(type, {
         apiVersion: type.apiVersion,
         kind: type.kind,
-        metadata: { name, namespace: owner.namespace, labels: ours, ownerReferences: [ownerReference(pass)] },
+        metadata: {
+          name,
+          namespace: owner.namespace,
+          labels: { ...release.revisionLabels, ...ours },
+          ownerReferences: [ownerReference(pass)],
+        },
         revision: version.number,
         data: pass.scratch.releases.get(version.id)?.pinned,
       });

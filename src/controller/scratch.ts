@@ -23,6 +23,8 @@ export class Scratch {
   downSince?: number;
   /** ConfigMaps of Flink's HA may be waiting for their cluster's pods to go. */
   hasHaData = true;
+  /** The times of the orders that were placed, until memory has dropped them. */
+  placed: number[] = [];
   readonly releases = new Map<string, { pinned: unknown; release: Release }>();
   readonly #clusters = new Map<string, ClusterScratch>();
   readonly #jobs = new Map<string, JobScratch>();
@@ -34,7 +36,11 @@ export class Scratch {
   }
 
   cluster(id: string): ClusterScratch {
-    return obtain(this.#clusters, id, () => ({ plan: new Call(this.site, 'plan', 60_000), knownHosts: new Set() }));
+    return obtain(this.#clusters, id, () => ({
+      plan: new Call(this.site, 'plan', 60_000),
+      rehearsal: new Call(this.site, 'rehearsal', 60_000),
+      knownHosts: new Set(),
+    }));
   }
 
   job(id: string): JobScratch {
@@ -79,6 +85,7 @@ export class Scratch {
 
 export interface ClusterScratch {
   plan: Call<Verdict>;
+  rehearsal: Call<Verdict>;
   /** The JobManager processes whose absence from the cache can be believed. */
   knownHosts: Set<string>;
   capacity?: { at: number; process: string; value: NonNullable<ClusterFacts['capacity']> };
@@ -95,10 +102,15 @@ export interface JobScratch {
   savepoint?: SavepointScratch;
   extraSavepoint?: SavepointScratch;
   rescale?: RescaleScratch;
+  /** Flink's count of restarts over the window of the health policy, oldest first. */
+  restarts?: { at: number; count: number }[];
   steady?: { since: number; changedAt: number };
   /** From when Flink's cached answers can no longer predate the job's end. */
   finalFrom?: number;
-  details?: { at: number; facts: Pick<JobFacts, 'checkpoints' | 'failures' | 'backlog' | 'queryValue'> };
+  details?: {
+    at: number;
+    facts: Pick<JobFacts, 'checkpoints' | 'failures' | 'backlog' | 'queryValue' | 'recentRestarts'>;
+  };
 }
 
 export interface SavepointScratch {

@@ -3,7 +3,8 @@ import { sides } from '../../machines/application/situation.ts';
 import type { Announcement } from '../../machines/vocabulary/effect.ts';
 import type { Memory } from '../../machines/vocabulary/memory.ts';
 import type { Condition, Report, VersionReport } from '../../machines/vocabulary/report.ts';
-import { keepLatest, type Pass } from './context.ts';
+import { digest } from '../workload/json.ts';
+import { children, keepLatest, type Pass } from './context.ts';
 import { sameJson } from './json.ts';
 import { formatVersion, type Stored } from './stored.ts';
 
@@ -67,18 +68,27 @@ export async function record(
   report: Report,
 ): Promise<void> {
   const now = pass.ports.clock.now();
-  const gist = gistOf(pass, report);
+  const { kind } = pass.ports;
+  const early = kind.gist && ownStatus(pass, report);
+  const gist = gistOf(pass, report) + (early ? ` ${digest(kind.gist?.(early))}` : '');
   const same = before?.state === step.name && before.gist === gist && sameJson(essence(before.memory), essence(memory));
   // A memory that was put back by hand has the gist of a status that is no longer there.
   const shown = report.conditions.every(({ type, reason }) => conditionNamed(pass, type)?.reason === reason);
   if (same && shown && Math.abs(now - before.reportedAt) < figuresIntervalMs) return;
 
-  const status = { ...pass.ports.kind.status(report, pass.resource), ...commonStatus(pass, report.conditions) };
+  const { conditions = [], ...own } = early ?? ownStatus(pass, report);
+  const status = { ...commonStatus(pass, [...(conditions as Condition[]), ...report.conditions]), ...own };
   const machine: Stored = { version: formatVersion, state: step.name, memory, gist, reportedAt: now };
   const unchanged = { ...status, machine: { ...machine, reportedAt: before?.reportedAt } };
   if (same && sameJson(unchanged, pass.resource.status)) return;
   await writeStatus(pass, { ...status, machine });
   pass.scratch.parsed = { resourceVersion: pass.resource.metadata.resourceVersion, stored: machine };
+}
+
+function ownStatus(pass: Pass, report: Report): Record<string, unknown> {
+  const { kind, clock } = pass.ports;
+  const objects = [...kind.children, 'Pod' as const].flatMap((type) => children(pass, type));
+  return kind.status(report, pass.resource, { now: clock.now(), reading: pass.reading, objects });
 }
 
 /** That a job has a checkpoint is decisive; which one was seen last is a figure. */

@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import { steps } from '../../machines/application/steps.ts';
-import { modes } from '../../machines/vocabulary/desired.ts';
+import { endings, launchings, modes } from '../../machines/vocabulary/desired.ts';
 import type { Memory } from '../../machines/vocabulary/memory.ts';
+import type { KubeObject } from '../kube/api.ts';
+import { isObject } from '../workload/json.ts';
 
 /** Raise it, and add a migration to `readStored`, when a stored name or meaning changes. */
 export const formatVersion = 1;
@@ -24,6 +26,7 @@ const job = z.object({
   submittedAt: z.number(),
   hosts: z.array(z.string()),
   accepted: flag,
+  dormant: flag,
   refused: flag,
   finished: flag,
   failed: flag,
@@ -37,7 +40,7 @@ const job = z.object({
   fault: cause.optional(),
   end: z
     .object({
-      how: z.enum(['finished', 'stopped', 'failed', 'cancelled', 'lost']),
+      how: z.enum(endings),
       at: z.number(),
       advanced: z.boolean(),
     })
@@ -57,6 +60,9 @@ const version = z.object({
   mode: z.enum(modes),
   restore: z.object({ sequence: z.number(), path: z.string().optional() }).optional(),
   highlyAvailable: z.boolean(),
+  launch: z.enum(launchings).optional(),
+  slots: z.number().optional(),
+  engine: z.string().optional(),
   allowNonRestoredState: z.boolean(),
   summary: z.object({ image: z.string(), jar: z.string(), entryClass: z.string(), args: z.string() }),
   colour: z.enum(['blue', 'green']).optional(),
@@ -90,13 +96,15 @@ const gate = z.object({
   message: z.string(),
 });
 
+const savepointCause = z.enum(['Request', 'Schedule', 'Stop', 'Copy']);
+
 const savepoints = z.object({
   kept: z.array(
     z.object({
       path: z.string(),
       at: z.number(),
       job: flinkId,
-      cause: z.enum(['Request', 'Schedule', 'Stop', 'Copy']),
+      cause: savepointCause,
       resistedAt: z.number().optional(),
     }),
   ),
@@ -105,6 +113,11 @@ const savepoints = z.object({
   scheduledAt: z.number().optional(),
   answer: z.object({ request: z.string(), path: z.string().optional(), error: z.string().optional() }).optional(),
   error: z.string().optional(),
+  answered: z.array(z.string()).optional(),
+  count: z.number().optional(),
+  checkpointNonce: z.string().optional(),
+  checkpointAt: z.number().optional(),
+  orders: z.array(z.object({ at: z.int(), cause: savepointCause, path: z.string().optional() })).optional(),
 });
 
 const memory: z.ZodType<Memory> = z.object({
@@ -151,4 +164,14 @@ export function readStored(machine: unknown): { stored: Stored } | { problem: st
   if (result.success) return { stored: result.data };
   const { path = [], message } = result.error.issues[0] ?? {};
   return { problem: `${['status.machine', ...path].join('.')}: ${message}` };
+}
+
+const readOnce = new WeakMap<object, Stored | undefined>();
+
+/** The memory of a resource that another one depends on, if it has one that can be read. */
+export function storedIn({ status }: KubeObject): Stored | undefined {
+  const machine = isObject(status) ? status.machine : undefined;
+  if (!isObject(machine)) return undefined;
+  if (!readOnce.has(machine)) readOnce.set(machine, stored.safeParse(machine).data);
+  return readOnce.get(machine);
 }

@@ -4,42 +4,63 @@ import type { Announcement } from '../../machines/vocabulary/effect.ts';
 import type { Memory } from '../../machines/vocabulary/memory.ts';
 import { type KubeObject, resourceTypes } from '../kube/api.ts';
 import { labels } from '../workload/labels.ts';
-import { confirm, labelOf, type Pass } from './context.ts';
+import { isWorkload, type ObjectKind } from '../workload/object.ts';
+import { confirm, labelOf, ownerReference, type Pass } from './context.ts';
 import { keepRevisions } from './revisions.ts';
 
-/** Makes a memory of what another operator left. It is recorded by the pass, so all of this may be done again. */
-export async function takeOver(pass: Pass, desired: Desired): Promise<{ memory: Memory } | { problem: string }> {
+/**
+ * Makes a memory of what another operator left, if it left anything. It is recorded by the pass, so all of this may be
+ * done again.
+ */
+export async function takeOver(
+  pass: Pass,
+  desired: Desired,
+): Promise<{ memory: Memory } | { problem: string } | undefined> {
   const { ports, owner, scratch, resource } = pass;
-  const [deployments, services] = [await owned(pass, 'Deployment'), await owned(pass, 'Service')];
-  const estate = ports.kind.adoption.estate(resource, deployments);
-  if ('problem' in estate) return estate;
+  const found = await labelled(pass);
+  const workloads = found.filter((object) => isWorkload(object.kind) && isOwnedBy(object, [owner.uid]));
+  const estate = ports.kind.adoption.estate(resource, workloads);
+  if (!estate || 'problem' in estate) return estate;
 
   for (const { cluster, pinned } of [estate.live, ...(estate.candidate ? [estate.candidate] : [])]) {
     scratch.releases.set(cluster, { pinned, release: ports.kind.release(owner, pinned) });
   }
   const memory = adoptedMemory(estate, desired, { now: ports.clock.now(), freshId: ports.random.hex(8) });
   await keepRevisions(pass, memory);
-  for (const object of deployments) await mark(pass, 'Deployment', object);
-  for (const object of services) await mark(pass, 'Service', object);
+  const owners = [owner.uid, ...workloads.map(({ metadata }) => metadata.uid)];
+  for (const object of found) if (isOwnedBy(object, owners)) await mark(pass, object);
   return { memory };
 }
 
-async function owned({ ports, owner }: Pass, kind: 'Deployment' | 'Service'): Promise<KubeObject[]> {
-  const all = await ports.kube.list(resourceTypes[kind], owner.namespace, { [ports.kind.adoption.label]: owner.name });
-  return all.filter(({ metadata }) => metadata.ownerReferences?.some(({ uid }) => uid === owner.uid));
+function isOwnedBy({ metadata }: KubeObject, uids: (string | undefined)[]): boolean {
+  return metadata.ownerReferences?.some(({ uid }) => uids.includes(uid)) ?? false;
 }
 
-/** With our labels it is watched, and is removed if its cluster is not wanted. */
-async function mark(pass: Pass, kind: 'Deployment' | 'Service', object: KubeObject): Promise<void> {
+async function labelled({ ports: { kind, kube }, owner }: Pass): Promise<KubeObject[]> {
+  const [selector = {}] = kind.adoption.selectors(owner.name);
+  const found: KubeObject[] = [];
+  for (const child of kind.children.filter((each) => each !== 'PodGroup')) {
+    found.push(...(await kube.list(resourceTypes[child], owner.namespace, selector)));
+  }
+  return found;
+}
+
+/** With our labels it is watched, and is removed if its cluster is not wanted. As the resource's own, it can outlive it. */
+async function mark(pass: Pass, object: KubeObject): Promise<void> {
   const { ports, owner } = pass;
   const ours = ports.kind.adoption.labelsFor(object);
-  if (labelOf(object, 'owner') || !ours[labels.cluster]) return;
-  const all = { ...object.metadata.labels, ...ours, [labels.owner]: owner.uid };
+  const isDirect = isOwnedBy(object, [owner.uid]);
+  if (labelOf(object, 'owner') || (isDirect && !ours[labels.application])) return;
+  const metadata = {
+    ...object.metadata,
+    labels: { ...object.metadata.labels, ...ours, [labels.application]: owner.name, [labels.owner]: owner.uid },
+    ...(!isDirect && { ownerReferences: [ownerReference(pass)] }),
+  };
   await confirm(pass);
-  await ports.kube.replace(resourceTypes[kind], { ...object, metadata: { ...object.metadata, labels: all } });
+  await ports.kube.replace(resourceTypes[object.kind as ObjectKind], { ...object, metadata });
 }
 
 export function adoptionNotice({ live }: Memory): Announcement {
-  const message = `Took over job ${live?.job?.id} on cluster ${live?.cluster}, with no restart`;
+  const message = `Took over ${live?.job ? `job ${live.job.id} on ` : ''}cluster ${live?.cluster}, with no restart`;
   return { severity: 'Normal', reason: 'Adopted', message };
 }

@@ -20,17 +20,45 @@ export async function adapt(rest: Rest, jobId: string, program: Program): Promis
     // The adaptive scheduler shows no plan while it waits for slots.
     if (running.plan.nodes.length === 0) throw new Error(`Job ${jobId} has no graph at the moment`);
     if (outline(wanted) !== outline(running.plan.nodes)) return undefined;
-    const bounds = wanted.map(({ id, parallelism }) => [
-      id,
-      { parallelism: { lowerBound: 1, upperBound: parallelism } },
-    ]);
-    const json = Object.fromEntries(bounds) as object;
-    await rest.call({ method: 'PUT', path: ['jobs', jobId, 'resource-requirements'], json }, z.object({}));
-    return Object.fromEntries(wanted.map(({ id, parallelism }) => [id, parallelism]));
+    return await ask(rest, jobId, Object.fromEntries(wanted.map(({ id, parallelism }) => [id, parallelism])));
   } catch (error) {
     if (error instanceof FlinkError) return undefined;
     throw error;
   }
+}
+
+const requirementsReply = z.record(z.string(), z.object({ parallelism: z.object({ upperBound: z.number() }) }));
+
+export async function adaptVertices(
+  rest: Rest,
+  jobId: string,
+  vertices: Record<string, number>,
+): Promise<Record<string, number> | undefined> {
+  try {
+    const present = await rest.call({ path: ['jobs', jobId, 'resource-requirements'] }, requirementsReply);
+    if (Object.keys(vertices).some((id) => !Object.hasOwn(present, id))) return undefined;
+    const bounds = Object.entries(present).map(([id, { parallelism }]) => [id, vertices[id] ?? parallelism.upperBound]);
+    return await ask(rest, jobId, Object.fromEntries(bounds) as Record<string, number>);
+  } catch (error) {
+    if (error instanceof FlinkError) return undefined;
+    throw error;
+  }
+}
+
+async function ask(rest: Rest, jobId: string, vertices: Record<string, number>): Promise<Record<string, number>> {
+  const bounds = Object.entries(vertices).map(([id, upperBound]) => [
+    id,
+    { parallelism: { lowerBound: 1, upperBound } },
+  ]);
+  const json = Object.fromEntries(bounds) as object;
+  await rest.call({ method: 'PUT', path: ['jobs', jobId, 'resource-requirements'], json }, z.object({}));
+  return vertices;
+}
+
+export async function readVertexNames(rest: Rest, jobId: string): Promise<Record<string, string>> {
+  const reply = z.object({ vertices: z.array(z.object({ id: z.string(), name: z.string() })) });
+  const { vertices } = await rest.call({ path: ['jobs', jobId] }, reply);
+  return Object.fromEntries(vertices.map(({ id, name }) => [id, name]));
 }
 
 function outline(vertices: Vertex[]): string {

@@ -12,6 +12,7 @@ const snapshot = z.object({
   checkpoint_type: z.string().optional(),
   latest_ack_timestamp: z.number(),
   external_path: path,
+  state_size: z.number().optional(),
 });
 
 const statisticsReply = z.object({
@@ -42,7 +43,7 @@ export interface CheckpointPolicy {
 }
 
 const checkpointingIsOff = ignore(404, /Checkpointing (has not been|is not) enabled/);
-const NO_CHECKPOINTS = { counts: { completed: 0, failed: 0, restored: 0 }, latest: {}, history: [] };
+const NO_CHECKPOINTS = { counts: { completed: 0, failed: 0, restored: 0 }, latest: { completed: null }, history: [] };
 
 /** Undefined for a job that has no checkpoint coordinator. */
 export async function readCheckpointPolicy(rest: Rest, jobId: string): Promise<CheckpointPolicy | undefined> {
@@ -79,6 +80,7 @@ export async function readCheckpoints(
     ...counts,
     ...describeLatest(latest, policy?.retained ?? false),
     ...describeSaving(history),
+    ...(latest.completed?.state_size !== undefined && { bytes: latest.completed.state_size }),
   };
 }
 

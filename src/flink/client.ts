@@ -1,13 +1,16 @@
-import { adapt, readLayout } from './adaptation.ts';
+import { adapt, adaptVertices, readLayout, readVertexNames } from './adaptation.ts';
 import { readBacklog } from './backlog.ts';
-import { readCheckpointPolicy, readCheckpoints, triggerCheckpoint, type CheckpointPolicy } from './checkpoints.ts';
+import { type CheckpointPolicy, readCheckpointPolicy, readCheckpoints, triggerCheckpoint } from './checkpoints.ts';
 import { disposeOfSavepoint } from './disposal.ts';
-import { withJar } from './helper/fetch-jar.ts';
+import { takeFullCheckpoint } from './full-checkpoint.ts';
+import { removeJar, withJar } from './helper/fetch-jar.ts';
 import { findNewestState } from './helper/newest-state.ts';
-import type { ConnectJobManager } from './jobmanager.ts';
-import { cancelJob, listJobs, readFailures, readOverview } from './jobs.ts';
+import { rehearse } from './helper/rehearsal.ts';
+import { checkState } from './helper/state-check.ts';
+import type { ConnectJobManager, Program, Verdict } from './jobmanager.ts';
+import { cancelJob, listJobs, readFailures, readOverview, readRestarts } from './jobs.ts';
 import { planProgram, runProgram } from './programs.ts';
-import { DEFAULT_LIMITS, Rest, type Limits } from './rest.ts';
+import { DEFAULT_LIMITS, type Limits, Rest } from './rest.ts';
 import type { Router } from './route.ts';
 import { readSavepoint, triggerSavepoint } from './savepoints.ts';
 import { readCacheLifetimeMs } from './settings.ts';
@@ -39,14 +42,26 @@ export function connectJobManagers(route: Router, limits: Partial<Limits> = {}):
       return policy;
     }
 
+    async function keptIfAccepted({ transient, jar }: Program, verdict: Verdict): Promise<Verdict> {
+      if (transient && !verdict.accepted) await removeJar(rest, jar);
+      return verdict;
+    }
+
     return {
       overview: () => readOverview(rest),
       jobs: () => listJobs(rest),
       checkpoints: (jobId) => readCheckpoints(rest, jobId, () => policyOf(jobId)),
       failures: (jobId) => readFailures(rest, jobId),
-      cacheLifetimeMs: () => readCacheLifetimeMs(rest),
-      plan: (program) => withJar(rest, program, () => planProgram(rest, program)),
-      run: (program, launch) => withJar(rest, program, () => runProgram(rest, program, launch)),
+      restarts: (jobId) => readRestarts(rest, jobId),
+      cacheLifetimeMs: (only) => readCacheLifetimeMs(rest, only),
+      plan: async (program) => keptIfAccepted(program, await withJar(rest, program, () => planProgram(rest, program))),
+      checkState: async (program, state) => keptIfAccepted(program, await checkState(rest, program, state)),
+      rehearse: (rehearsal) => rehearse(rest, rehearsal),
+      async run(program, launch) {
+        const verdict = await withJar(rest, program, () => runProgram(rest, program, launch));
+        if (program.transient) await removeJar(rest, program.jar);
+        return verdict;
+      },
       async triggerSavepoint(jobId, id, options) {
         const { requestId, ...verdict } = await triggerSavepoint(rest, { jobId, id, ...options });
         if (requestId !== id) remember(requestIds, `${address.namespace}/${id}`, requestId);
@@ -55,6 +70,9 @@ export function connectJobManagers(route: Router, limits: Partial<Limits> = {}):
       savepoint: (jobId, id) => readSavepoint(rest, jobId, requestIds.get(`${address.namespace}/${id}`) ?? id),
       disposeOfSavepoint: (path) => disposeOfSavepoint(rest, path),
       adapt: (jobId, program) => adapt(rest, jobId, program),
+      adaptVertices: (jobId, vertices) => adaptVertices(rest, jobId, vertices),
+      vertexNames: (jobId) => readVertexNames(rest, jobId),
+      fullCheckpoint: (jobId) => takeFullCheckpoint(rest, jobId),
       layout: (jobId) => readLayout(rest, jobId),
       triggerCheckpoint: (jobId) => triggerCheckpoint(rest, jobId),
       cancel: (jobId) => cancelJob(rest, jobId),

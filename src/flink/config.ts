@@ -50,6 +50,14 @@ export function directory(config: FlinkConfig, name: 'checkpointDirectory' | 'sa
   return value?.includes('$') ? undefined : value;
 }
 
+export function usesKubernetesHa(config: FlinkConfig): boolean {
+  return /kubernetes/i.test(setting(config, 'highAvailability') ?? '');
+}
+
+export function isReactive(config: FlinkConfig): boolean {
+  return config['scheduler-mode']?.toLowerCase() === 'reactive';
+}
+
 export function isHighlyAvailable(config: FlinkConfig): boolean {
   return (setting(config, 'highAvailability') ?? 'none').toLowerCase() !== 'none';
 }
@@ -80,6 +88,8 @@ export function defaultSettings(
     ...(!isBefore(version, 1, 10) && {
       'execution.checkpointing.externalized-checkpoint-retention': 'RETAIN_ON_CANCELLATION',
     }),
+    // An update from a checkpoint waits for this cache to expire, while the stream is down.
+    ...(!isBefore(version, 1, 19) && { 'rest.cache.checkpoint-statistics.timeout': '100ms' }),
     // Only under this target does the adaptive scheduler pack tasks together, which leaves TaskManagers idle to remove.
     // It is the one that Flink gives every job that is run from a jar.
     ...(isAdaptive(config) && { 'execution.target': 'embedded' }),

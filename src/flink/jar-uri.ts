@@ -4,8 +4,8 @@ import { hash } from 'node:crypto';
 export const jarSchemes = 'local file http https s3 s3a s3p gs abfs abfss wasb wasbs oss hdfs viewfs'.split(' ');
 
 /** The name that a fetched jar gets among the JobManager's uploads. */
-export function fetchedJarName(uri: string): string {
-  return `fetched_${hash('sha256', uri).slice(0, 16)}.jar`;
+export function fetchedJarName(...identity: string[]): string {
+  return `fetched_${hash('sha256', identity.join(' ')).slice(0, 16)}.jar`;
 }
 
 /** A password, or the query of a signed URL, is a secret. `abfs://container@account` is none. */
@@ -15,3 +15,10 @@ export function shownUri(uri: string): string {
     .replace(/^(https?:\/\/)[^/]*@/, '$1')
     .replace(/[?#].*$/s, '');
 }
+
+/** Undefined for a jar that must be fetched. */
+export function pathInImage(uri: string): string | undefined {
+  return /^(?:(?:local|file):(?:\/\/)?)?(\/.*)$/.exec(uri)?.[1];
+}
+
+export const pythonDriver = 'org.apache.flink.client.python.PythonDriver';

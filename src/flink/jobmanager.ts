@@ -3,16 +3,22 @@
  * that rejects says nothing about its outcome; an answer from Flink is a return value.
  */
 export interface JobManager {
-  overview(): Promise<{ slots: number; freeSlots: number; taskManagers: number }>;
+  overview(): Promise<{ slots: number; freeSlots: number; taskManagers: number; version?: string; commit?: string }>;
   /** Never cached by Flink, unlike `checkpoints` and `failures`. */
   jobs(): Promise<JobSummary[]>;
   /** Rejects while Flink does not know them: the job is unknown, initialising, or waiting for slots with no graph. */
   checkpoints(jobId: string): Promise<CheckpointStatistics>;
   failures(jobId: string): Promise<JobFailures>;
-  /** How old Flink's cached answers can be, from its effective configuration. */
-  cacheLifetimeMs(): Promise<number>;
+  /** How often Flink has restarted the job. Undefined until it has fetched its metrics. */
+  restarts(jobId: string): Promise<number | undefined>;
+  /** How old Flink's cached answers can be, from its effective configuration: all, or those about checkpoints. */
+  cacheLifetimeMs(only?: 'checkpoints'): Promise<number>;
   /** Runs the program's `main` as far as `execute`. A program that cannot be planned without running is accepted. */
   plan(program: Program): Promise<Verdict>;
+  /** Whether a program that was planned has an operator for all the state. It is accepted if that cannot be told. */
+  checkState(program: Program, state: StateCheck): Promise<Verdict>;
+  /** Runs, saves and restores a small job of ours. It is refused only if the state store cannot be written to. */
+  rehearse(rehearsal: Rehearsal): Promise<Verdict>;
   /** A job id that is already taken counts as accepted. */
   run(program: Program, launch: Launch): Promise<Verdict>;
   /** Safe to repeat with one trigger id. */
@@ -26,10 +32,16 @@ export interface JobManager {
    * each vertex. Undefined if the job cannot adapt, or the program would have another graph.
    */
   adapt(jobId: string, program: Program): Promise<Record<string, number> | undefined>;
+  /** The same for vertices that are named. Undefined if the job cannot adapt, or lacks one of them. */
+  adaptVertices(jobId: string, vertices: Record<string, number>): Promise<Record<string, number> | undefined>;
+  /** The names of the job's vertices, by id. */
+  vertexNames(jobId: string): Promise<Record<string, string>>;
   /** Undefined unless all its tasks run. */
   layout(jobId: string): Promise<JobLayout | undefined>;
   /** Best effort: resolves too if Flink refuses, or has no such call (before 1.17). */
   triggerCheckpoint(jobId: string): Promise<void>;
+  /** Takes a full checkpoint. Flink names the request, so the answer is kept only in this process. */
+  fullCheckpoint(jobId: string): Promise<SavepointStatus>;
   /** Resolves too if the job has ended or is unknown. */
   cancel(jobId: string): Promise<void>;
   /** Records waiting at the job's sources; undefined when no source reports them. */
@@ -42,6 +54,10 @@ export interface SavepointOptions {
   stop: boolean;
   /** In the state backend's own format. Flink before 1.15 has only the canonical one. */
   native?: boolean;
+  /** In place of the cluster's. */
+  directory?: string;
+  /** Before it stops, the job fires all its event-time timers. */
+  drain?: boolean;
 }
 
 export interface JobLayout {
@@ -53,11 +69,35 @@ export interface JobLayout {
 
 export interface Program {
   jar: string;
-  /** Where the JobManager fetches the jar from, if it has none of that name. */
+  /** Where the JobManager fetches the jar from, if it has none of that name. Empty if the class is Flink's own. */
   source?: string;
+  /** For the request that fetches it. */
+  headers?: Record<string, string>;
+  /** A folder whose jars go with it, as in application mode. */
+  libraries?: string;
+  /** The JobManager outlives the job, so the jar is removed once it is of no more use. */
+  transient?: boolean;
+  /** The job's own settings, over the cluster's. */
+  settings?: Record<string, string>;
   entryClass: string;
   args: string[];
   parallelism: number;
+}
+
+export interface StateCheck {
+  /** The newest state of this job is meant or, if none is found, `path`. */
+  job?: StateQuery;
+  path?: string;
+  /** Of the old job's vertices, for the message. */
+  names: Record<string, string>;
+}
+
+export interface Rehearsal {
+  /** Tells its folder in the store from other applications'. */
+  owner: string;
+  parallelism: number;
+  savepointDirectory?: string;
+  native: boolean;
 }
 
 export interface Launch {
@@ -69,10 +109,17 @@ export interface Launch {
 export type Verdict = { accepted: true } | { accepted: false; reason: RefusalReason; message: string };
 
 export type RefusalReason =
-  'JarNotFound' | 'EntryClassNotFound' | 'MainFailed' | 'StateIncompatible' | 'StateNotFound' | 'Refused';
+  | 'JarNotFound'
+  | 'EntryClassNotFound'
+  | 'MainFailed'
+  | 'StateIncompatible'
+  | 'StateNotFound'
+  | 'StoreUnwritable'
+  | 'Refused';
 
 export interface JobSummary {
   id: string;
+  name?: string;
   state: string;
   startedAt: number;
   /** Moves whenever the job changes state, so it reveals a restart between two looks. */
@@ -94,6 +141,8 @@ export interface CheckpointStatistics {
   /** The newest savepoint that this job took itself. Flink before 1.12 does not say whether it stopped the job. */
   latestSavepoint?: { id: number; at: number; path: string; stoppedJob?: boolean };
   restoredFrom?: { path: string; at: number };
+  /** The size of the newest checkpoint. */
+  bytes?: number;
   /** How far the savepoint under way has come. */
   saving?: { tasks: number; tasksDone: number; bytes: number };
 }

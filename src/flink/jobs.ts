@@ -1,14 +1,22 @@
 import { z } from 'zod';
 import type { JobFailures, JobManager, JobSummary } from './jobmanager.ts';
+import { printable } from './redact.ts';
 import { ignore, ReplyTooLarge, type Rest } from './rest.ts';
 import { parseTrace, rootCause } from './trace.ts';
 
-const overviewReply = z.object({ taskmanagers: z.number(), 'slots-total': z.number(), 'slots-available': z.number() });
+const overviewReply = z.object({
+  taskmanagers: z.number(),
+  'slots-total': z.number(),
+  'slots-available': z.number(),
+  'flink-version': z.string().max(64).optional().catch(undefined),
+  'flink-commit': z.string().max(64).optional().catch(undefined),
+});
 
 const jobsReply = z.object({
   jobs: z.array(
     z.object({
       jid: z.string().regex(/^[0-9a-f]{32}$/),
+      name: z.string().optional(),
       state: z.string().regex(/^[A-Z_]{1,32}$/),
       'start-time': z.number(),
       'last-modification': z.number(),
@@ -41,13 +49,20 @@ const exceptionsReply = z.union([
 
 export async function readOverview(rest: Rest): ReturnType<JobManager['overview']> {
   const reply = await rest.call({ path: ['overview'] }, overviewReply);
-  return { slots: reply['slots-total'], freeSlots: reply['slots-available'], taskManagers: reply.taskmanagers };
+  return {
+    slots: reply['slots-total'],
+    freeSlots: reply['slots-available'],
+    taskManagers: reply.taskmanagers,
+    version: reply['flink-version'],
+    commit: reply['flink-commit'],
+  };
 }
 
 export async function listJobs(rest: Rest): Promise<JobSummary[]> {
   const { jobs } = await rest.call({ path: ['jobs', 'overview'] }, jobsReply);
   return jobs.map((job) => ({
     id: job.jid,
+    ...(job.name && { name: printable(job.name) }),
     state: job.state,
     startedAt: job['start-time'],
     changedAt: job['last-modification'],
@@ -75,6 +90,13 @@ export async function readFailures(rest: Rest, jobId: string): Promise<JobFailur
     lastAt: latest.timestamp,
     rootCause: rootCause(parseTrace(latest.stacktrace)),
   };
+}
+
+const metricsReply = z.array(z.object({ value: z.coerce.number() }));
+
+export async function readRestarts(rest: Rest, jobId: string): Promise<number | undefined> {
+  const [metric] = await rest.call({ path: ['jobs', jobId, 'metrics'], query: { get: 'numRestarts' } }, metricsReply);
+  return metric?.value;
 }
 
 export async function cancelJob(rest: Rest, jobId: string): Promise<void> {

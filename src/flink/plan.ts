@@ -14,6 +14,8 @@ export interface Invocation {
   /** Flink 2 ignores the one-string form, `programArgs`. */
   programArgsList: string[];
   parallelism?: number;
+  /** From Flink 1.17 on. */
+  flinkConfiguration?: Record<string, string>;
 }
 
 /** Runs a jar's `main` as far as `execute`. */

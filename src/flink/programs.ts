@@ -33,8 +33,13 @@ export async function runProgram(rest: Rest, program: Program, launch: Launch): 
   return !job || job.state === 'FAILED' ? judge(error, program) : ACCEPTED;
 }
 
-export function invocationOf({ entryClass, args, parallelism }: Program): Invocation {
-  return { entryClass: entryClass || undefined, programArgsList: args, parallelism };
+export function invocationOf({ entryClass, args, parallelism, settings }: Program): Invocation {
+  return {
+    entryClass: entryClass || undefined,
+    programArgsList: args,
+    parallelism,
+    ...(settings && { flinkConfiguration: settings }),
+  };
 }
 
 /** Without a launch, only plans. */
@@ -50,8 +55,14 @@ async function submit(rest: Rest, program: Program, launch?: Launch): Promise<Fl
     await (launch ? rest.call(run, z.object({ jobid: z.string() })) : requestPlan(rest, program.jar, json));
     return undefined;
   } catch (error) {
-    if (error instanceof FlinkError) return error;
-    throw error;
+    if (!(error instanceof FlinkError)) throw error;
+    // Flink before 1.17 takes no settings for one job. It would do no harm to lose only the job's name.
+    const { 'pipeline.name': _, ...others } = program.settings ?? {};
+    const isTooOld =
+      program.settings && error.status === 400 && says(error.trace, /Request did not match expected format/);
+    return isTooOld && Object.keys(others).length === 0
+      ? submit(rest, { ...program, settings: undefined }, launch)
+      : error;
   }
 }
 
@@ -82,6 +93,24 @@ function judge(error: FlinkError, program: Program): Verdict {
   // Any other 500 is trouble in the JobManager, and no verdict on the program.
   if (status === 500) throw error;
   return refuse('Refused', cause);
+}
+
+/** The verdict on a program that a pod ran, from the end of that pod's log. */
+export function judgeLog(log: string, programArguments: string[]): Extract<Verdict, { accepted: false }> {
+  const lines = log.split('\n').filter((line) => /\w/.test(line) && !/^\s+(at |\.\.\. \d+)/.test(line));
+  const thrown = lines.filter((line) =>
+    /^(Caused by: |Exception in thread "\w+" )?[\w$.]+(Exception|Error)\b/.test(line),
+  );
+  const telling = (pattern: RegExp): string | undefined => lines.findLast((line) => pattern.test(line));
+  const reasons = [
+    ['StateNotFound', STATE_MISSING],
+    ['StateIncompatible', STATE_MISFIT],
+    ['EntryClassNotFound', BAD_ENTRY_CLASS],
+    ['JarNotFound', /JAR file does not exist|There is no jar/],
+  ] as const;
+  const [reason, pattern] = reasons.find(([, each]) => telling(each)) ?? (['MainFailed', undefined] as const);
+  const line = (pattern && telling(pattern)) ?? thrown.at(-1) ?? lines.at(-1) ?? 'its log is empty';
+  return { accepted: false, reason, message: printable(line.replace(/^Caused by: /, ''), programArguments) };
 }
 
 export function missingJarPath(trace: Trace): string | undefined {

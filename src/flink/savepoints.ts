@@ -23,18 +23,18 @@ export interface Trigger extends SavepointOptions {
 
 /** `requestId` is the id that Flink knows the savepoint by: ours, from 1.15 on. */
 export async function triggerSavepoint(rest: Rest, trigger: Trigger): Promise<Verdict & { requestId?: string }> {
-  const { jobId, id, stop, native } = trigger;
+  const { jobId, id, stop, native, directory, drain = false } = trigger;
   const post = (verb: string, json: object) =>
     rest.call({ method: 'POST', path: ['jobs', jobId, verb], json }, triggerReply);
-  // Draining would fire every event-time timer, which a job that is to be resumed must not see.
-  const [verb, json] = stop ? ['stop', { drain: false }] : ['savepoints', { 'cancel-job': false }];
+  const plain = { 'target-directory': directory, 'cancel-job': stop };
+  const [verb, json] = stop ? ['stop', { targetDirectory: directory, drain }] : ['savepoints', plain];
   try {
     const reply =
       (await post(verb, { triggerId: id, ...json, formatType: native ? 'NATIVE' : undefined })
         .catch(before115)
         .catch(before19)) ??
       (await post(verb, json).catch(before19)) ??
-      (await post('savepoints', { 'cancel-job': stop }));
+      (await post('savepoints', plain));
     return { accepted: true, requestId: reply['request-id'] };
   } catch (error) {
     if (!(error instanceof FlinkError)) throw error;

@@ -1,3 +1,4 @@
+import type { V1ContainerStatus, V1PodStatus } from '@kubernetes/client-node';
 import type { KubeObject, ObjectMeta } from './api.ts';
 
 /** A write that leaves them out keeps the ones that the API server has. */
@@ -6,8 +7,35 @@ export function withoutManagedFields(object: KubeObject): KubeObject {
   return { ...object, metadata };
 }
 
-/** For objects that are only read, and whose spec is most of their size. */
-export function identityAndStatus(object: KubeObject): KubeObject {
-  const { annotations: _, ...metadata } = withoutManagedFields(object).metadata;
-  return { apiVersion: object.apiVersion, kind: object.kind, metadata, status: object.status };
+/** A workload's pod template is most of its size, and is never read from a cache. */
+export function sizeAndStatus(object: KubeObject): KubeObject {
+  const { replicas } = (object.spec ?? {}) as { replicas?: number };
+  const { conditions, ...counts } = (object.status ?? {}) as { conditions?: { type: string }[] };
+  const status = { ...counts, conditions: conditions?.filter(({ type }) => type === 'ReplicaFailure') };
+  return { ...withoutManagedFields(object), spec: { replicas }, status };
+}
+
+/** Of a pod, only who it is and how its containers fare. */
+export function identityAndStatus({ apiVersion, kind, metadata, status }: KubeObject): KubeObject {
+  const { name, namespace, uid, resourceVersion, labels, creationTimestamp, deletionTimestamp } = metadata;
+  const { phase, podIP, conditions, containerStatuses, initContainerStatuses } = (status ?? {}) as V1PodStatus;
+  const brief = ({ name, ready, restartCount, state, lastState }: V1ContainerStatus) => ({
+    name,
+    ready,
+    restartCount,
+    state,
+    lastState,
+  });
+  return {
+    apiVersion,
+    kind,
+    metadata: { name, namespace, uid, resourceVersion, labels, creationTimestamp, deletionTimestamp },
+    status: {
+      phase,
+      podIP,
+      conditions: conditions?.filter(({ type, status }) => type === 'PodScheduled' && status !== 'True'),
+      containerStatuses: containerStatuses?.map(brief),
+      initContainerStatuses: initContainerStatuses?.map(brief),
+    },
+  };
 }

@@ -1,11 +1,11 @@
 import type { JobReport, Report, VersionReport } from '../../machines/vocabulary/report.ts';
-import type { ObjectName } from '../kube/api.ts';
-import { labelValues, type applicationMetrics } from './catalog.ts';
+import type { Named } from '../controller/ports.ts';
+import { type applicationMetrics, labelValues } from './catalog.ts';
 import type { Labels, Sample } from './instruments.ts';
 
 /** The latest that was heard of one application. */
 export interface Application {
-  name: ObjectName;
+  name: Named;
   report: Report;
   /** Kept here because the job that took it is usually gone by the next report. */
   savepointAt?: number;

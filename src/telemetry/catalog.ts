@@ -48,7 +48,7 @@ const histogram = (help: string, buckets: number[], ...labels: string[]): Metric
   buckets,
 });
 
-/** The leader exports these for each application, with the labels `namespace` and `application` as well. */
+/** The leader exports these for each application, with the labels `namespace`, `application` and `kind` as well. */
 export const applicationMetrics = {
   application_phase: gauge('1, labelled with the phase that the application is in.', 'phase'),
   application_phase_age_seconds: gauge('Time since the phase began.'),

@@ -41,7 +41,7 @@ export class Instruments {
 
   #configuration(name: Name) {
     const { help, labels } = definitions[name];
-    const labelNames = name in applicationMetrics ? ['namespace', 'application', ...labels] : labels;
+    const labelNames = name in applicationMetrics ? ['namespace', 'application', 'kind', ...labels] : labels;
     return { name: metricPrefix + name, help, labelNames, registers: [this.#registry] };
   }
 }

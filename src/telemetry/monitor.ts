@@ -2,10 +2,10 @@ import type { Counter, Histogram } from 'prom-client';
 import type { Mode } from '../../machines/vocabulary/desired.ts';
 import type { Outcome } from '../../machines/vocabulary/memory.ts';
 import { phases, type Report } from '../../machines/vocabulary/report.ts';
-import { keyOf } from '../controller/keys.ts';
-import type { Monitor } from '../controller/ports.ts';
+import { subjectKey } from '../controller/keys.ts';
+import type { Monitor, Named } from '../controller/ports.ts';
 import type { ObjectName } from '../kube/api.ts';
-import { applicationSamples, type Application } from './application-samples.ts';
+import { type Application, applicationSamples } from './application-samples.ts';
 import { labelValues } from './catalog.ts';
 import type { Instruments, Sample } from './instruments.ts';
 
@@ -38,24 +38,24 @@ export class MetricsMonitor implements Monitor {
     };
   }
 
-  reported(name: ObjectName, report: Report): void {
-    const before = this.#applications.get(keyOf(name));
+  reported(name: Named, report: Report): void {
+    const before = this.#applications.get(subjectKey(name.kind ?? '', name));
     if (before && before.report.phase !== report.phase) this.#leftPhase(before.report, report.since);
     const savepointTimes = labelValues.side
       .map((side) => report[side]?.job?.checkpoints?.latestSavepoint?.at)
       .concat(before?.savepointAt)
       .filter((at) => at !== undefined);
-    this.#applications.set(keyOf(name), {
-      name: { namespace: name.namespace, name: name.name },
+    this.#applications.set(subjectKey(name.kind ?? '', name), {
+      name: { kind: name.kind, namespace: name.namespace, name: name.name },
       report,
       savepointAt: savepointTimes.length > 0 ? Math.max(...savepointTimes) : undefined,
     });
   }
 
-  forgotten(name: ObjectName): void {
-    const last = this.#applications.get(keyOf(name))?.report;
+  forgotten(name: Named): void {
+    const last = this.#applications.get(subjectKey(name.kind ?? '', name))?.report;
     if (last?.phase === 'Deleting') this.#leftPhase(last, this.#now());
-    this.#applications.delete(keyOf(name));
+    this.#applications.delete(subjectKey(name.kind ?? '', name));
   }
 
   /** On losing the lease: the new leader speaks for the applications from now on. */
@@ -78,9 +78,9 @@ export class MetricsMonitor implements Monitor {
     this.#durations.release.observe({ mode, outcome }, seconds(durationMs));
   }
 
-  savepointTaken(name: ObjectName, ms: number): void {
+  savepointTaken(name: Named, ms: number): void {
     this.#durations.savepoint.observe(seconds(ms));
-    const application = this.#applications.get(keyOf(name));
+    const application = this.#applications.get(subjectKey(name.kind ?? '', name));
     if (application) application.savepointAt = this.#now();
   }
 
@@ -95,9 +95,9 @@ export class MetricsMonitor implements Monitor {
   #sampleAll(sample: (application: Application, now: number) => Sample[]): Sample[] {
     const now = this.#now();
     return [...this.#applications.values()].flatMap((application) => {
-      const { namespace, name } = application.name;
+      const { namespace, name, kind = '' } = application.name;
       return sample(application, now).map(([labels, value]): Sample => [
-        { namespace, application: name, ...labels },
+        { namespace, application: name, kind, ...labels },
         value,
       ]);
     });

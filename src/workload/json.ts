@@ -1,3 +1,5 @@
+import { hash } from 'node:crypto';
+
 /** JSON with sorted keys, so that a value compares equal after a trip through the API server. */
 export function canonical(value: unknown): string {
   if (typeof value !== 'object' || value === null) return JSON.stringify(value) ?? 'null';
@@ -12,4 +14,8 @@ export function canonical(value: unknown): string {
 
 export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+export function digest(value: unknown): string {
+  return hash('sha256', canonical(value)).slice(0, 16);
 }

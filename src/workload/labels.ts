@@ -6,12 +6,19 @@ export const labels = {
   owner: 'flink.k8s.io/owner',
   /** The cluster's id, on the objects and pods that live and die with one cluster. */
   cluster: 'flink.k8s.io/cluster',
-  /** `jobmanager` or `taskmanager`, on Deployments and pods. */
+  /** `jobmanager`, `taskmanager` or `submitter`, on workloads and pods. */
   role: 'flink.k8s.io/role',
+  /** The id of the job that it submits, on a submitter's pod. */
+  job: 'flink.k8s.io/job',
   /** `true`, on the pods that serve Flink's metrics on a port named `prometheus`. */
   prometheus: 'flink.k8s.io/prometheus',
   /** The name of a deleted resource, on the ConfigMap that says where its state is. */
   lastStateOf: 'flink.k8s.io/last-state-of',
 } as const;
 
-export type Role = 'jobmanager' | 'taskmanager';
+export const roles = ['jobmanager', 'taskmanager'] as const;
+export type Role = (typeof roles)[number];
+export type PodRole = Role | 'submitter';
+
+/** Keeps the pod of an embedded job from starting until the operator has it on record. */
+export const launchGate = 'flink.k8s.io/launch';

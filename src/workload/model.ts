@@ -1,4 +1,4 @@
-import type { Role } from './labels.ts';
+import type { PodRole, Role } from './labels.ts';
 import type { PodTemplate } from './pod-template.ts';
 import type { Resources } from './quantity.ts';
 
@@ -61,19 +61,32 @@ export interface Component extends Naming {
   weightless?: boolean;
 }
 
+export interface Workload extends Naming {
+  kind: 'Deployment' | 'StatefulSet' | 'Job';
+  role: PodRole;
+  replicas: number;
+  selector: Strings;
+  template: PodTemplate;
+  /** More fields of its spec. */
+  more?: Record<string, unknown>;
+}
+
 export interface Endpoint extends Naming {
   selector: Strings;
   ports: Port[];
   /** Its name resolves before the pods are ready. */
   early?: boolean;
+  /** If absent, it is headless. */
+  type?: 'ClusterIP' | 'NodePort' | 'LoadBalancer';
 }
 
 export interface Route extends Naming {
-  host: string;
+  host?: string;
+  path?: { path: string; pathType: 'Prefix' | 'ImplementationSpecific' };
   service: string;
-  port: number;
+  port: number | string;
   className?: string;
-  tls?: { secretName?: string };
+  tls?: object[];
 }
 
 export interface Budget extends Naming {

@@ -1,9 +1,26 @@
-export const renderedKinds = ['Deployment', 'Service', 'Ingress', 'ConfigMap', 'PodDisruptionBudget'] as const;
+export const workloadKinds = ['Deployment', 'StatefulSet', 'Job'] as const;
+export const renderedKinds = [
+  ...workloadKinds,
+  'Service',
+  'Ingress',
+  'ConfigMap',
+  'PodDisruptionBudget',
+  'HorizontalPodAutoscaler',
+  'PodGroup',
+] as const;
+export type ObjectKind = (typeof renderedKinds)[number];
+
+export function isWorkload(kind: string | undefined): boolean {
+  return workloadKinds.some((each) => each === kind);
+}
+
+/** An object whose note differs from the wanted one is replaced, and not edited. */
+export const instanceNote = 'flink.k8s.io/instance';
 
 /** A Kubernetes object that we create. */
 export interface RenderedObject {
   apiVersion: string;
-  kind: (typeof renderedKinds)[number];
+  kind: ObjectKind;
   metadata: {
     name: string;
     namespace: string;
@@ -13,4 +30,6 @@ export interface RenderedObject {
   /** A ConfigMap has `data` in its place. */
   spec?: Record<string, unknown>;
   data?: Record<string, string>;
+  /** It is not to be there for now, or is not to be made again if it has gone. This never reaches Kubernetes. */
+  presence?: 'withdrawn' | 'spent';
 }

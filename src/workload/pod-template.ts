@@ -61,3 +61,8 @@ export function withoutRequests(template: PodTemplate): PodTemplate {
   const { containers, initContainers } = template.spec ?? {};
   return overlaid(template, { spec: { containers: all(containers), initContainers: all(initContainers) } });
 }
+
+/** One list of a pod over another, by the rule of its field. */
+export function overlaidList<Item>(field: keyof typeof keys, base: Item[], over: Item[]): Item[] {
+  return joined(base, over, field) as Item[];
+}

@@ -1,26 +1,32 @@
 import { compact } from './compact.ts';
-import { labels, type Role } from './labels.ts';
-import type { Budget, Component, Endpoint, Naming, Port, Route, Scope, Strings } from './model.ts';
-import type { RenderedObject } from './object.ts';
+import { digest } from './json.ts';
+import { labels, type PodRole } from './labels.ts';
+import type { Budget, Component, Endpoint, Naming, Port, Route, Scope, Strings, Workload } from './model.ts';
+import { instanceNote, type RenderedObject } from './object.ts';
 import { overlaid, type PodTemplate, withoutRequests } from './pod-template.ts';
 
 /** State is saved before a pod is removed, and a recovery waits until the pods are gone. */
-const terminationGracePeriodSeconds = 5;
+export const terminationGracePeriodSeconds = 5;
 
 export function deployment(scope: Scope, component: Component): RenderedObject {
-  const { role, selector, replicas, templates, weightless } = component;
-  const ours = { metadata: { labels: { ...selector, ...ownLabels(scope, role) } } };
-  const template = [...templates, ours].reduce(overlaid, basePod(component));
-  return {
-    apiVersion: 'apps/v1',
+  const template = component.templates.reduce(overlaid, basePod(component));
+  return workload(scope, {
+    ...component,
     kind: 'Deployment',
-    metadata: metadata(scope, component, role),
-    spec: {
-      replicas,
-      strategy: { type: 'Recreate' },
-      selector: { matchLabels: selector },
-      template: weightless ? withoutRequests(template) : template,
-    },
+    template: component.weightless ? withoutRequests(template) : template,
+  });
+}
+
+export function workload(scope: Scope, parts: Workload): RenderedObject {
+  const { kind, role, selector, replicas, more } = parts;
+  const template = overlaid(parts.template, { metadata: { labels: { ...selector, ...ownLabels(scope, role) } } });
+  const scaled = { replicas, selector: { matchLabels: selector } };
+  const ofKind = { Deployment: { ...scaled, strategy: { type: 'Recreate' } }, StatefulSet: scaled, Job: {} };
+  return {
+    apiVersion: kind === 'Job' ? 'batch/v1' : 'apps/v1',
+    kind,
+    metadata: metadataOf(scope, parts, role),
+    spec: { ...ofKind[kind], ...more, template },
   };
 }
 
@@ -29,7 +35,7 @@ function basePod({ pod, container, restPort, restTls, reporterPort }: Component)
   const ports = [...container.ports, ...scraped.ports];
   const flink = compact({
     ...container,
-    ports: ports.map(({ name, port }) => ({ name, containerPort: port, protocol: 'TCP' })),
+    ports: containerPorts(ports),
     readinessProbe: restPort === undefined ? undefined : readinessProbe(restPort, restTls),
   });
   return {
@@ -43,7 +49,7 @@ function basePod({ pod, container, restPort, restTls, reporterPort }: Component)
 }
 
 /** The label is for a PodMonitor, and the annotations for the scrape jobs that go by them. */
-function scraping(port: number | undefined): { ports: Port[]; labels?: Strings; annotations?: Strings } {
+export function scraping(port: number | undefined): { ports: Port[]; labels?: Strings; annotations?: Strings } {
   if (port === undefined) return { ports: [] };
   return {
     ports: [{ name: 'prometheus', port }],
@@ -53,7 +59,7 @@ function scraping(port: number | undefined): { ports: Port[]; labels?: Strings; 
 }
 
 /** Quick to pass and slow to fail: a JobManager under load must not drop out of its Services. */
-function readinessProbe(port: number, overTls = false): object {
+export function readinessProbe(port: number, overTls = false): object {
   const httpGet = { path: '/overview', port, ...(overTls && { scheme: 'HTTPS' }) };
   return { httpGet, periodSeconds: 1, timeoutSeconds: 5, failureThreshold: 30 };
 }
@@ -62,9 +68,9 @@ export function service(scope: Scope, endpoint: Endpoint): RenderedObject {
   return {
     apiVersion: 'v1',
     kind: 'Service',
-    metadata: metadata(scope, endpoint),
+    metadata: metadataOf(scope, endpoint),
     spec: {
-      clusterIP: 'None',
+      ...(endpoint.type ? { type: endpoint.type } : { clusterIP: 'None' }),
       ...(endpoint.early && { publishNotReadyAddresses: true }),
       selector: endpoint.selector,
       ports: endpoint.ports.map(({ name, port }) => ({ name, port, targetPort: port, protocol: 'TCP' })),
@@ -73,34 +79,55 @@ export function service(scope: Scope, endpoint: Endpoint): RenderedObject {
 }
 
 export function ingress(scope: Scope, route: Route): RenderedObject {
-  const backend = { service: { name: route.service, port: { number: route.port } } };
+  const backend = {
+    service: {
+      name: route.service,
+      port: typeof route.port === 'number' ? { number: route.port } : { name: route.port },
+    },
+  };
   return {
     apiVersion: 'networking.k8s.io/v1',
     kind: 'Ingress',
-    metadata: metadata(scope, route),
+    metadata: metadataOf(scope, route),
     spec: compact({
       ingressClassName: route.className,
-      tls: route.tls && [{ hosts: [route.host], ...route.tls }],
-      rules: [{ host: route.host, http: { paths: [{ pathType: 'ImplementationSpecific', backend }] } }],
+      tls: route.tls,
+      rules: [
+        {
+          ...compact({ host: route.host }),
+          http: { paths: [{ pathType: 'ImplementationSpecific', ...route.path, backend }] },
+        },
+      ],
     }),
   };
 }
 
 export function configMap(scope: Scope, naming: Naming, data: Strings): RenderedObject {
-  return { apiVersion: 'v1', kind: 'ConfigMap', metadata: metadata(scope, naming), data };
+  return { apiVersion: 'v1', kind: 'ConfigMap', metadata: metadataOf(scope, naming), data };
 }
 
 export function disruptionBudget(scope: Scope, budget: Budget): RenderedObject {
   return {
     apiVersion: 'policy/v1',
     kind: 'PodDisruptionBudget',
-    metadata: metadata(scope, budget),
+    metadata: metadataOf(scope, budget),
     // A pod that does not work protects nothing, and must not hold up a drain.
     spec: { ...budget.limit, selector: { matchLabels: budget.selector }, unhealthyPodEvictionPolicy: 'AlwaysAllow' },
   };
 }
 
-function metadata(scope: Scope, naming: Naming, role?: Role): RenderedObject['metadata'] {
+/** An object whose spec is the user's. A field that was taken out cannot be told from a default, so a change replaces it. */
+export function verbatim(
+  scope: Scope,
+  type: Pick<RenderedObject, 'apiVersion' | 'kind'>,
+  naming: Naming,
+  spec: Record<string, unknown>,
+): RenderedObject {
+  const annotations = { ...naming.annotations, [instanceNote]: digest(spec) };
+  return { ...type, metadata: metadataOf(scope, { ...naming, annotations }), spec };
+}
+
+export function metadataOf(scope: Scope, naming: Naming, role?: PodRole): RenderedObject['metadata'] {
   return {
     name: naming.name,
     namespace: scope.namespace,
@@ -109,11 +136,15 @@ function metadata(scope: Scope, naming: Naming, role?: Role): RenderedObject['me
   };
 }
 
-function ownLabels({ name, uid, cluster }: Scope, role?: Role): Strings {
+export function ownLabels({ name, uid, cluster }: Scope, role?: PodRole): Strings {
   return {
     [labels.application]: name,
     [labels.owner]: uid,
     ...(cluster && { [labels.cluster]: cluster }),
     ...(role && { [labels.role]: role }),
   };
+}
+
+export function containerPorts(ports: Port[]): object[] {
+  return ports.map(({ name, port }) => ({ name, containerPort: port, protocol: 'TCP' }));
 }

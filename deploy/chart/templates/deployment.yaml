@@ -58,6 +58,9 @@ spec:
             {{- range .Values.kinds }}
             - --kind={{ . }}
             {{- end }}
+            {{- with .Values.maxReleases }}
+            - --max-releases={{ int . }}
+            {{- end }}
             {{- range .Values.watch.namespaces }}
             - --namespace={{ . }}
             {{- end }}

@@ -27,6 +27,18 @@ rules:
   - apiGroups: [""]
     resources: [configmaps]
     verbs: [get, list, watch, create, update, patch, delete, deletecollection]
+  {{- if and $.Values.jobServiceAccount.nativeMode (has "FlinkDeployment" $.Values.kinds) }}
+  # In native mode the JobManager makes the TaskManager pods, and gives them its Deployment as their owner.
+  - apiGroups: [""]
+    resources: [pods]
+    verbs: [get, list, watch, create, delete]
+  - apiGroups: [apps]
+    resources: [deployments]
+    verbs: [get]
+  - apiGroups: [apps]
+    resources: [deployments/finalizers]
+    verbs: [update]
+  {{- end }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: RoleBinding

@@ -1,34 +1,27 @@
 {{- define "flink-operator.rules" -}}
+{{- $children := list }}
 {{- range .Values.kinds }}
 {{- $type := get ($.Files.Get "kinds.yaml" | fromYaml) . }}
-# The patch is for the finalizer.
+{{- $children = concat $children $type.children }}
+# The patch is for the finalizer. Snapshots are also made, and pruned.
 - apiGroups: [{{ $type.group }}]
   resources: [{{ $type.plural }}]
-  verbs: [get, list, watch, patch]
+  verbs: [get, list, watch, patch{{ eq . "FlinkStateSnapshot" | ternary ", create, delete" "" }}]
 # Some clusters ask for the finalizers from whoever sets blockOwnerDeletion.
 - apiGroups: [{{ $type.group }}]
   resources: [{{ $type.plural }}/status, {{ $type.plural }}/finalizers]
   verbs: [update]
 {{- end }}
-- apiGroups: [apps]
-  resources: [deployments]
-  verbs: [get, list, watch, create, update, delete]
-- apiGroups: [""]
-  resources: [services]
-  verbs: [get, list, watch, create, update, delete]
-- apiGroups: [""]
-  resources: [configmaps]
-  verbs: [get, list, watch, create, update, patch, delete]
-- apiGroups: [policy]
-  resources: [poddisruptionbudgets]
-  verbs: [get, list, watch, create, update, delete]
-- apiGroups: [networking.k8s.io]
-  resources: [ingresses]
-  verbs: [get, list, watch, create, update, delete]
+{{- range $children | uniq }}
+{{- $parts := splitList "/" . }}
+- apiGroups: [{{ last $parts | quote }}]
+  resources: [{{ first $parts }}]
+  verbs: [get, list, watch, create, update, {{ eq . "configmaps/" | ternary "patch, " "" }}delete]
+{{- end }}
 - apiGroups: [apps]
   resources: [controllerrevisions]
   verbs: [get, list, create, delete]
-# The patch marks the TaskManagers that a rescale may remove.
+# The patch marks the TaskManagers that a rescale may remove, and lets the pod of an embedded job start.
 - apiGroups: [""]
   resources: [pods]
   verbs: [list, watch, patch]

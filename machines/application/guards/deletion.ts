@@ -1,5 +1,5 @@
-import type { Situation } from '../situation.ts';
-import { jobIsDisposable, jobMayRun } from './job.ts';
+import { openJobView, type Situation } from '../situation.ts';
+import { deadlinePassed, jobIsBeyondAsking, jobIsDisposable, jobMayRun, jobWouldRunOn } from './job.ts';
 
 export function nothingIsLeftToStop(situation: Situation): boolean {
   return situation.desired.policy.onDelete === 'Abandon' || !jobMayRun(situation, 'remaining');
@@ -7,4 +7,10 @@ export function nothingIsLeftToStop(situation: Situation): boolean {
 
 export function savepointIsUnwanted(situation: Situation): boolean {
   return situation.desired.policy.onDelete !== 'Savepoint' || jobIsDisposable(situation, 'remaining');
+}
+
+export function cancellingIsOfNoUse(situation: Situation): boolean {
+  const isGone = openJobView(situation, 'remaining')?.cluster?.gone === true;
+  const unanswered = isGone || jobIsBeyondAsking(situation, 'remaining') || deadlinePassed(situation);
+  return unanswered && !jobWouldRunOn(situation, 'remaining');
 }

@@ -1,5 +1,5 @@
 import { testimony } from '../remains.ts';
-import { type JobView, ofOpenJob, type Situation } from '../situation.ts';
+import { hostDied, type JobView, launchMs, ofOpenJob, type Situation } from '../situation.ts';
 
 export function deadlinePassed({ memory, now }: Situation): boolean {
   return memory.deadline !== undefined && now >= memory.deadline;
@@ -7,10 +7,6 @@ export function deadlinePassed({ memory, now }: Situation): boolean {
 
 function missingTooLong({ job }: JobView, { now, limits }: Situation): boolean {
   return job.missingSince !== undefined && now - job.missingSince >= limits.patienceMs;
-}
-
-function hostDied({ job, cluster }: JobView): boolean {
-  return cluster !== undefined && job.hosts.some((host) => !cluster.jobManagers.includes(host));
 }
 
 /** Silence alone is never loss: it takes a JobManager that died, or one that denies a job that it had. */
@@ -23,9 +19,16 @@ function isLost(view: JobView, situation: Situation): boolean {
 }
 
 function neverArrived(view: JobView, situation: Situation): boolean {
-  const { job, facts, listing } = view;
+  const { version, job, facts, listing } = view;
   if (listing || job.accepted) return false;
-  return job.refused || (facts.listing === 'absent' && situation.now - job.submittedAt >= situation.limits.jobStartMs);
+  const overdue = situation.now - job.submittedAt >= launchMs(version, situation.limits);
+  return job.refused || (facts.listing === 'absent' && overdue);
+}
+
+/** Where pods start the job, their trouble is its own. */
+function podsFailIt({ version: { launch }, listing, cluster }: JobView): boolean {
+  const dependsOnPods = launch === 'embedded' || launch === 'submitter';
+  return dependsOnPods && cluster?.trouble?.definite === true && listing?.steadyForMs === undefined;
 }
 
 /** It has ended, and its JobManager has said all it knows, which is not enough. */
@@ -39,9 +42,18 @@ export const jobIsActive = ofOpenJob(({ listing }) => listing && !listing.end);
 
 export const jobIsDisposable = ofOpenJob(({ job }) => job.disposable);
 
-export const jobAwaitsSubmission = ofOpenJob(
-  (view) => view.facts.listing === 'absent' && !view.job.accepted && !view.job.refused && !hostDied(view),
-);
+export const jobIsDormant = ofOpenJob(({ job }) => job.dormant);
+
+/** Only a pod that is on record is let start, so that no later one can run the job again from its old state. */
+const isHeld = (view: JobView): boolean => view.cluster?.held === true && view.job.hosts.length > 0 && !hostDied(view);
+
+export const jobIsHeld = ofOpenJob(isHeld);
+
+export const jobAwaitsSubmission = ofOpenJob((view) => {
+  const { version, job, facts } = view;
+  if (version.launch === 'embedded') return isHeld(view);
+  return facts.listing === 'absent' && !job.accepted && !job.refused && !hostDied(view);
+});
 
 export const jobRanToItsEnd = ofOpenJob((view) => testimony(view)?.kind === 'finished');
 
@@ -57,19 +69,37 @@ export const jobIsDown = ofOpenJob((view, situation) => {
 export const jobHasTestified = ofOpenJob((view) => testimony(view) !== undefined);
 
 /** Its JobManager will never confirm its end. An unlisted job counts: a submission may still be on its way. */
-export const jobIsBeyondAsking = ofOpenJob(
-  (view) => view.facts.listing === 'absent' || (!view.listing && hostDied(view)) || leftNoTestimony(view),
+export const jobIsBeyondAsking = ofOpenJob((view) => {
+  const { version, job, facts, listing } = view;
+  const neverHeardOf = version.launch === 'embedded' && !job.accepted;
+  return facts.listing === 'absent' || (!listing && (hostDied(view) || neverHeardOf)) || leftNoTestimony(view);
+});
+
+/** Removing the resource ends a job with its pods. A hosted one has none, and would run on. */
+export const jobWouldRunOn = ofOpenJob(
+  (view, situation) => view.version.launch === 'hosted' && !view.cluster?.gone && !hasLeftItsHost(view, situation),
 );
 
 export const jobCannotBeSaved = ofOpenJob(
   (view, situation) =>
     view.job.cluster !== view.version.cluster ||
+    view.job.dormant ||
+    view.cluster?.gone ||
     isLost(view, situation) ||
     leftNoTestimony(view) ||
     (view.facts.listing === 'absent' && (view.job.refused || deadlinePassed(situation))),
 );
 
-export const podsAreGone = ofOpenJob(({ cluster }) => cluster?.gone);
+/** Tasks outlive their JobManager until they miss its heartbeat, and a submission may be on its way for long. */
+function hasLeftItsHost({ job, facts, listing }: JobView, { now, limits }: Situation): boolean {
+  if (facts.listing !== 'absent') return listing?.end !== undefined;
+  const waitMs = job.accepted ? limits.patienceMs : limits.jobStartMs;
+  return job.refused === true || now - (job.missingSince ?? now) >= waitMs;
+}
+
+export const podsAreGone = ofOpenJob((view, situation) =>
+  view.version.launch === 'hosted' ? hasLeftItsHost(view, situation) : view.cluster?.gone,
+);
 
 /**
  * With no answer by the deadline the job is recorded as leaving no safe state, and the search goes on from there. That
@@ -77,7 +107,7 @@ export const podsAreGone = ofOpenJob(({ cluster }) => cluster?.gone);
  */
 export const searchIsOver = ofOpenJob(({ version, job, facts }, situation) => {
   const waitsOn = version === situation.memory.candidate && version.generation === situation.desired.generation;
-  return facts.store !== undefined || job.disposable || (deadlinePassed(situation) && !waitsOn);
+  return facts.store !== undefined || job.disposable || job.dormant || (deadlinePassed(situation) && !waitsOn);
 });
 
 /** After a checkpoint it has committed output, so it counts whatever else has happened. */
@@ -93,6 +123,7 @@ export const jobHasStumbled = ofOpenJob(
   (view, situation) =>
     (view.facts.failures?.count ?? 0) > 0 ||
     view.facts.checkpoints?.final ||
+    podsFailIt(view) ||
     isLost(view, situation) ||
     neverArrived(view, situation),
 );

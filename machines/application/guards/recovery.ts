@@ -1,4 +1,5 @@
 import type { Side } from '../../vocabulary/memory.ts';
+import { ailment } from '../ailment.ts';
 import { wayOutOfBlock } from '../block.ts';
 import { backoff, clusterOf, sharesCluster, type Situation } from '../situation.ts';
 import { jobHasProvedItself, jobHasStumbled, jobIsOverdue } from './job.ts';
@@ -7,8 +8,11 @@ import { suspensionIsAsked } from './suspension.ts';
 export function clusterIsReady(situation: Situation, side: Side): boolean {
   const cluster = clusterOf(situation, side);
   const version = situation.memory[side];
-  if (!version || version.parked || !cluster?.jobManagers.length || situation.observed.predecessorPods) return false;
-  return (cluster.capacity?.slots ?? -1) >= (version.trial ? 0 : version.parallelism);
+  if (!version || version.parked || situation.observed.predecessorPods) return false;
+  // Its cluster comes with its job.
+  if (version.launch === 'embedded' && !version.trial) return true;
+  const slots = version.trial ? 0 : (version.slots ?? version.parallelism);
+  return Boolean(cluster?.jobManagers.length) && (cluster?.capacity?.slots ?? -1) >= slots;
 }
 
 /** A cluster that shrinks must have lost its spare TaskManagers, or the job could start on one that is about to go. */
@@ -16,7 +20,8 @@ export function candidateMayLaunch(situation: Situation): boolean {
   const { memory } = situation;
   const registered = clusterOf(situation, 'candidate')?.capacity?.taskManagers ?? 0;
   const shrinks = sharesCluster(memory) && (memory.live?.workers ?? 0) > (memory.candidate?.workers ?? 0);
-  return clusterIsReady(situation, 'candidate') && !(shrinks && registered > (memory.candidate?.workers ?? 0));
+  const hasSpare = shrinks && memory.candidate?.launch !== 'embedded' && registered > (memory.candidate?.workers ?? 0);
+  return clusterIsReady(situation, 'candidate') && !hasSpare;
 }
 
 export function stateIsUnsafe({ memory }: Situation): boolean {
@@ -32,18 +37,29 @@ export function restartIsWanted(situation: Situation): boolean {
   const { live } = situation.memory;
   const how = live?.job?.end?.how;
   if (!live || !how || how === 'finished' || live.blocked || suspensionIsAsked(situation)) return false;
-  return how === 'stopped' || (situation.desired.policy.restartOnFailure && (live.proven === true || how !== 'failed'));
+  if (how === 'stopped') return true;
+  const { restartOnFailure, restartAfter } = situation.desired.policy;
+  return how === 'failed' ? restartOnFailure && live.proven === true : (restartAfter?.[how] ?? restartOnFailure);
+}
+
+export function jobIsUnhealthy(situation: Situation): boolean {
+  return ailment(situation) !== undefined;
 }
 
 export function liveJobMadeWay({ memory: { live } }: Situation): boolean {
   return live?.job?.end?.how === 'stopped' && !live.blocked;
 }
 
+/** Whatever a restarted job wrote meanwhile would be written again. */
+function restoreIsOnItsWay({ memory: { candidate, failure } }: Situation): boolean {
+  return candidate?.restore !== undefined && candidate.mode !== 'BlueGreen' && candidate.id !== failure?.id;
+}
+
 export function restartIsDue(situation: Situation): boolean {
   const { live } = situation.memory;
   const pause = backoff(situation.limits, live?.restarts ?? 0);
   const rested = situation.now >= (live?.job?.end?.at ?? 0) + pause;
-  return restartIsWanted(situation) && rested && clusterIsReady(situation, 'live');
+  return restartIsWanted(situation) && !restoreIsOnItsWay(situation) && rested && clusterIsReady(situation, 'live');
 }
 
 export function liveVersionProvedItselfLate(situation: Situation): boolean {

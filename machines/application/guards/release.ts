@@ -1,9 +1,10 @@
 import type { Version } from '../../vocabulary/memory.ts';
 import { gateReports } from '../gates.ts';
 import { pendingRestore } from '../restore.ts';
-import { clusterOf, openJobOf, openJobView, sharesCluster, type Situation } from '../situation.ts';
-import { deadlinePassed, jobIsOverdue, jobHasStumbled, jobLooksUnwell } from './job.ts';
+import { clusterOf, failedCheck, openJobOf, openJobView, sharesCluster, type Situation } from '../situation.ts';
+import { deadlinePassed, jobHasStumbled, jobIsOverdue, jobLooksUnwell } from './job.ts';
 import { clusterIsReady, restartIsWanted, stateIsUnsafe } from './recovery.ts';
+import { jobEndedOtherwise } from './savepoint.ts';
 import { suspensionIsAsked } from './suspension.ts';
 
 /** Users read a version's cluster id in status, which differs from its own id after a recovery. */
@@ -30,6 +31,20 @@ export function releaseIsWanted(situation: Situation): boolean {
   const { target, policy } = situation.desired;
   if (!target || policy.holdReleases || policy.suspended) return false;
   return !specIsLive(situation) && !specHasFailed(situation);
+}
+
+/** Only a release that adds a cluster to a job that runs is made to wait. */
+export function releaseNeedsTurn(situation: Situation): boolean {
+  const { live, candidate } = situation.memory;
+  return !candidate && openJobOf(live)?.accepted === true && releaseIsWanted(situation);
+}
+
+export function releaseMustWait(situation: Situation): boolean {
+  return situation.observed.queued === true && releaseNeedsTurn(situation) && !jobEndedOtherwise(situation, 'live');
+}
+
+export function waitIsOver(situation: Situation): boolean {
+  return !releaseMustWait(situation);
 }
 
 export function specAsksForChange(situation: Situation): boolean {
@@ -100,11 +115,19 @@ export function candidateNeedsPlan(situation: Situation): boolean {
   return situation.desired.policy.preflight && cluster?.capacity !== undefined && cluster.plan?.verdict !== 'passed';
 }
 
+/** A rehearsal shortens the gap, so it is only for a release that has one. */
+export function candidateNeedsRehearsal(situation: Situation): boolean {
+  const { live, candidate } = situation.memory;
+  const hasOwnWorkers = !candidate?.trial && candidate?.slots !== 0 && candidate?.launch !== 'embedded';
+  if (!situation.desired.policy.rehearse || !hasOwnWorkers || !openJobOf(live)) return false;
+  return clusterIsReady(situation, 'candidate') && clusterOf(situation, 'candidate')?.rehearsal?.verdict !== 'passed';
+}
+
 /** Nothing that can be known beforehand speaks against stopping the live job for it. */
 export function candidateIsCleared(situation: Situation): boolean {
-  const { live } = situation.memory;
-  const liveJobIsAccountedFor = !candidateAwaitsState(situation) && (openJobOf(live)?.accepted ?? !openJobOf(live));
-  if (!liveJobIsAccountedFor || overlapAwaitsLiveJob(situation)) return false;
+  const job = openJobOf(situation.memory.live);
+  const liveJobIsAccountedFor = !candidateAwaitsState(situation) && (!job || job.accepted || job.dormant);
+  if (!liveJobIsAccountedFor || overlapAwaitsLiveJob(situation) || candidateNeedsRehearsal(situation)) return false;
   return trialIsCrowdedOut(situation) || (clusterIsReady(situation, 'candidate') && !candidateNeedsPlan(situation));
 }
 
@@ -119,9 +142,8 @@ function overlapAwaitsLiveJob(situation: Situation): boolean {
 }
 
 export function candidateIsRuledOut(situation: Situation): boolean {
-  const cluster = clusterOf(situation, 'candidate');
-  const planFailed = situation.desired.policy.preflight && cluster?.plan?.verdict === 'failed';
-  return planFailed || cluster?.trouble?.definite === true || deadlinePassed(situation);
+  const hopeless = clusterOf(situation, 'candidate')?.trouble?.definite === true;
+  return failedCheck(situation) !== undefined || hopeless || deadlinePassed(situation);
 }
 
 export function noJobIsLive({ memory }: Situation): boolean {
@@ -153,13 +175,19 @@ export function overlappingCandidateIsFailing(situation: Situation): boolean {
   return candidateOverlaps(situation) && (abortIsAsked(situation) || candidateIsFailing(situation));
 }
 
-export function firstJobIsFailing(situation: Situation): boolean {
-  return nothingIsLive(situation) && candidateIsFailing(situation);
+function thereIsNoWayBack(situation: Situation): boolean {
+  return (
+    nothingIsLive(situation) || (situation.desired.policy.keepsFailedRelease === true && !candidateOverlaps(situation))
+  );
+}
+
+export function jobFailsWithNoWayBack(situation: Situation): boolean {
+  return thereIsNoWayBack(situation) && candidateIsFailing(situation);
 }
 
 /** The stream is down meanwhile, so the first sign of trouble is enough. */
 export function replacementIsFailing(situation: Situation): boolean {
-  const replaces = !nothingIsLive(situation) && !candidateOverlaps(situation);
+  const replaces = !thereIsNoWayBack(situation) && !candidateOverlaps(situation);
   return (
     abortIsAsked(situation) || candidateIsFailing(situation) || (replaces && jobLooksUnwell(situation, 'candidate'))
   );

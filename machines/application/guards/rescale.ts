@@ -39,10 +39,11 @@ export function clusterCannotGrow(situation: Situation): boolean {
   return clusterOf(situation, 'candidate')?.trouble?.definite === true || deadlinePassed(situation);
 }
 
-/** Only a plan tells which operators follow the job's parallelism, and a plan runs `main`. */
+/** Only a plan tells which operators follow the job's parallelism, and a plan runs `main`. A cluster of a set size needs none. */
 export function jobMayAdapt(situation: Situation): boolean {
   const { memory, desired } = situation;
-  return memory.candidate?.adaptive === true && desired.policy.preflight && clusterHasGrown(situation);
+  const { adaptive, slots } = memory.candidate ?? {};
+  return adaptive === true && (desired.policy.preflight || slots !== undefined) && clusterHasGrown(situation);
 }
 
 export function jobHasAdapted(situation: Situation): boolean {

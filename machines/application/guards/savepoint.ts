@@ -65,7 +65,8 @@ export function checkpointMayCarryUpdate(situation: Situation): boolean {
   const view = openJobView(situation, 'live');
   if (situation.desired.policy.updateFrom !== 'checkpoint' || !view?.facts.checkpoints?.periodic) return false;
   const { job, facts, listing } = view;
-  if (facts.checkpoints?.unretained) return false;
+  const { engine } = situation.memory.candidate ?? view.version;
+  if (facts.checkpoints?.unretained || engine !== view.version.engine) return false;
   return listing?.steadyForMs !== undefined && (!job.checkpoint || job.checkpoint.path !== undefined);
 }
 

@@ -1,5 +1,6 @@
-import { openJobOf, type Situation } from '../situation.ts';
+import { hostDied, jobView, openJobOf, type Situation } from '../situation.ts';
 import { deadlinePassed, jobIsDown } from './job.ts';
+import { checkpointMayCarryUpdate } from './savepoint.ts';
 
 /** An invalid spec neither suspends nor resumes. */
 export function suspensionIsAsked({ desired }: Situation): boolean {
@@ -19,7 +20,25 @@ export function stopIsWorthRetrying(situation: Situation): boolean {
   return deadlinePassed(situation) || mayStartEmpty || stateless || jobIsDown(situation, 'live');
 }
 
-export function clusterHasServed({ memory: { live }, desired, now }: Situation): boolean {
-  const end = live?.job?.end;
-  return !live?.parked && end?.how === 'finished' && now - end.at >= (desired.policy.idleClusterMs ?? Infinity);
+export function suspensionDiscardsState(situation: Situation): boolean {
+  const { suspendsLikeUpdate, stateless } = situation.desired.policy;
+  return suspensionNeedsStop(situation) && suspendsLikeUpdate === true && stateless;
+}
+
+export function suspensionNeedsNoSavepoint(situation: Situation): boolean {
+  const job = openJobOf(situation.memory.live);
+  const checkpointServes = job?.checkpoint !== undefined && checkpointMayCarryUpdate(situation);
+  const likeUpdate = situation.desired.policy.suspendsLikeUpdate === true && checkpointServes;
+  return suspensionNeedsStop(situation) && (likeUpdate || job?.dormant === true);
+}
+
+export function clusterHasServed(situation: Situation): boolean {
+  const view = jobView(situation, 'live');
+  const end = view?.job.end;
+  if (!view || !end || view.version.parked) return false;
+  // Such a JobManager refuses to start twice.
+  if (view.version.launch === 'embedded' && !view.version.highlyAvailable && hostDied(view)) return true;
+  const { idleClusterMs = {}, suspended } = situation.desired.policy;
+  const keepMs = suspended ? (idleClusterMs.stopped ?? 0) : (idleClusterMs[end.how] ?? Infinity);
+  return situation.now - end.at >= keepMs;
 }

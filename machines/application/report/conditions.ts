@@ -1,3 +1,4 @@
+import { heldDeletion } from '../../session/deletion.ts';
 import type { Cause } from '../../vocabulary/observed.ts';
 import type { Condition } from '../../vocabulary/report.ts';
 import { abortCause, jobFault, launchFault, savepointFault } from '../causes.ts';
@@ -9,7 +10,8 @@ import { jobHealth } from './health.ts';
 
 export function conditions(step: Step, situation: Situation): Condition[] {
   const fault =
-    stopFault(step, situation) ?? (step.phase === 'Deleting' ? undefined : applicationFault(step, situation));
+    stopFault(step, situation) ??
+    (step.phase === 'Deleting' ? heldDeletion(situation) : applicationFault(step, situation));
   const doing = { reason: step.phase, message: step.description + savepointProgress(situation) };
   const unready = fault ?? whyNotReady(step, situation) ?? (step.phase === 'Running' ? undefined : doing);
   const { warnings } = situation.desired;
@@ -34,7 +36,8 @@ function savepointProgress(situation: Situation): string {
     : '';
 }
 
-function readiness({ memory }: Situation): Cause {
+function readiness({ memory, desired }: Situation): Cause {
+  if (desired.session) return { reason: 'Running', message: 'The cluster runs the current spec' };
   return memory.live?.job?.end
     ? { reason: 'Finished', message: 'The job ran to its end' }
     : { reason: 'Running', message: 'The job runs the current spec' };
@@ -44,7 +47,9 @@ function whyNotReady(step: Step, situation: Situation): Cause | undefined {
   if (step.phase !== 'Running') return undefined;
   if (!specIsLive(situation)) return situation.memory.failure;
   const view = jobView(situation, 'live');
-  return view && jobHealth(view, situation.now) !== 'Green' ? jobFault(view) : undefined;
+  if (view) return jobHealth(view, situation.now) === 'Green' ? undefined : jobFault(view);
+  const { capacity, silence = 'none is running' } = clusterOf(situation, 'live') ?? {};
+  return capacity ? undefined : { reason: 'JobManagerUnreachable', message: `no JobManager answers: ${silence}` };
 }
 
 function stopFault(step: Step, situation: Situation): Cause | undefined {
@@ -105,7 +110,7 @@ function liveJobFault(situation: Situation): Cause | undefined {
   if (!view || jobHealth(view, situation.now) !== 'Red') return undefined;
   const { job, facts } = view;
   if (job.makesWay) return undefined;
-  if (job.fault || facts.listing !== undefined || jobIsDown(situation, 'live')) return jobFault(view);
+  if (job.fault || job.dormant || facts.listing !== undefined || jobIsDown(situation, 'live')) return jobFault(view);
   return {
     reason: 'JobManagerUnreachable',
     message: `the state of job ${job.id} is unknown: ${facts.silence ?? 'no answer'}`,

@@ -31,6 +31,12 @@ function jobReport(view: JobView, now: number): JobReport {
     health: jobHealth(view, now),
     state: listing?.state ?? cancelledByUs ?? (job.end && endStates[job.end.how]),
     ended: job.end !== undefined,
+    end: job.end,
+    name: listing?.name,
+    accepted: job.accepted,
+    submittedAt: job.submittedAt,
+    from: job.from.kind === 'empty' ? undefined : job.from.path,
+    fault: job.fault,
     startedAt: listing?.startedAt,
     tasks: listing && { total: listing.tasks.total, running: listing.tasks.running },
     checkpoints: facts.checkpoints,
@@ -39,13 +45,30 @@ function jobReport(view: JobView, now: number): JobReport {
   };
 }
 
-function clusterReport({ cluster: id, parked }: Version, facts: ClusterFacts | undefined): ClusterReport {
-  if (parked) return { id, taskManagers: 0, healthyTaskManagers: 0, slots: 0, freeSlots: 0 };
-  const { wanted = 0, available = 0 } = facts?.taskManagers ?? {};
-  const { slots = 0, freeSlots = 0, taskManagers: heard = 0 } = facts?.capacity ?? {};
-  const answering: Health = wanted > 0 && heard >= wanted && available >= wanted ? 'Green' : 'Yellow';
-  const health = facts?.capacity ? answering : 'Red';
-  return { id, health, taskManagers: available, healthyTaskManagers: heard, slots, freeSlots };
+function clusterHealth({ slots }: Version, { capacity, taskManagers: { wanted, available } }: ClusterFacts): Health {
+  if (!capacity) return 'Red';
+  return (wanted > 0 || slots === 0) && capacity.taskManagers >= wanted && available >= wanted ? 'Green' : 'Yellow';
+}
+
+function clusterReport(version: Version, facts: ClusterFacts | undefined): ClusterReport {
+  const { cluster: id, parked, launch, job } = version;
+  const bare = { id, taskManagers: 0, healthyTaskManagers: 0, slots: 0, freeSlots: 0 };
+  if (parked) return bare;
+  const trial = version.trial ?? (launch === 'embedded' && job?.cluster !== id);
+  if (!facts) return { ...bare, health: 'Red', trial };
+  const { slots = 0, freeSlots = 0, taskManagers: heard = 0 } = facts.capacity ?? {};
+  return {
+    id,
+    health: clusterHealth(version, facts),
+    taskManagers: facts.taskManagers.available,
+    healthyTaskManagers: heard,
+    slots,
+    freeSlots,
+    trial,
+    jobManagers: facts.jobManagers.length,
+    trouble: facts.trouble,
+    flink: facts.capacity,
+  };
 }
 
 export function versionReport(situation: Situation, side: Side): VersionReport | undefined {
@@ -57,10 +80,13 @@ export function versionReport(situation: Situation, side: Side): VersionReport |
     id,
     number,
     colour,
+    mode: version.mode,
     proven: version.proven === true,
     summary,
     parallelism,
     allowNonRestoredState,
+    blocked: version.blocked !== undefined,
+    restarts: version.restarts,
     cluster: clusterReport(version, clusterOf(situation, side)),
     job: view && jobReport(view, situation.now),
   };

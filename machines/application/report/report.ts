@@ -1,6 +1,7 @@
 import type { Report } from '../../vocabulary/report.ts';
 import { newestKnownState } from '../announcements.ts';
 import { gateReports } from '../gates.ts';
+import { specIsLive } from '../guards/release.ts';
 import { openJobOf, type Situation } from '../situation.ts';
 import type { Step } from '../steps.ts';
 import { conditions } from './conditions.ts';
@@ -12,6 +13,8 @@ export function report(step: Step, situation: Situation): Report {
   const saving = step.phase === 'Savepointing' || step.phase === 'Deleting';
   return {
     phase: step.phase,
+    step: step.name,
+    current: specIsLive(situation),
     since: memory.since,
     mode: desired.policy.mode,
     conditions: conditions(step, situation),

@@ -55,8 +55,7 @@ export const Deleting = application.createStateConfig({
       on: {
         observed: [
           { guard: on('jobHasTestified', job), ...closeAndGoOn },
-          { guard: on('jobIsBeyondAsking', job), ...closeAndGoOn },
-          { guard: 'deadlinePassed', ...closeAndGoOn },
+          { guard: 'cancellingIsOfNoUse', ...closeAndGoOn },
           { guard: on('jobIsActive', job), actions: on('cancelJob', job) },
         ],
       },

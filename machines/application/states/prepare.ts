@@ -32,13 +32,20 @@ export const ClusterStarting = application.createStateConfig({
           { guard: 'candidateIsRuledOut', target: next, actions: failRelease('cluster') },
           takeSafeState,
           { guard: 'candidateNeedsPlan', actions: on('planJob', 'candidate') },
+          { guard: 'candidateNeedsRehearsal', actions: on('rehearse', 'candidate') },
           searchForSafeState,
         ],
       },
     },
+    queued: {
+      description: 'Waiting for other releases to end, since the operator allows only so many at once',
+      tags: 'waitsForUser',
+      on: { observed: { guard: 'waitIsOver', target: next } },
+    },
     cleared: {
       always: [
         { guard: 'noJobIsLive', target: '#handover' },
+        { guard: on('jobIsDormant', 'live'), target: '#Cancelling' },
         { guard: 'overlapNeedsNoCopy', target: '#Submitting', actions: 'overlapWithoutCopy' },
         { guard: 'candidateMayOverlap', target: '#Savepointing.copying' },
         { guard: 'updatesAreStateless', target: '#Cancelling', actions: on('disposeOfState', 'live') },

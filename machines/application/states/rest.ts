@@ -14,9 +14,12 @@ export const Next = application.createStateConfig({
     { guard: 'candidateRuns', target: '#DualRunning' },
     { guard: 'rescaleIsUnderWay', target: '#Rescaling' },
     { guard: 'candidateIsStarting', target: '#ClusterStarting' },
+    { guard: 'suspensionDiscardsState', target: '#Cancelling', actions: on('disposeOfState', 'live') },
+    { guard: 'suspensionNeedsNoSavepoint', target: '#Cancelling' },
     { guard: 'suspensionNeedsStop', target: '#Savepointing.stopping' },
     { guard: 'suspensionIsAsked', target: '#Suspended' },
     { guard: 'rescaleIsWanted', target: '#Rescaling', actions: ['beginRescale', announce('rescale')] },
+    { guard: 'releaseMustWait', target: '#ClusterStarting.queued' },
     { guard: 'releaseIsWanted', target: '#Updating' },
     { guard: 'stateIsUnsafe', target: '#Recovering.blocked' },
     { guard: 'restartIsWanted', target: '#Recovering.waiting' },
@@ -36,6 +39,8 @@ const watchOverLiveJob = [
   { guard: 'specAsksForChange', target: next },
   { guard: 'restartIsWanted', target: '#Recovering.waiting' },
   { guard: 'clusterHasServed', target: next, actions: ['parkLive', announce('clusterRelease')] },
+  { guard: 'jobIsUnhealthy', target: '#Recovering', actions: 'blameAilment' },
+  { guard: on('jobIsHeld', 'live'), actions: on('submitJob', 'live') },
 ] as const;
 
 export const Running = application.createStateConfig({
@@ -66,8 +71,15 @@ export const DeployFailed = application.createStateConfig({
 
 export const Suspended = application.createStateConfig({
   id: 'Suspended',
-  description: 'The spec suspends the application, so it has no job and no pods',
+  description: 'The spec suspends the application, so it has no job',
   tags: 'resting',
-  entry: ['clearDeadline', 'supersedeCandidate', 'parkLive', announce('suspension')],
-  on: { observed: { guard: 'resumptionIsAsked', target: next, actions: announce('resumption') } },
+  entry: ['clearDeadline', 'supersedeCandidate', 'parkSuspended', announce('suspension')],
+  on: {
+    observed: [
+      // The old job must not start again on a cluster that was kept, only to be stopped for the release.
+      { guard: 'releaseIsWanted', target: next, actions: ['parkLive', announce('resumption')] },
+      { guard: 'resumptionIsAsked', target: next, actions: announce('resumption') },
+      { guard: 'clusterHasServed', actions: 'parkLive' },
+    ],
+  },
 });

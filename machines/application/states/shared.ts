@@ -25,7 +25,7 @@ export const awaitSavepoint = (subject: Subject) =>
 export const launch = (side: Side) =>
   [
     on('openJob', side),
-    on('allow', 'jobStartMs'),
+    on('allowJobStart', side),
     on('submitJob', side),
     announce('restorePoint', side),
     announce('submission', side),
@@ -55,7 +55,8 @@ function cancelling(side: Side): StateConfig {
 }
 
 const fencing = {
-  description: "Removing the job's pods; if their node is lost, delete the node or force their deletion",
+  description:
+    "Removing the job's pods, or waiting for its session cluster to drop it; if a node is lost, delete it or force the pods' deletion",
   entry: (side: Side) => [on('giveUpCluster', side), 'clearDeadline', announce('fence', side)] as const,
 };
 
@@ -68,7 +69,13 @@ export function halting(side: Side, onDone: StateConfig['onDone']): StateConfig 
       fencing: {
         description: fencing.description,
         entry: fencing.entry(side),
-        on: { observed: { guard: on('podsAreGone', side), target: 'searching' } },
+        on: {
+          observed: [
+            { guard: on('podsAreGone', side), target: 'searching' },
+            // Only a hosted job can still be asked.
+            { guard: on('jobIsActive', side), actions: on('cancelJob', side) },
+          ],
+        },
       },
       searching: {
         description: "Looking in the state store for the job's newest checkpoint or savepoint",

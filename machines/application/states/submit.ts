@@ -30,7 +30,7 @@ export const Submitting = application.createStateConfig({
             actions: dismissRelease('launch'),
           },
           {
-            guard: 'firstJobIsFailing',
+            guard: 'jobFailsWithNoWayBack',
             target: next,
             actions: [on('recordFailure', 'launch'), 'makeCandidateLive', announce('failure')],
           },

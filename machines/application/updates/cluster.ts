@@ -1,15 +1,24 @@
 import type { Memory } from '../../vocabulary/memory.ts';
-import type { Situation } from '../situation.ts';
+import { openJobOf, type Situation } from '../situation.ts';
 
 /** Only a version whose job is over goes without a cluster. */
 export function parkLive({ memory }: Situation): Memory {
-  return memory.live?.job?.end ? { ...memory, live: { ...memory.live, parked: true } } : memory;
+  return memory.live && !openJobOf(memory.live) ? { ...memory, live: { ...memory.live, parked: true } } : memory;
+}
+
+export function parkSuspended(situation: Situation): Memory {
+  return situation.desired.policy.idleClusterMs?.stopped ? situation.memory : parkLive(situation);
 }
 
 /** The old cluster may still be on its way out, so the new one has another id. */
 export function reviveLive({ memory, fresh }: Situation): Memory {
   const { live } = memory;
   return live?.parked ? { ...memory, live: { ...live, parked: undefined, cluster: fresh.revivedCluster } } : memory;
+}
+
+/** A failed candidate that is kept has the live version's names. */
+export function reviveUnlessReplaced(situation: Situation): Memory {
+  return situation.memory.candidate ? situation.memory : reviveLive(situation);
 }
 
 /** Its own JobManager is the best witness of what the state store holds. */

@@ -1,5 +1,5 @@
-import type { Memory } from '../../vocabulary/memory.ts';
-import { backoff, type Limits, openJobView, sharesCluster, type Situation } from '../situation.ts';
+import type { Memory, Side } from '../../vocabulary/memory.ts';
+import { backoff, launchMs, type Limits, openJobView, sharesCluster, type Situation } from '../situation.ts';
 
 export function allow({ memory, now, limits }: Situation, limit: keyof Limits): Memory {
   return { ...memory, deadline: now + limits[limit] };
@@ -15,6 +15,11 @@ export function allowLaunch(situation: Situation): Memory {
   const { memory } = situation;
   const changesNow = memory.candidate?.mode === 'Single' || sharesCluster(memory);
   return allow(situation, changesNow ? 'clusterStartMs' : 'cancelMs');
+}
+
+export function allowJobStart({ memory, now, limits }: Situation, side: Side): Memory {
+  const version = memory[side];
+  return { ...memory, deadline: version && now + launchMs(version, limits) };
 }
 
 export function pauseBeforeNextSavepoint(situation: Situation): Memory {

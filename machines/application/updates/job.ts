@@ -1,5 +1,6 @@
-import type { Job, JobEnd, Memory, Side, Version } from '../../vocabulary/memory.ts';
 import { withSavepoint } from '../../savepoints/catalogue.ts';
+import type { Job, JobEnd, Memory, Side, Version } from '../../vocabulary/memory.ts';
+import { ailment } from '../ailment.ts';
 import { wayOutOfBlock } from '../block.ts';
 import { jobFault, launchFault } from '../causes.ts';
 import { evidence, type Remains, testimony, vanishedState } from '../remains.ts';
@@ -9,12 +10,13 @@ import {
   type JobView,
   jobView,
   openJobView,
+  savepointOf,
   sideOf,
   sides,
-  savepointOf,
   type Situation,
   type Subject,
 } from '../situation.ts';
+import { parkLive } from './cluster.ts';
 import { recordStop } from './history.ts';
 import { markLiveDeployed } from './release.ts';
 
@@ -23,16 +25,20 @@ export function openJob(situation: Situation, side: Side): Memory {
   const version = memory[side];
   if (!version) return memory;
   const firstState = version.restore ? version.restore.path : desired.policy.initialState;
+  const embedded = version.launch === 'embedded';
+  const cluster = embedded ? fresh.cluster : version.cluster;
   const job: Job = {
     id: fresh.job,
-    cluster: version.cluster,
+    cluster,
     from: version.resume ?? pointAt(firstState),
     submittedAt: now,
     missingSince: now,
-    hosts: clusterOf(situation, side)?.jobManagers ?? [],
+    ...(embedded ? { hosts: [], dormant: true } : { hosts: clusterOf(situation, side)?.jobManagers ?? [] }),
   };
   const { allowNonRestoredState } = version.fingerprint === desired.target?.fingerprint ? desired.policy : version;
-  return { ...memory, [side]: { ...version, job, allowNonRestoredState } };
+  // The new cluster takes the names of the live one.
+  const others = embedded && side === 'candidate' ? parkLive(situation) : memory;
+  return { ...others, [side]: { ...version, cluster, job, allowNonRestoredState } };
 }
 
 function changeJob(situation: Situation, subject: Subject, change: (view: JobView) => Partial<Job>): Memory {
@@ -94,6 +100,10 @@ export function blameCandidate(situation: Situation): Memory {
   return changeJob(situation, 'candidate', () => ({ fault: launchFault(situation) }));
 }
 
+export function blameAilment(situation: Situation): Memory {
+  return changeJob(situation, 'live', () => ({ fault: ailment(situation) }));
+}
+
 /** The job is ended by us to make way, which is no failure of its own. */
 export function markMakingWay(situation: Situation, subject: Subject): Memory {
   return changeJob(situation, subject, ({ listing }) => (listing && !listing.end ? { makesWay: true } : {}));
@@ -103,7 +113,8 @@ export function markMakingWay(situation: Situation, subject: Subject): Memory {
 export function giveUpCluster(situation: Situation, subject: Subject): Memory {
   const view = openJobView(situation, subject);
   if (!view) return situation.memory;
-  const memory = changeJob(situation, subject, () => ({ fault: jobFault(view) }));
+  const neverWorked = view.job.dormant && !view.version.proven && { failed: true };
+  const memory = changeJob(situation, subject, () => ({ fault: jobFault(view), ...neverWorked }));
   const moved = sides
     .filter((side) => memory[side]?.cluster === view.version.cluster)
     .map((side) => [side, { ...memory[side], cluster: situation.fresh.cluster }]);
@@ -119,7 +130,8 @@ export function closeJob(situation: Situation, subject: Subject): Memory {
   const side = sideOf(situation, subject);
   // A candidate's state is the live version's, which learns of the loss when it is brought back.
   const vanished = side === 'live' ? vanishedState(view) : undefined;
-  const remains = vanished ?? testimony(view) ?? unwanted ?? evidence(job, facts.store);
+  const untouched: Remains | undefined = job.dormant ? { kind: 'nothing' } : undefined;
+  const remains = vanished ?? testimony(view) ?? unwanted ?? untouched ?? evidence(job, facts.store);
   const how = endOf(view, remains);
   const early = how !== 'stopped' && how !== 'finished';
   const lasted = situation.now - job.submittedAt >= situation.limits.stableMs;
@@ -155,7 +167,9 @@ function inherit(situation: Situation, side: Side, version: Version, remains: Re
   const { memory, desired } = situation;
   if (remains.kind === 'unsafe') {
     const blocked = { message: remains.message, certain: remains.certain, initialState: desired.policy.initialState };
-    return { ...memory, [side]: { ...version, blocked } };
+    // A JobManager with an embedded job cannot search the store, so it makes way for one that can.
+    const makesWay = version.launch === 'embedded' && version.cluster === version.job?.cluster;
+    return { ...memory, [side]: { ...version, blocked, ...(makesWay && { cluster: situation.fresh.revivedCluster }) } };
   }
   if (remains.kind === 'nothing' || !version.job?.end) return { ...memory, [side]: { ...version, blocked: undefined } };
   const resume = remains.kind === 'state' ? remains.point : { kind: 'empty' as const };

@@ -76,7 +76,7 @@ const refusals = new Set(['Aborted', 'TornDown']);
 
 /** Records why the candidate did not go live. What becomes of it is a separate step. */
 export function recordFailure(situation: Situation, cause: Cause): Memory {
-  const { memory, now } = situation;
+  const { memory, now, desired } = situation;
   const { candidate, live } = memory;
   if (!candidate) return memory;
   const refused = refusals.has(cause.reason);
@@ -93,7 +93,7 @@ export function recordFailure(situation: Situation, cause: Cause): Memory {
   };
   const replacedLiveJob =
     live !== undefined && candidate.job !== undefined && !candidate.overlaps && !candidate.blocked;
-  const failed: Outcome = replacedLiveJob ? 'RolledBack' : 'Failed';
+  const failed: Outcome = replacedLiveJob && !desired.policy.keepsFailedRelease ? 'RolledBack' : 'Failed';
   const outcome = refused || cause.reason === 'ForcedRollback' ? 'Aborted' : failed;
   return recordOutcome({ ...memory, failure }, candidate, { outcome, at: now, message: cause.message });
 }

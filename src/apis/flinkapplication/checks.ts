@@ -1,15 +1,15 @@
-import { isHighlyAvailable, toConfig } from '../../flink/config.ts';
 import { configErrors, configWarnings } from '../../flink/config-checks.ts';
+import { isHighlyAvailable, toConfig } from '../../flink/config.ts';
 import { mebibyte, parseSize, sizesByHeap, smallestProcessBytes } from '../../flink/memory.ts';
 import { reporterPort, reporterPortKey } from '../../flink/reporter.ts';
 import { parseVersion } from '../../flink/version.ts';
-import type { Role } from '../../workload/labels.ts';
+import { type Role, roles } from '../../workload/labels.ts';
 import { parseQuantity, requestedMemory } from '../../workload/quantity.ts';
-import { at, type Findings, inConfig, mendable } from './findings.ts';
+import { at, type Findings, mendable } from '../shared/findings.ts';
 import { podErrors } from './pod-checks.ts';
 import { policyErrors, policyWarnings } from './policy-checks.ts';
-import { derivedSettings, flinkMemory, portOf, resourcesOf, tunesMemory, userSettings } from './settings.ts';
-import { portFields, roleConfig, roleField, roles, type Spec } from './spec.ts';
+import { derivedSettings, flinkMemory, inConfig, portOf, resourcesOf, tunesMemory, userSettings } from './settings.ts';
+import { portFields, roleConfig, roleField, type Spec } from './spec.ts';
 
 const inMebibytes = (bytes: number): string => `${Math.floor(bytes / mebibyte)}Mi`;
 

@@ -1,5 +1,6 @@
 import { celRules, type OpenApiSchema, toOpenApi } from '../schema/openapi.ts';
-import { deprecatedVersion, group, nameRule, type } from './names.ts';
+import type { CrdParts } from '../shared/crd.ts';
+import { deprecatedVersion, nameRule, type } from './names.ts';
 import { specSchema } from './spec.ts';
 import { statusSchema } from './status-schema.ts';
 
@@ -31,51 +32,18 @@ function refusal(field: string): [string, OpenApiSchema] {
   ];
 }
 
-export function flinkApplicationCrd(): object {
+export function flinkApplicationParts(): CrdParts {
   const spec = toOpenApi(specSchema);
-  const openAPIV3Schema = {
-    type: 'object',
-    description: 'A stateful Flink job on a cluster of its own.',
-    required: ['spec'],
-    ...celRules({
-      rule: `self.metadata.name.size() <= ${nameRule.maxLength} && self.metadata.name.matches('${nameRule.pattern}')`,
-      message: `metadata.name ${nameRule.message}`,
-    }),
-    properties: {
-      apiVersion: { type: 'string' },
-      kind: { type: 'string' },
-      metadata: { type: 'object' },
-      spec: { ...spec, properties: { ...spec.properties, ...Object.fromEntries(costlySlips.map(refusal)) } },
-      status: toOpenApi(statusSchema),
-    },
-  };
-  const version = {
-    subresources: { status: {}, scale },
-    additionalPrinterColumns: columns,
-    schema: { openAPIV3Schema },
-  };
   return {
-    apiVersion: 'apiextensions.k8s.io/v1',
-    kind: 'CustomResourceDefinition',
-    metadata: {
-      name: `${type.plural}.${group}`,
-      annotations: { 'api-approved.kubernetes.io': "unapproved, the group is kept from Lyft's operator" },
-    },
-    spec: {
-      group,
-      scope: 'Namespaced',
-      names: {
-        kind: type.kind,
-        listKind: `${type.kind}List`,
-        plural: type.plural,
-        singular: type.kind.toLowerCase(),
-        shortNames: ['flinkapp'],
-      },
-      versions: [
-        { name: 'v1beta1', served: true, storage: true, ...version },
-        // The API server refuses a CRD that drops a version which an earlier CRD once stored.
-        { name: deprecatedVersion, served: true, storage: false, deprecated: true, ...version },
-      ],
-    },
+    type,
+    description: 'A stateful Flink job on a cluster of its own.',
+    shortNames: ['flinkapp'],
+    spec: { ...spec, properties: { ...spec.properties, ...Object.fromEntries(costlySlips.map(refusal)) } },
+    status: statusSchema,
+    columns,
+    scale,
+    nameRule,
+    approval: "unapproved, the group is kept from Lyft's operator",
+    deprecatedVersion,
   };
 }

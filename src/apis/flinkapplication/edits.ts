@@ -3,13 +3,14 @@ import type { Strings } from '../../workload/model.ts';
 import { propagated } from '../../workload/propagation.ts';
 import type { Edits, Resource } from '../kind.ts';
 import { replacing } from '../merge-patch.ts';
-import { marks, requestAnnotations } from './names.ts';
+import { request } from '../shared/annotations.ts';
+import { marks } from './names.ts';
 import { pinnedSchema } from './pinned.ts';
-import { salvagePolicy } from './policy.ts';
 import { policyFields } from './policy-fields.ts';
+import { salvagePolicy } from './policy.ts';
 
 export const edits: Edits = {
-  request: (request, version) => ({ metadata: { annotations: { [requestAnnotations[request]]: version } } }),
+  request,
   restart: (restartNonce) => ({ spec: { restartNonce } }),
   rescale: (parallelism) => ({ spec: { parallelism } }),
   suspend: (suspend) => ({ spec: { suspend } }),

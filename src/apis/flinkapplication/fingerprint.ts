@@ -1,13 +1,12 @@
-import { hash } from 'node:crypto';
 import { sizesByHeap } from '../../flink/memory.ts';
 import { parseVersion } from '../../flink/version.ts';
 import { compact } from '../../workload/compact.ts';
-import { canonical } from '../../workload/json.ts';
+import { canonical, digest } from '../../workload/json.ts';
 import type { Role } from '../../workload/labels.ts';
 import { parseQuantity, type Resources } from '../../workload/quantity.ts';
 import type { Pinned } from './pinned.ts';
-import { userSettings } from './settings.ts';
 import { policyFields } from './policy-fields.ts';
+import { userSettings } from './settings.ts';
 import { roleConfig, type Spec } from './spec.ts';
 
 const fixed = (cpu: number, memory: number) => ({ requests: { cpu, memory }, limits: { cpu, memory } });
@@ -44,7 +43,7 @@ export function fingerprint({ spec, labels, annotations }: Pinned): string {
     jobManagerConfig: normalRole(spec, 'jobmanager'),
     taskManagerConfig: normalRole(spec, 'taskmanager'),
   };
-  return hash('sha256', canonical(compact({ spec: said(normal, unsaid.spec), labels, annotations }))).slice(0, 16);
+  return digest(compact({ spec: said(normal, unsaid.spec), labels, annotations }));
 }
 
 function normalRole(spec: Spec, role: Role): object {

@@ -25,7 +25,8 @@ function front(blueprint: Blueprint, { colour }: Pick<Blueprint, 'colour'>, curr
   const { className, annotations, tls } = current.ingress ?? {};
   const labels = { ...blueprint.labels, ...baseLabels(owner) };
   const port = portOf(spec, 'uiPort');
-  return [stable, ingress(owner, { name, labels, annotations, className, tls, host, service: name, port })];
+  const secured = tls && [{ hosts: [host], ...tls }];
+  return [stable, ingress(owner, { name, labels, annotations, className, tls: secured, host, service: name, port })];
 }
 
 function budget({ owner }: Blueprint, { disruptionBudget: limit }: Spec): RenderedObject[] {

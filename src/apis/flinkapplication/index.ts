@@ -19,6 +19,7 @@ export function flinkApplication(options: RenderOptions): Kind {
     type,
     olderApiVersions: [`${group}/${deprecatedVersion}`],
     finalizer,
+    children: ['Deployment', 'Service', 'Ingress', 'ConfigMap', 'PodDisruptionBudget'],
     read: (resource) => read(resource, options),
     release: (owner, pinned) => release(owner, withJobDefaults(pinnedSchema.parse(pinned)), options),
     status: (report, resource) => statusOf(report, resource, options),
@@ -43,6 +44,6 @@ function release({ name, namespace, uid }: Owner, pinned: Pinned, options: Rende
     clusterObjects: (placement) => clusterObjects({ ...source, ...placement }),
     frontObjects: (placement, active, current = pinned) =>
       frontObjects({ ...source, ...placement }, active, (current as Pinned).spec),
-    haLabels: (cluster) => haLabels(clusterName(name, cluster)),
+    haLabels: ({ cluster }) => haLabels(clusterName(name, cluster)),
   };
 }

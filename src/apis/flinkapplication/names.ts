@@ -1,5 +1,6 @@
 import type { Colour } from '../../../machines/vocabulary/memory.ts';
 import type { RenderOptions } from '../kind.ts';
+import { dnsLabelRule } from '../shared/findings.ts';
 
 export const group = 'flink.k8s.io';
 export const type = { apiVersion: `${group}/v1beta1`, kind: 'FlinkApplication', plural: 'flinkapplications' };
@@ -17,21 +18,8 @@ export const marks = {
   restartNonce: 'restart-nonce',
 } as const;
 
-/** The value names the version that it is meant for or, for a savepoint, the request. */
-export const requestAnnotations = {
-  promote: 'flink.k8s.io/promote',
-  abort: 'flink.k8s.io/abort',
-  retry: 'flink.k8s.io/retry',
-  savepoint: 'flink.k8s.io/savepoint',
-} as const;
-
 /** `<name>-<hash>` names a Service, and so must be a DNS label of at most 63 characters. */
-export const nameRule = {
-  maxLength: 54,
-  pattern: '^[a-z]([-a-z0-9]*[a-z0-9])?$',
-  message:
-    'must be at most 54 lower-case letters, digits and hyphens, start with a letter and not end with a hyphen, because Services are named after it',
-};
+export const nameRule = dnsLabelRule(54);
 
 export function clusterName(application: string, cluster: string): string {
   return `${application}-${cluster}`;

@@ -3,7 +3,7 @@ import type { Colour } from '../../../machines/vocabulary/memory.ts';
 import { jvmOptionVariables } from '../../flink/config-text.ts';
 import { reporterPort } from '../../flink/reporter.ts';
 import { fromField, literal } from '../../workload/env.ts';
-import type { Role } from '../../workload/labels.ts';
+import { type Role, roles } from '../../workload/labels.ts';
 import { logMounts } from '../../workload/log-files.ts';
 import type { Component, EnvVar, Port, Strings } from '../../workload/model.ts';
 import type { RenderedObject } from '../../workload/object.ts';
@@ -15,7 +15,7 @@ import { clusterName, frontName, marks } from './names.ts';
 import type { Pinned } from './pinned.ts';
 import { summaryOf } from './program.ts';
 import { configText, portOf, resourcesOf, restTlsOf, userSettings, workers } from './settings.ts';
-import { roleConfig, roles, type Spec } from './spec.ts';
+import { roleConfig, type Spec } from './spec.ts';
 
 /** All that the objects of one cluster are made from. */
 export type Blueprint = Pinned & Placement & { owner: Owner; options: RenderOptions };

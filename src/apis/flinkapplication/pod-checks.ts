@@ -1,9 +1,9 @@
-import type { Role } from '../../workload/labels.ts';
+import { type Role, roles } from '../../workload/labels.ts';
 import type { EnvVar } from '../../workload/model.ts';
 import { mainContainer } from '../../workload/pod-template.ts';
 import type { Finding } from '../kind.ts';
-import { at, type Findings, mendable } from './findings.ts';
-import { roleConfig, roleField, roles, type Spec } from './spec.ts';
+import { at, type Findings, mendable } from '../shared/findings.ts';
+import { roleConfig, roleField, type Spec } from './spec.ts';
 
 type Template = NonNullable<Spec['podTemplate']>;
 type Path = Finding['path'];

@@ -1,7 +1,7 @@
 import { claimKey, isAdaptive, setting } from '../../flink/config.ts';
 import { restTlsKey } from '../../flink/tls.ts';
 import { isBefore, parseVersion } from '../../flink/version.ts';
-import { at, type Findings } from './findings.ts';
+import { at, type Findings } from '../shared/findings.ts';
 import { userSettings } from './settings.ts';
 import type { Spec } from './spec.ts';
 

@@ -1,42 +1,12 @@
 import { z } from 'zod';
-import { modes } from '../../../machines/vocabulary/desired.ts';
 import { mostKept } from '../../../machines/savepoints/catalogue.ts';
+import { modes } from '../../../machines/vocabulary/desired.ts';
 import { isCertificateBundle } from '../../flink/tls.ts';
+import { cronError, timeZoneIsKnown } from '../schedule.ts';
 import { count, dnsName, strings } from '../schema/kubernetes.ts';
 import { withRule } from '../schema/openapi.ts';
-import { cronError, timeZoneIsKnown } from '../schedule.ts';
+import { blueGreen } from '../shared/gates.ts';
 import { defaults } from './defaults.ts';
-
-const query = withRule(
-  z
-    .strictObject({
-      promql: z.string().min(1).max(4096).describe('A query that gives one number.'),
-      min: z.number().optional().describe('The lowest value that passes.'),
-      max: z.number().optional().describe('The highest value that passes.'),
-    })
-    .describe("A PromQL query, sent to the Prometheus in the operator's configuration."),
-  {
-    holds: ({ min, max }) => (min === undefined ? max !== undefined : min <= (max ?? min)),
-    cel: 'has(self.min) ? !has(self.max) || double(self.min) <= double(self.max) : has(self.max)',
-    message: 'needs min, max or both, with min no greater than max',
-  },
-);
-
-const gates = z.strictObject({
-  checkpoints: count.describe('How many checkpoints the candidate must complete.'),
-  soakSeconds: count.describe('How long the candidate must run.'),
-  maxRestarts: z.int().min(0).describe('How often the candidate may restart.'),
-  maxBacklog: z.int().min(0).describe("How many records may wait at the candidate's sources."),
-  query,
-});
-
-const blueGreen = z.strictObject({
-  autoPromote: z.boolean().describe('Retire the live version once every gate has passed. Default false.'),
-  deadlineSeconds: count.describe(
-    'Abort a candidate whose gates have not passed after this long. Default: no deadline.',
-  ),
-  gates: gates.partial().describe('What the candidate must show. An absent gate is not checked.'),
-});
 
 const restore = withRule(
   z
@@ -167,8 +137,11 @@ export const policyFields = {
   preflight: z
     .boolean()
     .describe(
-      "Plan the new job before the old one is stopped. This runs the job's main method once more. Default true.",
+      'Plan the new job, and check that the state fits it, before the old one is stopped. Each runs its main method. Default true.',
     ),
+  rehearsal: z
+    .boolean()
+    .describe("Warm the new cluster with a small job of the operator's, which shortens the gap. Default true."),
   restartPolicy: z
     .enum(['OnFailure', 'Never'])
     .describe('Whether a job that failed or was lost is restarted from its newest state. Default OnFailure.'),

@@ -1,11 +1,12 @@
-import type { Gates, Policy, Requests, SavepointPolicy } from '../../../machines/vocabulary/desired.ts';
+import type { Policy, Requests, SavepointPolicy } from '../../../machines/vocabulary/desired.ts';
 import { compact } from '../../workload/compact.ts';
 import { isObject } from '../../workload/json.ts';
 import type { Resource } from '../kind.ts';
 import { cronSchedule } from '../schedule.ts';
 import { parse } from '../schema/parse.ts';
+import { annotatedRequests } from '../shared/annotations.ts';
+import { gatesOf, inMs } from '../shared/gates.ts';
 import { defaults } from './defaults.ts';
-import { requestAnnotations } from './names.ts';
 import { policyFields } from './policy-fields.ts';
 import type { Spec } from './spec.ts';
 
@@ -21,12 +22,11 @@ export function salvagePolicy(spec: unknown): PolicySpec {
 const onDelete = { Savepoint: 'Savepoint', ForceCancel: 'Cancel', None: 'Abandon' } as const;
 const rescale = { InPlace: 'inPlace', NewCluster: 'newCluster' } as const;
 
-const inMs = (seconds: number | undefined): number | undefined => seconds && seconds * 1000;
-
 export function policyOf(spec: PolicySpec): Policy {
   return {
     mode: spec.deploymentMode ?? 'Dual',
     preflight: spec.preflight !== false,
+    rehearse: spec.rehearsal !== false,
     restartOnFailure: spec.restartPolicy !== 'Never',
     onDelete: onDelete[spec.deleteMode ?? 'Savepoint'],
     ...compact({ initialState: spec.savepointPath || spec.savepointInfo?.savepointLocation }),
@@ -42,7 +42,7 @@ export function policyOf(spec: PolicySpec): Policy {
     ...compact({
       rescale: spec.scaleMode && rescale[spec.scaleMode],
       restore: spec.restore && { sequence: spec.restore.sequence, ...compact({ path: spec.restore.savepointPath }) },
-      idleClusterMs: inMs(spec.clusterTTLSecondsAfterFinished),
+      idleClusterMs: compact({ finished: inMs(spec.clusterTTLSecondsAfterFinished) }),
     }),
   };
 }
@@ -54,25 +54,6 @@ function savepointPolicyOf(fields: Spec['savepoints'] = {}): SavepointPolicy {
   return { native: format === 'Native', ...compact({ dueAfter, maxCount, maxAgeMs: inMs(maxAgeSeconds) }) };
 }
 
-function gatesOf({ autoPromote = false, deadlineSeconds, gates = {} }: Spec['blueGreen'] = {}): Gates {
-  const { soakSeconds, query, ...counts } = gates;
-  return {
-    autoPromote,
-    ...counts,
-    ...compact({
-      deadlineMs: inMs(deadlineSeconds),
-      soakMs: inMs(soakSeconds),
-      query: query && { text: query.promql, ...compact({ min: query.min, max: query.max }) },
-    }),
-  };
-}
-
 export function requestsOf({ annotations }: Resource['metadata'], spec: PolicySpec): Requests {
-  return compact({
-    promote: annotations?.[requestAnnotations.promote],
-    abort: annotations?.[requestAnnotations.abort],
-    retry: annotations?.[requestAnnotations.retry],
-    savepoint: annotations?.[requestAnnotations.savepoint]?.slice(0, 256),
-    tearDown: spec.tearDownVersionHash,
-  });
+  return { ...annotatedRequests(annotations), ...compact({ tearDown: spec.tearDownVersionHash }) };
 }

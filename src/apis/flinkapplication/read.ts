@@ -4,6 +4,7 @@ import { propagated } from '../../workload/propagation.ts';
 import { defaultsIn } from '../job-defaults.ts';
 import type { Finding, Reading, RenderOptions, Resource } from '../kind.ts';
 import { parse } from '../schema/parse.ts';
+import { nameErrors, weighed } from '../shared/findings.ts';
 import { specErrors, specWarnings } from './checks.ts';
 import { withJobDefaults } from './inherit.ts';
 import { marks, nameRule } from './names.ts';
@@ -14,31 +15,24 @@ import { type Spec, specSchema } from './spec.ts';
 import { targetOf } from './target.ts';
 
 const reservedMarks = Object.values(marks);
-const namePattern = new RegExp(nameRule.pattern);
 
 export function read({ metadata, spec: written }: Resource, options: RenderOptions = {}): Reading {
-  const { jobDefaults = {}, jobDefaultsAreUnknown: defaultsAreUnknown } = options;
+  const { jobDefaults = {} } = options;
   const { value: spec, errors: shapeErrors } = parseSpec(written);
   const pinned = spec && {
     ...pin(metadata, spec),
     ...compact({ jobDefaults: defaultsIn(metadata.namespace, jobDefaults) }),
   };
   const checked = pinned && specToCheck(pinned);
-  const findings = [...nameErrors(metadata.name), ...(checked ? specErrors(checked) : shapeErrors)];
-  const doubts = findings.filter(({ mendable }) => mendable && defaultsAreUnknown);
-  const errors = findings.filter((finding) => !doubts.includes(finding));
+  const findings = [...nameErrors(metadata.name, nameRule), ...(checked ? specErrors(checked) : shapeErrors)];
+  const { errors, warnings: doubts } = weighed(findings, options);
   const policy = spec ?? salvagePolicy(written);
   const reading = {
     policy: policyOf(policy),
     requests: requestsOf(metadata, policy),
     errors,
     warnings: checked
-      ? [
-          ...doubts.map(asWarning),
-          ...specWarnings(checked),
-          ...hostlessIngress(checked, options),
-          ...blankSettings(written),
-        ]
+      ? [...doubts, ...specWarnings(checked), ...hostlessIngress(checked, options), ...blankSettings(written)]
       : [],
   };
   if (!pinned || !checked || errors.length > 0) return reading;
@@ -54,10 +48,6 @@ export function readPinned({ metadata, spec: written }: Resource): Pinned | unde
 function pin({ labels, annotations }: Resource['metadata'], spec: Spec): Pinned {
   const reaching = (entries?: Record<string, string>) => propagated(entries, reservedMarks, spec.propagation);
   return { format: 1, spec, labels: reaching(labels), annotations: reaching(annotations) };
-}
-
-function asWarning({ path, message }: Finding): Finding {
-  return { path, message: `unless the operator's job defaults make up for it: ${message}` };
 }
 
 /** The spec as it will run, but with its roles as written, so that a finding's index is the one in the manifest. */
@@ -92,9 +82,4 @@ function blankSettings(spec: unknown): Finding[] {
   return Object.keys(config)
     .filter((key) => config[key] === null)
     .map((key) => ({ path: ['spec', 'flinkConfig', key], message: 'has no value and is ignored; give it one' }));
-}
-
-function nameErrors(name: string): Finding[] {
-  const fits = name.length <= nameRule.maxLength && namePattern.test(name);
-  return fits ? [] : [{ path: ['metadata', 'name'], message: nameRule.message }];
 }

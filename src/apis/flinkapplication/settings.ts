@@ -1,3 +1,5 @@
+import type { ConfigProblem } from '../../flink/config-checks.ts';
+import { configLines, sorted } from '../../flink/config-text.ts';
 import {
   defaultSettings,
   type FlinkConfig,
@@ -5,17 +7,18 @@ import {
   isHighlyAvailable,
   toConfig,
 } from '../../flink/config.ts';
-import { configLines, sorted } from '../../flink/config-text.ts';
 import type { RestTls } from '../../flink/jobmanager.ts';
 import { formatSize, memoryKey, sizesByHeap, smallestProcessBytes } from '../../flink/memory.ts';
 import { reporterSettings } from '../../flink/reporter.ts';
 import { restTlsKey } from '../../flink/tls.ts';
 import { parseVersion } from '../../flink/version.ts';
 import { compact } from '../../workload/compact.ts';
-import type { Role } from '../../workload/labels.ts';
+import { type Role, roles } from '../../workload/labels.ts';
 import { requestedMemory, type Resources } from '../../workload/quantity.ts';
+import type { Finding } from '../kind.ts';
+import { at } from '../shared/findings.ts';
 import { defaults } from './defaults.ts';
-import { type portFields, roleConfig, roleField, roles, type Spec } from './spec.ts';
+import { type portFields, roleConfig, roleField, type Spec } from './spec.ts';
 
 export function portOf(spec: Spec, field: (typeof portFields)[number]): number {
   return spec[field] ?? defaults[field];
@@ -118,3 +121,4 @@ function addresses(role: Role, service: string, highlyAvailable: boolean): Flink
   if (role === 'jobmanager') return { 'jobmanager.rpc.address': highlyAvailable ? '$HOST_IP' : service };
   return { ...(!highlyAvailable && { 'jobmanager.rpc.address': service }), 'taskmanager.host': '$HOST_IP' };
 }
+export const inConfig = ({ key, message }: ConfigProblem): Finding => at(['flinkConfig', key], message);

@@ -146,7 +146,6 @@ export const specSchema = z
 export type Spec = z.infer<typeof specSchema>;
 export type RoleConfig = Omit<NonNullable<Spec['jobManagerConfig']>, 'replicas'>;
 
-export const roles = ['jobmanager', 'taskmanager'] as const satisfies Role[];
 export const roleField = { jobmanager: 'jobManagerConfig', taskmanager: 'taskManagerConfig' } as const;
 
 export function roleConfig(spec: Spec, role: Role): RoleConfig {

@@ -1,9 +1,7 @@
 import { z } from 'zod';
 import { opaque } from '../schema/kubernetes.ts';
+import { condition, gate, number, text, time } from '../shared/status-schema.ts';
 
-const text = (description: string) => z.string().describe(description);
-const number = (description: string) => z.int().describe(description);
-const time = (description: string) => z.string().meta({ description, format: 'date-time' });
 const health = text('Green, Yellow or Red. What is not known is never Green.');
 
 const clusterStatus = z
@@ -50,21 +48,6 @@ const versionStatus = z
     jobStatus: jobStatus.describe('Its job.'),
   })
   .partial();
-
-const condition = z.looseObject({
-  type: text('What the condition is about.'),
-  status: text('True or False.'),
-  reason: text('The cause, as one word.').optional(),
-  message: text('The cause, and the way out.').optional(),
-  lastTransitionTime: time('When its status last changed.').optional(),
-  observedGeneration: number('The generation that it describes.').optional(),
-});
-
-const gate = z.strictObject({
-  name: text('checkpoints, soak, restarts, caughtUp or query.'),
-  status: text('Pending, Passed, Failed or Unmeasurable.'),
-  message: text('What was measured.').optional(),
-});
 
 const historyEntry = z
   .strictObject({

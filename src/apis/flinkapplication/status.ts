@@ -4,6 +4,7 @@ import type { JobReport, Phase, Report, VersionReport } from '../../../machines/
 import { compact } from '../../workload/compact.ts';
 import { isObject } from '../../workload/json.ts';
 import type { RenderOptions, Resource } from '../kind.ts';
+import { foremost, timestamp } from '../shared/status.ts';
 import { ingressHost, marks } from './names.ts';
 import { ingress } from './policy-fields.ts';
 import type { Status, VersionStatus } from './status-schema.ts';
@@ -56,12 +57,6 @@ function savepointStatus({ kept, taking, answer, error }: Savepoints): Status['s
     lastRequest: answer && compact({ id: answer.request, path: answer.path, error: answer.error }),
     history: kept.map(({ path, at, cause, job }) => ({ path, cause, jobID: job, time: timestamp(at) })),
   });
-}
-
-/** The version that the top-level fields describe. */
-function foremost({ live, candidate }: Report): VersionReport | undefined {
-  if (!live) return candidate;
-  return candidate?.job && (live.job?.ended ?? true) ? candidate : live;
 }
 
 function blueGreenFields({ mode, live, candidate }: Report, view: View): Status {
@@ -132,11 +127,4 @@ function checkpointFigures({ completed, failed, restored, latest, restoredFrom }
 /** Lyft's status leaves out zero and false too. */
 function withoutZeros<T extends object>(fields: T): Partial<T> {
   return Object.fromEntries(Object.entries(fields).filter(([, value]) => value)) as Partial<T>;
-}
-
-const year10000 = Date.UTC(10_000, 0);
-
-/** RFC 3339 in whole seconds. Flink says -1 for "never", and a time that the API server would refuse is left out. */
-function timestamp(ms: number | undefined): string | undefined {
-  return ms !== undefined && ms >= 0 && ms < year10000 ? `${new Date(ms).toISOString().slice(0, 19)}Z` : undefined;
 }

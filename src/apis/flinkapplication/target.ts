@@ -1,7 +1,6 @@
-import { hash } from 'node:crypto';
 import type { Target } from '../../../machines/vocabulary/desired.ts';
 import { isAdaptive, isHighlyAvailable, toConfig } from '../../flink/config.ts';
-import { canonical } from '../../workload/json.ts';
+import { digest } from '../../workload/json.ts';
 import { fingerprint } from './fingerprint.ts';
 import { withJobDefaults } from './inherit.ts';
 import type { Pinned } from './pinned.ts';
@@ -14,7 +13,7 @@ export function targetOf(pinned: Pinned): Target {
   return {
     fingerprint: fingerprint(pinned),
     shape: fingerprint({ ...pinned, spec: { ...pinned.spec, parallelism: 1 } }),
-    backdrop: hash('sha256', canonical([pinned.jobDefaults, pinned.adopted])).slice(0, 16),
+    backdrop: digest([pinned.jobDefaults, pinned.adopted]),
     parallelism: spec.parallelism,
     workers: workers(spec),
     adaptive: isAdaptive(config),

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { isObject } from '../../workload/json.ts';
 import type { Finding } from '../kind.ts';
-import { closest } from './spelling.ts';
+import { closest, synonymAmong } from './spelling.ts';
 
 export const maxDepth = 64;
 
@@ -60,7 +60,7 @@ function quotingHint(expected: string, input: unknown): string {
 }
 
 function suggestion(written: unknown, known: string[]): string {
-  const meant = typeof written === 'string' ? closest(written, known) : undefined;
+  const meant = typeof written === 'string' ? (closest(written, known) ?? synonymAmong(written, known)) : undefined;
   return meant ? `; did you mean ${meant}?` : '';
 }
 

@@ -10,3 +10,16 @@ export function closest(written: string, known: readonly string[]): string | und
     .filter(({ edits }) => edits <= tolerance)
     .toSorted((a, b) => a.edits - b.edits)[0]?.candidate;
 }
+
+/** What the kinds call the same thing. */
+const synonyms = [
+  ['entryClass', 'className'],
+  ['jarURI', 'jarFile'],
+  ['serviceAccount', 'serviceAccountName'],
+  ['flinkConfig', 'flinkConfiguration', 'flinkProperties'],
+  ['savepointPath', 'initialSavepointPath', 'fromSavepoint'],
+];
+
+export function synonymAmong(written: string, known: readonly string[]): string | undefined {
+  return synonyms.find((words) => words.includes(written))?.find((word) => known.includes(word));
+}

@@ -1,4 +1,4 @@
-import type { Finding, Kind, Reading, Resource } from '../../apis/kind.ts';
+import type { Api, Finding, Kind, Resource } from '../../apis/kind.ts';
 import { closest } from '../../apis/schema/spelling.ts';
 import { isObject } from '../../workload/json.ts';
 import type { Diagnostic } from './diagnostic.ts';
@@ -7,9 +7,15 @@ import { openEnvelope } from './envelope.ts';
 import { InputError, readText } from './text.ts';
 
 export interface CheckedResource {
-  kind: Kind;
+  kind: Api;
   resource: Resource;
-  reading: Reading;
+}
+
+/** Those that have a cluster or a job. */
+export function applicationsAmong(resources: CheckedResource[], kinds: Kind[]): { kind: Kind; resource: Resource }[] {
+  return resources.flatMap(({ kind: { type }, resource }) =>
+    kinds.filter((kind) => kind.type === type).map((kind) => ({ kind, resource })),
+  );
 }
 
 export interface CheckedFile {
@@ -26,7 +32,7 @@ interface Verdict {
   warnings?: Finding[];
 }
 
-export async function checkFile(path: string, kinds: Kind[], namespace = 'default'): Promise<CheckedFile> {
+export async function checkFile(path: string, kinds: Api[], namespace = 'default'): Promise<CheckedFile> {
   const file = path === '-' ? '<stdin>' : path;
   try {
     const manifests = parseManifests(await readText(path));
@@ -71,7 +77,7 @@ function checkManifests(file: string, manifests: Manifest[], verdictOn: (value: 
 const groupOf = (apiVersion: string): string => apiVersion.replace(/\/.*/, '');
 const refusal = (path: Finding['path'], message: string): Verdict => ({ errors: [{ path, message }] });
 
-function judge(object: unknown, kinds: Kind[], namespace: string): Verdict {
+function judge(object: unknown, kinds: Api[], namespace: string): Verdict {
   if (!isObject(object)) return refusal([], 'is not a Kubernetes object; it needs apiVersion, kind and metadata');
   const { apiVersion, kind: name } = object;
   if (typeof apiVersion !== 'string') return refusal(['apiVersion'], 'is required; add it');
@@ -83,18 +89,20 @@ function judge(object: unknown, kinds: Kind[], namespace: string): Verdict {
   }
   const { resource, errors } = openEnvelope(object, namespace);
   const reading = kind.read(resource);
-  return { checked: { kind, resource, reading }, errors: [...errors, ...reading.errors], warnings: reading.warnings };
+  return { checked: { kind, resource }, errors: [...errors, ...reading.errors], warnings: reading.warnings };
 }
 
 /** Other kinds are passed over, unless one of ours was plainly meant. */
-function judgeStranger(apiVersion: string, name: string, kinds: Kind[]): Verdict {
-  for (const { type } of kinds) {
+function judgeStranger(apiVersion: string, name: string, kinds: Api[]): Verdict {
+  const namesake = kinds.find(({ type }) => type.kind === name);
+  for (const { type } of namesake ? [namesake] : kinds) {
     const group = groupOf(type.apiVersion);
     if (group === groupOf(apiVersion) && closest(name, [type.kind])) {
       return refusal(['kind'], `is not a known kind; did you mean ${type.kind}?`);
     }
     if (type.kind !== name) continue;
-    if (closest(groupOf(apiVersion), [group]) || !apiVersion.includes('/')) {
+    const isOursToo = kinds.some((other) => groupOf(other.type.apiVersion) === groupOf(apiVersion));
+    if (isOursToo || closest(groupOf(apiVersion), [group]) || !apiVersion.includes('/')) {
       return refusal(['apiVersion'], `is not served; did you mean ${type.apiVersion}?`);
     }
     const message = `this ${name} belongs to another operator and is passed over; ours is ${type.apiVersion}`;

@@ -1,6 +1,6 @@
 import { firstMemory } from '../../../machines/application/decide.ts';
 import { defaultLimits, type Situation } from '../../../machines/application/situation.ts';
-import { type Step, stepNamed } from '../../../machines/application/steps.ts';
+import { firstStep, type Step, stepNamed } from '../../../machines/application/steps.ts';
 import type { Desired } from '../../../machines/vocabulary/desired.ts';
 import type { Condition } from '../../../machines/vocabulary/report.ts';
 import type { Figures, Kind, Reading } from '../../apis/kind.ts';
@@ -34,7 +34,9 @@ interface CommonStatus {
 }
 
 export function applicationOf(kind: Kind, resource: KubeObject, now: number): Application {
-  const { machine, observedGeneration, conditions = [] } = (resource.status ?? {}) as CommonStatus;
+  const { machine, conditions = [], ...status } = (resource.status ?? {}) as CommonStatus;
+  // Some kinds hold theirs back while the spec is invalid.
+  const { observedGeneration } = { ...status, ...conditions.find(({ type }) => type === 'Ready') };
   const recalled = machine === undefined ? undefined : readStored(machine);
   const stored = recalled && 'stored' in recalled ? recalled.stored : undefined;
   const reading = kind.read(resource);
@@ -46,7 +48,7 @@ export function applicationOf(kind: Kind, resource: KubeObject, now: number): Ap
     resource,
     reading,
     figures: kind.figures(resource),
-    step: stepNamed(stored?.state ?? 'New'),
+    step: stored ? stepNamed(stored.state) : firstStep(reading),
     situation: {
       memory: stored?.memory ?? firstMemory(Date.parse(resource.metadata.creationTimestamp ?? '') || now),
       desired: { ...desiredOf(resource, reading), ...(current && operatorsFindings(conditions)) },

@@ -2,10 +2,11 @@ import type { Version } from '../../../machines/vocabulary/memory.ts';
 import type { Kind } from '../../apis/kind.ts';
 import { closest } from '../../apis/schema/spelling.ts';
 import { lastStateName } from '../../controller/act/last-state.ts';
-import { belongsTo, recognised } from '../../controller/recognise.ts';
+import { listPods } from '../../controller/recognise.ts';
 import { revisionName } from '../../controller/revisions.ts';
 import { isRefusal, KubeError, type KubeObject, resourceTypes } from '../../kube/api.ts';
 import { BrokenCall } from '../../kube/transport.ts';
+import { labels } from '../../workload/labels.ts';
 import { type Application, applicationOf } from './application.ts';
 import type { Session } from './session.ts';
 
@@ -76,12 +77,23 @@ export function mayPass(error: unknown): error is Error {
   return error instanceof BrokenCall || (error instanceof KubeError && (error.code === 429 || error.code >= 500));
 }
 
+/** Those of a guest are its host's, shown as if they were the live version's. */
 export async function podsOf(
-  { kube }: Session,
-  { name, kind, resource: { metadata } }: Application,
+  session: Session,
+  { name, kind, resource, situation }: Application,
 ): Promise<KubeObject[]> {
-  const pods = await kube.list(resourceTypes.Pod, metadata.namespace, { [kind.adoption.label]: name });
-  return pods.map((pod) => recognised(kind, pod)).filter((pod) => belongsTo(metadata.uid ?? '', pod));
+  const { namespace, uid = '' } = resource.metadata;
+  if (!kind.host) return listPods(session.kube, kind, { name, namespace, uid });
+  const host = await find(session, `${kind.host.kind}/${kind.host.nameOf(resource)}`).catch(() => undefined);
+  const cluster = (situation.memory.live ?? situation.memory.candidate)?.cluster;
+  const pods = host ? await podsOf(session, host) : [];
+  return pods
+    .filter(({ metadata }) => metadata.labels?.[labels.cluster] === host?.situation.memory.live?.cluster)
+    .map((pod) => ({ ...pod, hostedAs: cluster }));
+}
+
+export function clusterOfPod({ metadata, hostedAs }: KubeObject): string {
+  return typeof hostedAs === 'string' ? hostedAs : (metadata.labels?.[labels.cluster] ?? '');
 }
 
 /** The spec that a release pinned. */

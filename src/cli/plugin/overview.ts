@@ -5,8 +5,8 @@ import type { Colour, Side, Version } from '../../../machines/vocabulary/memory.
 import type { GateReport } from '../../../machines/vocabulary/report.ts';
 import type { JobFigures } from '../../apis/kind.ts';
 import type { KubeObject } from '../../kube/api.ts';
-import { labels } from '../../workload/labels.ts';
 import type { Application } from './application.ts';
+import { clusterOfPod } from './lookup.ts';
 import { faultOf, type Progress, progressOf } from './progress.ts';
 import { timestamp } from './wording.ts';
 
@@ -77,7 +77,7 @@ export function overviewOf(app: Application, pods?: KubeObject[]): Overview {
         image: summary.image,
         parallelism,
         job: jobOf(version, app),
-        pods: pods?.filter(({ metadata }) => clusters.includes(metadata.labels?.[labels.cluster] ?? '')).map(podOf),
+        pods: pods?.filter((pod) => clusters.includes(clusterOfPod(pod))).map(podOf),
       };
     }),
   };

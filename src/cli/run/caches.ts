@@ -1,67 +1,104 @@
 import type { Kind } from '../../apis/kind.ts';
-import { applicationKey } from '../../controller/keys.ts';
-import type { Caches, Clock, Log } from '../../controller/ports.ts';
+import { applicationKey, hostKey, snapshotKey } from '../../controller/keys.ts';
+import type { Caches, Clock, Log, Ports } from '../../controller/ports.ts';
 import { recognised } from '../../controller/recognise.ts';
-import { isRefusal, resourceTypes, type ObjectName, type ResourceType } from '../../kube/api.ts';
+import { isRefusal, type KubeObject, type ObjectName, type ResourceType, resourceTypes } from '../../kube/api.ts';
 import type { Connection } from '../../kube/connection.ts';
 import { messageOf } from '../../kube/log.ts';
 import { ObjectStore } from '../../kube/store.ts';
-import { identityAndStatus, withoutManagedFields } from '../../kube/trim.ts';
+import { identityAndStatus, sizeAndStatus, withoutManagedFields } from '../../kube/trim.ts';
 import { Watch, type WatchEvent } from '../../kube/watch.ts';
 import { labels } from '../../workload/labels.ts';
-import { renderedKinds } from '../../workload/object.ts';
+import { isWorkload, type ObjectKind, renderedKinds } from '../../workload/object.ts';
+import type { Served } from './served.ts';
 import { StartupError } from './startup-error.ts';
 
 export interface CacheOptions {
   connection: Connection;
-  kind: Kind;
+  served: Served;
   namespaces: string[];
   selector: string | undefined;
   clock: Clock;
   log: Log;
 }
 
-const children = ['Pod', ...renderedKinds] as const;
+interface Source {
+  type: ResourceType;
+  store: ObjectStore;
+  selector: string | undefined;
+  trim(object: KubeObject): KubeObject;
+}
 
 /** Several times the longest that a healthy watch is quiet, and longer than an API server takes to restart. */
 const deafAfterMs = 300_000;
 
-/** The controller's caches and the watches that fill them. A standby keeps them too, to take over at once. */
+/** The controllers' caches and the watches that fill them. A standby keeps them too, to take over at once. */
 export class WatchedCaches {
-  readonly stores: Record<keyof Caches, ObjectStore>;
-  readonly #types: Record<keyof Caches, ResourceType>;
+  readonly byKind: { kind: Kind; caches: Caches }[];
+  readonly snapshots: Ports['snapshots'];
+  readonly #children: Record<ObjectKind, ObjectStore>;
+  readonly #sources: Source[] = [];
   readonly #options: CacheOptions;
   readonly #watches: { resource: string; watch: Watch }[] = [];
 
   constructor(options: CacheOptions) {
-    const byCache = <Value>(resources: Value, ofChild: (kind: (typeof children)[number]) => Value) =>
-      ({ resources, ...Object.fromEntries(children.map((kind) => [kind, ofChild(kind)])) }) as Record<
-        keyof Caches,
-        Value
-      >;
+    const { served, selector, log } = options;
     this.#options = options;
-    this.#types = byCache<ResourceType>(options.kind.type, (kind) => resourceTypes[kind]);
-    this.stores = byCache(new ObjectStore(options.log), () => new ObjectStore(options.log, applicationKey));
+    const stores = renderedKinds.map((kind) => [kind, new ObjectStore(log, applicationKey)]);
+    this.#children = Object.fromEntries(stores) as Record<ObjectKind, ObjectStore>;
+    const watched = (type: ResourceType, index?: (resource: KubeObject) => string): ObjectStore =>
+      this.#add({ type, selector, trim: withoutManagedFields, store: new ObjectStore(log, index) });
+    const resources = served.kinds.map((kind) => ({
+      kind,
+      store: watched(kind.type, kind.host && ((each) => hostKey(kind, each))),
+    }));
+    const api = served.snapshots;
+    this.snapshots = api && { api, resources: watched(api.type, (each) => snapshotKey(api, each)) };
+    this.byKind = resources.map(({ kind, store }) => ({
+      kind,
+      caches: { ...this.#children, resources: store, Pod: this.#podsOf(kind) },
+    }));
+    for (const kind of served.children) {
+      const trim = isWorkload(kind) ? sizeAndStatus : withoutManagedFields;
+      this.#add({ type: resourceTypes[kind], selector: labels.application, trim, store: this.#children[kind] });
+    }
+  }
+
+  #add(source: Source): ObjectStore {
+    this.#sources.push(source);
+    return source.store;
+  }
+
+  /** A guest shares its host's. */
+  #podsOf(kind: Kind): ObjectStore {
+    const { podSelector: selector } = kind.adoption;
+    const shared = this.#sources.find((source) => source.type === resourceTypes.Pod && source.selector === selector);
+    const trim = (pod: KubeObject): KubeObject => identityAndStatus(recognised(kind, pod));
+    return (
+      shared?.store ??
+      this.#add({ type: resourceTypes.Pod, selector, trim, store: new ObjectStore(this.#options.log, applicationKey) })
+    );
   }
 
   /** The plural names of what is watched, the applications first. */
   get resources(): string[] {
-    return Object.values(this.#types).map(({ plural }) => plural);
+    return [...new Set(this.#sources.map(({ type }) => type.plural))];
+  }
+
+  get applications(): number {
+    return this.byKind.reduce((sum, { caches }) => sum + caches.resources.all().length, 0);
   }
 
   /** Resolves once every cache is filled. */
   async start(count: (resource: string, event: WatchEvent, times: number) => void): Promise<void> {
-    const { connection, kind, namespaces, selector, clock: time, log } = this.#options;
-    const synced = (['resources', ...children] as const).flatMap((cache) =>
+    const { connection, namespaces, clock: time, log } = this.#options;
+    const synced = this.#sources.flatMap((source) =>
       (namespaces.length > 0 ? namespaces : [undefined]).map((namespace) => {
-        const type = this.#types[cache];
+        const { type } = source;
         const watch = new Watch({
+          ...source,
           connection,
-          type,
           namespace,
-          selector: cache === 'resources' ? selector : cache === 'Pod' ? kind.adoption.label : labels.application,
-          trim: cache === 'Pod' ? (pod) => identityAndStatus(recognised(kind, pod)) : withoutManagedFields,
-          store: this.stores[cache],
           time,
           log,
           count: (event, times) => count(type.plural, event, times),
@@ -88,14 +125,19 @@ export class WatchedCaches {
 
   /** The application that an object is, or belongs to, if it still exists. */
   applicationOf(type: ResourceType, object: ObjectName & { labels?: Record<string, string> }): ObjectName | undefined {
-    const child = children.find((kind) => kind === type.kind);
-    const objectLabels = object.labels ?? (child && this.stores[child].get(object)?.metadata.labels);
-    const name = type.kind === this.#types.resources.kind ? object.name : objectLabels?.[labels.application];
-    return name ? this.stores.resources.get({ namespace: object.namespace, name })?.metadata : undefined;
+    const child = renderedKinds.find((kind) => kind === type.kind);
+    const objectLabels = object.labels ?? (child && this.#children[child].get(object)?.metadata.labels);
+    const isResource = this.byKind.some(({ kind }) => kind.type.kind === type.kind);
+    const name = isResource ? object.name : objectLabels?.[labels.application];
+    const found = name
+      ? this.byKind.map(({ caches }) => caches.resources.get({ namespace: object.namespace, name }))
+      : [];
+    return found.find(Boolean)?.metadata;
   }
 
   dropListeners(): void {
-    for (const store of Object.values(this.stores)) store.dropListeners();
+    for (const store of [...Object.values(this.#children), ...this.#sources.map((source) => source.store)])
+      store.dropListeners();
   }
 
   async stop(): Promise<void> {

@@ -1,15 +1,19 @@
 import { randomBytes } from 'node:crypto';
+import type { Kind } from '../../apis/kind.ts';
 import type { Monitor, Ports } from '../../controller/ports.ts';
+import { Turns } from '../../controller/turns.ts';
 import { connectJobManagers, directRoute, type Router } from '../../flink/client.ts';
 import { kubeClient } from '../../kube/client.ts';
 import type { Connection } from '../../kube/connection.ts';
 import type { EventRecorder } from '../../kube/events.ts';
 import type { Metrics } from '../../telemetry/metrics.ts';
+import { WatchedCaches } from './caches.ts';
 import { prometheusQuery } from './prometheus.ts';
 import type { Settings } from './settings.ts';
 
 /** What outlives a term as leader. */
-export interface Lasting extends Pick<Ports, 'kind' | 'caches' | 'clock' | 'log'> {
+export interface Lasting extends Pick<Ports, 'clock' | 'log'> {
+  caches: Pick<WatchedCaches, 'byKind' | 'snapshots'>;
   settings: Settings;
   connection: Connection;
   metrics: Metrics;
@@ -17,11 +21,11 @@ export interface Lasting extends Pick<Ports, 'kind' | 'caches' | 'clock' | 'log'
 }
 
 /**
- * The ports for one term. `isLeading` is asked just before each write to Kubernetes and each request to Flink, so a
+ * The ports of each kind for one term. `isLeading` is asked just before each write to Kubernetes and each request to Flink, so a
  * call of several steps stops between them.
  */
-export function leaderPorts(lasting: Lasting, isLeading: () => boolean): Ports {
-  const { kind, caches, clock, log, settings, connection, metrics, events } = lasting;
+export function leaderPorts(lasting: Lasting, isLeading: () => boolean): Ports[] {
+  const { caches, clock, log, settings, connection, metrics, events } = lasting;
 
   function assertLeading(): void {
     if (!isLeading()) throw new Error('this operator is no longer the leader');
@@ -33,18 +37,21 @@ export function leaderPorts(lasting: Lasting, isLeading: () => boolean): Ports {
     return found;
   };
 
-  const monitor: Monitor = {
+  const monitorOf = ({ type: { kind } }: Kind): Monitor => ({
     ...metrics.monitor,
     reported(name, report) {
       // A pass that ends late must not bring back series that another operator now exports.
-      if (isLeading()) metrics.monitor.reported(name, report);
+      if (isLeading()) metrics.monitor.reported({ ...name, kind }, report);
     },
-  };
+    forgotten: (name) => metrics.monitor.forgotten({ ...name, kind }),
+    savepointTaken: (name, ms) => metrics.monitor.savepointTaken({ ...name, kind }, ms),
+  });
 
-  return {
-    kind,
+  const shared: Omit<Ports, 'kind' | 'caches' | 'monitor'> = {
+    peers: caches.byKind.map(({ kind, caches: { resources } }) => ({ kind, resources })),
+    snapshots: caches.snapshots,
+    turns: settings.maxReleases ? new Turns(settings.maxReleases) : undefined,
     kube: metrics.measureKube(kubeClient(connection, { beforeWrite: assertLeading })),
-    caches,
     connect: metrics.measureFlink(connectJobManagers(route)),
     query: settings.prometheusUrl ? prometheusQuery(settings.prometheusUrl, log) : undefined,
     announce: (resource, announcement) => events.record(resource, announcement),
@@ -54,6 +61,6 @@ export function leaderPorts(lasting: Lasting, isLeading: () => boolean): Ports {
       hex: (digits) => randomBytes(digits).toString('hex').slice(0, digits),
     },
     log,
-    monitor,
   };
+  return caches.byKind.map((own) => ({ ...shared, ...own, monitor: monitorOf(own.kind) }));
 }

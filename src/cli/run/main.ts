@@ -1,13 +1,13 @@
 import { once } from 'node:events';
-import { kinds } from '../../apis/index.ts';
-import { startController } from '../../controller/controller.ts';
-import { kubeconfigCluster, surroundingCluster, type Cluster } from '../../kube/cluster.ts';
+import { startControllers } from '../../controller/all.ts';
+import { type Cluster, kubeconfigCluster, surroundingCluster } from '../../kube/cluster.ts';
 import { Connection } from '../../kube/connection.ts';
 import { messageOf } from '../../kube/log.ts';
 import { systemTime } from '../../kube/time.ts';
 import { createLog } from '../../telemetry/log.ts';
 import { addProcessMetrics } from '../../telemetry/metrics.ts';
 import { Operator } from './operator.ts';
+import { discoverServed } from './served.ts';
 import { resolveSettings, type Settings } from './settings.ts';
 import { StartupError } from './startup-error.ts';
 
@@ -34,14 +34,15 @@ async function run(settings: Settings, stopped: Promise<undefined>): Promise<voi
   log.info('Starting', { server: URL.parse(cluster.server)?.origin, namespaces, selector, flinkAccess });
   for (const fields of settings.ineffective) log.warn('A setting has no effect', fields);
 
-  const kind = kinds(settings.render).find(({ type }) => settings.kinds?.includes(type.kind) ?? true);
-  if (!kind) throw new StartupError('--kind names no kind that this operator serves');
+  const connection = new Connection(cluster);
+  const served = await Promise.race([stopped, discoverServed(connection, settings, { log, clock: systemTime })]);
+  if (!served) return log.info('Stopped');
   const operator = new Operator({
     settings,
-    connection: new Connection(cluster),
+    connection,
     homeNamespace: cluster.namespace,
-    kind,
-    startController: (ports) => startController(ports, settings.tuning),
+    served,
+    startController: (ports) => startControllers(ports, settings.tuning),
     clock: systemTime,
     log,
   });

@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
-import type { Kind } from '../../apis/kind.ts';
 import type { Clock, Log, Ports } from '../../controller/ports.ts';
 import { kubeClient } from '../../kube/client.ts';
 import type { Connection } from '../../kube/connection.ts';
@@ -12,6 +11,7 @@ import { createMetrics, type Metrics } from '../../telemetry/metrics.ts';
 import { serveTelemetry } from '../../telemetry/server.ts';
 import { WatchedCaches } from './caches.ts';
 import { leaderPorts } from './leader-ports.ts';
+import type { Served } from './served.ts';
 import type { Settings } from './settings.ts';
 import { StartupError } from './startup-error.ts';
 
@@ -25,8 +25,8 @@ export interface Parts {
   connection: Connection;
   /** Where the Lease goes unless the settings say otherwise. */
   homeNamespace: string;
-  kind: Kind;
-  startController(ports: Ports): Controller;
+  served: Served;
+  startController(ports: Ports[]): Controller;
   clock: Clock;
   log: Log;
 }
@@ -46,9 +46,9 @@ export class Operator {
   #notReady: string[] = ['The caches are being filled.'];
 
   constructor(parts: Parts) {
-    const { settings, connection, kind, clock, log } = parts;
+    const { settings, connection, served, clock, log } = parts;
     const { namespaces, selector, lyftMetricsPrefix: prefix } = settings;
-    const caches = new WatchedCaches({ connection, kind, namespaces, selector, clock, log });
+    const caches = new WatchedCaches({ connection, served, namespaces, selector, clock, log });
     const metrics = createMetrics({
       clock,
       resources: caches.resources,
@@ -75,7 +75,7 @@ export class Operator {
       const filled = this.#caches.start((resource, event, times) => watchEvents.inc({ resource, event }, times));
       if (!(await Promise.race([stopped, filled.then(() => true)]))) return;
       this.#notReady = [];
-      log.info('The caches are filled', { applications: this.#caches.stores.resources.all().length });
+      log.info('The caches are filled', { applications: this.#caches.applications });
       await this.#takeTurns(stopped);
     } finally {
       this.#notReady = ['The operator is stopping.'];
@@ -123,7 +123,7 @@ export class Operator {
     const { clock, log } = this.#parts;
     let over = false;
     const isLeading = () => !over && term.isLeading();
-    const lasting = { ...this.#parts, caches: this.#caches.stores, metrics: this.metrics, events: this.#events };
+    const lasting = { ...this.#parts, caches: this.#caches, metrics: this.metrics, events: this.#events };
     const controller = this.#parts.startController(leaderPorts(lasting, isLeading));
     this.#leading = { controller, isLeading };
     log.info('Leading');

@@ -54,7 +54,12 @@ export const ownSettings = z.object({
   kind: flag(
     '--kind <name>',
     z.array(oneOf(kindNames)),
-    `Kind to serve, of ${kindNames.join(', ')}; may be repeated (default: all)`,
+    `Kind to serve, of ${kindNames.join(', ')}; may be repeated (default: all whose CRD is ours)`,
+  ),
+  maxReleases: flag(
+    '--max-releases <number>',
+    integer(0, 1_000_000),
+    'How many running jobs may be in a release at once; the others wait their turn (default: 0, for no bound)',
   ),
   jobDefaults: flag(
     '--job-defaults <file>',

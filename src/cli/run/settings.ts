@@ -18,6 +18,8 @@ export interface Settings {
   selector?: string;
   /** Absent means all. */
   kinds?: string[];
+  /** Absent means no bound. */
+  maxReleases?: number;
   listen: { host: string | undefined; port: number };
   /** Absent without leader election. Without a namespace, the cluster's own is meant. */
   lease?: { name: string; namespace?: string };
@@ -45,6 +47,7 @@ export function resolveSettings(flags: Record<string, unknown>): Settings {
     namespaces,
     selector: own.selector,
     kinds: own.kind,
+    maxReleases: own.maxReleases,
     listen: {
       host: own.bindAddress ?? (outside ? '127.0.0.1' : undefined),
       port: own.port ?? lyft['operator.profilerPort'] ?? defaults.port,

@@ -1,7 +1,7 @@
-import { hash } from 'node:crypto';
 import type { KubeObject, OwnerReference } from '../../kube/api.ts';
-import { canonical } from '../../workload/json.ts';
-import type { RenderedObject } from '../../workload/object.ts';
+import { digest } from '../../workload/json.ts';
+import { labels as ourLabels } from '../../workload/labels.ts';
+import { instanceNote, isWorkload, type RenderedObject } from '../../workload/object.ts';
 import { contains, sameJson } from '../json.ts';
 
 /**
@@ -13,8 +13,8 @@ const renderingNote = 'flink.k8s.io/rendering';
 /** Any other object lists the annotations and fields that are ours, so that one the spec drops can be taken away. */
 const oursNote = 'flink.k8s.io/ours';
 
-function digest({ spec }: RenderedObject): string {
-  return hash('sha256', canonical({ ...spec, replicas: undefined })).slice(0, 16);
+function renderingOf({ spec }: RenderedObject): string {
+  return digest({ ...spec, replicas: undefined });
 }
 
 function ours({ metadata, spec }: RenderedObject): string {
@@ -29,13 +29,27 @@ function changeable({ spec }: RenderedObject): Record<string, unknown> {
   return rest;
 }
 
-export function fresh(wanted: RenderedObject, owner: OwnerReference): KubeObject {
+export function fresh({ presence: _presence, ...wanted }: RenderedObject, owner: OwnerReference): KubeObject {
   const notes: Record<string, string> =
     wanted.kind === 'Deployment'
-      ? { [generationNote]: '1', [renderingNote]: digest(wanted) }
+      ? { [generationNote]: '1', [renderingNote]: renderingOf(wanted) }
       : { [oursNote]: ours(wanted) };
   const annotations = { ...wanted.metadata.annotations, ...notes };
   return { ...wanted, metadata: { ...wanted.metadata, annotations, ownerReferences: [owner] } };
+}
+
+export function isOfAnotherCluster({ metadata }: KubeObject, wanted: RenderedObject): boolean {
+  const cluster = metadata.labels?.[ourLabels.cluster];
+  return cluster !== undefined && cluster !== wanted.metadata.labels[ourLabels.cluster];
+}
+
+/** A Service cannot gain or lose its address. One that is wanted with none may keep the one that it was adopted with. */
+export function mustBeReplaced({ metadata, spec }: KubeObject, wanted: RenderedObject): boolean {
+  const [has, wants] = [metadata, wanted.metadata].map(({ annotations }) => annotations?.[instanceNote]);
+  const isHeadless = (spec as { clusterIP?: string } | undefined)?.clusterIP === 'None';
+  const wasRouted = metadata.annotations?.[oursNote]?.split(',').includes('.type');
+  if (wanted.kind === 'Service') return wanted.spec?.type ? isHeadless : wasRouted === true;
+  return has !== wants && (has !== undefined || wanted.kind === 'Job');
 }
 
 export function hasDrifted({ metadata, spec = {}, data }: KubeObject, wanted: RenderedObject): boolean {
@@ -45,6 +59,7 @@ export function hasDrifted({ metadata, spec = {}, data }: KubeObject, wanted: Re
   if (wanted.kind === 'Deployment') {
     return metadata.annotations?.[generationNote] !== String(metadata.generation) || replicas !== wanted.spec?.replicas;
   }
+  if (isWorkload(wanted.kind)) return replicas !== wanted.spec?.replicas;
   const exact = sameJson(
     [selector, data, wanted.spec?.tls && tls],
     [wanted.spec?.selector, wanted.data, wanted.spec?.tls],
@@ -56,6 +71,15 @@ export function hasDrifted({ metadata, spec = {}, data }: KubeObject, wanted: Re
 export function repaired(actual: KubeObject, wanted: RenderedObject): KubeObject {
   const labels = { ...actual.metadata.labels, ...wanted.metadata.labels };
   if (wanted.kind === 'Deployment') return repairedDeployment(actual, wanted, labels);
+  // Any other workload's pods are never changed in place.
+  if (isWorkload(wanted.kind)) {
+    const metadata = {
+      ...actual.metadata,
+      labels,
+      annotations: { ...actual.metadata.annotations, ...wanted.metadata.annotations },
+    };
+    return { ...actual, metadata, spec: { ...(actual.spec as object), replicas: wanted.spec?.replicas } };
+  }
   const wasOurs = new Set(actual.metadata.annotations?.[oursNote]?.split(','));
   wasOurs.delete('.clusterIP');
   const others = <Value>(fields: Record<string, Value> = {}, prefix = ''): Record<string, Value> =>
@@ -71,7 +95,7 @@ export function repaired(actual: KubeObject, wanted: RenderedObject): KubeObject
 
 function repairedDeployment(actual: KubeObject, wanted: RenderedObject, labels: Record<string, string>): KubeObject {
   const annotations = { ...actual.metadata.annotations, ...wanted.metadata.annotations };
-  const renderedAlike = annotations[renderingNote] === digest(wanted);
+  const renderedAlike = annotations[renderingNote] === renderingOf(wanted);
   // Changing an annotation raises a Deployment's generation by one, as changing its spec does.
   annotations[generationNote] = String((actual.metadata.generation ?? 0) + 1);
   return {

@@ -1,14 +1,18 @@
+import type { V1PodSpec } from '@kubernetes/client-node';
 import type { Effect } from '../../../machines/vocabulary/effect.ts';
 import type { Job, Memory, Version } from '../../../machines/vocabulary/memory.ts';
-import type { JobManager, Verdict } from '../../flink/jobmanager.ts';
+import type { Verdict } from '../../flink/jobmanager.ts';
+import { resourceTypes } from '../../kube/api.ts';
+import { launchGate } from '../../workload/labels.ts';
 import type { Call } from '../calls.ts';
 import { confirm, type Pass } from '../context.ts';
-import { lineTo, listInCluster } from '../observe/cluster.ts';
+import { lineTo, listPodsIn, reach } from '../observe/cluster.ts';
 import { releaseOf } from '../revisions.ts';
 import type { SavepointScratch } from '../scratch.ts';
 import { removeFinalizer } from './finalizer.ts';
 import { leaveHaDataToPods } from './ha-data.ts';
 import { leaveLastState } from './last-state.ts';
+import { preflight } from './preflight.ts';
 import { rescaleJob } from './rescale.ts';
 import { searchStore, witnessIsReady } from './search.ts';
 
@@ -30,8 +34,9 @@ export async function runEffects(pass: Pass, memory: Memory, effects: Effect[]):
     }
     const version = memory[effect.side];
     if (!version) continue;
-    if (effect.type === 'planJob') await planJob(pass, version);
-    else if (effect.type === 'rescaleJob') await adaptJob(pass, version, memory.live?.job?.id ?? '');
+    if (effect.type === 'planJob') await planJob(pass, version, memory);
+    else if (effect.type === 'rehearse') await rehearseOn(pass, version);
+    else if (effect.type === 'rescaleJob') await adaptJob(pass, version, memory.live ?? version);
     else if (version.job) await jobEffects[effect.type](pass, { version, job: version.job, memory });
   }
 }
@@ -43,7 +48,14 @@ interface Target {
 }
 
 const jobEffects = {
-  submitJob: (pass, target) => start(pass, pass.scratch.job(target.job.id).submit, () => submitJob(pass, target)),
+  submitJob: async (pass, target) => {
+    const { version, job } = target;
+    // A submitter is one of the cluster's objects.
+    if (version.launch === 'submitter' || (version.launch === 'embedded' && job.hosts.length === 0)) return;
+    await start(pass, pass.scratch.job(job.id).submit, () =>
+      version.launch === 'embedded' ? liftGate(pass, job) : submitJob(pass, target),
+    );
+  },
   searchStore: async (pass, { version, job, memory }) => {
     if (!(await witnessIsReady(pass, memory))) return;
     await start(pass, pass.scratch.job(job.id).search, () => searchStore(pass, { ...version, job }, memory));
@@ -76,20 +88,21 @@ function triggerSavepoint(
   savepoint: SavepointScratch,
   stop: boolean,
 ): Promise<void> {
-  const { native } = pass.reading.policy.savepoints;
+  const { native, drainsOnDelete, directory: fallback } = pass.reading.policy.savepoints;
+  const drain = drainsOnDelete && pass.resource.metadata.deletionTimestamp !== undefined;
   savepoint.askedAt ??= pass.ports.clock.elapsed();
-  return start(pass, savepoint.call, async () =>
-    (await reach(pass, version)).triggerSavepoint(job.id, savepoint.trigger, { stop, native }),
-  );
+  return start(pass, savepoint.call, async () => {
+    const { savepointTarget, savepointDirectory } = (await releaseOf(pass, version)) ?? {};
+    const directory = savepointTarget ?? (savepointDirectory ? undefined : fallback);
+    return (await reach(pass, version)).triggerSavepoint(job.id, savepoint.trigger, { stop, native, directory, drain });
+  });
 }
 
-function adaptJob(pass: Pass, candidate: Version, jobId: string): Promise<void> {
-  return start(pass, pass.scratch.rescale(jobId, candidate.id).call, async () => {
-    const program = (await releaseOf(pass, candidate))?.program;
-    return program
-      ? rescaleJob(pass, { jobId, candidate, program, jobManager: await reach(pass, candidate) })
-      : 'refused';
-  });
+function adaptJob(pass: Pass, candidate: Version, live: Version): Promise<void> {
+  const jobId = live.job?.id ?? '';
+  return start(pass, pass.scratch.rescale(jobId, candidate.id).call, () =>
+    rescaleJob(pass, { jobId, candidate, live }),
+  );
 }
 
 async function start<Result>(pass: Pass, call: Call<Result>, send: () => Promise<Result>): Promise<void> {
@@ -98,17 +111,35 @@ async function start<Result>(pass: Pass, call: Call<Result>, send: () => Promise
   call.start(send);
 }
 
-async function reach(pass: Pass, version: Version): Promise<JobManager> {
-  const line = await lineTo(pass, version);
-  if (!line) throw new Error(`No JobManager of cluster ${version.cluster} is running`);
-  return line.jobManager;
-}
-
-function planJob(pass: Pass, version: Version): Promise<void> {
+function planJob(pass: Pass, version: Version, memory: Memory): Promise<void> {
   return start(pass, pass.scratch.cluster(version.cluster).plan, async () => {
     const release = await releaseOf(pass, version);
-    return release ? (await reach(pass, version)).plan(release.program) : specLost;
+    return release ? preflight(pass, version, release, memory.live) : specLost;
   });
+}
+
+function rehearseOn(pass: Pass, version: Version): Promise<void> {
+  return start(pass, pass.scratch.cluster(version.cluster).rehearsal, async () => {
+    const { savepointDirectory, savepointTarget } = (await releaseOf(pass, version)) ?? {};
+    return (await reach(pass, version)).rehearse({
+      owner: pass.owner.uid,
+      parallelism: Math.min(version.parallelism, version.slots ?? Infinity),
+      savepointDirectory: savepointTarget ?? savepointDirectory,
+      native: pass.reading.policy.savepoints.native,
+    });
+  });
+}
+
+/** Lets the pods on record start, and keeps any gate that is somebody else's. */
+async function liftGate(pass: Pass, { cluster, hosts }: Job): Promise<Verdict> {
+  for (const { metadata, spec } of await listPodsIn(pass, cluster)) {
+    const { schedulingGates = [] } = (spec ?? {}) as V1PodSpec;
+    const others = schedulingGates.filter(({ name }) => name !== launchGate);
+    if (others.length === schedulingGates.length || !hosts.includes(`${metadata.uid}/0`)) continue;
+    const patch = { metadata: { uid: metadata.uid }, spec: { schedulingGates: others } };
+    await pass.ports.kube.patch(resourceTypes.Pod, metadata, patch);
+  }
+  return { accepted: true };
 }
 
 /**
@@ -118,7 +149,7 @@ function planJob(pass: Pass, version: Version): Promise<void> {
 async function submitJob(pass: Pass, { version, job }: Target): Promise<Verdict> {
   const release = await releaseOf(pass, version);
   if (!release) return specLost;
-  const line = await lineTo(pass, version, await listInCluster(pass, 'Pod', job.cluster));
+  const line = await lineTo(pass, version, await listPodsIn(pass, job.cluster));
   if (!line || !job.hosts.includes(line.process.token))
     throw new Error('The JobManager that the job was meant for is gone');
   return line.jobManager.run(release.program, {

@@ -14,7 +14,8 @@ export function lastStateName(application: string): string {
 export async function leaveLastState(pass: Pass, memory: Memory): Promise<void> {
   const { ports, owner, resource } = pass;
   const path = newestKnownState({ memory });
-  if (!path) return;
+  const { stateless, onDelete } = pass.reading.policy;
+  if (!path || (stateless && onDelete !== 'Savepoint')) return;
   const place = { namespace: owner.namespace, name: lastStateName(owner.name) };
   const data = { path, image: memory.live?.summary.image ?? '', deletedAt: resource.metadata.deletionTimestamp ?? '' };
   try {

@@ -1,72 +1,122 @@
 import { type Placement, placements } from '../../../machines/application/placements.ts';
+import type { Ending } from '../../../machines/vocabulary/desired.ts';
 import type { Memory } from '../../../machines/vocabulary/memory.ts';
 import type { ClusterFacts } from '../../../machines/vocabulary/observed.ts';
 import { isRefusal, KubeError, type KubeObject, resourceTypes } from '../../kube/api.ts';
-import { type RenderedObject, renderedKinds } from '../../workload/object.ts';
+import type { ObjectKind, RenderedObject } from '../../workload/object.ts';
 import { children, confirm, keepUp, labelOf, ownerReference, type Pass } from '../context.ts';
 import { releaseOf } from '../revisions.ts';
-import { fresh, hasDrifted, repaired } from './drift.ts';
+import { fresh, hasDrifted, isOfAnotherCluster, mustBeReplaced, repaired } from './drift.ts';
+import { wayIsClear } from './succession.ts';
 
 type Problem = NonNullable<ClusterFacts['trouble']>;
 /** Whether an object was as it should be, or else what stood in the way of making it so. */
 type Outcome = 'in order' | 'changed' | Problem;
 
-type Rendering = Record<'cluster' | 'front', RenderedObject[]>;
+interface Rendering extends Record<'cluster' | 'front', RenderedObject[]> {
+  reusesNames: boolean;
+}
 
 interface Existing {
-  kind: RenderedObject['kind'];
+  kind: ObjectKind;
   object: KubeObject;
 }
 
 /** Makes the application's objects those that its memory calls for: creates, repairs and removes. */
-export async function keepObjects(pass: Pass, memory: Memory): Promise<void> {
+export async function keepObjects(pass: Pass, memory: Memory, atRest: boolean): Promise<void> {
   const wanted = placements(memory);
-  const existing = renderedKinds.flatMap((kind) => children(pass, kind).map((object) => ({ kind, object })));
+  const ended = atRest && !memory.candidate ? endingOf(pass, memory) : undefined;
+  const existing = pass.ports.kind.children.flatMap((kind) => children(pass, kind).map((object) => ({ kind, object })));
   const inputs = [
     pass.resource.metadata.generation,
-    ...wanted.map(({ version: { id, cluster, parked }, active }) => `${id}:${cluster}:${parked}:${active}`),
+    ended,
+    children(pass, 'Pod').length,
+    ...wanted.map(({ version, form, job, active }) => [
+      version.id,
+      version.cluster,
+      form,
+      version.launch && job?.id,
+      active,
+    ]),
     ...existing.map(({ object }) => object.metadata.resourceVersion),
   ].join();
   await keepUp(pass, { name: 'objects', inputs }, async () => {
-    const rendered = await Promise.all(wanted.map((placement) => render(pass, placement)));
-    const fronts = rendered.flatMap((objects) => objects?.front ?? []);
-    const isWanted = ({ kind, object }: Existing): boolean => {
-      const cluster = labelOf(object, 'cluster');
-      if (cluster !== undefined) return wanted.some(({ version }) => version.cluster === cluster && !version.parked);
-      const namesakes = fronts.filter(({ metadata }) => metadata.name === object.metadata.name);
-      return rendered.includes(undefined) || namesakes.some((front) => front.kind === kind || isOnHold(pass, kind));
-    };
-    const unwanted = existing.filter((each) => !isWanted(each) && !each.object.metadata.deletionTimestamp);
+    const rendered = await Promise.all(wanted.map((placement) => render(pass, placement, ended)));
+    const standing = wanted.flatMap(({ version, form }) => (form === 'none' ? [] : version.cluster));
+    const unwanted = existing.filter(
+      (each) => !isWanted(pass, each, standing, rendered) && !each.object.metadata.deletionTimestamp,
+    );
     await remove(pass, unwanted);
 
     const outcomes: Outcome[] = [];
-    for (const [index, { version }] of wanted.entries()) {
-      const ofCluster = await ensureAll(pass, rendered[index]?.cluster ?? []);
-      pass.scratch.cluster(version.cluster).problem = ofCluster.find(isProblem);
+    for (const [index, placement] of wanted.entries()) {
+      const { cluster: objects = [], reusesNames } = rendered[index] ?? {};
+      const mustWait = reusesNames && objects[0] && !(await wayIsClear(pass, placement, objects[0], standing));
+      const ofCluster = mustWait ? ['changed' as const] : await ensureAll(pass, objects);
+      pass.scratch.cluster(placement.version.cluster).problem = ofCluster.find(isProblem);
       outcomes.push(...ofCluster);
     }
-    const ofFronts = await ensureAll(pass, fronts);
+    const ofFronts = await ensureAll(
+      pass,
+      rendered.flatMap((objects) => objects?.front ?? []),
+    );
     warnOnce(pass, ofFronts.find(isProblem));
     return unwanted.length === 0 && [...outcomes, ...ofFronts].every((outcome) => outcome === 'in order');
   });
 }
 
+function endingOf({ reading }: Pass, { live }: Memory): Ending | undefined {
+  const how = live?.blocked ? undefined : live?.job?.end?.how;
+  return how && reading.policy.suspended ? 'stopped' : how;
+}
+
+function isWanted(
+  pass: Pass,
+  { kind, object }: Existing,
+  standing: string[],
+  rendered: (Rendering | undefined)[],
+): boolean {
+  const named = (part: 'cluster' | 'front'): RenderedObject[] =>
+    rendered
+      .flatMap((objects) => objects?.[part] ?? [])
+      .filter(({ metadata }) => metadata.name === object.metadata.name);
+  const isWithdrawn = (each: RenderedObject): boolean => each.kind === kind && each.presence === 'withdrawn';
+  const cluster = labelOf(object, 'cluster');
+  if (cluster !== undefined) return standing.includes(cluster) && !named('cluster').some(isWithdrawn);
+  if (rendered.includes(undefined) || isOnHold(pass, kind)) return rendered.length > 0;
+  return named('front').some((front) => front.kind === kind && !isWithdrawn(front));
+}
+
 /** These follow the spec as it is now. No job depends on them. */
-const isAccessory = (kind: RenderedObject['kind']): boolean => kind === 'Ingress' || kind === 'PodDisruptionBudget';
+const accessories: ObjectKind[] = ['Ingress', 'PodDisruptionBudget', 'HorizontalPodAutoscaler'];
+const isAccessory = (kind: ObjectKind): boolean => accessories.includes(kind);
 
 /** An invalid spec must not take the TLS off an Ingress. */
-const isOnHold = ({ reading }: Pass, kind: RenderedObject['kind']): boolean => isAccessory(kind) && !reading.valid;
+const isOnHold = ({ reading }: Pass, kind: ObjectKind): boolean => isAccessory(kind) && !reading.valid;
 
 const isProblem = (outcome: Outcome): outcome is Problem => typeof outcome === 'object';
 
-async function render(pass: Pass, { version, active }: Placement): Promise<Rendering | undefined> {
+async function render(
+  pass: Pass,
+  { version, active, form, job }: Placement,
+  ended?: Ending,
+): Promise<Rendering | undefined> {
   const release = await releaseOf(pass, version);
   if (!release) return undefined;
-  const { cluster, colour, trial, parked } = version;
-  const placement = { cluster, colour, trial };
+  const { cluster, colour, mode, launch, allowNonRestoredState } = version;
+  const restorePath = job?.from.kind === 'empty' ? undefined : job?.from.path;
+  const started = job && {
+    jobId: job.id,
+    restorePath,
+    allowNonRestoredState,
+    accepted: job.accepted ?? job.end !== undefined,
+  };
+  const placement = { cluster, colour, mode, launch, ended, trial: form === 'trial', job: started };
+  const current = pass.reading.valid?.pinned;
   return {
-    cluster: parked ? [] : release.clusterObjects(placement),
-    front: release.frontObjects(placement, active, pass.reading.valid?.pinned),
+    cluster: form === 'none' ? [] : release.clusterObjects(placement, current),
+    front: release.frontObjects(placement, active, current),
+    reusesNames: release.reusesNames === true && mode === 'Single' && form === 'whole',
   };
 }
 
@@ -83,7 +133,7 @@ async function remove(pass: Pass, objects: Existing[]): Promise<void> {
 
 async function ensureAll(pass: Pass, objects: RenderedObject[]): Promise<Outcome[]> {
   const outcomes: Outcome[] = [];
-  for (const wanted of objects) {
+  for (const wanted of objects.filter(({ presence }) => presence !== 'withdrawn')) {
     const outcome = await ensure(pass, wanted).catch((error: unknown): Outcome => {
       if (isRefusal(error, 409)) return 'changed';
       // An admission webhook that is down refuses with a 500.
@@ -103,17 +153,26 @@ async function ensure(pass: Pass, wanted: RenderedObject): Promise<Outcome> {
   const { kind, metadata } = wanted;
   const cached = caches[kind].get(metadata);
   const needsRepair = (object: KubeObject): boolean => !isOnHold(pass, kind) && hasDrifted(object, wanted);
-  if (cached && labelOf(cached, 'owner') === pass.owner.uid && !needsRepair(cached)) return 'in order';
+  if (cached ? labelOf(cached, 'owner') === pass.owner.uid && !needsRepair(cached) : wanted.presence === 'spent')
+    return 'in order';
 
   await confirm(pass);
   const actual = await kube.get(resourceTypes[kind], metadata);
   if (!actual) {
+    if (wanted.presence === 'spent') return 'in order';
     await kube.create(resourceTypes[kind], fresh(wanted, ownerReference(pass)));
     log.debug('Created an object', { kind, name: metadata.name });
   } else if (!actual.metadata.ownerReferences?.some(({ uid }) => uid === pass.owner.uid)) {
     const message = `${kind} ${metadata.name} exists and belongs to something else; delete it or rename the application`;
     return { reason: 'NameTaken', message, definite: false };
-  } else if (!actual.metadata.deletionTimestamp && needsRepair(actual)) {
+  } else if (!needsRepair(actual)) {
+    // A type that the cluster came to serve after the operator's start is not watched.
+    if (kind === 'PodGroup') return 'in order';
+  } else if (actual.metadata.deletionTimestamp || isOfAnotherCluster(actual, wanted)) {
+    log.debug('Waiting for an object to go', { kind, name: metadata.name });
+  } else if (mustBeReplaced(actual, wanted)) {
+    await remove(pass, [{ kind, object: actual }]);
+  } else {
     await kube.replace(resourceTypes[kind], repaired(actual, wanted));
     log.info('Updated an object', { kind, name: metadata.name });
   }

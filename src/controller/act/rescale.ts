@@ -1,29 +1,39 @@
 import type { Version } from '../../../machines/vocabulary/memory.ts';
 import type { JobFacts } from '../../../machines/vocabulary/observed.ts';
-import type { JobManager, Program } from '../../flink/jobmanager.ts';
 import { isRefusal, resourceTypes } from '../../kube/api.ts';
 import { labelOf, type Pass } from '../context.ts';
 import { sameJson } from '../json.ts';
-import { inCluster } from '../observe/cluster.ts';
+import { podsIn, reach } from '../observe/cluster.ts';
+import { releaseOf } from '../revisions.ts';
 
 interface Rescale {
   jobId: string;
   candidate: Version;
-  program: Program;
-  jobManager: JobManager;
+  live: Version;
 }
 
 /** Undefined while the job has yet to run at the candidate's parallelism. */
-export async function rescaleJob(
-  pass: Pass,
-  { jobId, candidate, program, jobManager }: Rescale,
-): Promise<JobFacts['rescale']> {
+export async function rescaleJob(pass: Pass, { jobId, candidate, live }: Rescale): Promise<JobFacts['rescale']> {
+  const release = await releaseOf(pass, candidate);
+  if (!release) return 'refused';
+  const { program, resizing } = release;
+  if (resizing && 'reactive' in resizing) {
+    return resizing.reactive || candidate.workers >= live.workers ? 'done' : 'refused';
+  }
+  // A vertex that is no longer named would have to go back to a parallelism that only `main` knows.
+  const before = (await releaseOf(pass, live))?.resizing;
+  const named = before && 'vertices' in before ? Object.keys(before.vertices) : [];
+  if (named.some((id) => resizing?.vertices[id] === undefined)) return 'refused';
+
+  const jobManager = await reach(pass, candidate);
   const scratch = pass.scratch.rescale(jobId, candidate.id);
-  scratch.asked ??= await jobManager.adapt(jobId, program);
+  scratch.asked ??= await (resizing
+    ? jobManager.adaptVertices(jobId, resizing.vertices)
+    : jobManager.adapt(jobId, program));
   if (!scratch.asked) return 'refused';
   const layout = await jobManager.layout(jobId);
   if (!layout || !sameJson(layout.parallelism, scratch.asked)) return undefined;
-  await spareBusyWorkers(pass, candidate, layout.hosts);
+  if (candidate.workers > 0) await spareBusyWorkers(pass, candidate, layout.hosts);
   return 'done';
 }
 
@@ -31,7 +41,7 @@ const deletionCost = 'controller.kubernetes.io/pod-deletion-cost';
 
 /** A Deployment that shrinks takes its cheapest pods. Left to itself it could take a busy one, and fail the job. */
 async function spareBusyWorkers(pass: Pass, { cluster, workers }: Version, busy: string[]): Promise<void> {
-  const pods = inCluster(pass, 'Pod', cluster).filter((pod) => labelOf(pod, 'role') === 'taskmanager');
+  const pods = podsIn(pass, cluster).filter((pod) => labelOf(pod, 'role') === 'taskmanager');
   if (pods.length <= workers) return;
   for (const { metadata, status } of pods) {
     const { podIP = '' } = (status ?? {}) as { podIP?: string };

@@ -6,9 +6,16 @@ import type { Pass } from '../context.ts';
 import { lineTo } from '../observe/cluster.ts';
 import { releaseOf } from '../revisions.ts';
 
+/** A JobManager with an embedded job takes no jars. */
+function witnesses(memory: Memory): Version[] {
+  return placements(memory).flatMap(({ version, form }) =>
+    version.launch === 'embedded' && form !== 'trial' ? [] : version,
+  );
+}
+
 /** A search that is tried before then would only back off, and add that pause to the job's downtime. */
 export async function witnessIsReady(pass: Pass, memory: Memory): Promise<boolean> {
-  const lines = await Promise.all(placements(memory).map(({ version }) => lineTo(pass, version)));
+  const lines = await Promise.all(witnesses(memory).map((version) => lineTo(pass, version)));
   return lines.some((line) => line?.process.ready);
 }
 
@@ -26,9 +33,9 @@ export async function searchStore(pass: Pass, version: Version & { job: Job }, m
     const finding = await own.jobManager.findNewestState(query);
     return finding.status === 'empty' ? { status: 'empty' } : finding;
   }
-  const others = checkpointDirectory ? placements(memory).filter((other) => other.version.id !== version.id) : [];
+  const others = checkpointDirectory ? witnesses(memory).filter((other) => other.id !== version.id) : [];
   for (const other of others) {
-    const line = await lineTo(pass, other.version);
+    const line = await lineTo(pass, other);
     const finding = line?.process.ready ? await line.jobManager.findNewestState(query) : undefined;
     if (finding?.status === 'found') return finding;
     if (finding?.status === 'empty' && finding.rootExists && !checkpoint) return { status: 'empty' };

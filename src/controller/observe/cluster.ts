@@ -1,13 +1,17 @@
 import type { V1DeploymentSpec, V1DeploymentStatus } from '@kubernetes/client-node';
-import type { Version } from '../../../machines/vocabulary/memory.ts';
-import type { ClusterFacts } from '../../../machines/vocabulary/observed.ts';
-import type { JobManager, RestTls } from '../../flink/jobmanager.ts';
+import type { Job, Version } from '../../../machines/vocabulary/memory.ts';
+import type { Check, ClusterFacts } from '../../../machines/vocabulary/observed.ts';
+import type { JobManager, RestTls, Verdict } from '../../flink/jobmanager.ts';
 import { type KubeObject, resourceTypes } from '../../kube/api.ts';
+import { labels } from '../../workload/labels.ts';
+import { isWorkload, workloadKinds } from '../../workload/object.ts';
 import { children, labelOf, type Pass } from '../context.ts';
+import { hostTrouble, siteOf } from '../hosting.ts';
 import { messageOf } from '../json.ts';
-import { belongsTo, recognised } from '../recognise.ts';
+import { listPods } from '../recognise.ts';
 import { releaseOf } from '../revisions.ts';
-import { type JobManagerProcess, jobManagerProcesses, troubleOf } from './pods.ts';
+import { isHeld, isUntouched, unstartedHosts } from './launch.ts';
+import { isRunning, type JobManagerProcess, jobManagerProcesses, troubleOf } from './pods.ts';
 
 /** An answer is reused for this long, so that fast polling asks only for what it is waiting on. */
 export const reuseMs = 1_000;
@@ -18,48 +22,78 @@ export interface Line {
   process: JobManagerProcess;
 }
 
-export function inCluster(pass: Pass, type: 'Pod' | 'Deployment', cluster: string): KubeObject[] {
-  return children(pass, type).filter((object) => labelOf(object, 'cluster') === cluster);
+const ofCluster = (cluster: string | undefined) => (object: KubeObject) =>
+  cluster !== undefined && labelOf(object, 'cluster') === cluster;
+
+export function podsIn(pass: Pass, id: string): KubeObject[] {
+  const { owner, cluster } = siteOf(pass, id);
+  return children(pass, 'Pod', owner).filter(ofCluster(cluster));
+}
+
+export function workloadsIn(pass: Pass, id: string): KubeObject[] {
+  const { owner, cluster } = siteOf(pass, id);
+  return workloadKinds.flatMap((kind) => children(pass, kind, owner)).filter(ofCluster(cluster));
 }
 
 /** Asks the API server itself, for the few questions that a lagging cache must not answer. */
-export async function listInCluster(
-  { ports, owner }: Pass,
-  type: 'Pod' | 'Deployment',
-  cluster: string,
-): Promise<KubeObject[]> {
-  const all = await ports.kube.list(resourceTypes[type], owner.namespace, { [ports.kind.adoption.label]: owner.name });
-  return all
-    .map((object) => recognised(ports.kind, object))
-    .filter((object) => belongsTo(owner.uid, object) && labelOf(object, 'cluster') === cluster);
+export async function listPodsIn(pass: Pass, id: string): Promise<KubeObject[]> {
+  const { owner, cluster } = siteOf(pass, id);
+  return cluster ? (await listPods(pass.ports.kube, pass.ports.kind, owner)).filter(ofCluster(cluster)) : [];
+}
+
+export async function listWorkloads({ ports: { kube, kind }, owner }: Pass): Promise<KubeObject[]> {
+  const types = kind.children.filter(isWorkload).map((child) => resourceTypes[child]);
+  const lists = await Promise.all(types.map((type) => kube.list(type, owner.namespace, { [labels.owner]: owner.uid })));
+  return lists.flat();
 }
 
 /** A cache that has never shown the job's JobManager may be behind, as a new leader's can be. That is no death. */
-export function cacheMayBeBehind(pass: Pass, { cluster, job }: Version): boolean {
+export function cacheMayBeBehind(pass: Pass, version: Version): boolean {
+  const { cluster, job } = version;
   const { knownHosts } = pass.scratch.cluster(cluster);
-  for (const { token } of jobManagerProcesses(inCluster(pass, 'Pod', cluster))) knownHosts.add(token);
+  for (const token of hostsAmong(podsIn(pass, cluster), version)) knownHosts.add(token);
   return job?.cluster === cluster && !job.end && job.hosts.some((host) => !knownHosts.has(host));
 }
 
-export async function currentPods(pass: Pass, { cluster, job }: Version): Promise<KubeObject[]> {
-  const pods = await listInCluster(pass, 'Pod', cluster);
-  const running = jobManagerProcesses(pods).map(({ token }) => token);
+export async function currentPods(pass: Pass, version: Version): Promise<KubeObject[]> {
+  const { cluster, job } = version;
+  const pods = await listPodsIn(pass, cluster);
+  const running = hostsAmong(pods, version);
   for (const host of job?.hosts ?? []) if (!running.includes(host)) pass.scratch.cluster(cluster).knownHosts.add(host);
   return pods;
+}
+
+function hostsAmong(pods: KubeObject[], { launch }: Version): string[] {
+  return [
+    ...jobManagerProcesses(pods).map(({ token }) => token),
+    ...(launch === 'embedded' ? unstartedHosts(pods) : []),
+  ];
 }
 
 /** The way to one of the JobManagers among `pods`, if any runs. */
 export async function lineTo(
   pass: Pass,
   version: Version,
-  pods = inCluster(pass, 'Pod', version.cluster),
+  pods = podsIn(pass, version.cluster),
 ): Promise<Line | undefined> {
   const [process] = jobManagerProcesses(pods);
-  if (!process) return undefined;
-  const { restPort: port = usualRestPort, restTls } = (await releaseOf(pass, version)) ?? {};
+  if (!process || isImpostor(process, version)) return undefined;
+  const { restPort: port = usualRestPort, restTls } = pass.reading.hostAccess ?? (await releaseOf(pass, version)) ?? {};
   const tls = restTls && alsoTrusting(restTls, pass.reading.valid?.restTls);
   const address = { namespace: pass.owner.namespace, pod: process.pod, ip: process.ip, port, tls };
   return { process, jobManager: pass.ports.connect(address) };
+}
+
+export async function reach(pass: Pass, version: Version): Promise<JobManager> {
+  const line = await lineTo(pass, version);
+  if (!line) throw new Error(`No JobManager of cluster ${version.cluster} is running`);
+  return line.jobManager;
+}
+
+/** With no HA, a second process would run an embedded job anew from its old state, and under the same id. */
+function isImpostor({ token }: JobManagerProcess, { launch, highlyAvailable, cluster, job }: Version): boolean {
+  const isBound = launch === 'embedded' && !highlyAvailable && job?.cluster === cluster && job.hosts.length > 0;
+  return isBound && !job.hosts.includes(token);
 }
 
 /** A JobManager has the certificate of the day it started, which may be that of its release or of today's spec. */
@@ -74,26 +108,50 @@ export async function observeCluster(
   line: Line | undefined,
   pods: KubeObject[],
 ): Promise<ClusterFacts> {
-  const deployments = inCluster(pass, 'Deployment', version.cluster);
-  const { plan, problem } = pass.scratch.cluster(version.cluster);
-  const workers = deployments.find((deployment) => labelOf(deployment, 'role') === 'taskmanager');
-  const verdict = plan.result;
+  const workloads = workloadsIn(pass, version.cluster);
+  const { plan, rehearsal, problem } = pass.scratch.cluster(version.cluster);
+  const { job, launch } = version;
+  const isLeaving = pass.reading.session && pass.resource.metadata.deletionTimestamp;
   return {
-    gone: false,
-    jobManagers: jobManagerProcesses(pods).map(({ token }) => token),
-    taskManagers: {
-      wanted: (workers?.spec as V1DeploymentSpec | undefined)?.replicas ?? 0,
-      available: (workers?.status as V1DeploymentStatus | undefined)?.availableReplicas ?? 0,
-    },
-    trouble: problem ?? troubleOf(pods, deployments, pass.ports.clock.now()),
-    plan:
-      verdict &&
-      (verdict.accepted
-        ? { verdict: 'passed' }
-        : { verdict: 'failed', cause: { reason: verdict.reason, message: verdict.message } }),
+    gone: launch === 'hosted' && hostIsGone(pass, pods),
+    jobManagers: hostsAmong(pods, version),
+    taskManagers: taskManagersOf(workloads, pods),
+    ...(launch === 'embedded' &&
+      job?.cluster === version.cluster && { held: isHeld(pods), untouched: isUntouched(pods, job.hosts) }),
+    trouble: problem ?? hostTrouble(pass) ?? troubleOf(pods, workloads, pass.ports.clock.now()),
+    plan: checkOf(plan.result),
+    rehearsal: checkOf(rehearsal.result),
     capacity: line && (await capacityOf(pass, version.cluster, line)),
     silence: line && pass.scratch.cluster(version.cluster).silence,
+    activeJobs: line && isLeaving ? await countActiveJobs(line.jobManager) : undefined,
   };
+}
+
+function hostIsGone({ host }: Pass, pods: KubeObject[]): boolean {
+  return !host || (host.resource.metadata.deletionTimestamp !== undefined && pods.length === 0);
+}
+
+function checkOf(verdict: Verdict | undefined): Check | undefined {
+  if (!verdict) return undefined;
+  return verdict.accepted
+    ? { verdict: 'passed' }
+    : { verdict: 'failed', cause: { reason: verdict.reason, message: verdict.message } };
+}
+
+/** With no workload for them, Flink makes the pods itself. */
+function taskManagersOf(workloads: KubeObject[], pods: KubeObject[]): ClusterFacts['taskManagers'] {
+  const isWorker = (object: KubeObject): boolean => labelOf(object, 'role') === 'taskmanager';
+  const workers = workloads.find(isWorker);
+  if (!workers) return { wanted: 0, available: pods.filter(isWorker).filter(isRunning).length };
+  return {
+    wanted: (workers.spec as V1DeploymentSpec | undefined)?.replicas ?? 0,
+    available: (workers.status as V1DeploymentStatus | undefined)?.availableReplicas ?? 0,
+  };
+}
+
+async function countActiveJobs(jobManager: JobManager): Promise<number | undefined> {
+  const jobs = await jobManager.jobs().catch(() => undefined);
+  return jobs?.filter(({ state }) => !['FINISHED', 'FAILED', 'CANCELED'].includes(state)).length;
 }
 
 async function capacityOf(
@@ -110,11 +168,19 @@ async function capacityOf(
   return value;
 }
 
-/** A cluster that was given up matters only for whether it is gone. Deployments first: they could make new pods. */
-export async function observeAbandonedCluster(pass: Pass, cluster: string): Promise<ClusterFacts> {
-  const cached = inCluster(pass, 'Deployment', cluster).length + inCluster(pass, 'Pod', cluster).length;
-  const isEmpty = async (type: 'Pod' | 'Deployment'): Promise<boolean> =>
-    (await listInCluster(pass, type, cluster)).length === 0;
-  const gone = cached === 0 && (await isEmpty('Deployment')) && (await isEmpty('Pod'));
-  return { gone, jobManagers: [], taskManagers: { wanted: 0, available: 0 } };
+/** A cluster that was given up matters only for whether it is gone. Workloads first: they could make new pods. */
+export async function observeAbandonedCluster(pass: Pass, { cluster, dormant, hosts }: Job): Promise<ClusterFacts> {
+  const facts = { gone: false, jobManagers: [], taskManagers: { wanted: 0, available: 0 } };
+  const cached = workloadsIn(pass, cluster).length + podsIn(pass, cluster).length;
+  if (cached > 0 && !dormant) return facts;
+  const workloads = (await listWorkloads(pass)).filter(ofCluster(cluster));
+  if (workloads.length > 0 && !dormant) return facts;
+  const pods = await listPodsIn(pass, cluster);
+  // Once we have removed its workload, a pod that is missing is one that we saw to its end.
+  const stands = workloads.some((each) => labelOf(each, 'role') === 'jobmanager' && !each.metadata.deletionTimestamp);
+  return {
+    ...facts,
+    gone: cached + workloads.length + pods.length === 0,
+    untouched: isUntouched(pods, stands ? hosts : []),
+  };
 }

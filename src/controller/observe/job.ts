@@ -50,11 +50,15 @@ export async function observeJob(
   return { ...details, listing, savepoint };
 }
 
-function listingOf({ state, startedAt, changedAt, tasks }: JobSummary, scratch: JobScratch, now: number): Listing {
-  const steady = state === 'RUNNING' && tasks.total > 0 && tasks.running + tasks.finished === tasks.total;
-  if (!steady) scratch.steady = undefined;
+export function isSteady({ state, tasks }: JobSummary): boolean {
+  return state === 'RUNNING' && tasks.total > 0 && tasks.running + tasks.finished === tasks.total;
+}
+
+function listingOf(summary: JobSummary, scratch: JobScratch, now: number): Listing {
+  const { state, name, startedAt, changedAt, tasks } = summary;
+  if (!isSteady(summary)) scratch.steady = undefined;
   else if (scratch.steady?.changedAt !== changedAt) scratch.steady = { since: now, changedAt };
-  return { state, end: ends[state], startedAt, tasks, steadyForMs: scratch.steady && now - scratch.steady.since };
+  return { state, name, end: ends[state], startedAt, tasks, steadyForMs: scratch.steady && now - scratch.steady.since };
 }
 
 export function observeSavepoint(
@@ -81,35 +85,53 @@ async function observeDetails(
 ): Promise<Details> {
   const { id } = version.job;
   const scratch = pass.scratch.job(id);
-  const final = await answersAreFinal(pass, scratch, { jobManager, listing });
+  const final = await answersAreFinal(pass, version.job, { jobManager, listing });
   const at = pass.ports.clock.elapsed();
   const last = scratch.details;
   if (last && at - last.at < reuseMs && final === (last.facts.checkpoints?.final ?? false)) return last.facts;
-  const [statistics, failures, measures] = await Promise.all([
+  const [statistics, failures, measures, recentRestarts] = await Promise.all([
     jobManager.checkpoints(id).catch(unknown),
     jobManager.failures(id).catch(unknown),
     version.overlaps ? measureForGates(pass, version, jobManager) : {},
+    pass.reading.policy.health && countRestarts(pass, id, jobManager),
   ]);
-  scratch.details = { at, facts: { checkpoints: statistics && { ...statistics, final }, failures, ...measures } };
+  scratch.details = {
+    at,
+    facts: { checkpoints: statistics && { ...statistics, final }, failures, ...measures, recentRestarts },
+  };
   return scratch.details.facts;
 }
 
 /** Flink may answer from a cache filled before the job's last checkpoint, until that cache has expired. */
 async function answersAreFinal(
-  { ports }: Pass,
-  scratch: JobScratch,
+  pass: Pass,
+  job: Job,
   { jobManager, listing }: { jobManager: JobManager; listing: Listing },
 ): Promise<boolean> {
+  const { ports } = pass;
+  const scratch = pass.scratch.job(job.id);
   if (!listing.end) {
     scratch.finalFrom = undefined;
     return false;
   }
   if (scratch.finalFrom === undefined) {
-    const lifetimeMs = await jobManager.cacheLifetimeMs().catch(unknown);
+    // Of a job that we cancelled to hand its state on, no cause of failure is wanted.
+    const isHandover = job.makesWay && !job.fault && listing.end === 'cancelled';
+    const lifetimeMs = await jobManager.cacheLifetimeMs(isHandover ? 'checkpoints' : undefined).catch(unknown);
     if (lifetimeMs === undefined) return false;
     scratch.finalFrom = ports.clock.elapsed() + lifetimeMs + cacheMarginMs;
   }
   return ports.clock.elapsed() >= scratch.finalFrom;
+}
+
+async function countRestarts(pass: Pass, jobId: string, jobManager: JobManager): Promise<number | undefined> {
+  const count = await jobManager.restarts(jobId).catch(unknown);
+  if (count === undefined) return undefined;
+  const [scratch, at] = [pass.scratch.job(jobId), pass.ports.clock.elapsed()];
+  const windowMs = pass.reading.policy.health?.windowMs ?? 0;
+  const earlier = (scratch.restarts ?? []).filter((sample) => at - sample.at <= windowMs && sample.count <= count);
+  scratch.restarts = [...earlier, { at, count }];
+  return count - (earlier[0]?.count ?? count);
 }
 
 async function measureForGates(

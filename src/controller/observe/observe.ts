@@ -1,18 +1,22 @@
-import { openJobOf, sides } from '../../../machines/application/situation.ts';
-import type { Memory, Version } from '../../../machines/vocabulary/memory.ts';
-import type { JobFacts, Observed } from '../../../machines/vocabulary/observed.ts';
+import { openJobOf, sharesCluster, sides } from '../../../machines/application/situation.ts';
+import type { Job, Memory, Version } from '../../../machines/vocabulary/memory.ts';
+import type { ClusterFacts, JobFacts, Observed } from '../../../machines/vocabulary/observed.ts';
+import type { KubeObject } from '../../kube/api.ts';
 import { labelOf, type Pass } from '../context.ts';
+import { guestsOf } from '../hosting.ts';
 import { keyOf } from '../keys.ts';
+import { releaseOf } from '../revisions.ts';
 import {
   cacheMayBeBehind,
   currentPods,
-  inCluster,
   type Line,
   lineTo,
   observeAbandonedCluster,
   observeCluster,
+  podsIn,
 } from './cluster.ts';
 import { observeJob, observeSavepoint, recalledFacts } from './job.ts';
+import { isLeavingJobManager, refusalIn, refusedState } from './launch.ts';
 
 /** Looks at every cluster and job that the machine remembers, all at once. */
 export async function observe(pass: Pass, memory: Memory): Promise<Observed> {
@@ -20,25 +24,55 @@ export async function observe(pass: Pass, memory: Memory): Promise<Observed> {
   const versions = sides.flatMap((side) => memory[side] ?? []);
   await Promise.all(versions.map((version) => observeVersion(pass, version, memory, observed)));
   const pruning = memory.savepoints?.pruning;
-  return { ...observed, disposal: pruning === undefined ? undefined : pass.scratch.disposal(pruning).result };
+  return {
+    ...observed,
+    disposal: pruning === undefined ? undefined : pass.scratch.disposal(pruning).result,
+    placed: pass.scratch.placed,
+    guests: pass.reading.session ? guestsOf(pass) : undefined,
+  };
 }
 
-async function observeVersion(pass: Pass, version: Version, memory: Memory, into: Observed): Promise<void> {
-  const { job } = version;
-  const pods = cacheMayBeBehind(pass, version)
-    ? await currentPods(pass, version)
-    : inCluster(pass, 'Pod', version.cluster);
+async function observeVersion(pass: Pass, own: Version, memory: Memory, into: Observed): Promise<void> {
+  const { job } = own;
+  // A rescale has no job of its own yet, and must see its cluster as the live version does.
+  const version = sharesCluster(memory) && !job ? { ...own, job: memory.live?.job } : own;
+  const pods = cacheMayBeBehind(pass, version) ? await currentPods(pass, version) : podsIn(pass, version.cluster);
   const line = await lineTo(pass, version, pods);
-  const abandoned = job && !job.end && job.cluster !== version.cluster;
+  // A hosted job's cluster cannot be taken away, so it is asked about to the end.
+  const abandoned = job && !job.end && job.cluster !== own.cluster && own.launch !== 'hosted';
   const [cluster, facts, oldCluster, extraSavepoint] = await Promise.all([
     observeCluster(pass, version, line, pods),
-    abandoned ? undefined : askAboutJob(pass, version, line),
-    abandoned ? observeAbandonedCluster(pass, job.cluster) : undefined,
-    abandoned ? undefined : askAboutExtraSavepoint(pass, memory, version, line),
+    abandoned ? undefined : askAboutJob(pass, own, line),
+    abandoned ? observeAbandonedCluster(pass, job) : undefined,
+    abandoned ? undefined : askAboutExtraSavepoint(pass, memory, own, line),
   ]);
-  into.clusters[version.cluster] = cluster;
-  if (job && oldCluster) into.clusters[job.cluster] = oldCluster;
-  if (job) into.jobs[job.id] = { ...recalledFacts(pass, job, memory), ...facts, extraSavepoint };
+  into.clusters[own.cluster] = cluster;
+  if (!job) return;
+  if (oldCluster ?? own.launch === 'hosted') into.clusters[job.cluster] = oldCluster ?? cluster;
+  const known = { ...recalledFacts(pass, job, memory), ...facts, extraSavepoint };
+  into.jobs[job.id] = { ...known, ...(await launchFacts(pass, { ...own, job }, { pods, cluster, known })) };
+}
+
+async function launchFacts(
+  pass: Pass,
+  version: Version & { job: Job },
+  { pods, cluster, known }: { pods: KubeObject[]; cluster: ClusterFacts; known: JobFacts },
+): Promise<JobFacts> {
+  const { job, launch } = version;
+  if (launch === 'hosted' && known.listing === 'absent' && pods.some(isLeavingJobManager)) {
+    return { listing: undefined, silence: 'an earlier JobManager of its session cluster has not gone yet' };
+  }
+  if (job.end || (launch !== 'embedded' && launch !== 'submitter')) return {};
+  if (job.cluster !== version.cluster) {
+    // What kept the job from starting may keep every JobManager of its version from starting.
+    const message = job.refused && cluster.trouble?.definite && !known.store && cluster.trouble.message;
+    return message ? { store: { status: 'unsearchable', message } } : {};
+  }
+  // A submitter's `main` can fail after the job is there.
+  const isThere = typeof known.listing === 'object' ? known.listing.end !== 'failed' : job.accepted;
+  if (isThere || (launch === 'submitter' && known.listing === undefined)) return {};
+  const args = (await releaseOf(pass, version))?.program.args ?? [];
+  return { refusal: refusalIn(pods, version, job, args) ?? refusedState(known) };
 }
 
 function askAboutJob(pass: Pass, version: Version, line: Line | undefined): Promise<JobFacts> | JobFacts {
@@ -64,6 +98,6 @@ function askAboutExtraSavepoint(
 
 /** Before the first job, any pod but the candidate's may belong to a job that this memory knows nothing of. */
 function hasPredecessorPods({ ports, owner }: Pass, { live, candidate }: Memory): boolean {
-  if (live) return false;
+  if (live || ports.kind.host) return false;
   return ports.caches.Pod.indexed(keyOf(owner)).some((pod) => labelOf(pod, 'cluster') !== candidate?.cluster);
 }

@@ -1,6 +1,7 @@
 import type { V1ContainerStatus, V1DeploymentStatus, V1PodStatus } from '@kubernetes/client-node';
 import type { ClusterFacts } from '../../../machines/vocabulary/observed.ts';
 import type { KubeObject } from '../../kube/api.ts';
+import { mainContainer } from '../../workload/pod-template.ts';
 import { labelOf } from '../context.ts';
 
 type Trouble = NonNullable<ClusterFacts['trouble']>;
@@ -13,14 +14,30 @@ export interface JobManagerProcess {
   token: string;
 }
 
-const statusOf = (pod: KubeObject): V1PodStatus => (pod.status ?? {}) as V1PodStatus;
+export const statusOf = (pod: KubeObject): V1PodStatus => (pod.status ?? {}) as V1PodStatus;
+
+/** An injected sidecar may restart without harm to the job. */
+export function flinkContainer(pod: KubeObject): V1ContainerStatus | undefined {
+  const { containerStatuses = [] } = statusOf(pod);
+  const named = (wanted: (name: string) => boolean) => containerStatuses.find(({ name }) => wanted(name));
+  return (
+    named(
+      (name) => name === mainContainer || name === (labelOf(pod, 'role') === 'submitter' ? 'main' : 'jobmanager'),
+    ) ??
+    named((name) => name.includes('jobmanager')) ??
+    containerStatuses[0]
+  );
+}
+
+export function isRunning(pod: KubeObject): boolean {
+  return statusOf(pod).phase === 'Running' && !pod.metadata.deletionTimestamp;
+}
 
 /** The JobManagers among a cluster's pods that are running now, the ready ones first. */
 export function jobManagerProcesses(pods: KubeObject[]): JobManagerProcess[] {
   const processes = pods.flatMap((pod) => {
-    const { podIP, containerStatuses = [], phase } = statusOf(pod);
-    // An injected sidecar may restart without harm to the job.
-    const flink = containerStatuses.find(({ name }) => name.includes('jobmanager')) ?? containerStatuses[0];
+    const { podIP, phase } = statusOf(pod);
+    const flink = flinkContainer(pod);
     const runs = flink?.state?.running && phase !== 'Failed' && !pod.metadata.deletionTimestamp;
     if (labelOf(pod, 'role') !== 'jobmanager' || !runs || !podIP) return [];
     return [
@@ -52,7 +69,7 @@ function deploymentTrouble(deployment: KubeObject, persists: boolean): Trouble |
   const { conditions = [] } = (deployment.status ?? {}) as V1DeploymentStatus;
   const failure = conditions.find(({ type, status }) => type === 'ReplicaFailure' && status === 'True');
   if (!failure) return undefined;
-  const message = `Deployment ${deployment.metadata.name} cannot create pods: ${failure.message}`;
+  const message = `${deployment.kind ?? 'Deployment'} ${deployment.metadata.name} cannot create pods: ${failure.message}`;
   const definite = persists && !failure.message?.includes('exceeded quota');
   const overQuota = /exceeded quota|minimum \w+ usage|limit to request ratio/.test(failure.message ?? '');
   return { reason: 'PodsRefused', message, definite, ...(overQuota && { overQuota }) };
@@ -62,8 +79,11 @@ function podTroubles(pod: KubeObject, persists: boolean): (Trouble | undefined)[
   const { conditions = [], initContainerStatuses = [], containerStatuses = [] } = statusOf(pod);
   const subject = `pod ${pod.metadata.name}`;
   const unscheduled = conditions.find(({ type, status }) => type === 'PodScheduled' && status === 'False');
+  if (unscheduled?.reason === 'SchedulingGated') return [];
   if (unscheduled) return [{ reason: 'Unschedulable', message: `${subject}: ${unscheduled.message}`, definite: false }];
-  return [...initContainerStatuses, ...containerStatuses].map((container) =>
+  // A submitter that exits has given its verdict on the job, and is no part of the cluster.
+  const isSpent = labelOf(pod, 'role') === 'submitter' && flinkContainer(pod)?.state?.terminated;
+  return (isSpent ? [] : [...initContainerStatuses, ...containerStatuses]).map((container) =>
     containerTrouble(subject, container, persists),
   );
 }

@@ -20,7 +20,7 @@ mkdir -p "$work/jar/META-INF"
 
 if [ -z "${FLINK_CLASSPATH:-}" ]; then
   need mvn 'install Maven, or set FLINK_CLASSPATH to a flink-dist jar of Flink 1.20'
-  for module in annotations core runtime; do
+  for module in annotations core core-api java runtime streaming-java clients; do
     mvn --quiet --batch-mode dependency:copy -Dartifact="org.apache.flink:flink-$module:1.20.5" -DoutputDirectory="$work/flink"
   done
   FLINK_CLASSPATH="$work/flink/*"

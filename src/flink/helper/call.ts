@@ -22,16 +22,18 @@ export class HelperUnavailable extends Error {}
 const inUse = new Set<string>();
 
 /** Runs one of the helper's commands inside the JobManager and returns the fields of its answer. */
-export async function callHelper(
-  rest: Rest,
-  command: string,
-  parameters: [name: string, value: string][],
-): Promise<Record<string, string>> {
+export function callHelper(rest: Rest, command: string, parameters: Parameters): Promise<Record<string, string>> {
+  return withHelper(rest, (id) => askHelper(rest, id, command, parameters));
+}
+
+type Parameters = [name: string, value: string][];
+
+/** Lends the name of the helper's jar among the JobManager's uploads. */
+export async function withHelper<T>(rest: Rest, use: (id: string) => Promise<T>): Promise<T> {
   const name = `${UPLOAD_PREFIX}${randomUUID()}.jar`;
   inUse.add(name);
   try {
-    const id = await upload(rest, name);
-    return await ask(rest, id, [command, ...parameters.map((parameter) => parameter.join('='))]);
+    return await use(await upload(rest, name));
   } finally {
     inUse.delete(name);
     // An upload that stays is no reason to lose the answer: the next call removes it.
@@ -56,7 +58,13 @@ async function upload(rest: Rest, name: string): Promise<string> {
   }
 }
 
-async function ask(rest: Rest, id: string, programArgsList: string[]): Promise<Record<string, string>> {
+export async function askHelper(
+  rest: Rest,
+  id: string,
+  command: string,
+  parameters: Parameters,
+): Promise<Record<string, string>> {
+  const programArgsList = [command, ...parameters.map((parameter) => parameter.join('='))];
   try {
     await requestPlan(rest, id, { programArgsList });
   } catch (error) {

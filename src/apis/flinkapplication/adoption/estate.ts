@@ -1,4 +1,4 @@
-import type { Inheritance } from '../../../../machines/application/adoption.ts';
+import type { AdoptedJob, Inheritance } from '../../../../machines/application/adoption.ts';
 import type { Cause } from '../../../../machines/vocabulary/observed.ts';
 import { compact } from '../../../workload/compact.ts';
 import { labels, type Role } from '../../../workload/labels.ts';
@@ -11,7 +11,7 @@ import { targetOf } from '../target.ts';
 import { hashOf, specOf } from './deployed.ts';
 import { runningSpec } from './running-spec.ts';
 
-type Found = Inheritance & { pinned: Pinned; differences: string[] };
+type Found = Inheritance & { job: AdoptedJob; pinned: Pinned; differences: string[] };
 
 const settledPhases = ['Running', 'DualRunning', 'DeployFailed'];
 
@@ -19,7 +19,8 @@ const settledPhases = ['Running', 'DualRunning', 'DeployFailed'];
 const statusOf = (resource: Resource): Status => (resource.status ?? {}) as Status;
 
 export const adoption: Adoption = {
-  label: marks.application,
+  podSelector: marks.application,
+  selectors: (name) => [{ [marks.application]: name }],
 
   labelsFor(object) {
     const { [marks.application]: application, [marks.role]: role } = object.metadata.labels ?? {};

@@ -1,4 +1,5 @@
-import { type CheckedResource, checkFile } from '../../manifests/check.ts';
+import type { Kind, Resource } from '../../../apis/kind.ts';
+import { applicationsAmong, checkFile } from '../../manifests/check.ts';
 import { formatDiagnostic } from '../../manifests/diagnostic.ts';
 import { afterPatch, applicationOf, requireMemory } from '../application.ts';
 import { applyPatch, type Change } from '../changes.ts';
@@ -9,7 +10,8 @@ import { toned } from '../wording.ts';
 
 export async function diff(session: Session, { filename }: { filename: string }): Promise<number> {
   const { terminal, kinds, namespace } = session;
-  const { resources, diagnostics } = await checkFile(filename, kinds, namespace);
+  const { resources: found, diagnostics } = await checkFile(filename, kinds, namespace);
+  const resources = applicationsAmong(found, kinds);
   for (const diagnostic of diagnostics) console.error(formatDiagnostic(diagnostic));
   if (diagnostics.some(({ severity }) => severity === 'error')) return 1;
   if (resources.length === 0)
@@ -25,7 +27,10 @@ export async function diff(session: Session, { filename }: { filename: string })
   return 0;
 }
 
-async function forecastApply({ kube, time, flags }: Session, { kind, resource }: CheckedResource): Promise<Forecast> {
+async function forecastApply(
+  { kube, time, flags }: Session,
+  { kind, resource }: { kind: Kind; resource: Resource },
+): Promise<Forecast> {
   const { name, namespace } = resource.metadata;
   if (flags.namespace && flags.namespace !== namespace) {
     throw new Error(

@@ -9,7 +9,7 @@ import type { KubeObject } from '../../../kube/api.ts';
 import { labelSelector } from '../../../kube/paths.ts';
 import { labels, type Role } from '../../../workload/labels.ts';
 import { type Application, requireMemory } from '../application.ts';
-import { find, pinnedOf, podsOf } from '../lookup.ts';
+import { clusterOfPod, find, pinnedOf, podsOf } from '../lookup.ts';
 import { podOf } from '../overview.ts';
 import type { Session } from '../session.ts';
 import { revisionOf, toned } from '../wording.ts';
@@ -96,7 +96,7 @@ function versionOn({ situation: { memory }, name }: Application, wanted: string 
 
 async function podsIn(session: Session, app: Application, version: Version, role: Role): Promise<KubeObject[]> {
   const pods = (await podsOf(session, app)).filter(
-    ({ metadata }) => metadata.labels?.[labels.cluster] === version.cluster && metadata.labels[labels.role] === role,
+    (pod) => clusterOfPod(pod) === version.cluster && pod.metadata.labels?.[labels.role] === role,
   );
   if (pods.length > 0) return pods;
   throw new Error(`${revisionOf(version)} has no ${role} pod; see \`kubectl flink get ${app.name}\``);

@@ -12,6 +12,8 @@ import java.nio.file.Files;
 import java.nio.file.Paths;
 import java.nio.file.StandardCopyOption;
 import java.util.Base64;
+import java.util.List;
+import java.util.Map;
 import java.util.zip.ZipException;
 import java.util.zip.ZipFile;
 import org.apache.flink.core.fs.Path;
@@ -27,7 +29,7 @@ final class FetchJar {
     java.nio.file.Path target = uploads().resolve(parameters.required("name"));
     for (int attempt = 1; ; attempt++) {
       try {
-        copy(parameters.required("uri"), target);
+        copy(parameters, target);
         return new Answer("fetched");
       } catch (FileNotFoundException | UnsupportedFileSystemSchemeException e) {
         throw e;
@@ -41,25 +43,35 @@ final class FetchJar {
   }
 
   /** The jar appears whole or not at all. */
-  private static void copy(String uri, java.nio.file.Path target) throws IOException {
+  private static void copy(Parameters parameters, java.nio.file.Path target) throws IOException {
+    String uri = parameters.text("uri").orElse(null);
     java.nio.file.Path partial = Files.createTempFile(target.getParent(), "fetching", ".part");
-    try (InputStream source = open(uri)) {
-      Files.copy(source, partial, StandardCopyOption.REPLACE_EXISTING);
-      new ZipFile(partial.toFile()).close();
-      Files.move(partial, target, StandardCopyOption.ATOMIC_MOVE);
+    java.nio.file.Path bundle = Files.createTempFile(target.getParent(), "bundling", ".part");
+    try {
+      if (uri != null) {
+        try (InputStream source = open(uri, parameters.under("header"))) {
+          Files.copy(source, partial, StandardCopyOption.REPLACE_EXISTING);
+        }
+        new ZipFile(partial.toFile()).close();
+      }
+      List<java.nio.file.Path> libraries = Bundle.libraries(parameters.text("libraries"), uri);
+      boolean alone = uri != null && libraries.isEmpty();
+      if (!alone) Bundle.write(uri == null ? null : partial, libraries, bundle);
+      Files.move(alone ? partial : bundle, target, StandardCopyOption.ATOMIC_MOVE);
     } finally {
       Files.deleteIfExists(partial);
+      Files.deleteIfExists(bundle);
     }
   }
 
-  private static InputStream open(String uri) throws IOException {
-    if (uri.matches("https?:.*")) return download(URI.create(uri));
+  private static InputStream open(String uri, Map<String, String> headers) throws IOException {
+    if (uri.matches("https?:.*")) return download(URI.create(uri), headers);
     Path path = new Path(uri.replaceFirst("^local:", "file:").replaceFirst("^/", "file:///"));
     return path.getFileSystem().open(path);
   }
 
   /** Java follows no redirect from http to https, and sends no password that a URL holds. */
-  private static InputStream download(URI first) throws IOException {
+  private static InputStream download(URI first, Map<String, String> headers) throws IOException {
     URI uri = first;
     for (int redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
       URL url = uri.toURL();
@@ -67,6 +79,8 @@ final class FetchJar {
       connection.setConnectTimeout(TIMEOUT_MS);
       connection.setReadTimeout(TIMEOUT_MS);
       connection.setInstanceFollowRedirects(false);
+      // They may hold a secret, which is not for the server that a redirect names.
+      if (first.getAuthority().equals(uri.getAuthority())) headers.forEach(connection::setRequestProperty);
       if (uri.getUserInfo() != null) {
         byte[] credentials = uri.getUserInfo().getBytes(StandardCharsets.UTF_8);
         connection.setRequestProperty("Authorization", "Basic " + Base64.getEncoder().encodeToString(credentials));
@@ -86,7 +100,7 @@ final class FetchJar {
     throw new FileNotFoundException("the server redirects more than " + MAX_REDIRECTS + " times");
   }
 
-  private static java.nio.file.Path uploads() throws IOException {
+  static java.nio.file.Path uploads() throws IOException {
     try {
       return Paths.get(FetchJar.class.getProtectionDomain().getCodeSource().getLocation().toURI()).getParent();
     } catch (URISyntaxException e) {

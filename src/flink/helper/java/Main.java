@@ -8,8 +8,9 @@ import org.apache.flink.core.fs.UnsupportedFileSystemSchemeException;
  * version, so it may use only what they all have.
  */
 public final class Main {
-  public static void main(String[] args) throws Answer {
-    throw answer(args[0], new Parameters(args));
+  public static void main(String[] args) throws Exception {
+    if (args[0].equals("rehearse")) Rehearsal.run();
+    else throw answer(args[0], new Parameters(args));
   }
 
   private static Answer answer(String command, Parameters parameters) {
@@ -19,6 +20,10 @@ public final class Main {
           return NewestState.find(parameters);
         case "fetch-jar":
           return FetchJar.fetch(parameters);
+        case "check-state":
+          return StateCheck.check(parameters);
+        case "clear-rehearsal":
+          return Rehearsal.clear(parameters);
         default:
           throw new IllegalArgumentException("Unknown command " + command);
       }

@@ -18,8 +18,19 @@ final class NewestState {
 
   private long newestId = -1;
   private Path newest;
+  private Path root;
 
   static Answer find(Parameters parameters) throws IOException {
+    NewestState search = search(parameters);
+    if (search.newest != null) return new Answer("found").with("id", search.newestId).with("path", search.newest);
+    return new Answer("empty").with("rootExists", search.root != null && Store.exists(search.root));
+  }
+
+  static Optional<Path> path(Parameters parameters) throws IOException {
+    return Optional.ofNullable(search(parameters).newest);
+  }
+
+  private static NewestState search(Parameters parameters) throws IOException {
     String job = parameters.required("job");
     Optional<Path> checkpoints = parameters.path("checkpoints");
     Optional<Path> savepoints = parameters.path("savepoints");
@@ -27,14 +38,13 @@ final class NewestState {
 
     NewestState search = new NewestState();
     List<Path> candidates = new ArrayList<>();
-    Path root = null;
     if (checkpoints.isPresent()) {
-      root = Store.resolve(checkpoints.get());
-      candidates.addAll(Store.list(new Path(root, job), CHECKPOINT));
+      search.root = Store.resolve(checkpoints.get());
+      candidates.addAll(Store.list(new Path(search.root, job), CHECKPOINT));
     }
     if (known.isPresent()) {
       // Where the job really wrote counts for more than where it was configured to.
-      root = known.get().getParent().getParent();
+      search.root = known.get().getParent().getParent();
       candidates.addAll(Store.list(known.get().getParent(), CHECKPOINT));
     }
     search.considerCheckpoints(candidates);
@@ -42,9 +52,7 @@ final class NewestState {
       String names = "savepoint-" + Pattern.quote(job.substring(0, 6)) + "-.+";
       for (Path savepoint : Store.list(Store.resolve(savepoints.get()), names)) search.consider(savepoint);
     }
-
-    if (search.newest != null) return new Answer("found").with("id", search.newestId).with("path", search.newest);
-    return new Answer("empty").with("rootExists", root != null && Store.exists(root));
+    return search;
   }
 
   /** A checkpoint's name has its id, so older ones need not be read. */

@@ -20,6 +20,19 @@ final class Parameters {
     return Optional.ofNullable(values.get(name)).orElseThrow(() -> new IllegalArgumentException("No " + name));
   }
 
+  Optional<String> text(String name) {
+    return Optional.ofNullable(values.get(name));
+  }
+
+  /** Those named {@code PREFIX.KEY}, by key. */
+  Map<String, String> under(String prefix) {
+    Map<String, String> found = new HashMap<>();
+    values.forEach((name, value) -> {
+      if (name.startsWith(prefix + ".")) found.put(name.substring(prefix.length() + 1), value);
+    });
+    return found;
+  }
+
   Optional<Path> path(String name) {
     return Optional.ofNullable(values.get(name)).map(Path::new);
   }

@@ -1,10 +1,11 @@
-import { nameRule, requestAnnotations, type } from '../src/apis/flinkapplication/names.ts';
-import { policyFields } from '../src/apis/flinkapplication/policy-fields.ts';
-import { specSchema } from '../src/apis/flinkapplication/spec.ts';
-import { statusSchema } from '../src/apis/flinkapplication/status-schema.ts';
-import { type OpenApiSchema, toOpenApi } from '../src/apis/schema/openapi.ts';
-
-type Field = [name: string, schema: OpenApiSchema];
+import { nameRule, type } from '../../src/apis/flinkapplication/names.ts';
+import { policyFields } from '../../src/apis/flinkapplication/policy-fields.ts';
+import { specSchema } from '../../src/apis/flinkapplication/spec.ts';
+import { statusSchema } from '../../src/apis/flinkapplication/status-schema.ts';
+import { toOpenApi } from '../../src/apis/schema/openapi.ts';
+import { requestAnnotations } from '../../src/apis/shared/annotations.ts';
+import { type Field, fieldTable } from './field-table.ts';
+import { code } from './text.ts';
 
 export function flinkApplicationReference(): string {
   const spec = toOpenApi(specSchema);
@@ -29,11 +30,11 @@ A change to one of these, or to a label or annotation that [reaches the pods](po
 job to a new cluster. Spelling out a default, reordering a map, or writing \`500m\` for \`0.5\` or \`"2"\` for \`2\` is no
 change. \`flinkVersion\` counts only when it crosses 1.11.
 
-${table(fields.filter((field) => !isPolicy(field)))}
+${fieldTable(fields.filter((field) => !isPolicy(field)))}
 
 ## Fields that need no restart
 
-${table(fields.filter(isPolicy))}
+${fieldTable(fields.filter(isPolicy))}
 
 ## Requests
 
@@ -50,28 +51,6 @@ The value of each but the last names the version that it is meant for, so one th
 
 Figures that are zero are left out, except \`availableTaskSlots\`.
 
-${table(Object.entries(toOpenApi(statusSchema).properties ?? {}))}
+${fieldTable(Object.entries(toOpenApi(statusSchema).properties ?? {}))}
 `;
-}
-
-function code(text: string): string {
-  return `\`${text}\``;
-}
-
-function table(fields: Field[]): string {
-  return ['| Field | Type | Meaning |', '|---|---|---|', ...fields.flatMap(rows)].join('\n');
-}
-
-/** Fields with no description are Kubernetes' own, and are not repeated here. */
-function rows([name, schema]: Field): string[] {
-  if (!schema.description) return [];
-  const [inner, prefix] = schema.items ? [schema.items, `${name}[].`] : [schema, `${name}.`];
-  const children = Object.entries(inner.properties ?? {}).flatMap(([child, field]) => rows([prefix + child, field]));
-  return [`| ${code(name)} | ${typeOf(schema)} | ${schema.description.replaceAll('<', '&lt;')} |`, ...children];
-}
-
-function typeOf(schema: OpenApiSchema): string {
-  if (schema.enum) return schema.enum.map((value) => code(String(value))).join(', ');
-  if (schema.additionalProperties) return 'map';
-  return schema.type === 'array' ? 'list' : (schema.type ?? 'any');
 }

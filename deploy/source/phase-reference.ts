@@ -1,14 +1,17 @@
+import { savepointMachine } from '../../machines/savepoints/machine.ts';
+import { sessionMachine } from '../../machines/session/machine.ts';
+import { snapshotMachine } from '../../machines/snapshot/machine.ts';
 import type { AnyStateNode, AnyTransitionDefinition } from 'xstate';
-import { applicationMachine } from '../machines/application/machine.ts';
-import { defaultLimits, type Limits } from '../machines/application/situation.ts';
-import { type Phase, phases } from '../machines/vocabulary/report.ts';
+import { applicationMachine } from '../../machines/application/machine.ts';
+import { defaultLimits, type Limits } from '../../machines/application/situation.ts';
+import { type Phase, phases } from '../../machines/vocabulary/report.ts';
 
 const meanings: Record<Phase, string> = {
   New: 'The operator has not looked at it yet. `status.phase` is empty.',
   Updating: 'A release begins: its spec is pinned and its cluster created. The old job runs on.',
   Rescaling: 'Parallelism [changes on the same cluster](scaling.md), which first gets the slots for it.',
   ClusterStarting:
-    "Waits for the new cluster's slots and asks it for the job's plan. A bad image, jar, class or `main` fails the release here, while the old job runs on.",
+    "Waits for the new cluster's slots and asks it for the job's plan. A bad image, jar, class, `main` or operator `uid` fails the release here, while the old job runs on.",
   Savepointing:
     'Stops the job with a savepoint, or waits for its last checkpoint. In BlueGreen mode, takes a savepoint and lets it run on.',
   Cancelling:
@@ -39,6 +42,12 @@ const limitNames: Record<keyof Limits, string> = {
 };
 
 const root: AnyStateNode = applicationMachine.root;
+
+const smallMachines: Record<string, { root: AnyStateNode }> = {
+  'A session cluster': sessionMachine,
+  'Savepoints on request and by schedule': savepointMachine,
+  'A FlinkStateSnapshot': snapshotMachine,
+};
 
 function descendants(node: AnyStateNode): AnyStateNode[] {
   return Object.values(node.states).flatMap((child) => [child, ...descendants(child)]);
@@ -74,6 +83,10 @@ function rowsOf(node: AnyStateNode): string[] {
     const acts = actions.map(nameOf).filter((name) => name !== 'announce');
     return `| ${state} | ${when} | ${acts.join(', ')} | ${target?.[0]?.path.join('.') ?? 'stays'} |`;
   });
+}
+
+function transitionTable(top: AnyStateNode): string {
+  return ['| Step | Guard | Actions | Goes to |', '|---|---|---|---|', ...descendants(top).flatMap(rowsOf)].join('\n');
 }
 
 export function phaseReference(): string {
@@ -119,8 +132,8 @@ Waiting for a lost job's pods to go has no deadline, since nothing else proves t
 
 \`status.machine.state\` holds the current step. On each pass the first row whose guard holds is taken.
 
-| Step | Guard | Actions | Goes to |
-|---|---|---|---|
-${descendants(root).flatMap(rowsOf).join('\n')}
-`;
+${transitionTable(root)}
+${Object.entries(smallMachines)
+  .map(([title, machine]) => `\n### ${title}\n\n${transitionTable(machine.root)}\n`)
+  .join('')}`;
 }

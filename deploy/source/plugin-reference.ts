@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { examples, program } from '../src/cli/plugin/program.ts';
+import { examples, program } from '../../src/cli/plugin/program.ts';
 
 export function pluginReference(): string {
   return `<!-- Generated from the command's definitions by \`npm run generate\`. Do not edit. -->

@@ -1,0 +1,124 @@
+import type { AdoptedJob, Estate, Inheritance } from '../../../machines/application/adoption.ts';
+import type { Ending } from '../../../machines/vocabulary/desired.ts';
+import { isObject } from '../../workload/json.ts';
+import { labels, roles } from '../../workload/labels.ts';
+import type { Strings } from '../../workload/model.ts';
+import type { Adoption, Reading, Resource } from '../kind.ts';
+import { modeAnnotation } from '../shared/options.ts';
+import { adoptedCluster, clusterTypes } from './names.ts';
+import { salvageJob } from './policy.ts';
+import { reconciledSpec, statusIn } from './recorded.ts';
+
+type Found = Estate<Inheritance & { pinned: unknown }> | { problem: string } | undefined;
+
+const placeholder = 'KUBERNETES_OPERATOR_LAST_STATE';
+const ends: Record<string, Ending> = { FINISHED: 'finished', FAILED: 'failed', CANCELED: 'cancelled' };
+
+/** `pin` reads a resource whose spec is the one that runs. */
+export function adoptionBy(
+  pin: (resource: Resource) => Pick<Reading, 'valid' | 'errors'>,
+  hasCluster: boolean,
+): Adoption {
+  return {
+    podSelector: `type in (${Object.values(clusterTypes).join()})`,
+    selectors: (name): Strings[] => [{ app: name }, { [labels.application]: name }],
+
+    labelsFor({ kind, metadata }) {
+      const { app, component } = metadata.labels ?? {};
+      const outlastsCluster = kind === 'Ingress' || (kind === 'Service' && metadata.name === `${app}-rest`);
+      if (!app || outlastsCluster) return {};
+      const role = roles.find((each) => each === component);
+      return { [labels.application]: app, [labels.cluster]: adoptedCluster, ...(role && { [labels.role]: role }) };
+    },
+
+    // Only this operator writes a phase.
+    isForeign: (resource) =>
+      statusIn(resource).reconciliationStatus !== undefined && statusIn(resource).phase === undefined,
+
+    estate(resource, workloads): Found {
+      const running = runningSpec(resource);
+      if (!running || 'problem' in running) return running;
+      const annotations = { ...resource.metadata.annotations, [modeAnnotation]: 'Single' };
+      const {
+        valid,
+        errors: [error],
+      } = pin({ metadata: { ...resource.metadata, annotations }, spec: running.spec });
+      if (!valid) return { problem: `In the spec that runs, ${error?.path.join('.')} ${error?.message}` };
+      const job = isObject(running.spec.job) ? jobOf(resource, running.spec.job.state === 'suspended') : undefined;
+      if (job && 'problem' in job) return job;
+      const parked = hasCluster && !workloads.some(({ metadata }) => metadata.name === resource.metadata.name);
+      if (parked && !job?.end)
+        return { problem: "Its JobManager's Deployment is missing; let Apache's operator restore it" };
+      const live = {
+        ...valid,
+        pinned: { ...(valid.pinned as object), adopted: true },
+        cluster: adoptedCluster,
+        mode: hasCluster ? ('Single' as const) : undefined,
+        job,
+        parked,
+      };
+      const differs = pin(resource).valid?.target.fingerprint !== valid.target.fingerprint;
+      const message =
+        "Apache's operator rolled this spec back; edit it, or release it as it is with kubectl flink retry";
+      return { live, unreleased: running.rolledBack && differs ? { reason: 'RolledBack', message } : undefined };
+    },
+  };
+}
+
+function runningSpec(
+  resource: Resource,
+): { spec: Record<string, unknown>; rolledBack: boolean } | { problem: string } | undefined {
+  const { state, lastStableSpec, lastReconciledSpec } = statusIn(resource).reconciliationStatus ?? {};
+  if (!lastReconciledSpec) return undefined;
+  const rolledBack = state === 'ROLLED_BACK';
+  const status = { reconciliationStatus: { lastReconciledSpec: rolledBack ? lastStableSpec : lastReconciledSpec } };
+  const spec = reconciledSpec({ ...resource, status });
+  if (spec && (rolledBack || state === 'DEPLOYED')) return { spec: asWritten(spec, resource, rolledBack), rolledBack };
+  return {
+    problem: `Apache's operator left this in ${state}; let it reach DEPLOYED or ROLLED_BACK, then stop it again`,
+  };
+}
+
+/** That operator respells a spec as it records it, so the written one is taken wherever it is the one acted on. */
+function asWritten(
+  recorded: Record<string, unknown>,
+  resource: Resource,
+  rolledBack: boolean,
+): Record<string, unknown> {
+  const { job } = recorded;
+  const isActedOn =
+    statusIn(resource).observedGeneration === resource.metadata.generation && !rolledBack && isObject(resource.spec);
+  const spec = isActedOn ? (resource.spec as Record<string, unknown>) : recorded;
+  if (!isObject(job) || !isObject(spec.job)) return spec;
+  return { ...spec, job: { ...spec.job, state: job.state, upgradeMode: salvageJob(resource.spec).upgradeMode } };
+}
+
+function jobOf(resource: Resource, isSuspended: boolean): AdoptedJob | { problem: string } {
+  const {
+    jobId: id = '',
+    state = '',
+    startTime,
+    upgradeSavepointPath,
+    savepointInfo,
+  } = statusIn(resource).jobStatus ?? {};
+  const path = upgradeSavepointPath ?? savepointInfo?.lastSavepoint?.location;
+  if (!/^[0-9a-f]{32}$/.test(id)) return { problem: "status.jobStatus names no job; let Apache's operator start one" };
+  const how = isSuspended ? 'stopped' : ends[state];
+  const { upgradeMode = 'stateless' } = salvageJob(resource.spec);
+  const isWanted = upgradeMode !== 'stateless' && how !== 'finished';
+  if (how && isWanted && (!path || path === placeholder)) {
+    return {
+      problem:
+        "Its job is not running, and status does not say where its state is; start it with Apache's operator first",
+    };
+  }
+  const restoredFrom = path === placeholder ? undefined : path;
+  return {
+    id,
+    startedAt: Number(startTime) || undefined,
+    restoredFrom,
+    // Where it started is not known, so it must never be taken to have no state.
+    checkpointedAt: path === placeholder ? 0 : undefined,
+    end: how && { how, path: isWanted ? restoredFrom : undefined },
+  };
+}

@@ -1,0 +1,71 @@
+import { jobIdKey, restorePathKeys, without } from '../../flink/conf-folder.ts';
+import { configErrors, type ConfigProblem } from '../../flink/config-checks.ts';
+import type { FlinkConfig } from '../../flink/config.ts';
+import { isObject } from '../../workload/json.ts';
+import type { Strings } from '../../workload/model.ts';
+import type { Finding } from '../kind.ts';
+import { at, type Findings } from '../shared/findings.ts';
+
+/** Flattens nested maps, and joins lists as Flink does. */
+export function flattened(nested: unknown, prefix = ''): FlinkConfig {
+  const entries = Object.entries(isObject(nested) ? nested : {}).flatMap(([name, value]): [string, string][] => {
+    const key = prefix + name.trim();
+    if (isObject(value)) return Object.entries(flattened(value, `${key}.`));
+    const items: unknown[] = Array.isArray(value) ? value : [value];
+    const texts = items.flatMap((item) =>
+      item === null || item === undefined ? [] : typeof item === 'string' ? item.trim() : JSON.stringify(item),
+    );
+    return texts.length > 0 ? [[key, texts.join(';')]] : [];
+  });
+  return Object.fromEntries(entries);
+}
+
+export const inConfiguration = ({ key, message }: ConfigProblem): Finding => at(['flinkConfiguration', key], message);
+
+export function isOperatorKey(key: string): boolean {
+  return key.startsWith('kubernetes.operator.') || key.startsWith('job.autoscaler.');
+}
+
+/** Without what the operator reads for itself or sets for each job. */
+export function forFlink(config: FlinkConfig): FlinkConfig {
+  return without(
+    config,
+    (key) => isOperatorKey(key) || restorePathKeys.includes(key) || key === jobIdKey || key === 'parallelism.default',
+  );
+}
+
+const forbidden = ['kubernetes.namespace', 'kubernetes.cluster-id', 'high-availability.cluster-id'];
+
+/** `harmless` are the keys that only a job which is submitted over REST cannot have. */
+export function* configurationErrors(config: FlinkConfig, harmless: string[]): Findings {
+  for (const key of forbidden.filter((each) => each in config))
+    yield inConfiguration({ key, message: "follows from the resource's name and namespace; remove it" });
+  yield* configErrors(without(forFlink(config), (key) => harmless.includes(key))).map(inConfiguration);
+}
+
+export function* configurationWarnings(config: FlinkConfig): Findings {
+  if (jobIdKey in config) {
+    yield inConfiguration({
+      key: jobIdKey,
+      message:
+        "is ignored, because each job gets a new id, by which its checkpoints are told from the last one's; remove it",
+    });
+  }
+}
+
+/** A map as Flink writes it: `a:b,c:d`, in which quotes keep a separator. */
+export function mapSetting(text: string | undefined, between = ','): Strings {
+  const pairs = split(text ?? '', between).map((pair) => split(pair, ':'));
+  return Object.fromEntries(pairs.flatMap(([key, ...rest]) => (key && rest.length > 0 ? [[key, rest.join(':')]] : [])));
+}
+
+export function split(text: string, separator: string): string[] {
+  const parts = text.match(new RegExp(`(?:'[^']*'|"[^"]*"|[^${separator}])+`, 'g')) ?? [];
+  return parts.map((part) =>
+    part
+      .trim()
+      .replace(/^(['"])((?:(?!\1).|\1\1)*)\1$/, (_, quote: string, inner: string) =>
+        inner.replaceAll(quote + quote, quote),
+      ),
+  );
+}

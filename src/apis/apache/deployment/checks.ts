@@ -1,0 +1,159 @@
+import type { Mode } from '../../../../machines/vocabulary/desired.ts';
+import { fitsLegacyFile } from '../../../flink/conf-folder.ts';
+import { isHighlyAvailable } from '../../../flink/config.ts';
+import { pathInImage, pythonDriver } from '../../../flink/jar-uri.ts';
+import { mebibyte } from '../../../flink/memory.ts';
+import { isBefore } from '../../../flink/version.ts';
+import { type Role, roles } from '../../../workload/labels.ts';
+import { mainContainer } from '../../../workload/pod-template.ts';
+import { parseQuantity } from '../../../workload/quantity.ts';
+import type { Resource } from '../../kind.ts';
+import { at, type Findings, mendable } from '../../shared/findings.ts';
+import { aboutMode, tlsErrors } from '../../shared/options.ts';
+import { configurationErrors, configurationWarnings, forFlink, inConfiguration } from '../configuration.ts';
+import { deploymentNameRule } from '../names.ts';
+import { operatorKeyWarnings } from '../operator-keys.ts';
+import { type JobSpec, roleField } from '../spec.ts';
+import { exposureKey, exposureOf, ingressUrl } from './objects.ts';
+import type { Plan } from './pinned.ts';
+import { parallelismOf, parseMemory, sizeOf, slotsOf, usesResources } from './size.ts';
+import { serviceAccountOf, userTemplate } from './templates.ts';
+
+/** What is wrong with a spec whose fields each have the right shape. */
+export function* deploymentErrors(plan: Plan, metadata: Resource['metadata'], mode: Mode): Findings {
+  const { spec, config, version } = plan;
+  if (isBefore(version, 1, 15)) yield at(['flinkVersion'], 'is too old; use v1_15 or later');
+  if (!serviceAccountOf(plan, 'jobmanager'))
+    yield mendable(at(['serviceAccount'], "is required; name the account that Flink's pods run as"));
+  const takesNoJars = mode === 'Single' ? ['web.submit.enable', 'jobmanager.web.submit.enable'] : [];
+  yield* configurationErrors(config, [
+    ...takesNoJars,
+    ...(spec.job && !plan.native && mode === 'Single' ? ['scheduler-mode'] : []),
+  ]);
+  yield* tlsErrors(config, plan.caBundle);
+  yield* availabilityErrors(plan);
+  if (!Number.isInteger(slotsOf(plan)) || slotsOf(plan) < 1)
+    yield inConfiguration({ key: 'taskmanager.numberOfTaskSlots', message: 'must be a whole number, 1 or more' });
+  if (!exposureOf(config))
+    yield inConfiguration({
+      key: exposureKey,
+      message: 'must be ClusterIP, NodePort, LoadBalancer or Headless_ClusterIP',
+    });
+  if (spec.ingress && !ingressUrl(spec.ingress.template, metadata)) {
+    yield at(
+      ['ingress', 'template'],
+      'is not a host and a path; write it like {{name}}.example.org or example.org/{{name}}',
+    );
+  }
+  for (const role of roles) yield* [...sizeErrors(plan, role), ...containerErrors(plan, role)];
+  if (spec.job) yield* embeddedErrors(plan, spec.job, mode);
+  if (mode !== 'Single' && metadata.name.length > longestPairedName) {
+    yield aboutMode(
+      `needs a name of at most ${longestPairedName} characters, since each cluster adds its id to it; remove it`,
+    );
+  }
+}
+
+const longestPairedName = deploymentNameRule.maxLength - '-12345678'.length;
+
+function* availabilityErrors({ spec, config }: Plan): Findings {
+  if (!isHighlyAvailable(config) && (spec.jobManager?.replicas ?? 1) > 1) {
+    yield mendable(
+      at(
+        ['jobManager', 'replicas'],
+        'several JobManagers must elect a leader; set high-availability.type in flinkConfiguration, or use 1',
+      ),
+    );
+  }
+  if (
+    isHighlyAvailable(config) &&
+    !(config['high-availability.storageDir'] ?? config['high-availability.zookeeper.storageDir'])
+  ) {
+    yield mendable(
+      inConfiguration({
+        key: 'high-availability.storageDir',
+        message: 'is required, since high availability is on; add it',
+      }),
+    );
+  }
+}
+
+function* sizeErrors(plan: Plan, role: Role): Findings {
+  const field = roleField[role];
+  const own = plan.spec[field] ?? {};
+  const { cpu, memory = 0, limitFactors } = sizeOf(plan, role);
+  const part = usesResources(own) ? 'resources' : 'resource';
+  if (memory < mebibyte)
+    yield mendable(at([field, part, 'memory'], 'is missing or cannot be read; write it like 2048m or 2Gi'));
+  if (part === 'resource') return;
+  for (const kind of ['requests', 'limits'] as const) {
+    for (const [name, amount] of Object.entries(own.resources?.[kind] ?? {})) {
+      const value = name === 'memory' ? parseMemory(amount) : parseQuantity(amount);
+      if (value === undefined) yield at([field, part, kind, name], 'is not a quantity; write it like 500m or 2Gi');
+    }
+  }
+  if (cpu <= 0) yield at([field, part, 'requests', 'cpu'], 'must be more than 0');
+  for (const [name, factor] of Object.entries(limitFactors)) {
+    if (factor < 1) yield at([field, part, 'requests', name], 'is above its limit; lower it or raise the limit');
+  }
+}
+
+function* containerErrors(plan: Plan, role: Role): Findings {
+  const { containers = [], initContainers = [] } = userTemplate(plan, role).spec ?? {};
+  for (const [list, items] of Object.entries({ containers, initContainers })) {
+    for (const [index, { name, image }] of items.entries()) {
+      if (image || (list === 'containers' && name === mainContainer)) continue;
+      const ofRole =
+        plan.spec[roleField[role]]?.podTemplate?.spec?.[list as 'containers']?.findIndex(
+          (each) => each.name === name,
+        ) ?? -1;
+      // The base template is the same for both roles, and is named once.
+      if (ofRole < 0 && role === 'taskmanager') continue;
+      const path =
+        ofRole < 0 ? ['podTemplate', 'spec', list, index] : [roleField[role], 'podTemplate', 'spec', list, ofRole];
+      yield at(
+        [...path, 'image'],
+        `is required; add it, or name this ${mainContainer} if it means Flink's own container`,
+      );
+    }
+  }
+}
+
+function* embeddedErrors(plan: Plan, { jarURI, entryClass, args = [] }: JobSpec, mode: Mode): Findings {
+  const { version, native } = plan;
+  if (parallelismOf(plan) < 1)
+    yield at(['job', 'parallelism'], 'must be at least 1, unless taskManager.replicas is given');
+  if (mode !== 'Single') {
+    if (entryClass === pythonDriver)
+      yield aboutMode('is not for a Python job, which only its own JobManager can start; remove it');
+    return;
+  }
+  if (!isBefore(version, 1, 19)) return;
+  if (jarURI && !pathInImage(jarURI))
+    yield at(
+      ['job', 'jarURI'],
+      'cannot be fetched by Flink before 1.19; put the jar in the image, and name it by local://',
+    );
+  const index = native ? args.findIndex((argument) => !fitsLegacyFile(argument)) : -1;
+  if (index >= 0)
+    yield at(
+      ['job', 'args', index],
+      'is empty or holds a # or a line break, which Flink before 1.19 cannot read in native mode; rewrite it, or use standalone mode',
+    );
+}
+
+/** What is accepted, but will not do what it seems to say. */
+export function* deploymentWarnings(plan: Plan): Findings {
+  const { spec, config, version, native } = plan;
+  yield* [...operatorKeyWarnings(config), ...configurationWarnings(config)];
+  for (const [key, value] of Object.entries(forFlink(config))) {
+    if (value.includes('#') && isBefore(version, 2, 0))
+      yield inConfiguration({ key, message: 'is cut at the # by Flink 1; write it without one' });
+  }
+  if (!spec.job && native && spec.taskManager?.replicas) {
+    yield at(
+      ['taskManager', 'replicas'],
+      'has no effect, since a native session cluster starts TaskManagers as jobs need them; remove it',
+    );
+  }
+}

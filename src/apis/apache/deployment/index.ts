@@ -1,0 +1,69 @@
+import { directory, haLabels } from '../../../flink/config.ts';
+import { fetchedJarName, pythonDriver } from '../../../flink/jar-uri.ts';
+import type { Kind, Owner, Placement, Reading, Release, RenderOptions, Resource } from '../../kind.ts';
+import { restTlsFor } from '../../shared/options.ts';
+import { clusterNameOf, userLibraries } from '../../shared/pods.ts';
+import { addedFigures } from '../../shared/status.ts';
+import { adoptionBy } from '../adoption.ts';
+import { edits } from '../edits.ts';
+import { word } from '../events.ts';
+import { deploymentType, finalizerOf } from '../names.ts';
+import { gistOf } from '../status.ts';
+import { clusterObjects, frontObjects } from './objects.ts';
+import { type Pinned, pinnedSchema, type Plan, planOf } from './pinned.ts';
+import { readDeployment } from './read.ts';
+import { type Blueprint, portsOf } from './settings.ts';
+import { parallelismOf } from './size.ts';
+import { deploymentStatus } from './status.ts';
+import { resizingOf } from './target.ts';
+
+export function flinkDeployment(options: RenderOptions): Kind {
+  const read = (resource: Resource): Reading => readDeployment(resource, options);
+  return {
+    type: deploymentType,
+    finalizer: finalizerOf(deploymentType),
+    children: ['Deployment', 'Service', 'Ingress', 'ConfigMap'],
+    read,
+    release: (owner, pinned) => release(owner, planOf(pinnedSchema.parse(pinned))),
+    status: deploymentStatus,
+    gist: gistOf,
+    word,
+    figures: addedFigures,
+    edits,
+    adoption: adoptionBy(read, true),
+  };
+}
+
+function release({ name, namespace, uid }: Owner, plan: Plan): Release {
+  const { spec, config } = plan;
+  const { jarURI = '', entryClass = '', args = [] } = spec.job ?? {};
+  const owner = { name, namespace, uid };
+  const blueprint = (placement: Placement): Blueprint => ({
+    ...plan,
+    owner,
+    placement,
+    name: clusterNameOf(name, placement),
+  });
+  return {
+    program: {
+      jar: fetchedJarName(jarURI),
+      source: jarURI,
+      libraries: userLibraries,
+      entryClass,
+      args,
+      parallelism: parallelismOf(plan),
+    },
+    // Its driver ends the whole process over an argument that it does not know.
+    plannedOn: entryClass === pythonDriver ? 'nothing' : undefined,
+    resizing: resizingOf(plan),
+    restPort: portsOf(plan).rest,
+    restTls: restTlsFor(config, plan.caBundle),
+    checkpointDirectory: directory(config, 'checkpointDirectory'),
+    savepointDirectory: directory(config, 'savepointDirectory'),
+    reusesNames: true,
+    clusterObjects: (placement) => clusterObjects(blueprint(placement)),
+    frontObjects: (placement, active, current = plan) =>
+      frontObjects(blueprint(placement), active, (current as Pinned).spec),
+    haLabels: (placement) => haLabels(clusterNameOf(name, placement)),
+  };
+}

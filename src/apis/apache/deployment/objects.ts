@@ -1,0 +1,140 @@
+import { configFile, defaultLogFiles } from '../../../flink/conf-folder.ts';
+import { type FlinkConfig, isHighlyAvailable } from '../../../flink/config.ts';
+import type { Role } from '../../../workload/labels.ts';
+import type { Endpoint, Naming, Strings } from '../../../workload/model.ts';
+import type { RenderedObject } from '../../../workload/object.ts';
+import type { PodTemplate } from '../../../workload/pod-template.ts';
+import { configMap, ingress, service, workload } from '../../../workload/render.ts';
+import type { Owner } from '../../kind.ts';
+import { clusterNameOf } from '../../shared/pods.ts';
+import { mapSetting } from '../configuration.ts';
+import { adoptedCluster } from '../names.ts';
+import type { DeploymentSpec } from '../spec.ts';
+import {
+  clusterLabels,
+  jobManagerPod,
+  jobManagerPorts,
+  nativeTaskManagerTemplate,
+  roleLabels,
+  taskManagerPod,
+} from './pods.ts';
+import { type Blueprint, clusterSettings } from './settings.ts';
+import { taskManagersOf } from './size.ts';
+
+export function clusterObjects(blueprint: Blueprint): RenderedObject[] {
+  const { owner, placement, name, native, config, spec, version } = blueprint;
+  const scope = { ...owner, cluster: placement.cluster };
+  const naming = (objectName: string): Naming => ({ name: objectName, labels: clusterLabels(blueprint) });
+  const ofRole = (role: Role, objectName: string, replicas: number, template: PodTemplate): RenderedObject => {
+    const selector = roleLabels(blueprint, role);
+    return workload(scope, {
+      kind: 'Deployment',
+      role,
+      name: objectName,
+      labels: selector,
+      selector,
+      replicas,
+      template,
+    });
+  };
+  const logFiles =
+    Object.keys(spec.logConfiguration ?? {}).length > 0 ? (spec.logConfiguration as Strings) : defaultLogFiles(version);
+  const files = configMap(scope, naming(`flink-config-${name}`), {
+    ...configFile(clusterSettings(blueprint), version),
+    ...logFiles,
+  });
+  const jobManager = ofRole(
+    'jobmanager',
+    name,
+    placement.trial ? 1 : (spec.jobManager?.replicas ?? 1),
+    jobManagerPod(blueprint),
+  );
+  if (placement.trial) return [files, jobManager];
+
+  const workloads = native
+    ? [jobManager]
+    : [jobManager, ofRole('taskmanager', `${name}-taskmanager`, taskManagersOf(blueprint), taskManagerPod(blueprint))];
+  // Pods that run may read the other operator's ConfigMaps again, so those stay as they are.
+  if (blueprint.adopted && placement.cluster === adoptedCluster) return workloads;
+  const { rpc, blob } = jobManagerPorts(blueprint);
+  const internal = service(scope, {
+    ...naming(name),
+    selector: roleLabels(blueprint, 'jobmanager'),
+    ports: [rpc, blob],
+    early: true,
+  });
+  return [
+    files,
+    ...(native
+      ? [
+          configMap(scope, naming(`pod-template-${name}`), {
+            'taskmanager-pod-template.yaml': nativeTaskManagerTemplate(blueprint),
+          }),
+        ]
+      : []),
+    ...(native && isHighlyAvailable(config) ? [] : [internal]),
+    ...workloads,
+  ];
+}
+
+const serviceTypes = {
+  clusterip: 'ClusterIP',
+  nodeport: 'NodePort',
+  loadbalancer: 'LoadBalancer',
+  headless_clusterip: undefined,
+} as const;
+export const exposureKey = 'kubernetes.rest-service.exposed.type';
+
+export function exposureOf(config: FlinkConfig): { type: Endpoint['type'] } | undefined {
+  const written = config[exposureKey]?.toLowerCase() ?? 'clusterip';
+  return Object.hasOwn(serviceTypes, written)
+    ? { type: serviceTypes[written as keyof typeof serviceTypes] }
+    : undefined;
+}
+
+/** `current` is the spec as it is now, which has the last word on the Ingress. */
+export function frontObjects(blueprint: Blueprint, active: boolean, current: DeploymentSpec): RenderedObject[] {
+  const { owner, placement, config, native } = blueprint;
+  const own = clusterLabels({ name: owner.name, native });
+  const { rest } = jobManagerPorts(blueprint);
+  const name = clusterNameOf(owner.name, { ...placement, trial: false });
+  const restService = (prefix: string): RenderedObject =>
+    service(owner, {
+      name: `${prefix}-rest`,
+      labels: { ...mapSetting(config['kubernetes.rest-service.labels']), ...own },
+      annotations: mapSetting(config['kubernetes.rest-service.annotations']),
+      selector: roleLabels({ name, native }, 'jobmanager'),
+      ports: [rest],
+      ...exposureOf(config),
+    });
+  const coloured = placement.colour ? [restService(`${owner.name}-${placement.colour}`)] : [];
+  if (!active) return coloured;
+  const url = current.ingress && ingressUrl(current.ingress.template, owner);
+  if (!url) return [...coloured, restService(owner.name)];
+  const { className, annotations, labels: written, tls } = current.ingress ?? {};
+  const route = ingress(owner, {
+    name: owner.name,
+    labels: { ...written, ...own, component: 'ingress' },
+    annotations,
+    className,
+    tls,
+    host: url.host,
+    path: url.path ? { path: url.path, pathType: 'ImplementationSpecific' } : undefined,
+    service: `${owner.name}-rest`,
+    port: rest.port,
+  });
+  return [...coloured, restService(owner.name), route];
+}
+
+/** Undefined if the template is no URL. A path is kept as it is written, since it may be a regular expression. */
+export function ingressUrl(
+  template: string,
+  { name, namespace }: Pick<Owner, 'name' | 'namespace'>,
+): { host: string; path: string } | undefined {
+  const url = template
+    .trim()
+    .replaceAll(/\{\{name\}\}/gi, name)
+    .replaceAll(/\{\{namespace\}\}/gi, namespace);
+  const [whole, host = '', path = ''] = /^(?:https?:\/\/)?((?:\*\.)?[a-z0-9.-]*)(?::\d+)?(\/\S*)?$/.exec(url) ?? [];
+  return whole === undefined ? undefined : { host, path };
+}

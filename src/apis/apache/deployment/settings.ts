@@ -1,0 +1,180 @@
+import {
+  embeddedSettings,
+  type FileSettings,
+  jobIdKey,
+  moduleAccess,
+  trialSettings,
+  without,
+} from '../../../flink/conf-folder.ts';
+import { defaultSettings, type FlinkConfig, isHighlyAvailable, withoutOverridden } from '../../../flink/config.ts';
+import { pathInImage } from '../../../flink/jar-uri.ts';
+import { isBefore } from '../../../flink/version.ts';
+import { compact } from '../../../workload/compact.ts';
+import { roles } from '../../../workload/labels.ts';
+import type { Owner, Placement } from '../../kind.ts';
+import { forFlink, split } from '../configuration.ts';
+import { type JobSpec, roleField } from '../spec.ts';
+import type { Plan } from './pinned.ts';
+import { inMebibytes, parallelismOf, sizeOf, slotsOf, taskManagersOf, usesResources } from './size.ts';
+import { imageOf, serviceAccountOf } from './templates.ts';
+
+/** All that the objects of one cluster are made from. */
+export interface Blueprint extends Plan {
+  owner: Owner;
+  placement: Placement;
+  /** The cluster's, which is also Flink's id for it. */
+  name: string;
+}
+
+export const usualPorts = { rest: 8081, rpc: 6123, blob: 6124, taskManager: 6122 };
+
+/** A range or 0 would leave no port for a Service to name. */
+export function portsOf({ config }: Pick<Plan, 'config'>): typeof usualPorts {
+  const port = (key: string, usual: number): number =>
+    /^[1-9]\d{0,4}$/.test(config[key] ?? '') ? Number(config[key]) : usual;
+  return {
+    rest: port('rest.port', usualPorts.rest),
+    rpc: port('jobmanager.rpc.port', usualPorts.rpc),
+    blob: port('blob.server.port', usualPorts.blob),
+    taskManager: port('taskmanager.rpc.port', usualPorts.taskManager),
+  };
+}
+
+export function pullPolicyOf({ spec, config }: Plan): string {
+  return spec.imagePullPolicy ?? config['kubernetes.container.image.pull-policy'] ?? 'IfNotPresent';
+}
+
+const neverWritten = [
+  'rest.bind-address',
+  'jobmanager.bind-host',
+  'taskmanager.bind-host',
+  'taskmanager.host',
+  'kubernetes.config.file',
+];
+
+export function clusterSettings(blueprint: Blueprint): FileSettings {
+  const { config, version, owner, placement, name, native } = blueprint;
+  const ports = portsOf(blueprint);
+  const common = {
+    'taskmanager.numberOfTaskSlots': '1',
+    'web.cancel.enable': 'false',
+    'kubernetes.rest-service.exposed.type': 'ClusterIP',
+    ...withoutOverridden(defaultSettings(config, version, owner.namespace), config),
+    ...(blueprint.spec.job && jobDefaultSettings(blueprint.spec.job, owner.name)),
+    ...without(forFlink(config), (key) => neverWritten.includes(key)),
+    ...moduleAccess(config, version),
+    ...memorySettings(blueprint),
+    'rest.bind-port': String(ports.rest),
+    'blob.server.port': String(ports.blob),
+    'taskmanager.rpc.port': String(ports.taskManager),
+    ...(blueprint.spec.job && { 'parallelism.default': String(parallelismOf(blueprint)) }),
+  };
+  if (placement.trial) return trialSettings(common);
+  const isEmbedded = placement.launch === 'embedded';
+  return {
+    ...common,
+    ...kubernetesSettings(blueprint),
+    'execution.target': native ? `kubernetes-${isEmbedded ? 'application' : 'session'}` : 'remote',
+    ...(isHighlyAvailable(config) ? haSettings(blueprint) : { 'jobmanager.rpc.address': `${name}.${owner.namespace}` }),
+    ...(isEmbedded && embeddedJobSettings(blueprint)),
+    // The TaskManagers are to be there before the job is.
+    ...(native &&
+      blueprint.spec.job &&
+      !isEmbedded && { 'slotmanager.number-of-slots.min': String(slotsAhead(blueprint)) }),
+  };
+}
+
+/** How many slots a cluster has before its job is submitted. */
+export function slotsAhead(plan: Plan): number {
+  return plan.native && isBefore(plan.version, 1, 18) ? 0 : taskManagersOf(plan) * slotsOf(plan);
+}
+
+export function jobDefaultSettings({ upgradeMode }: JobSpec, name: string): FlinkConfig {
+  return {
+    'pipeline.name': name,
+    ...(upgradeMode === 'last-state' && { 'execution.checkpointing.interval': '5 min' }),
+  };
+}
+
+function memorySettings(plan: Plan): FlinkConfig {
+  const entries = roles.flatMap((role) => {
+    const own = plan.spec[roleField[role]] ?? {};
+    const { memory } = sizeOf(plan, role);
+    const isGiven = usesResources(own)
+      ? (own.resources?.requests?.memory ?? own.resources?.limits?.memory)
+      : own.resource?.memory;
+    return isGiven && memory ? [[`${role}.memory.process.size`, `${inMebibytes(memory)}m`]] : [];
+  });
+  return Object.fromEntries(entries) as FlinkConfig;
+}
+
+function kubernetesSettings(blueprint: Blueprint): FlinkConfig {
+  const { spec, version, owner, name } = blueprint;
+  const isOld = isBefore(version, 1, 17);
+  const sizes = roles.flatMap((role) => {
+    const { cpu, limitFactors } = sizeOf(blueprint, role);
+    return [
+      [`kubernetes.${role}.cpu${isOld ? '' : '.amount'}`, String(cpu)],
+      ...Object.entries(limitFactors).flatMap(([what, factor]) =>
+        factor === 1 ? [] : [[`kubernetes.${role}.${what}.limit-factor`, String(factor)]],
+      ),
+    ];
+  });
+  return {
+    ...(Object.fromEntries(sizes) as FlinkConfig),
+    'kubernetes.cluster-id': name,
+    'kubernetes.namespace': owner.namespace,
+    'kubernetes.service-account': serviceAccountOf(blueprint, 'taskmanager') ?? 'default',
+    [`kubernetes.container.image${isOld ? '' : '.ref'}`]: imageOf(blueprint),
+    'kubernetes.container.image.pull-policy': pullPolicyOf(blueprint),
+    'kubernetes.jobmanager.replicas': String(spec.jobManager?.replicas ?? 1),
+  };
+}
+
+/** Only a session cluster may find the HA data of the one before it. An application's would bring the old job back. */
+function haSettings(blueprint: Blueprint): FlinkConfig {
+  const { config, spec, owner, placement } = blueprint;
+  const port = {
+    'high-availability.jobmanager.port': config['high-availability.jobmanager.port'] ?? String(portsOf(blueprint).rpc),
+  };
+  if (!spec.job) return { ...port, 'high-availability.cluster-id': owner.name };
+  const results =
+    config['job-result-store.storage-path'] ?? `${config['high-availability.storageDir']}/job-result-store`;
+  return {
+    ...port,
+    'high-availability.cluster-id': `${owner.name}-${placement.cluster}`,
+    // With its result kept, a job that is over is not run again by a JobManager that restarts.
+    ...(placement.launch === 'embedded' && {
+      'job-result-store.delete-on-commit': 'false',
+      'job-result-store.storage-path': `${results}/${owner.name}/${placement.cluster}`,
+    }),
+  };
+}
+
+/** In native mode Flink insists on a jar, even for a class that it has without one. Every distribution has this one. */
+const anyJar = 'local:///opt/flink/bin/bash-java-utils.jar';
+
+function embeddedJobSettings({ spec, config, native, placement }: Blueprint): FileSettings {
+  const { jarURI, entryClass, args } = spec.job ?? {};
+  const { jobId = '', restorePath, allowNonRestoredState } = placement.job ?? {};
+  const path = jarURI && pathInImage(jarURI);
+  const classpaths = [...(path ? [`file://${path}`] : []), ...split(config['pipeline.classpaths'] ?? '', ';')];
+  return {
+    ...embeddedSettings,
+    ...(jarURI?.startsWith('http:') && {
+      'user.artifacts.raw-http-enabled': config['user.artifacts.raw-http-enabled'] ?? 'true',
+    }),
+    ...compact({
+      [jobIdKey]: jobId,
+      '$internal.application.main': entryClass,
+      'execution.savepoint.path': restorePath,
+      'execution.savepoint.ignore-unclaimed-state': allowNonRestoredState ? 'true' : undefined,
+      ...(native
+        ? {
+            '$internal.application.program-args': args,
+            'pipeline.jars': [path ? `local://${path}` : (jarURI ?? anyJar)],
+          }
+        : { 'pipeline.classpaths': classpaths }),
+    }),
+  };
+}

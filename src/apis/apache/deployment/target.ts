@@ -1,0 +1,65 @@
+import type { Mode, Target } from '../../../../machines/vocabulary/desired.ts';
+import { without } from '../../../flink/conf-folder.ts';
+import { isAdaptive, isHighlyAvailable, isReactive } from '../../../flink/config.ts';
+import { shownUri } from '../../../flink/jar-uri.ts';
+import { isBefore } from '../../../flink/version.ts';
+import { compact } from '../../../workload/compact.ts';
+import { digest } from '../../../workload/json.ts';
+import type { Release } from '../../kind.ts';
+import { forFlink } from '../configuration.ts';
+import { releasedJob } from '../edits.ts';
+import { type Plan, planOf } from './pinned.ts';
+import { slotsAhead } from './settings.ts';
+import { overridesKey, parallelismOf, taskManagersOf, vertexOverrides } from './size.ts';
+import { imageOf } from './templates.ts';
+
+/** How a job takes a new size with no upgrade, if it can. */
+export function resizingOf(plan: Plan): Release['resizing'] {
+  const { config, native, version, spec } = plan;
+  if (!spec.job) return undefined;
+  if (!native) return isReactive(config) ? { reactive: true } : undefined;
+  return isAdaptive(config) && !isBefore(version, 1, 18) ? { vertices: vertexOverrides(plan) } : undefined;
+}
+
+export function targetOf(plan: Plan, mode: Mode): Target {
+  const { spec, native, config } = plan;
+  const isEmbedded = spec.job !== undefined && mode === 'Single';
+  const parallelism = parallelismOf(plan);
+  const { jarURI, entryClass = '', args = [] } = spec.job ?? {};
+  return {
+    ...fingerprints(plan),
+    backdrop: digest([plan.jobDefaults, mode]),
+    parallelism,
+    workers: native ? 0 : taskManagersOf(plan),
+    adaptive: isEmbedded && resizingOf(plan) !== undefined,
+    highlyAvailable: isHighlyAvailable(config),
+    engine: spec.flinkVersion,
+    ...(isEmbedded && { launch: 'embedded' }),
+    slots: spec.job && !isEmbedded ? slotsAhead(plan) : 0,
+    summary: { image: imageOf(plan), jar: shownUri(jarURI ?? ''), entryClass, args: args.join(' ') },
+  };
+}
+
+/** They cover what the user asked for, and never the job defaults. */
+function fingerprints(pinned: Plan): Pick<Target, 'fingerprint' | 'shape'> {
+  const plan = planOf({ ...pinned, jobDefaults: undefined });
+  const { ingress: _, flinkConfiguration: __, job, jobManager = {}, taskManager = {}, ...rest } = plan.spec;
+  const resizing = resizingOf(plan);
+  const adaptsVertices = resizing !== undefined && 'vertices' in resizing;
+  const fixed = compact({
+    ...rest,
+    mode: plan.native ? undefined : 'standalone',
+    imagePullPolicy: rest.imagePullPolicy === 'IfNotPresent' ? undefined : rest.imagePullPolicy,
+    settings: without(forFlink(plan.config), (key) => adaptsVertices && key === overridesKey),
+    job: job && releasedJob({ ...job, parallelism: undefined }),
+    jobManager: compact({ ...jobManager, replicas: jobManager.replicas === 1 ? undefined : jobManager.replicas }),
+    taskManager: compact({ ...taskManager, replicas: undefined }),
+    byName: plan.settings['pod-template.merge-arrays-by-name'] || undefined,
+  });
+  const size = [parallelismOf(plan), plan.native ? 0 : taskManagersOf(plan)];
+  const sizeIsShape = job !== undefined && !(resizing && 'reactive' in resizing);
+  return {
+    fingerprint: digest([fixed, size, adaptsVertices && resizing.vertices]),
+    shape: digest([fixed, sizeIsShape && size]),
+  };
+}

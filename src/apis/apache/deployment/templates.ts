@@ -1,0 +1,110 @@
+import type { FlinkConfig } from '../../../flink/config.ts';
+import { compact } from '../../../workload/compact.ts';
+import { isObject } from '../../../workload/json.ts';
+import type { Role } from '../../../workload/labels.ts';
+import type { Strings } from '../../../workload/model.ts';
+import { mainContainer, type PodTemplate } from '../../../workload/pod-template.ts';
+import { mapSetting, split } from '../configuration.ts';
+import { roleField } from '../spec.ts';
+import type { Plan } from './pinned.ts';
+
+/** The user's template for one role. Lists are merged by position unless a key asks for names, and nothing is removed. */
+export function userTemplate({ spec, settings }: Plan, role: Role): PodTemplate {
+  const byName = settings['pod-template.merge-arrays-by-name'] === true;
+  return (laidOver(spec.podTemplate, spec[roleField[role]]?.podTemplate, byName) ?? {}) as PodTemplate;
+}
+
+function laidOver(base: unknown, over: unknown, byName: boolean): unknown {
+  if (Array.isArray(base) && Array.isArray(over)) return listOver(base, over, byName);
+  if (!isObject(base) || !isObject(over)) return over ?? base;
+  return Object.fromEntries(
+    Object.keys({ ...base, ...over }).map((field) => [field, laidOver(base[field], over[field], byName)]),
+  );
+}
+
+function listOver(base: unknown[], over: unknown[], byName: boolean): unknown[] {
+  const nameOf = (item: unknown): unknown => (isObject(item) ? item.name : undefined);
+  const named = byName && [...base, ...over].every((item) => nameOf(item) !== undefined);
+  const result = [...base];
+  for (const [position, item] of over.entries()) {
+    const index = named ? result.findIndex((other) => nameOf(other) === nameOf(item)) : position;
+    if (index < 0 || index >= result.length) result.push(item);
+    else if (isObject(item)) result[index] = laidOver(result[index], item, byName);
+  }
+  return result;
+}
+
+/** The Flink settings that shape pods. Flink applies them to the TaskManagers that it makes, and we to every other pod. */
+export function settingsTemplate(config: FlinkConfig, role: Role): PodTemplate {
+  const own = (name: string): string | undefined => config[`kubernetes.${role}.${name}`];
+  const maps = (text = ''): Strings[] => split(text, ';').map((each) => mapSetting(each));
+  const secrets = Object.entries(mapSetting(config['kubernetes.secrets']));
+  const hadoop = config['kubernetes.hadoop.conf.config-map.name'];
+  const mounted = [
+    ...secrets.map(([secretName, mountPath]) => ({
+      name: `${secretName}-volume`,
+      mountPath,
+      source: { secret: { secretName } },
+    })),
+    ...(hadoop
+      ? [{ name: 'hadoop-config-volume', mountPath: hadoopFolder, source: { configMap: { name: hadoop } } }]
+      : []),
+  ];
+  const variablePrefix = `containerized.${role === 'jobmanager' ? 'master' : role}.env.`;
+  const env = [
+    ...Object.entries(config).flatMap(([key, value]) =>
+      key.startsWith(variablePrefix) ? { name: key.slice(variablePrefix.length), value } : [],
+    ),
+    ...maps(config['kubernetes.env.secretKeyRef']).map(({ env: name, secret, key }) => ({
+      name,
+      valueFrom: { secretKeyRef: { name: secret, key } },
+    })),
+    ...(hadoop ? [{ name: 'HADOOP_CONF_DIR', value: hadoopFolder }] : []),
+  ];
+  const tolerations = maps(own('tolerations')).map(({ tolerationSeconds, ...rest }) => ({
+    ...rest,
+    ...(tolerationSeconds && { tolerationSeconds: Number(tolerationSeconds) }),
+  }));
+  const onHost = config['kubernetes.hostnetwork.enabled']?.toLowerCase() === 'true';
+  return {
+    metadata: compact({ labels: mapSetting(own('labels')), annotations: mapSetting(own('annotations')) }),
+    spec: {
+      ...compact({
+        nodeSelector: mapSetting(own('node-selector')),
+        tolerations,
+        imagePullSecrets: split(config['kubernetes.container.image.pull-secrets'] ?? '', ';').map((name) => ({ name })),
+        volumes: mounted.map(({ name, source }) => ({ name, ...source })),
+      }),
+      ...(onHost && { hostNetwork: true, dnsPolicy: 'ClusterFirstWithHostNet' }),
+      containers: [
+        {
+          name: mainContainer,
+          ...compact({ env, volumeMounts: mounted.map(({ name, mountPath }) => ({ name, mountPath })) }),
+        },
+      ],
+    },
+  };
+}
+
+const hadoopFolder = '/opt/hadoop/conf';
+
+export function imageOf(plan: Plan): string {
+  const { spec, config, version } = plan;
+  const main = userTemplate(plan, 'jobmanager').spec?.containers?.find(({ name }) => name === mainContainer);
+  const written = [
+    spec.image,
+    config['kubernetes.container.image.ref'],
+    config['kubernetes.container.image'],
+    main?.image,
+  ];
+  return written.find((image) => typeof image === 'string') ?? `apache/flink:${version?.major}.${version?.minor}`;
+}
+
+export function serviceAccountOf({ spec, config, jobDefaults }: Plan, role: Role): string | undefined {
+  return (
+    config[`kubernetes.${role}.service-account`] ||
+    spec.serviceAccount ||
+    config['kubernetes.service-account'] ||
+    jobDefaults?.serviceAccount?.name
+  );
+}

@@ -1,0 +1,35 @@
+import { compact } from '../../workload/compact.ts';
+import type { Edits } from '../kind.ts';
+import { replacing } from '../merge-patch.ts';
+import { request } from '../shared/annotations.ts';
+import { flattened, isOperatorKey } from './configuration.ts';
+import { type DeploymentSpec, jobPolicyFields, type JobSpec } from './spec.ts';
+
+type Spec = Pick<DeploymentSpec, 'job' | 'flinkConfiguration' | 'ingress'>;
+
+const picked = (fields: object | undefined, test: (name: string) => boolean): object =>
+  Object.fromEntries(Object.entries(fields ?? {}).filter(([name]) => test(name)));
+
+const isJobPolicy = (name: string): boolean => Object.hasOwn(jobPolicyFields, name);
+
+/** The part of a job whose change is an upgrade. */
+export function releasedJob(job: JobSpec): JobSpec {
+  return compact(picked(job, (name) => !isJobPolicy(name)));
+}
+
+export const edits: Edits = {
+  request,
+  restart: (time) => ({ spec: { restartNonce: Date.parse(time) } }),
+  rescale: (parallelism) => ({ spec: { job: { parallelism } } }),
+  suspend: (suspended) => ({ spec: { job: { state: suspended ? 'suspended' : 'running' } } }),
+
+  // An old policy could do harm today: its upgradeMode could empty the job, and its nonces would fire.
+  restore({ spec }, pinned) {
+    const [now, then] = [spec as Spec, (pinned as { spec: Spec }).spec];
+    const settings = ({ flinkConfiguration }: Spec, ofOperator: boolean): object =>
+      picked(flattened(flinkConfiguration), (key) => isOperatorKey(key) === ofOperator);
+    const job = then.job && { ...releasedJob(then.job), ...picked(now.job, isJobPolicy) };
+    const flinkConfiguration = { ...settings(then, false), ...settings(now, true) };
+    return { spec: replacing(spec, { ...then, ingress: now.ingress, job, flinkConfiguration }) };
+  },
+};

@@ -1,0 +1,35 @@
+import type { Kind } from '../kind.ts';
+import { statusIn } from './recorded.ts';
+
+/** The reasons that alerts know, for the events of ours that mean the same. */
+const reasons: Record<string, string> = {
+  JobSubmitted: 'Submit',
+  CreatingCluster: 'SpecChanged',
+  CanceledJob: 'Suspended',
+  RollbackSucceeded: 'Rollback',
+  JobFailed: 'JobException',
+  SavepointFailed: 'SavepointError',
+  Deleted: 'Cleanup',
+  SessionJobsRemain: 'CleanupFailed',
+  JobsRemain: 'CleanupFailed',
+  JobLost: 'Missing',
+  InvalidSpec: 'ValidationError',
+  JobRecovered: 'RecoverDeployment',
+  JobUnhealthy: 'RestartUnhealthyJob',
+  ClusterScaleUp: 'Scaling',
+  ClusterScaleDown: 'Scaling',
+  ClusterScaled: 'Scaling',
+  DeployFailed: 'UpgradeFailed',
+  NoSafeState: 'RestoreFailed',
+};
+
+export const word: NonNullable<Kind['word']> = (announcements, { before, after }) => {
+  const [from, to] = [before, after].map((status) => statusIn({ status }).jobStatus?.state);
+  const message = `Job status changed ${from ? `from ${from} ` : ''}to ${to}`;
+  return [
+    ...announcements.map((each) => ({ ...each, reason: reasons[each.reason] ?? each.reason })),
+    ...(to && to !== from && to !== 'RECONCILING'
+      ? [{ severity: 'Normal' as const, reason: 'JobStatusChanged', message }]
+      : []),
+  ];
+};

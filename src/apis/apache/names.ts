@@ -1,0 +1,25 @@
+import type { Api } from '../kind.ts';
+import { dnsLabelRule } from '../shared/findings.ts';
+
+const typeOf = (kind: string): Api['type'] => ({
+  apiVersion: 'flink.apache.org/v1beta1',
+  kind,
+  plural: `${kind.toLowerCase()}s`,
+});
+
+export const deploymentType = typeOf('FlinkDeployment');
+export const sessionJobType = typeOf('FlinkSessionJob');
+export const snapshotType = typeOf('FlinkStateSnapshot');
+
+export const finalizerOf = ({ plural }: Api['type']): string => `${plural}.flink.apache.org/finalizer`;
+
+/** Flink allows a cluster id no longer than this. */
+export const deploymentNameRule = dnsLabelRule(45);
+
+export const clusterTypes = { native: 'flink-native-kubernetes', standalone: 'flink-standalone-kubernetes' } as const;
+
+/** Such a resource only tests that an operator is alive. */
+export const canaryLabel = 'flink.apache.org/canary';
+
+/** The id that a cluster gets when it is taken over, having had none. */
+export const adoptedCluster = 'ad0b7ed0';

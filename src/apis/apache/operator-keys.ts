@@ -1,0 +1,134 @@
+import { z } from 'zod';
+import type { FlinkConfig } from '../../flink/config.ts';
+import { durationMs } from '../../flink/duration.ts';
+import type { Finding } from '../kind.ts';
+import { quartzSchedule } from '../schedule.ts';
+import { parse } from '../schema/parse.ts';
+import { closest } from '../schema/spelling.ts';
+import type { Findings } from '../shared/findings.ts';
+import { inConfiguration, isOperatorKey } from './configuration.ts';
+
+const prefix = 'kubernetes.operator.';
+
+const converted = <Value>(convert: (text: string) => Value | undefined, message: string) =>
+  z
+    .string()
+    .transform((written, context) => convert(written) ?? (context.addIssue({ code: 'custom', message }), z.NEVER));
+
+const flag = converted((written) => ({ true: true, false: false })[written.toLowerCase()], 'must be true or false');
+const whole = converted(
+  (written) => (/^\d{1,9}$/.test(written) ? Number(written) : undefined),
+  'must be a whole number',
+);
+const duration = converted(durationMs, 'is not a duration; write it like 30 s, 5 min or 1 d');
+const oneOf = (...values: string[]) =>
+  converted((written) => values.find((value) => value === written.toUpperCase()), `must be ${values.join(' or ')}`);
+const schedule = converted((written): { dueAfter?: (time: number) => number } | undefined => {
+  const ms = written === '' ? 0 : durationMs(written);
+  if (ms !== undefined) return ms > 0 ? { dueAfter: (time) => time + ms } : {};
+  const dueAfter = quartzSchedule(written);
+  return dueAfter && { dueAfter };
+}, 'must be a duration such as 6h, or a Quartz expression such as "0 0 */6 * * ?"');
+
+/** By their names after `kubernetes.operator.`. */
+export const operatorKeys = {
+  'periodic.savepoint.interval': schedule.describe('Take savepoints at this interval or Quartz expression, in UTC.'),
+  'periodic.checkpoint.interval': schedule.describe('The same for checkpoints.'),
+  'savepoint.format.type': oneOf('CANONICAL', 'NATIVE').describe(
+    'Of every savepoint that the operator takes. Default `CANONICAL`.',
+  ),
+  'snapshot.resource.enabled': flag.describe(
+    '`false` shows savepoints in `status.jobStatus.savepointInfo`, with no FlinkStateSnapshot.',
+  ),
+  'savepoint.cleanup.enabled': flag.describe('`false` prunes nothing.'),
+  'savepoint.history.max.count': whole.describe('How many periodic and upgrade savepoints are kept. Default 10.'),
+  'savepoint.history.max.age': duration.describe('And for how long. Default 1 d.'),
+  'savepoint.dispose-on-delete': flag.describe(
+    'Deleting a FlinkStateSnapshot that the operator made deletes its files. Default `false`.',
+  ),
+  'job.upgrade.last-state-fallback.enabled': flag.describe(
+    '`false` fails an upgrade in savepoint mode whose savepoint fails, in place of using a checkpoint.',
+  ),
+  'job.upgrade.last-state.max.allowed.checkpoint.age': duration.describe(
+    'The oldest checkpoint that an upgrade may use. A job that runs gets a new one.',
+  ),
+  'job.upgrade.inplace-scaling.enabled': flag.describe('`false` makes every change of size an upgrade.'),
+  'deployment.rollback.enabled': flag.describe('`false` leaves a new job that fails in place. Default `true`.'),
+  'deployment.readiness.timeout': duration.describe('How long a new cluster, and then its job, may take to start.'),
+  'job.restart.failed': flag.describe(
+    'Restart a job that has failed for good, from its newest state. Default `false`.',
+  ),
+  'cluster.health-check.enabled': flag.describe(
+    'Restart a job that is unhealthy by the next four keys. Default `false`.',
+  ),
+  'cluster.health-check.restarts.threshold': whole.describe('More restarts than this within the window. Default 64.'),
+  'cluster.health-check.restarts.window': duration.describe('That window. Default 2 min.'),
+  'cluster.health-check.checkpoint-progress.enabled': flag.describe('No checkpoint within its window. Default `true`.'),
+  'cluster.health-check.checkpoint-progress.window': duration.describe(
+    'That window: at least max(interval, timeout) x (tolerable failures + 2).',
+  ),
+  'jm-deployment-recovery.enabled': flag.describe('`false` leaves a job down that was lost with its JobManager.'),
+  'jm-deployment.shutdown-ttl': duration.describe(
+    'How long the cluster outlives a job that finished or failed. Default 1 d.',
+  ),
+  'jm-deployment.startup.probe.enabled': flag.describe(
+    "`false` leaves out the JobManager's startup probe, from the next upgrade on.",
+  ),
+  'pod-template.merge-arrays-by-name': flag.describe("Merge a role's pod template by name, and not by position."),
+  'job.savepoint-on-deletion': flag.describe(
+    'Stop the job with a savepoint when the resource is deleted. Default `false`.',
+  ),
+  'job.drain-on-savepoint-deletion': flag.describe('Drain the job in that savepoint, and in no other.'),
+  'session.deletion.block-on-session-jobs': flag.describe(
+    '`false` deletes a session cluster that FlinkSessionJobs still name.',
+  ),
+  'session.deletion.block-on-unmanaged-jobs': flag.describe('`false` deletes one on which other jobs run.'),
+  'user.artifacts.http.header': z
+    .string()
+    .describe("Headers for fetching a session job's jar, as `name:value,name:value`."),
+};
+
+/** Each of these is honoured only with this value, which is what the operator always does. */
+export const fixedKeys: Record<string, string> = {
+  'job.upgrade.last-state.job-cancel.enabled': 'true',
+  'job.upgrade.ignore-pending-savepoint': 'true',
+  'checkpoint.type': 'FULL',
+};
+
+export type OperatorSettings = { [Key in keyof typeof operatorKeys]?: z.output<(typeof operatorKeys)[Key]> };
+
+export function operatorSettings(config: FlinkConfig): { settings: OperatorSettings; errors: Finding[] } {
+  const errors: Finding[] = [];
+  const entries = Object.entries(operatorKeys).flatMap(([name, schema]) => {
+    const written = config[prefix + name];
+    const result =
+      written === undefined
+        ? undefined
+        : parse<unknown>(schema, written, ['spec', 'flinkConfiguration', prefix + name]);
+    errors.push(...(result?.errors ?? []));
+    return result?.value === undefined ? [] : [[name, result.value]];
+  });
+  return { settings: Object.fromEntries(entries) as OperatorSettings, errors };
+}
+
+export function* operatorKeyWarnings(config: FlinkConfig): Findings {
+  for (const [key, value] of Object.entries(config).filter(([each]) => isOperatorKey(each))) {
+    const name = key.replace(prefix, '');
+    if (name.startsWith('job.autoscaler.')) {
+      if (name !== 'job.autoscaler.enabled' || value.toLowerCase() !== 'true') continue;
+      yield inConfiguration({
+        key,
+        message: 'is not honoured, since this operator has no autoscaler; scale by an HPA or by hand, and remove it',
+      });
+    } else if (
+      !Object.hasOwn(operatorKeys, name) &&
+      !(Object.hasOwn(fixedKeys, name) && fixedKeys[name]?.toLowerCase() === value.toLowerCase())
+    ) {
+      const meant = closest(name, Object.keys(operatorKeys));
+      yield inConfiguration({
+        key,
+        message: `has no effect in this operator; ${meant ? `did you mean ${prefix}${meant}?` : 'remove it'}`,
+      });
+    }
+  }
+}

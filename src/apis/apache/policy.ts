@@ -1,0 +1,170 @@
+import { mostKept } from '../../../machines/savepoints/catalogue.ts';
+import type { Policy, Requests } from '../../../machines/vocabulary/desired.ts';
+import { restorePathKeys } from '../../flink/conf-folder.ts';
+import { claimKey, directory, type FlinkConfig, setting, spellings } from '../../flink/config.ts';
+import { durationMs } from '../../flink/duration.ts';
+import { compact } from '../../workload/compact.ts';
+import { isObject } from '../../workload/json.ts';
+import type { Finding, Publishing, Reading, Resource } from '../kind.ts';
+import { annotatedRequests } from '../shared/annotations.ts';
+import { at, type Findings, mendable } from '../shared/findings.ts';
+import type { Options } from '../shared/options.ts';
+import type { OperatorSettings } from './operator-keys.ts';
+import { reconciledSpec } from './recorded.ts';
+import { jobPolicyFields, type JobSpec } from './spec.ts';
+
+const dayMs = 86_400_000;
+
+/** The policy fields of a job that are valid in themselves, even if its spec is not. */
+export function salvageJob(spec: unknown): JobSpec {
+  const job = isObject(spec) && isObject(spec.job) ? spec.job : {};
+  return Object.fromEntries(
+    Object.entries(jobPolicyFields).map(([name, schema]) => [name, schema.safeParse(job[name]).data]),
+  );
+}
+
+export interface PolicySource {
+  job: JobSpec;
+  config: FlinkConfig;
+  settings: OperatorSettings;
+  options: Options['policy'];
+  withoutSnapshots?: boolean;
+}
+
+export function policyOf(source: PolicySource): Pick<Reading, 'policy' | 'publishing'> {
+  const { job, config, settings, options } = source;
+  const { upgradeMode = 'stateless', savepointRedeployNonce: sequence } = job;
+  const path = job.initialSavepointPath?.trim() || undefined;
+  const ttlMs = settings['jm-deployment.shutdown-ttl'] ?? dayMs;
+  const awaitsGuests = settings['session.deletion.block-on-session-jobs'] ?? true;
+  const policy: Policy = {
+    ...options,
+    restartOnFailure: settings['job.restart.failed'] ?? false,
+    restartAfter: { lost: settings['jm-deployment-recovery.enabled'] ?? true, cancelled: true },
+    keepsFailedRelease: settings['deployment.rollback.enabled'] === false,
+    onDelete: settings['job.savepoint-on-deletion'] ? 'Savepoint' : 'Cancel',
+    deletionAwaits: {
+      guests: awaitsGuests,
+      jobs: awaitsGuests && (settings['session.deletion.block-on-unmanaged-jobs'] ?? true),
+    },
+    initialState: path ?? restorePathKeys.map((key) => config[key]).find(Boolean),
+    restore: sequence === undefined ? undefined : { sequence, path, byChange: true },
+    stateless: upgradeMode === 'stateless',
+    updateFrom: upgradeMode === 'last-state' ? 'checkpoint' : 'savepoint',
+    allowNonRestoredState: job.allowNonRestoredState ?? ignoresUnclaimedState(config),
+    maxCheckpointAgeMs: maxCheckpointAgeMs(source),
+    mayStartEmpty: false,
+    suspended: job.state === 'suspended',
+    suspendsLikeUpdate: true,
+    rescale: settings['job.upgrade.inplace-scaling.enabled'] === false ? 'newCluster' : undefined,
+    idleClusterMs: { finished: ttlMs, failed: ttlMs },
+    health: healthOf(source),
+    startMs: settings['deployment.readiness.timeout'],
+    savepoints: { native: false },
+  };
+  return withSnapshots(policy, source);
+}
+
+function ignoresUnclaimedState(config: FlinkConfig): boolean {
+  return ['state-recovery', 'savepoint'].some(
+    (part) => config[`execution.${part}.ignore-unclaimed-state`]?.toLowerCase() === 'true',
+  );
+}
+
+function maxCheckpointAgeMs({ job, settings }: PolicySource): number {
+  if (job.upgradeMode === 'savepoint' && settings['job.upgrade.last-state-fallback.enabled'] === false) return -1;
+  return settings['job.upgrade.last-state.max.allowed.checkpoint.age'] ?? Infinity;
+}
+
+function healthOf({ config, settings }: PolicySource): Policy['health'] {
+  if (!settings['cluster.health-check.enabled']) return undefined;
+  const ms = (name: string): number | undefined => durationMs(config[`execution.checkpointing.${name}`] ?? '');
+  const tolerated = Number(config['execution.checkpointing.tolerable-failed-checkpoints']) || 0;
+  const leastMs = Math.max(ms('interval') ?? 0, ms('timeout') ?? 600_000) * (tolerated + 2);
+  const watchesCheckpoints = settings['cluster.health-check.checkpoint-progress.enabled'] ?? true;
+  return {
+    maxRestarts: settings['cluster.health-check.restarts.threshold'] ?? 64,
+    windowMs: settings['cluster.health-check.restarts.window'] ?? 120_000,
+    checkpointWindowMs: watchesCheckpoints
+      ? Math.max(leastMs, settings['cluster.health-check.checkpoint-progress.window'] ?? 0)
+      : undefined,
+  };
+}
+
+/** With resources of their own, it is those that are pruned. Without, the savepoints themselves are. */
+function withSnapshots(
+  policy: Policy,
+  { config, settings, withoutSnapshots }: PolicySource,
+): Pick<Reading, 'policy' | 'publishing'> {
+  const published = !withoutSnapshots && (settings['snapshot.resource.enabled'] ?? true);
+  const native = settings['savepoint.format.type'] === 'NATIVE';
+  const keep =
+    (settings['savepoint.cleanup.enabled'] ?? true) && !claimKey(config) ? retentionOf(config, settings) : undefined;
+  const savepoints = {
+    native,
+    published,
+    directory: directory(config, 'savepointDirectory'),
+    dueAfter: settings['periodic.savepoint.interval']?.dueAfter,
+    checkpointDueAfter: settings['periodic.checkpoint.interval']?.dueAfter,
+    drainsOnDelete: settings['job.drain-on-savepoint-deletion'],
+    ...(!published && keep && { maxCount: Math.min(Math.max(keep.savepoints, 1), mostKept), maxAgeMs: keep.maxAgeMs }),
+  };
+  const publishing = published
+    ? { native, keep, disposes: settings['savepoint.dispose-on-delete'] ?? false }
+    : undefined;
+  return { policy: { ...policy, savepoints }, publishing };
+}
+
+function retentionOf(config: FlinkConfig, settings: OperatorSettings): NonNullable<Publishing['keep']> {
+  return {
+    savepoints: settings['savepoint.history.max.count'] ?? 10,
+    maxAgeMs: settings['savepoint.history.max.age'] ?? dayMs,
+    checkpoints:
+      Number(config['execution.checkpointing.num-retained'] ?? config['state.checkpoints.num-retained']) || 1,
+  };
+}
+
+export function requestsOf({ annotations }: Resource['metadata'], job: JobSpec): Requests {
+  const named = (value: number | undefined): string | undefined => (value === undefined ? undefined : `nonce ${value}`);
+  return {
+    ...annotatedRequests(annotations),
+    ...compact({
+      savepointNonce: named(job.savepointTriggerNonce),
+      checkpointNonce: named(job.checkpointTriggerNonce),
+    }),
+  };
+}
+
+/** What is wrong with a job, given all the settings that it will run under. */
+export function* jobErrors({ job, config, settings }: PolicySource, resource: Resource): Findings {
+  const needs = (field: string, name: 'checkpointDirectory' | 'savepointDirectory'): Finding =>
+    mendable(
+      at(
+        field.startsWith('job.') ? field.split('.') : ['flinkConfiguration', field],
+        `needs a directory for that state; set ${spellings[name][0]} or ${spellings[name][1]} in flinkConfiguration`,
+      ),
+    );
+  const { upgradeMode = 'stateless', savepointTriggerNonce, savepointRedeployNonce } = job;
+  if (upgradeMode !== 'stateless' && !setting(config, 'checkpointDirectory'))
+    yield needs('job.upgradeMode', 'checkpointDirectory');
+  const savers = {
+    'job.upgradeMode': upgradeMode === 'savepoint',
+    'job.savepointTriggerNonce': savepointTriggerNonce !== undefined,
+    'kubernetes.operator.periodic.savepoint.interval': settings['periodic.savepoint.interval']?.dueAfter,
+    'kubernetes.operator.job.savepoint-on-deletion': settings['job.savepoint-on-deletion'],
+  };
+  const [saver] = Object.entries(savers).find(([, wanted]) => wanted) ?? [];
+  if (saver && !setting(config, 'savepointDirectory')) yield needs(saver, 'savepointDirectory');
+
+  const before = reconciledSpec(resource);
+  const isRedeploy =
+    before &&
+    savepointRedeployNonce !== undefined &&
+    salvageJob(before).savepointRedeployNonce !== savepointRedeployNonce;
+  if (isRedeploy && !job.initialSavepointPath?.trim()) {
+    yield at(
+      ['job', 'savepointRedeployNonce'],
+      'has changed, and there is no state to start from; set initialSavepointPath, or put it back',
+    );
+  }
+}

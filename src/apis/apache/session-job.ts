@@ -1,0 +1,187 @@
+import { z } from 'zod';
+import type { Target } from '../../../machines/vocabulary/desired.ts';
+import { directory, type FlinkConfig, withoutOverridden } from '../../flink/config.ts';
+import { fetchedJarName, pythonDriver, shownUri } from '../../flink/jar-uri.ts';
+import { compact } from '../../workload/compact.ts';
+import { digest, isObject } from '../../workload/json.ts';
+import type { Finding, Host, Kind, Owner, Reading, Release, RenderOptions, Resource } from '../kind.ts';
+import { parse } from '../schema/parse.ts';
+import { at, type Findings, weighed } from '../shared/findings.ts';
+import { aboutMode, modeAnnotation, optionsOf, restTlsFor } from '../shared/options.ts';
+import { pinnedDefaults } from '../shared/pods.ts';
+import { addedFigures } from '../shared/status.ts';
+import { adoptionBy } from './adoption.ts';
+import { configurationErrors, configurationWarnings, flattened, forFlink, mapSetting } from './configuration.ts';
+import { pinnedSchema as hostPinnedSchema, type Plan, planOf } from './deployment/pinned.ts';
+import { portsOf, usualPorts } from './deployment/settings.ts';
+import { edits, releasedJob } from './edits.ts';
+import { word } from './events.ts';
+import { deploymentType, finalizerOf, sessionJobType } from './names.ts';
+import { operatorKeyWarnings, operatorSettings } from './operator-keys.ts';
+import { jobErrors, policyOf, requestsOf, salvageJob } from './policy.ts';
+import { withLastNonce } from './recorded.ts';
+import { type SessionJobSpec, sessionJobSpecSchema } from './spec.ts';
+import { gistOf, jobStatusFields } from './status.ts';
+
+/** A stored format: what a release keeps of its resource. */
+const pinnedSchema = z.object({ format: z.literal(1), spec: sessionJobSpecSchema, headers: z.string().optional() });
+type Pinned = z.infer<typeof pinnedSchema>;
+
+const sessionLabel = 'target.session';
+
+function hostName({ spec }: Resource): string {
+  return isObject(spec) && typeof spec.deploymentName === 'string' ? spec.deploymentName : '';
+}
+
+export function flinkSessionJob(options: RenderOptions): Kind {
+  const read = (resource: Resource, host?: Host): Reading => readSessionJob(resource, host, options);
+  return {
+    type: sessionJobType,
+    finalizer: finalizerOf(sessionJobType),
+    children: [],
+    host: { kind: deploymentType.kind, nameOf: hostName },
+    read,
+    release: (owner, pinned) => release(owner, pinnedSchema.parse(pinned)),
+    status: jobStatusFields,
+    gist: gistOf,
+    word,
+    tidy: (resource) =>
+      resource.metadata.labels?.[sessionLabel] === hostName(resource)
+        ? undefined
+        : { labels: { [sessionLabel]: hostName(resource) } },
+    figures: addedFigures,
+    edits,
+    adoption: adoptionBy(read, false),
+  };
+}
+
+function readSessionJob(resource: Resource, host: Host | undefined, render: RenderOptions): Reading {
+  const { metadata, spec: written } = resource;
+  const options = optionsOf(metadata);
+  const { value: spec, errors: shapeErrors } = parse(sessionJobSpecSchema, written ?? undefined, ['spec']);
+  const cluster = host && clusterOf(host.resource, render);
+  const own = flattened(isObject(written) && written.flinkConfiguration);
+  const config = { ...withoutOverridden(cluster?.config, own), ...own };
+  const { settings } = operatorSettings(config);
+  const source = {
+    job: salvageJob(written),
+    config,
+    settings,
+    options: { ...options.policy, mode: 'Dual' as const },
+    withoutSnapshots: render.withoutSnapshots,
+  };
+  const { policy, publishing } = policyOf(source);
+  // Its cluster's settings may hold what it lacks.
+  const isDecided = (finding: Finding): boolean => cluster !== undefined || !finding.mendable;
+  const findings = spec
+    ? [...specErrors(spec, own, host), ...jobErrors(source, resource).filter(isDecided)]
+    : shapeErrors;
+  const { errors, warnings } = weighed(
+    [...longNameErrors(metadata.name), ...options.errors, ...operatorSettings(own).errors, ...findings],
+    render,
+  );
+  if (metadata.annotations?.[modeAnnotation])
+    warnings.push(
+      aboutMode('has no effect on a session job, which is always checked before the old one stops; remove it'),
+    );
+  const reading = {
+    // While its cluster is replaced it is stopped with all the state that can be had, whatever its upgrades carry.
+    policy: {
+      ...policy,
+      idleClusterMs: undefined,
+      ...(host?.draining && !policy.suspended && { suspended: true, suspendsLikeUpdate: !policy.stateless }),
+    },
+    publishing,
+    requests: requestsOf(metadata, source.job),
+    hostAccess: cluster && { restPort: portsOf(cluster).rest, restTls: restTlsFor(cluster.config, cluster.caBundle) },
+    errors,
+    warnings: [...warnings, ...operatorKeyWarnings(own), ...configurationWarnings(own)],
+  };
+  if (!spec || errors.length > 0) return reading;
+  const pinned: Pinned = {
+    format: 1,
+    spec: withLastNonce(spec, resource),
+    ...compact({ headers: settings['user.artifacts.http.header'] }),
+  };
+  return { ...reading, valid: { target: targetOf(pinned.spec), pinned } };
+}
+
+function clusterOf({ metadata, spec }: Resource, render: RenderOptions): Plan | undefined {
+  const { caBundle } = optionsOf(metadata);
+  const config = flattened(isObject(spec) && spec.flinkConfiguration);
+  // Only its settings matter here, so that a slip elsewhere in its spec does not touch its jobs.
+  const pinned = {
+    format: 1,
+    spec: { flinkVersion: 'v2_0', flinkConfiguration: config },
+    caBundle,
+    ...pinnedDefaults(metadata.namespace, render),
+  };
+  return planOf(hostPinnedSchema.parse(pinned));
+}
+
+function longNameErrors(name: string): Finding[] {
+  return name.length > 63
+    ? [{ path: ['metadata', 'name'], message: 'must be at most 63 characters, because it is used as a label' }]
+    : [];
+}
+
+function* specErrors({ job }: SessionJobSpec, own: FlinkConfig, host: Host | undefined): Findings {
+  yield* configurationErrors(own, []);
+  if (!job.parallelism) yield at(['job', 'parallelism'], 'must be at least 1');
+  if (!job.jarURI && !job.entryClass)
+    yield at(
+      ['job', 'jarURI'],
+      "is required unless entryClass names a class on the cluster's class path; add one of them",
+    );
+  if (isObject(host?.resource.spec) && host.resource.spec.job)
+    yield at(['deploymentName'], 'names a FlinkDeployment that has a job of its own; name a session cluster');
+}
+
+function targetOf({ job, restartNonce, flinkConfiguration }: SessionJobSpec): Target {
+  const { jarURI = '', entryClass = '', args = [], parallelism = 1 } = job;
+  const fingerprint = digest(
+    compact({ job: releasedJob(job), restartNonce, settings: forFlink(flattened(flinkConfiguration)) }),
+  );
+  return {
+    fingerprint,
+    shape: fingerprint,
+    backdrop: '',
+    parallelism,
+    workers: 0,
+    slots: 0,
+    adaptive: false,
+    // Its cluster's may be turned on at any time, and a job that comes back by it must not be started twice.
+    highlyAvailable: true,
+    launch: 'hosted',
+    summary: { image: '', jar: shownUri(jarURI), entryClass, args: args.join(' ') },
+  };
+}
+
+function release({ name, uid }: Owner, { spec, headers }: Pinned): Release {
+  const { jarURI = '', entryClass = '', args = [], parallelism = 1 } = spec.job;
+  const own = forFlink(flattened(spec.flinkConfiguration));
+  const savepointDirectory = directory(own, 'savepointDirectory');
+  // The cluster's interval would be lost to a default here, so that is left to the cluster.
+  const settings = { 'pipeline.name': name, ...own };
+  const jar = fetchedJarName(jarURI, uid, targetOf(spec).fingerprint);
+  return {
+    program: {
+      jar,
+      source: jarURI,
+      headers: mapSetting(headers),
+      transient: true,
+      settings,
+      entryClass,
+      args,
+      parallelism,
+    },
+    plannedOn: entryClass === pythonDriver ? 'nothing' : undefined,
+    restPort: usualPorts.rest,
+    checkpointDirectory: directory(own, 'checkpointDirectory'),
+    savepointDirectory,
+    savepointTarget: savepointDirectory,
+    clusterObjects: () => [],
+    frontObjects: () => [],
+    haLabels: () => undefined,
+  };
+}

@@ -1,0 +1,133 @@
+import type { Cause } from '../../../machines/vocabulary/observed.ts';
+import type { Phase, Report } from '../../../machines/vocabulary/report.ts';
+import { compact } from '../../workload/compact.ts';
+import type { Reading, Resource, Surroundings } from '../kind.ts';
+import { addedStatus, faultIn, foremost } from '../shared/status.ts';
+import { salvageJob } from './policy.ts';
+import { recordOf, statusIn } from './recorded.ts';
+import type { Status } from './status-schema.ts';
+
+type Reconciliation = 'UPGRADING' | 'DEPLOYED' | 'ROLLING_BACK' | 'ROLLED_BACK';
+
+const upgrading: Phase[] = ['New', 'Updating', 'Rescaling', 'ClusterStarting', 'Savepointing', 'Cancelling'];
+
+/** The part of status that a FlinkDeployment and a FlinkSessionJob share. */
+export function jobStatusFields(report: Report, resource: Resource, around?: Surroundings): Status {
+  const before = statusIn(resource);
+  const now = around?.now ?? 0;
+  const isSuspended = salvageJob(resource.spec).state === 'suspended';
+  const state = reconciliationOf(report, isSuspended, before);
+  const valid = around?.reading.valid;
+  const spec = valid && recordOf((valid.pinned as { spec: unknown }).spec, report.live?.proven !== true);
+  const {
+    lastReconciledSpec,
+    lastStableSpec,
+    reconciliationTimestamp,
+    state: stateBefore,
+  } = before.reconciliationStatus ?? {};
+  const isStable = (report.current && report.phase === 'Running') || (report.phase === 'Suspended' && report.live);
+  const isSame = state === stateBefore && (spec ?? lastReconciledSpec) === lastReconciledSpec;
+  return compact({
+    ...addedStatus(report),
+    observedGeneration: valid ? resource.metadata.generation : (before.observedGeneration ?? 0),
+    lifecycleState: lifecycleOf(report, state, isSuspended),
+    error: errorOf(faultIn(report)),
+    jobStatus: jobStatusOf(report, before.jobStatus, around),
+    reconciliationStatus: compact({
+      state,
+      reconciliationTimestamp: (isSame && reconciliationTimestamp) || now,
+      lastReconciledSpec: spec ?? lastReconciledSpec,
+      lastStableSpec: (isStable && spec) || lastStableSpec,
+    }),
+  }) as Status;
+}
+
+function reconciliationOf(
+  { phase, step, live, candidate, failure }: Report,
+  isSuspended: boolean,
+  before: Status,
+): Reconciliation {
+  if (phase === 'Deleting') return (before.reconciliationStatus?.state ?? 'UPGRADING') as Reconciliation;
+  if (phase === 'RollingBack') return 'ROLLING_BACK';
+  if (upgrading.includes(phase) || step === 'Submitting.waiting' || (!live && !candidate)) return 'UPGRADING';
+  // Its session cluster is being replaced.
+  if (phase === 'Suspended' && !isSuspended) return 'UPGRADING';
+  const olderRuns = failure && live && live.id !== failure.id && candidate?.id !== failure.id;
+  return olderRuns && phase !== 'Suspended' ? 'ROLLED_BACK' : 'DEPLOYED';
+}
+
+function lifecycleOf(report: Report, state: Reconciliation, isSuspended: boolean): string {
+  const { phase, step, live, candidate } = report;
+  if (phase === 'Deleting') return step?.endsWith('.released') ? 'DELETED' : 'DELETING';
+  if (!live && (!candidate || phase === 'Updating')) return faultIn(report) ? 'FAILED' : 'CREATED';
+  if (state === 'UPGRADING' || state === 'ROLLING_BACK') return state;
+  if (phase === 'Suspended' && isSuspended) return 'SUSPENDED';
+  if (isDownForGood(report)) return 'FAILED';
+  if (state === 'ROLLED_BACK') return state;
+  return live?.proven && !candidate ? 'STABLE' : 'DEPLOYED';
+}
+
+function isDownForGood({ phase, live, candidate }: Report): boolean {
+  if (live?.blocked) return true;
+  const how = live?.job?.end?.how;
+  const isResting = phase === 'Running' || phase === 'DeployFailed';
+  return isResting && (live ? how === 'failed' || how === 'lost' : candidate?.cluster.trouble === undefined);
+}
+
+const exceptions: Record<string, string> = {
+  InvalidSpec: 'ValidationException',
+  NoSafeState: 'UpgradeFailureException',
+};
+
+function errorOf(fault: Cause | undefined): string | undefined {
+  if (!fault) return undefined;
+  const type = `org.apache.flink.kubernetes.operator.exception.${exceptions[fault.reason] ?? 'DeploymentFailedException'}`;
+  return JSON.stringify({
+    type,
+    message: fault.message.slice(0, 2000),
+    additionalMetadata: { reason: fault.reason },
+    throwableList: [],
+  });
+}
+
+function jobStatusOf(report: Report, before: Status['jobStatus'] = {}, around?: Surroundings): Status['jobStatus'] {
+  const job = foremost(report)?.job;
+  if (!job) return {};
+  const state = job.state ?? 'RECONCILING';
+  const earlier = before.jobId === job.id ? before : {};
+  return compact({
+    state,
+    jobId: job.id,
+    jobName: job.name ?? earlier.jobName,
+    startTime: job.startedAt ? String(job.startedAt) : earlier.startTime,
+    updateTime: (earlier.state === state && earlier.updateTime) || String(around?.now ?? 0),
+    upgradeSavepointPath: report.restorePath ?? job.from,
+    ...(around && !around.reading.publishing && legacySnapshots(report, around.reading)),
+  });
+}
+
+export const triggerTypes = { Request: 'MANUAL', Schedule: 'PERIODIC', Stop: 'UPGRADE', Copy: 'UPGRADE' } as const;
+
+function legacySnapshots({ savepoints }: Report, { policy }: Reading): Status['jobStatus'] {
+  const { kept = [], taking, scheduledAt = 0, checkpointAt } = savepoints ?? {};
+  const formatType = policy.savepoints.native ? 'NATIVE' : 'CANONICAL';
+  const history = kept
+    .toReversed()
+    .map(({ at, path, cause }) => ({ timeStamp: at, location: path, triggerType: triggerTypes[cause], formatType }));
+  const triggerType = taking && triggerTypes[taking.request === undefined ? 'Schedule' : 'Request'];
+  return {
+    savepointInfo: {
+      savepointHistory: history,
+      lastPeriodicSavepointTimestamp: scheduledAt,
+      ...compact({ lastSavepoint: history.at(-1), triggerId: taking?.trigger, triggerType }),
+    },
+    checkpointInfo: compact({
+      lastCheckpoint: checkpointAt ? { timeStamp: checkpointAt, formatType: 'FULL' } : undefined,
+    }),
+  };
+}
+
+export function gistOf(status: Record<string, unknown>): unknown {
+  const { lifecycleState, jobManagerDeploymentStatus, taskManager, jobStatus } = status as Status;
+  return [lifecycleState, jobManagerDeploymentStatus, taskManager, jobStatus?.upgradeSavepointPath];
+}

@@ -1,0 +1,166 @@
+import type { Launching, Mode } from '../../../machines/vocabulary/desired.ts';
+import { jobIdKey, restorePathKeys, without } from '../../flink/conf-folder.ts';
+import { configErrors, type ConfigProblem } from '../../flink/config-checks.ts';
+import { isAdaptive, isReactive } from '../../flink/config.ts';
+import { isBefore, parseVersion } from '../../flink/version.ts';
+import { type Role, roles } from '../../workload/labels.ts';
+import { mainContainer } from '../../workload/pod-template.ts';
+import { parseQuantity } from '../../workload/quantity.ts';
+import type { Finding } from '../kind.ts';
+import * as k8s from '../schema/kubernetes.ts';
+import { at, type Findings } from '../shared/findings.ts';
+import { aboutMode, tlsErrors } from '../shared/options.ts';
+import { userLibraries } from '../shared/pods.ts';
+import { ingressHost } from './fronts.ts';
+import { longestPairedName } from './names.ts';
+import type { Plan } from './pinned.ts';
+import { isPython, launchOf } from './program.ts';
+import {
+  componentOf,
+  fixedSettings,
+  namedPorts,
+  parallelismOf,
+  replicasOf,
+  resourcesOf,
+  sizesByProcess,
+  slotsOf,
+} from './settings.ts';
+import { type JobSpec, roleField, type Spec } from './spec.ts';
+
+const inProperties = ({ key, message }: ConfigProblem): Finding => at(['flinkProperties', key], message);
+
+/** What is wrong with a spec whose fields each have the right shape. */
+export function* specErrors(plan: Plan, name: string, mode: Mode): Findings {
+  const { spec, config } = plan;
+  if (spec.flinkVersion && !parseVersion(spec.flinkVersion))
+    yield at(['flinkVersion'], 'is not a version; write it like "1.20"');
+  const launch = launchOf(plan, mode);
+  yield* configErrors(without(config, (key) => harmlessKeys(plan, launch).includes(key))).map(inProperties);
+  yield* tlsErrors(config, plan.caBundle);
+  if (!Number.isInteger(slotsOf(plan)) || slotsOf(plan) < 1)
+    yield inProperties({ key: 'taskmanager.numberOfTaskSlots', message: 'must be a whole number, 1 or more' });
+  for (const role of roles) yield* componentErrors(spec, role);
+  const gcp = spec.gcpConfig?.serviceAccount;
+  if (gcp?.mountPath.endsWith(`/${gcp.keyFile}`))
+    yield at(['gcpConfig', 'serviceAccount', 'mountPath'], 'names the key file; name its folder');
+  if (!k8s.dnsName.safeParse(ingressHost(name, spec)?.replace(/^\*\./, '') ?? 'any').success) {
+    yield at(['jobManager', 'ingress', 'hostFormat'], 'gives no host name; write it like {{$clusterName}}.example.org');
+  }
+  for (const file of Object.keys(spec.logConfig ?? {})) {
+    if (!/^[\w.-]+$/.test(file) || /^(flink-conf|config)\.yaml$|^submit-job\.sh$/.test(file))
+      yield at(['logConfig', file], "is no file name, or is one of the operator's; rename it");
+  }
+  if (spec.job) yield* jobErrors(plan, spec.job, launch);
+  if (mode !== 'Single' && name.length > longestPairedName) {
+    yield aboutMode(
+      `needs a name of at most ${longestPairedName} characters, since each cluster adds its id to it; remove it`,
+    );
+  }
+}
+
+/** Of the keys that a job submitted over REST cannot have, those that do no harm here. */
+function harmlessKeys({ spec }: Plan, launch: Launching | undefined): string[] {
+  return [
+    jobIdKey,
+    ...restorePathKeys,
+    ...(launch === 'embedded' ? ['scheduler-mode'] : []),
+    ...(launch || !spec.job ? ['web.submit.enable'] : []),
+  ];
+}
+
+function* componentErrors(spec: Spec, role: Role): Findings {
+  const field = roleField[role];
+  const own = componentOf(spec, role);
+  const ports = [
+    ...namedPorts(spec, role),
+    ...(own.extraPorts ?? []).map(({ name = '', containerPort }) => ({ name, port: containerPort })),
+  ];
+  const repeated = ports.find((port, index) =>
+    ports.slice(0, index).some((other) => other.port === port.port || (port.name && other.name === port.name)),
+  );
+  if (repeated)
+    yield at(
+      [field, 'ports'],
+      `with extraPorts, has the number or the name of ${repeated.name || repeated.port} twice; change one`,
+    );
+  const { requests = {}, limits = {} } = resourcesOf(own);
+  for (const [name, request] of Object.entries(requests)) {
+    if ((parseQuantity(request) ?? 0) > (parseQuantity(limits[name] ?? '') ?? Infinity))
+      yield at([field, 'resources', 'requests', name], 'is above its limit; lower it or raise the limit');
+  }
+  for (const [index, { name }] of (own.sidecars ?? []).entries()) {
+    if (name === role || name === mainContainer)
+      yield at([field, 'sidecars', index, 'name'], "is that of Flink's own container; rename it");
+  }
+}
+
+function* jobErrors({ version }: Plan, job: JobSpec, launch: Launching | undefined): Findings {
+  if (job.mode === 'Application') {
+    if (!job.className) yield at(['job', 'className'], 'is required in Application mode; add it');
+    return;
+  }
+  if (!job.jarFile && !isPython(job))
+    yield at(['job', 'jarFile'], 'is required unless there is a pyFile or a pyModule; add one of them');
+  if (launch === 'submitter' && isBefore(version, 1, 12)) {
+    yield at(
+      ['flinkVersion'],
+      "must be 1.12 or later for a job that only a submitter pod can start, since Flink's client must take the job's id; set it, or put the jar in the image",
+    );
+  }
+}
+
+/** What is accepted, but will not do what it seems to say. */
+export function* specWarnings(plan: Plan, name: string, mode: Mode): Findings {
+  const { spec, config } = plan;
+  for (const [key, value] of Object.entries({ ...fixedSettings(spec, name), [jobIdKey]: '' })) {
+    if (key in config && config[key] !== value)
+      yield inProperties({ key, message: 'is ignored, because the operator sets it; remove it' });
+  }
+  if (spec.recreateOnUpdate === false)
+    yield at(
+      ['recreateOnUpdate'],
+      'has no effect: an update always replaces the pods, and always keeps Services and claims; remove it',
+    );
+  if ((spec.revisionHistoryLimit ?? 0) > 10)
+    yield at(['revisionHistoryLimit'], 'is more than the 10 releases that are remembered; lower it');
+  for (const role of roles) {
+    const unused = sizesByProcess(plan)
+      ? (['memoryOffHeapRatio', 'memoryOffHeapMin'] as const)
+      : (['memoryProcessRatio'] as const);
+    for (const field of unused.filter((each) => parseQuantity(componentOf(spec, role)[each] ?? 0))) {
+      yield at([roleField[role], field], 'does not apply to this flinkVersion; remove it, or correct flinkVersion');
+    }
+  }
+  if (spec.job) yield* jobWarnings(plan, spec.job, mode);
+}
+
+const submitterFields = [
+  'jarFile',
+  'classPath',
+  'pyFile',
+  'pyModule',
+  'pythonFile',
+  'pythonModule',
+  'initContainers',
+  'volumes',
+  'volumeMounts',
+] as const;
+
+function* jobWarnings(plan: Plan, job: JobSpec, mode: Mode): Findings {
+  if (job.autoSavepointSeconds && !job.savepointsDir)
+    yield at(['job', 'autoSavepointSeconds'], 'has no effect; add a savepointsDir');
+  const slots = replicasOf(plan.spec) * slotsOf(plan);
+  if (parallelismOf(plan) > slots && !isReactive(plan.config) && !isAdaptive(plan.config)) {
+    yield at(['job', 'parallelism'], `is more than the ${slots} slots of the cluster; lower it, or add TaskManagers`);
+  }
+  if (job.mode !== 'Application') return;
+  for (const field of submitterFields.filter((each) => job[each]?.length)) {
+    yield at(['job', field], `has no effect in Application mode, which runs a class from ${userLibraries}; remove it`);
+  }
+  if (mode === 'Single' && isBefore(plan.version, 1, 15)) {
+    yield at(
+      ['job', 'mode'],
+      'ends the JobManager with the job before Flink 1.15, so a job that finishes is taken for lost; use Detached',
+    );
+  }
+}

@@ -1,0 +1,47 @@
+import type { Announcement } from '../../../machines/vocabulary/effect.ts';
+import type { Kind } from '../kind.ts';
+import { type Status, statusIn } from './status-schema.ts';
+
+const said = (reason: string, message: string): Announcement => ({
+  severity: reason.endsWith('Failed') ? 'Warning' : 'Normal',
+  reason,
+  message,
+});
+
+/** Ours, and beside them those that users of the original operator know. */
+export const word: NonNullable<Kind['word']> = (announcements, status) => {
+  const [before, after] = [statusIn({ status: status.before }), statusIn({ status: status.after })];
+  return [
+    ...announcements,
+    ...[stateChanges, savepointChanges, controlChanges].flatMap((changes) => changes(before, after)),
+  ];
+};
+
+function stateChanges(before: Status, after: Status): Announcement[] {
+  const states = {
+    Cluster: [before.state, after.state],
+    Job: [before.components?.job?.state, after.components?.job?.state],
+  };
+  return Object.entries(states)
+    .filter(([, [from, to]]) => to && from !== to)
+    .map(([what, [from, to]]) =>
+      said('StatusUpdate', from ? `${what} status changed: ${from} -> ${to}` : `${what} status: ${to}`),
+    );
+}
+
+/** Of one that failed, the machine has told already. */
+function savepointChanges({ savepoint: before }: Status, { savepoint, components }: Status): Announcement[] {
+  const isSame = savepoint?.state === before?.state && savepoint?.triggerID === before?.triggerID;
+  if (!savepoint || isSame || savepoint.state === 'Failed') return [];
+  return savepoint.state === 'Succeeded'
+    ? [said('SavepointCreated', `Savepoint ${components?.job?.savepointLocation} was created`)]
+    : [said('SavepointTriggered', `Triggered a savepoint (${savepoint.triggerReason})`)];
+}
+
+function controlChanges({ control: before }: Status, { control }: Status): Announcement[] {
+  if (!control) return [];
+  const isNew = control.details?.request !== before?.details?.request;
+  const outcome = said(`Control${control.state}`, `${control.name}: ${control.message ?? control.state}`);
+  if (isNew) return [said('ControlRequested', `Requested ${control.name}`), outcome];
+  return control.state === before?.state ? [] : [outcome];
+}

@@ -1,0 +1,156 @@
+import { configFile, defaultLogFiles } from '../../flink/conf-folder.ts';
+import { isHighlyAvailable } from '../../flink/config.ts';
+import { compact } from '../../workload/compact.ts';
+import { labels as ourLabels, type Role } from '../../workload/labels.ts';
+import { gated } from '../../workload/launch.ts';
+import type { Scope, Strings } from '../../workload/model.ts';
+import { instanceNote, type RenderedObject } from '../../workload/object.ts';
+import { overlaid, type PodTemplate } from '../../workload/pod-template.ts';
+import { configMap, service, workload } from '../../workload/render.ts';
+import { podGroup } from './gang.ts';
+import { adoptedCluster, baseLabels, componentLabels, marks, type } from './names.ts';
+import type { Blueprint } from './pinned.ts';
+import { componentPod, submitterPod, trialPod } from './pods.ts';
+import { cleanupAfter } from './policy.ts';
+import { applicationArguments, submitScript } from './program.ts';
+import { clusterSettings, componentOf, namedPorts, replicasOf } from './settings.ts';
+import type { ComponentSpec, Spec } from './spec.ts';
+
+export function clusterObjects(blueprint: Blueprint, current: Spec): RenderedObject[] {
+  const { owner, placement, name, spec, version } = blueprint;
+  const scope = { ...owner, cluster: placement.cluster };
+  const labels = { ...baseLabels(name), [marks.revision]: `${owner.name}-${placement.cluster}` };
+  const logFiles = defaultLogFiles(version);
+  const files = configMap(
+    scope,
+    { name: `${name}-configmap`, labels },
+    {
+      ...logFiles,
+      'log4j-cli.properties': logFiles['log4j-console.properties'],
+      ...spec.logConfig,
+      ...configFile(clusterSettings(blueprint), version),
+      'submit-job.sh': submitScript,
+    },
+  );
+  if (placement.trial) {
+    const selector = { ...baseLabels(name), component: 'trial' };
+    return [
+      files,
+      workload(scope, {
+        kind: 'Deployment',
+        role: 'jobmanager',
+        name,
+        labels,
+        selector,
+        replicas: 1,
+        template: trialPod(blueprint),
+      }),
+    ];
+  }
+  const withoutWorkers = cleanupAfter(current, placement.ended) === 'DeleteTaskManager';
+  const workloads = [
+    jobManager(blueprint, scope, labels),
+    {
+      ...component(blueprint, 'taskmanager', scope, labels),
+      ...(withoutWorkers && { presence: 'withdrawn' as const }),
+    },
+    ...submitter(blueprint, scope, labels),
+  ];
+  // Pods that run may read the other operator's ConfigMap again, so it stays as it is.
+  if (blueprint.adopted && placement.cluster === adoptedCluster) return workloads;
+  // In Single mode the lasting Service is the cluster's own.
+  const endpoint = {
+    name: `${name}-jobmanager`,
+    labels,
+    selector: componentLabels(name, 'jobmanager'),
+    ports: namedPorts(spec, 'jobmanager'),
+    early: true,
+  };
+  return [files, ...(name === owner.name ? [] : [service(scope, endpoint)]), ...podGroup(blueprint), ...workloads];
+}
+
+function component(blueprint: Blueprint, role: Role, scope: Scope, labels: Strings): RenderedObject {
+  const { spec, name, owner } = blueprint;
+  const { podLabels, volumeClaimTemplates: claims = [] } = componentOf(spec, role);
+  const selector = { ...podLabels, ...componentLabels(name, role) };
+  const replicas = role === 'jobmanager' ? 1 : replicasOf(spec);
+  const parts = { role, name: `${name}-${role}`, labels: { ...selector, ...labels }, selector, replicas };
+  const template = componentPod(blueprint, role, [role]);
+  if (role === 'taskmanager' && spec.taskManager?.deploymentType === 'Deployment') {
+    return workload(scope, { ...parts, kind: 'Deployment', template: withEphemeralClaims(template, claims) });
+  }
+  // A claim outlives each cluster under its name, and goes with the resource. Under any other name none would find it again.
+  const ownerReferences = [{ apiVersion: type.apiVersion, kind: type.kind, name: owner.name, uid: owner.uid }];
+  const volumeClaimTemplates = claims.map(({ metadata, spec: claim }) => ({
+    metadata: { ...metadata, ownerReferences },
+    spec: claim,
+  }));
+  const retention = name !== owner.name &&
+    claims.length > 0 && { persistentVolumeClaimRetentionPolicy: { whenDeleted: 'Delete' } };
+  const more = {
+    serviceName: parts.name,
+    podManagementPolicy: 'Parallel',
+    ...compact({ volumeClaimTemplates }),
+    ...retention,
+  };
+  return workload(scope, { ...parts, kind: 'StatefulSet', template, more });
+}
+
+function withEphemeralClaims(
+  template: PodTemplate,
+  claims: NonNullable<ComponentSpec['volumeClaimTemplates']>,
+): PodTemplate {
+  const volumes = claims.map(({ metadata: { name, labels, annotations }, spec }) => ({
+    name,
+    ephemeral: { volumeClaimTemplate: { metadata: compact({ labels, annotations }), spec } },
+  }));
+  return overlaid(template, { spec: compact({ volumes }) });
+}
+
+function jobManager(blueprint: Blueprint, scope: Scope, labels: Strings): RenderedObject {
+  const { spec, name, placement, config } = blueprint;
+  if (placement.launch !== 'embedded') return component(blueprint, 'jobmanager', scope, labels);
+  const { podLabels, volumeClaimTemplates = [] } = componentOf(spec, 'jobmanager');
+  const selector = { ...podLabels, ...componentLabels(name, 'jobmanager'), [marks.jobId]: placement.job?.jobId ?? '' };
+  const pod = withEphemeralClaims(
+    componentPod(blueprint, 'jobmanager', applicationArguments(blueprint)),
+    volumeClaimTemplates,
+  );
+  // With HA the next JobManager goes on with the job. Without, it would start it anew from its old state.
+  const isHa = isHighlyAvailable(config);
+  const template = [pod, { spec: { restartPolicy: isHa ? 'OnFailure' : 'Never' } }, ...(isHa ? [] : [gated])].reduce(
+    overlaid,
+  );
+  const more = { backoffLimit: isHa ? 2 ** 31 - 1 : 0 };
+  return workload(scope, {
+    kind: 'Job',
+    role: 'jobmanager',
+    name: `${name}-jobmanager`,
+    labels: { ...selector, ...labels },
+    selector,
+    replicas: 1,
+    template,
+    more,
+  });
+}
+
+/** One for each job. It is not made again once the job is there: a restarted JobManager would take the job a second time. */
+function submitter(blueprint: Blueprint, scope: Scope, labels: Strings): RenderedObject[] {
+  const { spec, name, placement } = blueprint;
+  const { job, launch } = placement;
+  if (launch !== 'submitter' || !job || (job.accepted && blueprint.adopted && placement.cluster === adoptedCluster))
+    return [];
+  const selector = { ...spec.job?.podLabels, ...labels, [ourLabels.job]: job.jobId };
+  const template = overlaid(submitterPod(blueprint), { spec: { restartPolicy: 'Never' } });
+  const naming = { name: `${name}-job-submitter`, labels: selector, annotations: { [instanceNote]: job.jobId } };
+  const object = workload(scope, {
+    ...naming,
+    kind: 'Job',
+    role: 'submitter',
+    selector,
+    replicas: 1,
+    template,
+    more: { backoffLimit: 0 },
+  });
+  return [{ ...object, ...(job.accepted && { presence: 'spent' as const }) }];
+}

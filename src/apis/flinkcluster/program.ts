@@ -1,0 +1,136 @@
+import type { Launching, Mode } from '../../../machines/vocabulary/desired.ts';
+import { jobIdKey } from '../../flink/conf-folder.ts';
+import { fetchedJarName, pathInImage, shownUri } from '../../flink/jar-uri.ts';
+import { isBefore } from '../../flink/version.ts';
+import type { Placement, Release } from '../kind.ts';
+import { userLibraries } from '../shared/pods.ts';
+import type { Blueprint, Plan } from './pinned.ts';
+import { parallelismOf, portsOf } from './settings.ts';
+import type { JobSpec } from './spec.ts';
+
+/** Where a jar that is not in the image is put. Images for the first operators fetch it there by themselves. */
+export const downloads = '/opt/flink/job';
+
+export function pythonOf(job: JobSpec): Record<'file' | 'files' | 'module', string | undefined> {
+  return {
+    file: job.pyFile ?? job.pythonFile,
+    files: job.pyFiles ?? job.pythonFiles,
+    module: job.pyModule ?? job.pythonModule,
+  };
+}
+
+export function isPython(job: JobSpec): boolean {
+  const { file, module } = pythonOf(job);
+  return Boolean(file || module);
+}
+
+export function remoteJar({ jarFile = '', mode }: JobSpec): { uri: string; path: string } | undefined {
+  if (mode === 'Application' || !jarFile.includes('://') || pathInImage(jarFile)) return undefined;
+  return { uri: jarFile, path: `${downloads}/${shownUri(jarFile).split('/').at(-1)}` };
+}
+
+/** Whether a JobManager's own pod has all that the job's `main` needs. */
+function runsAnywhere(job: JobSpec): boolean {
+  if (job.mode === 'Application') return true;
+  const isOutOfReach = remoteJar(job) && !/^https?:/.test(job.jarFile ?? '');
+  return (
+    !isPython(job) &&
+    !isOutOfReach &&
+    !job.classPath?.length &&
+    !job.initContainers?.length &&
+    !job.volumeMounts?.length
+  );
+}
+
+/** Undefined for a job that the operator submits itself, which is the quickest. */
+export function launchOf({ spec: { job }, version }: Plan, mode: Mode): Launching | undefined {
+  if (!job) return undefined;
+  if (job.mode === 'Application') return mode === 'Single' ? 'embedded' : undefined;
+  // Before 1.12 Flink's client cannot be told the job's id.
+  const prefersRest = mode !== 'Single' || isBefore(version, 1, 12);
+  return prefersRest && runsAnywhere(job) ? undefined : 'submitter';
+}
+
+export function programOf(plan: Plan): Pick<Release, 'program' | 'plannedOn'> {
+  const job = plan.spec.job ?? {};
+  const { jarFile = '', className: entryClass = '', args = [], mode } = job;
+  const fetched = /^https?:/.test(jarFile) ? jarFile : remoteJar(job)?.path;
+  const source = mode === 'Application' ? '' : (fetched ?? jarFile);
+  const program = {
+    jar: fetchedJarName(source),
+    source,
+    entryClass,
+    args,
+    parallelism: parallelismOf(plan),
+    ...(mode === 'Application' && { libraries: userLibraries }),
+  };
+  if (mode !== 'Application' && (isPython(job) || job.classPath?.length)) return { program, plannedOn: 'nothing' };
+  return { program, plannedOn: runsAnywhere(job) ? undefined : 'trial' };
+}
+
+const flag = (name: string, value: string | number | undefined): string[] => (value ? [name, String(value)] : []);
+
+function stateFlags({ job }: Placement): string[] {
+  return [
+    ...flag('--fromSavepoint', job?.restorePath),
+    ...(job?.allowNonRestoredState ? ['--allowNonRestoredState'] : []),
+  ];
+}
+
+export function applicationArguments(blueprint: Blueprint): string[] {
+  const { placement, spec } = blueprint;
+  const { className, args = [] } = spec.job ?? {};
+  return [
+    'standalone-job',
+    `-Dparallelism.default=${parallelismOf(blueprint)}`,
+    ...stateFlags(placement),
+    ...flag('--job-id', placement.job?.jobId),
+    ...flag('--job-classname', className),
+    ...args,
+  ];
+}
+
+export const scriptPath = '/opt/flink-operator/submit-job.sh';
+
+function pythonFlags(job: JobSpec, jar: string | undefined): string[] {
+  const { file, files, module } = pythonOf(job);
+  return [
+    ...flag('--jarfile', jar),
+    ...flag('--python', file),
+    ...flag('--pyFiles', files),
+    ...flag('--pyModule', module),
+  ];
+}
+
+export function submitterArguments(blueprint: Blueprint): string[] {
+  const { placement, spec, name, version } = blueprint;
+  const job = spec.job ?? {};
+  const jar = remoteJar(job)?.path ?? (job.jarFile && (pathInImage(job.jarFile) ?? job.jarFile));
+  return [
+    'bash',
+    scriptPath,
+    ...flag('--jobmanager', `${name}-jobmanager:${portsOf(spec, 'jobmanager').ui}`),
+    `-D${jobIdKey}=${placement.job?.jobId}`,
+    ...flag('--class', job.className),
+    ...stateFlags(placement),
+    ...flag('--parallelism', parallelismOf(blueprint)),
+    // Flink 2 has no such flag, and never logs there.
+    ...(job.noLoggingToStdout && isBefore(version, 2, 0) ? ['--sysoutLogging'] : []),
+    ...(job.mode === 'Blocking' ? [] : ['--detached']),
+    ...(job.classPath ?? []).flatMap((url) => ['-C', url]),
+    ...(isPython(job) ? pythonFlags(job, jar) : [jar ?? '']),
+    ...(job.args ?? []),
+  ];
+}
+
+/** The pod is made only once the cluster has its slots, so there is nothing to wait for. */
+export const submitScript = `#!/usr/bin/env bash
+set -eu
+if [ -n "\${FLINK_JOB_JAR_URI:-}" ] && [ ! -f "$FLINK_JOB_JAR_PATH" ]; then
+  case "$FLINK_JOB_JAR_URI" in
+    http:* | https:*) curl --fail --silent --show-error --location --retry 2 --output "$FLINK_JOB_JAR_PATH" --url "$FLINK_JOB_JAR_URI" ;;
+    *) echo "There is no jar at $FLINK_JOB_JAR_PATH: fetch it in the image's entry point or an init container, or serve it over HTTP" >&2 && exit 1 ;;
+  esac
+fi
+exec "\${FLINK_HOME:-/opt/flink}/bin/flink" run "$@"
+`;

@@ -1,0 +1,122 @@
+import {
+  embeddedSettings,
+  jobIdKey,
+  moduleAccess,
+  restorePathKeys,
+  trialSettings,
+  without,
+} from '../../flink/conf-folder.ts';
+import {
+  defaultSettings,
+  type FlinkConfig,
+  identitySettings,
+  isHighlyAvailable,
+  toConfig,
+} from '../../flink/config.ts';
+import { mebibyte } from '../../flink/memory.ts';
+import { isBefore } from '../../flink/version.ts';
+import { compact } from '../../workload/compact.ts';
+import { type Role, roles } from '../../workload/labels.ts';
+import type { Port } from '../../workload/model.ts';
+import { parseQuantity, type Resources } from '../../workload/quantity.ts';
+import type { Blueprint, Plan } from './pinned.ts';
+import { type ComponentSpec, defaultPorts, type PodSpec, roleField, type Spec } from './spec.ts';
+
+const defaultResources = { requests: { cpu: '200m', memory: '512Mi' }, limits: { cpu: '2', memory: '2Gi' } };
+
+export function componentOf(spec: Spec, role: Role): ComponentSpec {
+  return spec[roleField[role]] ?? {};
+}
+
+export function resourcesOf({ resources = {} }: PodSpec): Resources {
+  return Object.keys(compact(resources)).length > 0 ? resources : defaultResources;
+}
+
+/** The limit or, where there is none, the request. */
+export function amountOf({ requests, limits }: Resources, name: string): number {
+  return parseQuantity(limits?.[name] ?? 0) || parseQuantity(requests?.[name] ?? 0) || 0;
+}
+
+export function portsOf<R extends Role>(spec: Spec, role: R): (typeof defaultPorts)[R] {
+  return { ...defaultPorts[role], ...componentOf(spec, role).ports };
+}
+
+export function namedPorts(spec: Spec, role: Role): Port[] {
+  return Object.entries(portsOf(spec, role)).map(([name, port]) => ({ name, port }));
+}
+
+export function replicasOf(spec: Spec): number {
+  return spec.taskManager?.replicas ?? 3;
+}
+
+export function slotsOf({ spec, config }: Plan): number {
+  const cpu = amountOf(resourcesOf(componentOf(spec, 'taskmanager')), 'cpu');
+  return Number(config['taskmanager.numberOfTaskSlots'] ?? Math.max(1, Math.floor(Math.ceil(cpu) / 2)));
+}
+
+export function parallelismOf(plan: Plan): number {
+  const { job } = plan.spec;
+  return job ? (job.parallelism ?? replicasOf(plan.spec) * slotsOf(plan)) : 0;
+}
+
+export function sizesByProcess({ version }: Plan): boolean {
+  return !isBefore(version, 1, 10);
+}
+
+function memorySettings(plan: Plan): FlinkConfig {
+  const entries = roles.flatMap((role) => {
+    const own = componentOf(plan.spec, role);
+    const { memoryProcessRatio = 80, memoryOffHeapRatio = 25, memoryOffHeapMin = '600M' } = own;
+    const bytes = amountOf(resourcesOf(own), 'memory');
+    const offHeap = Math.max(Math.ceil((bytes * memoryOffHeapRatio) / 100), parseQuantity(memoryOffHeapMin) ?? 0);
+    const [key, size] = sizesByProcess(plan)
+      ? ['memory.process.size', Math.ceil((bytes * memoryProcessRatio) / 100)]
+      : ['heap.size', bytes - offHeap];
+    return size > 0 ? [[`${role}.${key}`, `${Math.ceil(size / mebibyte)}m`]] : [];
+  });
+  return Object.fromEntries(entries) as FlinkConfig;
+}
+
+/** These follow from other fields, whatever flinkProperties says. */
+export function fixedSettings(spec: Spec, name: string): FlinkConfig {
+  const { rpc, blob, query, ui } = portsOf(spec, 'jobmanager');
+  return toConfig({
+    'jobmanager.rpc.address': `${name}-jobmanager`,
+    'jobmanager.rpc.port': rpc,
+    'blob.server.port': blob,
+    'query.server.port': query,
+    'rest.port': ui,
+  });
+}
+
+export function clusterSettings(blueprint: Blueprint): FlinkConfig {
+  const { spec, config, version, owner, placement, name } = blueprint;
+  const worker = portsOf(spec, 'taskmanager');
+  const isHa = isHighlyAvailable(config);
+  const settings = {
+    ...toConfig({
+      'taskmanager.numberOfTaskSlots': slotsOf(blueprint),
+      'taskmanager.rpc.port': worker.rpc,
+      'taskmanager.data.port': worker.data,
+      'queryable-state.server.ports': worker.query,
+      ...(isHa && { 'high-availability.jobmanager.port': portsOf(spec, 'jobmanager').rpc }),
+    }),
+    ...memorySettings(blueprint),
+    ...defaultSettings(config, version, owner.namespace),
+    ...without(config, (key) => restorePathKeys.includes(key) || key === jobIdKey),
+    ...moduleAccess(config, version),
+    ...fixedSettings(spec, name),
+    ...(isHa && identitySettings(haName(blueprint))),
+    ...(isHa && !spec.job && compact({ 'high-availability.cluster-id': config['high-availability.cluster-id'] })),
+    ...(placement.launch === 'embedded' && {
+      ...embeddedSettings,
+      ...(isHa && { 'job-result-store.delete-on-commit': 'false' }),
+    }),
+  };
+  return placement.trial ? trialSettings(settings) : settings;
+}
+
+/** Only a session cluster may find the HA data of the one before it. A job cluster's would bring the old job back. */
+export function haName({ spec, config, owner, placement }: Omit<Blueprint, 'name'>): string {
+  return spec.job ? `${owner.name}-${placement.cluster}` : (config['kubernetes.cluster-id'] ?? owner.name);
+}

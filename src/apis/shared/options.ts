@@ -1,0 +1,78 @@
+import { z } from 'zod';
+import { modes, type Policy } from '../../../machines/vocabulary/desired.ts';
+import type { FlinkConfig } from '../../flink/config.ts';
+import type { RestTls } from '../../flink/jobmanager.ts';
+import { isCertificateBundle, restTlsKey } from '../../flink/tls.ts';
+import type { Finding, Resource } from '../kind.ts';
+import { parse } from '../schema/parse.ts';
+import type { Findings } from './findings.ts';
+import { blueGreen, gatesOf } from './gates.ts';
+
+const truth = z.enum(['true', 'false']).transform((value) => value === 'true');
+
+const json = z.string().transform((written, context) => {
+  try {
+    return JSON.parse(written) as unknown;
+  } catch {
+    context.addIssue({ code: 'custom', message: 'is not JSON; write it like {"autoPromote": true}' });
+    return z.NEVER;
+  }
+});
+
+/** What a FlinkApplication says in its spec, another operator's kind says in these annotations. */
+export const optionAnnotations = {
+  'flink.k8s.io/deployment-mode': z.enum(modes).describe('`Single`, `Dual` or `BlueGreen`. Default `Single`.'),
+  'flink.k8s.io/blue-green': json
+    .pipe(blueGreen.partial())
+    .describe("Gates and promotion, as the JSON of a FlinkApplication's `spec.blueGreen`."),
+  'flink.k8s.io/preflight': truth.describe(
+    "`false` keeps the operator from running the job's `main` ahead of a release.",
+  ),
+  'flink.k8s.io/rehearsal': truth.describe('`false` turns off the rehearsal of a Dual or BlueGreen release.'),
+  'flink.k8s.io/rest-ca-bundle': z
+    .string()
+    .refine(isCertificateBundle, 'must be certificates in PEM, and no key')
+    .describe("With TLS on the REST port: the JobManager's certificate or its authority's, in PEM."),
+};
+
+export const modeAnnotation = 'flink.k8s.io/deployment-mode';
+const bundleAnnotation = 'flink.k8s.io/rest-ca-bundle';
+
+export interface Options {
+  policy: Pick<Policy, 'mode' | 'preflight' | 'rehearse' | 'gates' | 'holdReleases'>;
+  caBundle?: string;
+  errors: Finding[];
+}
+
+export function optionsOf({ annotations = {} }: Resource['metadata']): Options {
+  const errors: Finding[] = [];
+  function option<Name extends keyof typeof optionAnnotations>(
+    name: Name,
+  ): z.output<(typeof optionAnnotations)[Name]> | undefined {
+    if (annotations[name] === undefined) return undefined;
+    const result = parse<unknown>(optionAnnotations[name], annotations[name], ['metadata', 'annotations', name]);
+    errors.push(...result.errors);
+    return result.value as z.output<(typeof optionAnnotations)[Name]> | undefined;
+  }
+  const policy = {
+    mode: option(modeAnnotation) ?? 'Single',
+    preflight: option('flink.k8s.io/preflight') ?? true,
+    rehearse: option('flink.k8s.io/rehearsal') ?? true,
+    gates: gatesOf(option('flink.k8s.io/blue-green')),
+    holdReleases: false,
+  };
+  return { policy, caBundle: option(bundleAnnotation), errors };
+}
+
+export const aboutMode = (message: string): Finding => ({ path: ['metadata', 'annotations', modeAnnotation], message });
+
+export function restTlsFor(config: FlinkConfig, caBundle: string | undefined): RestTls | undefined {
+  return restTlsKey(config) ? { authorities: caBundle ? [caBundle] : [] } : undefined;
+}
+
+export function* tlsErrors(config: FlinkConfig, caBundle: string | undefined): Findings {
+  const key = restTlsKey(config);
+  if (!key || caBundle) return;
+  const message = `is required, since ${key} is on; give it the JobManager's certificate or its authority's, in PEM`;
+  yield { path: ['metadata', 'annotations', bundleAnnotation], message };
+}

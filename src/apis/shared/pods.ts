@@ -1,0 +1,64 @@
+import { type FlinkConfig, toConfig, withoutOverridden } from '../../flink/config.ts';
+import { reporterPort, reporterSettings } from '../../flink/reporter.ts';
+import type { FlinkVersion } from '../../flink/version.ts';
+import { compact } from '../../workload/compact.ts';
+import { mainContainer, type PodTemplate } from '../../workload/pod-template.ts';
+import { containerPorts, scraping } from '../../workload/render.ts';
+import { defaultsIn, type JobDefaults } from '../job-defaults.ts';
+import type { Placement, RenderOptions } from '../kind.ts';
+
+/** The operator's job defaults, as the lowest layer of a pod. */
+export function defaultsTemplate(given: JobDefaults = {}): PodTemplate {
+  const { labels, annotations, env, volumeMounts, containerSecurityContext, volumes, nodeSelector, tolerations } =
+    given;
+  const { imagePullSecrets, affinity, securityContext, priorityClassName, serviceAccount } = given;
+  const flink = { name: mainContainer, ...compact({ env, volumeMounts, securityContext: containerSecurityContext }) };
+  const settings = {
+    volumes,
+    nodeSelector,
+    tolerations,
+    imagePullSecrets,
+    affinity,
+    securityContext,
+    priorityClassName,
+  };
+  return {
+    metadata: compact({ labels, annotations }),
+    spec: { ...compact({ ...settings, serviceAccountName: serviceAccount?.name }), containers: [flink] },
+  };
+}
+
+/** The settings of the job defaults, under a resource's own. */
+export function withDefaultSettings(
+  own: FlinkConfig,
+  given: JobDefaults | undefined,
+  version: FlinkVersion | undefined,
+): FlinkConfig {
+  return {
+    ...(given?.prometheusReporter && reporterSettings(version)),
+    ...toConfig(withoutOverridden(given?.flinkConfig, own)),
+    ...own,
+  };
+}
+
+/** Marks a pod for Prometheus, if the job defaults turn Flink's reporter on. */
+export function reporterTemplate(config: FlinkConfig, given: JobDefaults | undefined): PodTemplate {
+  const { ports, labels, annotations } = scraping(given?.prometheusReporter ? reporterPort(config) : undefined);
+  return {
+    metadata: { labels, annotations },
+    spec: { containers: [{ name: mainContainer, ...compact({ ports: containerPorts(ports) }) }] },
+  };
+}
+
+export function pinnedDefaults(namespace: string, { jobDefaults = {} }: RenderOptions): { jobDefaults?: JobDefaults } {
+  return compact({ jobDefaults: defaultsIn(namespace, jobDefaults) });
+}
+
+/** In Single mode a cluster has the resource's own name. Any other runs beside one that has it. */
+export function clusterNameOf(name: string, { cluster, mode, trial }: Placement): string {
+  if (trial) return `${name}-trial-${cluster}`;
+  return mode === undefined || mode === 'Single' ? name : `${name}-${cluster}`;
+}
+
+/** Where application mode finds a job's libraries. */
+export const userLibraries = '/opt/flink/usrlib';

@@ -1,0 +1,40 @@
+import { sides } from '../../../machines/application/situation.ts';
+import type { Cause } from '../../../machines/vocabulary/observed.ts';
+import type { GateReport, Phase, Report, VersionReport } from '../../../machines/vocabulary/report.ts';
+import { compact } from '../../workload/compact.ts';
+import type { Figures, JobFigures, Resource } from '../kind.ts';
+
+const year10000 = Date.UTC(10_000, 0);
+
+/** RFC 3339 in whole seconds. Flink says -1 for "never", and a time that the API server would refuse is left out. */
+export function timestamp(ms: number | undefined): string | undefined {
+  return ms !== undefined && ms >= 0 && ms < year10000 ? `${new Date(ms).toISOString().slice(0, 19)}Z` : undefined;
+}
+
+/** The version that the top-level fields describe. */
+export function foremost({ live, candidate }: Report): VersionReport | undefined {
+  if (!live) return candidate;
+  return candidate?.job && (live.job?.ended ?? true) ? candidate : live;
+}
+
+export function addedStatus(report: Report): { phase: Phase; jobs?: object[]; gates?: GateReport[] } {
+  const jobs = sides.flatMap((side) => report[side]?.job ?? []);
+  const figures = jobs.map(({ id, health, state, tasks }) =>
+    compact({ id, health, state, runningTasks: tasks?.running, totalTasks: tasks?.total }),
+  );
+  return { phase: report.phase, ...compact({ jobs: figures, gates: report.gates }) };
+}
+
+/** The API server has checked status against the schema. */
+export function addedFigures({ status }: Resource): Figures {
+  const {
+    phase,
+    gates = [],
+    jobs = [],
+  } = (status ?? {}) as { phase?: string; gates?: GateReport[]; jobs?: (JobFigures & { id: string })[] };
+  return { phase, gates, jobs: Object.fromEntries(jobs.map(({ id, ...figures }) => [id, figures])) };
+}
+
+export function faultIn({ conditions }: Report): Cause | undefined {
+  return conditions.find(({ type, status }) => type === 'Degraded' && status === 'True');
+}

@@ -1,0 +1,67 @@
+import { flinkStateSnapshot } from '../../apis/apache/snapshot.ts';
+import { apis, kinds } from '../../apis/index.ts';
+import { crdCategory, type Kind, type SnapshotApi } from '../../apis/kind.ts';
+import { messageOf } from '../../controller/json.ts';
+import type { Clock, Log } from '../../controller/ports.ts';
+import { defaultTuning, retryDelay } from '../../controller/tuning.ts';
+import { isRefusal, type ResourceType, resourceTypes } from '../../kube/api.ts';
+import { Connection } from '../../kube/connection.ts';
+import { categoriesOf } from '../../kube/discovery.ts';
+import type { ObjectKind } from '../../workload/object.ts';
+import type { Settings } from './settings.ts';
+import { StartupError } from './startup-error.ts';
+
+/** What the operator is told to serve, as far as the cluster has our CRD for it. */
+export interface Served {
+  kinds: Kind[];
+  snapshots?: SnapshotApi;
+  /** The kinds of object that they create and that the cluster has. */
+  children: ObjectKind[];
+}
+
+const install = 'Install the CRDs: kubectl apply --server-side --force-conflicts -f deploy/crds/';
+
+/** Keeps asking through an outage of the API server. Throws a StartupError if there is nothing to serve. */
+export async function discoverServed(
+  connection: Connection,
+  settings: Settings,
+  { log, clock }: { log: Log; clock: Clock },
+): Promise<Served> {
+  async function categories(type: ResourceType): Promise<string[] | undefined> {
+    for (let failures = 1; ; failures++) {
+      try {
+        return await categoriesOf(connection, type);
+      } catch (error) {
+        if (isRefusal(error, 401, 403)) {
+          throw new StartupError(
+            `The API server does not accept the operator's credentials (${error.message}). Renew them.`,
+          );
+        }
+        log.warn('The API server has not said what it serves', { error: messageOf(error) });
+        await new Promise<void>((resolve) => clock.after(retryDelay(defaultTuning, failures), resolve));
+      }
+    }
+  }
+
+  const wanted = apis({}).filter(({ type }) => settings.kinds?.includes(type.kind) ?? true);
+  const found = await Promise.all(wanted.map(({ type }) => categories(type)));
+  const names = wanted.filter((_, index) => found[index]?.includes(crdCategory)).map(({ type }) => type.kind);
+  const missing = wanted.flatMap(({ type }, index) =>
+    names.includes(type.kind)
+      ? []
+      : `${type.kind} (${found[index] ? "its CRD is another operator's" : 'it has no CRD'})`,
+  );
+  const snapshots = names.includes(flinkStateSnapshot.type.kind) ? flinkStateSnapshot : undefined;
+  const served = kinds({ ...settings.render, withoutSnapshots: !snapshots }).filter(
+    ({ type, host }) => names.includes(type.kind) && (!host || names.includes(host.kind)),
+  );
+  if (served.length === 0) {
+    throw new StartupError(
+      `There is nothing to serve: ${missing.join(', ') || 'these kinds need FlinkDeployment'}. ${install}`,
+    );
+  }
+  if (missing.length > 0) log.warn('Some kinds are not served', { kinds: missing, wayOut: `${install}, and restart` });
+  const children = [...new Set(served.flatMap((kind) => kind.children))];
+  const hasVolcano = children.includes('PodGroup') && (await categories(resourceTypes.PodGroup));
+  return { kinds: served, snapshots, children: children.filter((kind) => kind !== 'PodGroup' || hasVolcano) };
+}

@@ -1,0 +1,67 @@
+// What pods tell of a job that they start: an embedded one, or one that has a submitter.
+import type { Job, Version } from '../../../machines/vocabulary/memory.ts';
+import type { Cause, JobFacts } from '../../../machines/vocabulary/observed.ts';
+import { judgeLog } from '../../flink/programs.ts';
+import type { KubeObject } from '../../kube/api.ts';
+import { labelOf } from '../context.ts';
+import { flinkContainer, statusOf } from './pods.ts';
+
+const jobManagers = (pods: KubeObject[]): KubeObject[] => pods.filter((pod) => labelOf(pod, 'role') === 'jobmanager');
+
+function hasStarted(pod: KubeObject): boolean {
+  const { state, lastState, restartCount = 0 } = flinkContainer(pod) ?? {};
+  return restartCount > 0 || (state?.running ?? state?.terminated ?? lastState?.terminated) !== undefined;
+}
+
+/** The tokens that JobManagers will have once they start. */
+export function unstartedHosts(pods: KubeObject[]): string[] {
+  return jobManagers(pods)
+    .filter((pod) => !hasStarted(pod) && !pod.metadata.deletionTimestamp && statusOf(pod).phase !== 'Failed')
+    .map(({ metadata }) => `${metadata.uid}/0`);
+}
+
+export function isHeld(pods: KubeObject[]): boolean {
+  return jobManagers(pods).some((pod) => statusOf(pod).conditions?.some(({ reason }) => reason === 'SchedulingGated'));
+}
+
+/** A host that has vanished may have done anything before. */
+export function isUntouched(pods: KubeObject[], hosts: string[]): boolean {
+  const present = jobManagers(pods);
+  return (
+    !present.some(hasStarted) &&
+    hosts.every((host) => present.some(({ metadata }) => host.startsWith(`${metadata.uid}/`)))
+  );
+}
+
+/** Being killed is no verdict on the job. */
+const signalled = new Set([129, 130, 137, 143]);
+
+/** Why the process that was to start the job gave up. */
+export function refusalIn(pods: KubeObject[], { launch }: Version, job: Job, args: string[]): Cause | undefined {
+  const starters = launch === 'embedded' ? jobManagers(pods) : pods.filter((pod) => labelOf(pod, 'job') === job.id);
+  for (const pod of starters) {
+    const { state, lastState } = flinkContainer(pod) ?? {};
+    const exit = state?.terminated ?? lastState?.terminated;
+    const subject = `pod ${pod.metadata.name}`;
+    if (!exit && launch === 'submitter' && statusOf(pod).phase === 'Failed') {
+      return {
+        reason: 'SubmitterFailed',
+        message: `${subject} failed before it submitted the job; see kubectl describe`,
+      };
+    }
+    if (!exit || (signalled.has(exit.exitCode) && launch === 'embedded' && exit.reason !== 'OOMKilled')) continue;
+    const { reason, message } = judgeLog(exit.message ?? exit.reason ?? '', args);
+    return { reason, message: `${subject} exited with code ${exit.exitCode}: ${message}` };
+  }
+  return undefined;
+}
+
+/** An embedded job that cannot be given its state is listed as failed. */
+export function refusedState({ failures }: JobFacts): Cause | undefined {
+  const { reason, message } = judgeLog(failures?.rootCause ?? '', []);
+  return reason === 'StateNotFound' || reason === 'StateIncompatible' ? { reason, message } : undefined;
+}
+
+export function isLeavingJobManager(pod: KubeObject): boolean {
+  return labelOf(pod, 'role') === 'jobmanager' && pod.metadata.deletionTimestamp !== undefined;
+}

@@ -1,0 +1,42 @@
+import { isRefusal } from '../../kube/api.ts';
+import { type Controller, newer, withFields } from '../controller.ts';
+import { messageOf } from '../json.ts';
+import { keyOf, nameOf } from '../keys.ts';
+import type { Ports } from '../ports.ts';
+import { KeyQueue } from '../queue.ts';
+import { defaultTuning, retryDelay, type Tuning } from '../tuning.ts';
+import type { Desk } from './desk.ts';
+import { runSnapshotPass } from './pass.ts';
+
+/** Keeps every snapshot resource moving. `byKind` has the ports of each kind that one can refer to. */
+export function startSnapshotController(byKind: Ports[], settings: Partial<Tuning> = {}): Controller | undefined {
+  const [ports] = byKind;
+  if (!ports?.snapshots) return undefined;
+  const { api, resources } = ports.snapshots;
+  const tuning = { ...defaultTuning, ...settings };
+  const desks = new Map<string, Desk>();
+  const queue = new KeyQueue(ports.clock, work);
+
+  async function work(key: string): Promise<number | undefined> {
+    const cached = resources.get(nameOf(key));
+    if (desks.get(key)?.uid !== cached?.metadata.uid) desks.delete(key);
+    if (!cached || !ports) return undefined;
+    const log = withFields(ports.log, { snapshot: cached.metadata.name, namespace: cached.metadata.namespace });
+    const site = { ports: { ...ports, log }, tuning, wake: () => queue.add(key) };
+    const desk = desks.get(key) ?? { uid: cached.metadata.uid, site, byKind, api, failures: 0 };
+    desks.set(key, desk);
+    try {
+      const delay = await runSnapshotPass(desk, newer(cached, desk.latest));
+      desk.failures = 0;
+      if (delay === undefined) desk.subject = undefined;
+      return delay;
+    } catch (error) {
+      if (!isRefusal(error, 404, 409)) log.error('A pass failed', { error: messageOf(error) });
+      return retryDelay(tuning, ++desk.failures);
+    }
+  }
+
+  resources.onChange(({ metadata }) => queue.add(keyOf(metadata)));
+  for (const { metadata } of resources.all()) queue.add(keyOf(metadata));
+  return { stop: () => queue.stop(), queueDepth: () => queue.depth };
+}

@@ -1,0 +1,96 @@
+import { randomBytes } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { setting } from '../config.ts';
+import type { JobSummary, Rehearsal, Verdict } from '../jobmanager.ts';
+import { cancelJob, findJob, listJobs } from '../jobs.ts';
+import { runProgram } from '../programs.ts';
+import { Rest } from '../rest.ts';
+import { readSavepoint, triggerSavepoint } from '../savepoints.ts';
+import { readSettings } from '../settings.ts';
+import { askHelper, withHelper } from './call.ts';
+
+/** A rehearsal's jobs are known by this start of their ids, also to an operator that did not start them. */
+const ID_PREFIX = '00000000feedface';
+const PATIENCE_MS = 45_000;
+const POLL_MS = 25;
+const ENDED = ['FINISHED', 'FAILED', 'CANCELED'];
+const STORE_TROUBLE = /IOException|AccessDenied|UnsupportedFileSystem|Failed to create/;
+
+const isRehearsal = ({ id }: JobSummary): boolean => id.startsWith(ID_PREFIX);
+
+/** Loads the classes that a restore needs, so that the real job does not wait for them while the stream is down. */
+export async function rehearse(rest: Rest, rehearsal: Rehearsal): Promise<Verdict> {
+  const root =
+    rehearsal.savepointDirectory ?? setting(Object.fromEntries(await readSettings(rest)), 'savepointDirectory');
+  const folder = root && `${root.replace(/\/+$/, '')}/rehearsal-${rehearsal.owner}`;
+  const verdict = await withHelper(rest, async (jar) => {
+    const stage = { rest, jar, deadline: performance.now() + PATIENCE_MS, ...rehearsal };
+    try {
+      await endRehearsals(stage);
+      return await play(stage, folder);
+    } finally {
+      await endRehearsals({ ...stage, deadline: performance.now() + PATIENCE_MS });
+      if (folder) await askHelper(rest, jar, 'clear-rehearsal', [['folder', folder]]);
+    }
+  }).catch(() => undefined);
+  // A job of ours that is still there holds slots, so this must not pass.
+  if (await anyRuns(rest)) throw new Error('The rehearsal has not ended');
+  return verdict ?? { accepted: true };
+}
+
+interface Stage extends Rehearsal {
+  rest: Rest;
+  jar: string;
+  deadline: number;
+}
+
+async function play(stage: Stage, directory: string | undefined): Promise<Verdict> {
+  const { rest, native } = stage;
+  const jobId = await run(stage);
+  if (!directory) return { accepted: true };
+  const id = randomBytes(16).toString('hex');
+  const { requestId = id } = await triggerSavepoint(rest, { jobId, id, stop: true, native, directory });
+  const savepoint = await poll(stage, async () => {
+    const status = await readSavepoint(rest, jobId, requestId);
+    return status?.status === 'running' ? undefined : status;
+  });
+  if (savepoint.status === 'completed') await run(stage, savepoint.path);
+  if (savepoint.status === 'completed' || !STORE_TROUBLE.test(savepoint.message)) return { accepted: true };
+  const message = `The new cluster cannot write a savepoint: ${savepoint.message}. Correct the savepoint directory, or its pods' volumes and rights`;
+  return { accepted: false, reason: 'StoreUnwritable', message };
+}
+
+async function run(stage: Stage, restorePath?: string): Promise<string> {
+  const { rest, jar, parallelism } = stage;
+  const jobId = ID_PREFIX + randomBytes(8).toString('hex');
+  const program = { jar, entryClass: '', args: ['rehearse'], parallelism };
+  const verdict = await runProgram(rest, program, { jobId, restorePath, allowNonRestoredState: false });
+  if (!verdict.accepted) throw new Error(verdict.message);
+  await poll(stage, async () => {
+    const { state = '', tasks } = (await findJob(rest, jobId)) ?? {};
+    if (ENDED.includes(state)) throw new Error(`The rehearsal is ${state}`);
+    return tasks && tasks.total > 0 && tasks.running === tasks.total ? true : undefined;
+  });
+  return jobId;
+}
+
+async function anyRuns(rest: Rest): Promise<boolean> {
+  return (await listJobs(rest)).some((job) => isRehearsal(job) && !ENDED.includes(job.state));
+}
+
+async function endRehearsals(stage: Stage): Promise<void> {
+  const { rest } = stage;
+  for (const job of (await listJobs(rest)).filter(isRehearsal)) {
+    if (!ENDED.includes(job.state)) await cancelJob(rest, job.id);
+  }
+  await poll(stage, async () => ((await anyRuns(rest)) ? undefined : true));
+}
+
+async function poll<T>({ deadline }: Stage, probe: () => Promise<T | undefined>): Promise<T> {
+  for (let pauseMs = POLL_MS; performance.now() < deadline; pauseMs *= 1.15) {
+    const answer = await probe();
+    if (answer !== undefined) return answer;
+    await sleep(pauseMs);
+  }
+  throw new Error('The rehearsal took too long');
+}

@@ -1,0 +1,22 @@
+import { isRefusal, type ResourceType } from './api.ts';
+import { Connection } from './connection.ts';
+import { send } from './transport.ts';
+
+interface Group {
+  resources?: { name: string; categories?: string[] }[];
+}
+
+/** The categories of a type, or undefined if the cluster does not serve it. Any user may ask. */
+export async function categoriesOf(
+  connection: Connection,
+  { apiVersion, plural }: ResourceType,
+): Promise<string[] | undefined> {
+  try {
+    const group = (await send(connection, { method: 'GET', path: `/apis/${apiVersion}`, deadlineMs: 15_000 })) as Group;
+    const found = group.resources?.find(({ name }) => name === plural);
+    return found && (found.categories ?? []);
+  } catch (error) {
+    if (isRefusal(error, 404)) return undefined;
+    throw error;
+  }
+}

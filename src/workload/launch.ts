@@ -1,0 +1,47 @@
+import { compact } from './compact.ts';
+import { isObject } from './json.ts';
+import { launchGate } from './labels.ts';
+import type { Strings } from './model.ts';
+import { mainContainer, type PodTemplate, withoutRequests } from './pod-template.ts';
+import { readinessProbe } from './render.ts';
+
+const marker = 'flink-launch';
+
+/**
+ * Kubernetes restarts a Deployment's containers, and an embedded job would then run again from the state that it first
+ * started from. So a second start only waits, which also keeps the first one's log and exit code.
+ */
+const startOnce = `if mkdir /${marker}/started 2>/dev/null; then exec "$@"; fi
+echo "This JobManager has run its job before. The operator replaces it, and the job goes on from its newest state."
+trap exit TERM; sleep infinity & wait`;
+
+/** For the pod of an embedded job with no HA. A pod that takes its place stays unscheduled. */
+export const gated: PodTemplate = { spec: { schedulingGates: [{ name: launchGate }] } };
+
+export function startedOnce(command: string[]): PodTemplate {
+  const flink = {
+    name: mainContainer,
+    command: ['bash', '-c', startOnce, 'start-once', ...command],
+    volumeMounts: [{ name: marker, mountPath: `/${marker}` }],
+  };
+  return { spec: { volumes: [{ name: marker, emptyDir: {} }], containers: [flink] } };
+}
+
+/** Makes a pod one that only answers questions, and fits beside the live pods, whose labels are given. */
+export function asTrial(template: PodTemplate, rest: { port: number; overTls: boolean }, beside: Strings): PodTemplate {
+  const { affinity, containers = [], hostNetwork: _, topologySpreadConstraints: __, ...spec } = template.spec ?? {};
+  const [flink = { name: mainContainer }, ...sidecars] = containers;
+  const { livenessProbe: _liveness, startupProbe: _startup, lifecycle: _hooks, ...kept } = flink;
+  // A volume that one node at a time can mount is where the live pods are.
+  const podAffinityTerm = { labelSelector: { matchLabels: beside }, topologyKey: 'kubernetes.io/hostname' };
+  const podAffinity = { preferredDuringSchedulingIgnoredDuringExecution: [{ weight: 100, podAffinityTerm }] };
+  return withoutRequests({
+    metadata: template.metadata,
+    spec: {
+      ...spec,
+      terminationGracePeriodSeconds: 1,
+      affinity: { ...compact({ nodeAffinity: isObject(affinity) ? affinity.nodeAffinity : undefined }), podAffinity },
+      containers: [{ ...kept, readinessProbe: readinessProbe(rest.port, rest.overTls) }, ...sidecars],
+    },
+  });
+}
