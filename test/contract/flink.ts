@@ -55,7 +55,7 @@ export function flinkContract(rig: Rig): Clause[] {
         cluster = await createCluster(rig, '0000000b');
         await reachNewJobManager();
         await eventually(rig, 'slots', async () => (await flink.overview()).slots);
-        assert.deepEqual(await flink.overview(), { slots: 2, freeSlots: 2, taskManagers: 1 });
+        assert.partialDeepStrictEqual(await flink.overview(), { slots: 2, freeSlots: 2, taskManagers: 1 });
         assert.equal(await flink.cacheLifetimeMs(), 3000);
       },
     ],

@@ -1,10 +1,9 @@
-import { requestAnnotations } from '../../src/apis/flinkapplication/names.ts';
+import { requestAnnotations } from '../../src/apis/shared/annotations.ts';
 import type { Caches } from '../../src/controller/ports.ts';
 import { labels, type Role } from '../../src/workload/labels.ts';
 import type { Pod } from './model/pods.ts';
 import type { Trouble } from './model/world.ts';
-import { kind } from './operator.ts';
-import { broughtSavepoint, name, releaseOf, type ReleaseKind } from './releases.ts';
+import { baseSpec, broughtSavepoint, name, namespace, type ReleaseKind, releaseOf } from './releases.ts';
 import type { Stage } from './stage.ts';
 
 /** Which of two clusters or jobs is hit. With only one, both mean it. */
@@ -13,7 +12,7 @@ type Age = 'oldest' | 'newest';
 const aged = <T>(things: T[], age: Age): T | undefined => things.at(age === 'oldest' ? 0 : -1);
 
 function podOf(stage: Stage, role: Role, age: Age): Pod | undefined {
-  const pods = stage.api.list('Pod', { [labels.application]: name, [labels.role]: role });
+  const pods = stage.api.list('Pod', { [labels.application]: stage.dialect.host?.name ?? name, [labels.role]: role });
   const ranks = [...stage.clusters.keys()];
   const rank = ({ metadata }: (typeof pods)[number]): number => ranks.indexOf(metadata.labels![labels.cluster]!) >>> 0;
   const staying = pods.filter(({ metadata }) => !metadata.deletionTimestamp).sort((a, b) => rank(a) - rank(b));
@@ -31,7 +30,7 @@ function versionOf({ api, resource }: Stage, age: Age): string {
 
 function annotate(stage: Stage, request: keyof typeof requestAnnotations, version = '00000000'): void {
   const annotations = { [requestAnnotations[request]]: version };
-  if (stage.resource) stage.api.patch(kind.type.kind, name, { metadata: { annotations } });
+  if (stage.resource) stage.api.patch(stage.kindName, name, { metadata: { annotations } });
 }
 
 const users = {
@@ -55,14 +54,45 @@ const users = {
     stage.apply({ savepoints: { intervalSeconds: 4, ...savepoints } });
     stage.cureAfter(ms, () => stage.resource && stage.apply({ savepoints: { intervalSeconds: null } }));
   },
+  snapshot(stage: Stage, what: 'savepoint' | 'checkpoint') {
+    const spec = { jobReference: { kind: stage.kindName, name }, [what]: {}, backoffLimit: 1 };
+    stage.api.create('FlinkStateSnapshot', { metadata: { name: `snapshot-${++stage.releases}`, namespace }, spec });
+  },
+  deleteSnapshot: (stage: Stage, age: Age) =>
+    stage.api.delete('FlinkStateSnapshot', aged(stage.api.list('FlinkStateSnapshot'), age)?.metadata.name ?? ''),
+  /** Changes the session cluster that the job runs on, if there is one. */
+  editHost(stage: Stage, changes: object = { restartNonce: ++stage.releases }) {
+    const { host } = stage.dialect;
+    if (host && stage.api.get(host.kind.type.kind, host.name))
+      stage.api.patch(host.kind.type.kind, host.name, { spec: changes });
+  },
+  abortHost({ api, dialect: { host } }: Stage) {
+    const trial = api.list('Deployment', { [labels.application]: host!.name }).at(-1)!;
+    api.patch(host!.kind.type.kind, host!.name, {
+      metadata: { annotations: { [requestAnnotations.abort]: trial.metadata.labels![labels.cluster] } },
+    });
+  },
+  /** Creates a second application, or releases it anew. */
+  neighbour(stage: Stage) {
+    const [object, spec] = [
+      stage.api.get(stage.kindName, 'neighbour'),
+      { ...baseSpec, restartNonce: String(++stage.releases) },
+    ];
+    if (object) stage.api.replace(stage.kindName, { ...object, spec });
+    else stage.api.create(stage.kindName, { metadata: { name: 'neighbour', namespace }, spec });
+  },
+  editJob: (stage: Stage, job: object) => stage.apply({}, { job }),
+  deleteHost: ({ api, dialect: { host } }: Stage) => api.delete(host!.kind.type.kind, host!.name),
   promote: (stage: Stage) => annotate(stage, 'promote', versionOf(stage, 'newest')),
   abort: (stage: Stage) => annotate(stage, 'abort', versionOf(stage, 'newest')),
   retry: (stage: Stage) => annotate(stage, 'retry', stage.resource?.status?.failedDeployHash),
   tearDown: (stage: Stage, age: Age) => stage.apply({ tearDownVersionHash: versionOf(stage, age) }),
-  delete: (stage: Stage) => stage.api.delete(kind.type.kind, name),
+  delete: (stage: Stage) => stage.api.delete(stage.kindName, name),
   /** Deletes the resource over the operator's head, and creates another of its name. */
   recreate(stage: Stage) {
-    if (stage.resource) stage.api.erase(stage.resource);
+    // Nothing but its finalizer ends a job on a session cluster.
+    if (stage.dialect.host) return;
+    if (stage.resource) stage.api.erase(stage.api.get(stage.kindName, name)!);
     stage.apply({});
   },
 };
@@ -90,7 +120,9 @@ const operatorFaults = {
     stage.cureAfter(ms, () => stage.operators.some((other) => other.alive && other !== rival) && rival.die());
   },
   deafWatch(stage: Stage, watch: keyof Caches, ms: number) {
-    const cache = stage.operators.findLast(({ alive }) => alive)?.caches[watch];
+    const cache = stage.operators.findLast(({ alive }) => alive)?.caches[
+      watch === 'resources' ? stage.kindName : watch
+    ];
     cache?.deafen();
     stage.cureAfter(ms, () => cache?.relist());
   },

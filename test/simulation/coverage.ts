@@ -1,6 +1,8 @@
 import { type AnyStateNode, assign } from 'xstate';
 import { applicationMachine } from '../../machines/application/machine.ts';
 import { savepointMachine } from '../../machines/savepoints/machine.ts';
+import { sessionMachine } from '../../machines/session/machine.ts';
+import { snapshotMachine } from '../../machines/snapshot/machine.ts';
 
 function nodesUnder(node: AnyStateNode): AnyStateNode[] {
   return [node, ...Object.values(node.states).flatMap(nodesUnder)];
@@ -14,10 +16,12 @@ function guardName(guard: unknown): string {
 /** Marks every transition of the machines. The set that it returns holds those that have not been taken since. */
 export function untakenTransitions(): Set<string> {
   const untaken = new Set<string>();
-  for (const node of [applicationMachine, savepointMachine].flatMap(({ root }) => nodesUnder(root))) {
+  for (const node of [applicationMachine, savepointMachine, sessionMachine, snapshotMachine].flatMap(({ root }) =>
+    nodesUnder(root),
+  )) {
     for (const transition of [...[...node.transitions.values()].flat(), ...(node.always ?? [])]) {
       const event = transition.eventType.replace(/^xstate\.done.*/, 'done') || 'always';
-      const name = `${node.path.join('.')}: ${event}${guardName(transition.guard)}`;
+      const name = `${[node.machine.id, ...node.path].join('.')}: ${event}${guardName(transition.guard)}`;
       if (untaken.has(name)) throw new Error(`Two transitions are named "${name}", so the second is never taken`);
       untaken.add(name);
       const mark = assign(() => {

@@ -158,6 +158,7 @@ export const fields: Record<string, Field> = {
   deploymentMode: two('BlueGreen', 'Dual', { shownBy: release }),
   ...under('blueGreen', blueGreenFields),
   preflight: two(false, true, { shownBy: [['release', 'missingJar']] }),
+  rehearsal: two(false, true, { shownBy: releaseWith('readOnlyStore') }),
   restartPolicy: two('Never', 'OnFailure', { shownBy: [['failJob', 'newest', 'forGood']] }),
   deleteMode: two('ForceCancel', 'None', { shownBy: [['delete']] }),
   savepointPath: savepoint,

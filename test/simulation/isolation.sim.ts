@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'mocha';
 import type { Kind } from '../../src/apis/kind.ts';
-import { kind } from './operator.ts';
+import { kind } from './dialects/index.ts';
 import { play, type Story } from './play.ts';
 import { baseSpec, namespace } from './releases.ts';
 import { conditionOf, type Resource, type Stage } from './stage.ts';

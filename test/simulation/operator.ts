@@ -1,39 +1,18 @@
-import { flinkApplication } from '../../src/apis/flinkapplication/index.ts';
-import type { Kind, Reading } from '../../src/apis/kind.ts';
-import { startController, type Tuning } from '../../src/controller/controller.ts';
+import { flinkStateSnapshot } from '../../src/apis/apache/snapshot.ts';
+import type { Kind } from '../../src/apis/kind.ts';
+import { startControllers } from '../../src/controller/all.ts';
+import type { Tuning } from '../../src/controller/controller.ts';
+import { hostKey, snapshotKey } from '../../src/controller/keys.ts';
 import type { Caches, Clock, Monitor, Ports } from '../../src/controller/ports.ts';
+import { Turns } from '../../src/controller/turns.ts';
 import type { JobManagerAddress } from '../../src/flink/jobmanager.ts';
 import { KubeError, type KubeObject } from '../../src/kube/api.ts';
-import type { RenderedObject } from '../../src/workload/object.ts';
+import { renderedKinds } from '../../src/workload/object.ts';
 import type { Watcher } from './model/api-server.ts';
 import { Cache } from './model/cache.ts';
 import { dispatcherAt, jobManagerClient, type SendToFlink } from './model/dispatcher.ts';
 import type { Random } from './model/random.ts';
 import type { World } from './model/world.ts';
-
-const realKind = flinkApplication({ ingressUrlFormat: '{{$jobCluster}}.flink.test' });
-
-const readings = new Map<string, Reading>();
-
-/** Reading and rendering are pure and would take a sixth of a run, so each is done once. */
-export const kind: Kind = {
-  ...realKind,
-  read(resource) {
-    const {
-      metadata: { name, labels, annotations },
-      spec,
-    } = resource;
-    const key = JSON.stringify([name, labels, annotations, spec]);
-    if (readings.size > 5000) readings.clear();
-    if (!readings.has(key)) readings.set(key, realKind.read(resource));
-    return readings.get(key)!;
-  },
-  release(owner, pinned) {
-    const release = realKind.release(owner, pinned);
-    const rendered: Record<string, RenderedObject[]> = {};
-    return { ...release, clusterObjects: (place) => (rendered[place.cluster] ??= release.clusterObjects(place)) };
-  },
-};
 
 /** Shorter than the defaults, so that a run meets its deadlines within few passes. */
 export const tuning = {
@@ -57,12 +36,20 @@ export interface OperatorOptions {
   random: Random;
   /** Its timers fire no sooner than this, as on a busy machine. Coarse ones make a run cheap. */
   timerGrainMs: number;
-  kind?: Kind;
+  kinds: Kind[];
+  maxReleases?: number;
+}
+
+interface Pass {
+  since: number;
+  over: boolean;
+  recorded: KubeObject[];
 }
 
 /** One process of the operator: the real controller, behind ports that can fail and die. */
 export class Operator {
-  readonly caches: Record<keyof Caches, Cache>;
+  /** By the name of their kind. */
+  readonly caches: Record<string, Cache> = {};
   alive = true;
   clockOffsetMs = 0;
   /** It dies when it sends the act with this number. If `lands`, the request is still served. */
@@ -71,36 +58,45 @@ export class Operator {
   readonly #world: World;
   readonly #options: OperatorOptions;
   readonly #watcher: Watcher;
-  /** When the pass under way began, as far as is known, and the statuses that it wrote. */
-  #pass = { since: 0, over: false, recorded: [] as KubeObject[] };
+  /** By resource: when the pass under way began, as far as is known, and the statuses that it wrote. */
+  readonly #passes = new Map<string, Pass>();
 
   constructor(world: World, options: OperatorOptions) {
     this.#world = world;
     this.#options = options;
-    const watch = (name: string): Cache => new Cache(world.api, name);
-    this.caches = {
-      resources: watch(kind.type.kind),
-      Pod: watch('Pod'),
-      Deployment: watch('Deployment'),
-      Service: watch('Service'),
-      Ingress: watch('Ingress'),
-      ConfigMap: watch('ConfigMap'),
-      PodDisruptionBudget: watch('PodDisruptionBudget'),
+    const watch = (kind: string, keyOf?: (object: KubeObject) => string) =>
+      (this.caches[kind] = new Cache(world.api, kind, keyOf));
+    for (const child of ['Pod', ...renderedKinds]) watch(child);
+    const children = { ...this.caches } as unknown as Caches;
+    const peers = options.kinds.map((kind) => ({
+      kind,
+      resources: watch(kind.type.kind, (each) => hostKey(kind, each)),
+    }));
+    const api = flinkStateSnapshot;
+    const snapshots = { api, resources: watch(api.type.kind, (each) => snapshotKey(api, each)) };
+    const shared = {
+      ...this.#ports(),
+      peers,
+      snapshots,
+      turns: options.maxReleases ? new Turns(options.maxReleases) : undefined,
     };
     this.#watcher = (object, gone) => this.#hear(object, gone);
     world.api.watchers.add(this.#watcher);
-    startController(this.#ports(), tuning);
+    startControllers(
+      peers.map(({ kind, resources }) => ({ ...shared, kind, caches: { ...children, resources } })),
+      tuning,
+    );
   }
 
   die(): void {
     if (this.alive) this.#world.time.note('operator', 'dies');
     this.alive = false;
-    this.#endPass(this.#pass.since);
+    for (const [name, { since }] of this.#passes) this.#endPass(name, since);
     this.#world.api.watchers.delete(this.#watcher);
   }
 
   #hear(object: KubeObject, gone: boolean): void {
-    const cache = this.caches[object.kind === kind.type.kind ? 'resources' : (object.kind as 'Pod')];
+    const cache = this.caches[object.kind!];
     if (!cache) return;
     cache.send(object, gone);
     const { random } = this.#options;
@@ -112,7 +108,7 @@ export class Operator {
     return this.#world.time.after(ms, () => this.alive && run());
   }
 
-  #ports(): Ports {
+  #ports(): Omit<Ports, 'kind' | 'caches' | 'peers'> {
     const { api, time, troubles, events } = this.#world;
     const { random, timerGrainMs } = this.#options;
     const clock: Clock = {
@@ -125,9 +121,7 @@ export class Operator {
       if (error && this.alive) time.note('operator', `${message}: ${error}`);
     };
     return {
-      kind: this.#options.kind ?? kind,
       kube: api.client((request, serve) => this.#callKubernetes(request, serve)),
-      caches: this.caches,
       connect: (address) => jobManagerClient(this.#world, this.#lineTo(address)),
       // A query that is a number is its own value, as in PromQL.
       query: (promql) =>
@@ -149,20 +143,25 @@ export class Operator {
       released() {},
       savepointTaken() {},
       jobWasDown() {},
-      passed: ({ tookMs }) => this.#endPass(this.#world.time.now - tookMs),
+      passed: ({ name, tookMs }) => this.#endPass(name.name, this.#world.time.now - tookMs),
     };
   }
 
-  #endPass(since: number): void {
-    const { recorded } = Object.assign(this.#pass, { since, over: true });
-    this.#pass = { since, over: !this.alive, recorded: [] };
+  #passOver(name: string): Pass {
+    if (!this.#passes.has(name)) this.#passes.set(name, { since: 0, over: !this.alive, recorded: [] });
+    return this.#passes.get(name)!;
+  }
+
+  #endPass(name: string, since: number): void {
+    const { recorded } = Object.assign(this.#passOver(name), { since, over: true });
+    this.#passes.set(name, { since, over: !this.alive, recorded: [] });
     for (const resource of recorded) this.#world.events.emit('recorded', resource, since);
   }
 
   #callKubernetes<T>(request: string, serve: () => T): Promise<T> {
     const { troubles, events } = this.#world;
     const { random } = this.#options;
-    const pass = this.#pass;
+    const pass = request.startsWith('record ') && this.#passOver(request.split(' ')[2]!);
     return this.#call(request, () => {
       if (troubles.has('apiOutage')) throw new Error('connect ECONNREFUSED');
       if (troubles.has('apiErrors') && random.chance(0.3)) {
@@ -170,7 +169,7 @@ export class Operator {
         throw new KubeError(code, `the API server answers ${code}`, code === 429 ? 1000 : undefined);
       }
       const result = serve();
-      if (!request.startsWith('record ')) return result;
+      if (!pass) return result;
       if (pass.over) events.emit('recorded', result as KubeObject, pass.since);
       else pass.recorded.push(result as KubeObject);
       return result;

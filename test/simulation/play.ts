@@ -1,10 +1,12 @@
 import type { Kind } from '../../src/apis/kind.ts';
 import { type Action, perform } from './actions.ts';
+import { type DialectName, dialects } from './dialects/index.ts';
 import { tuning } from './operator.ts';
+import { watchClusters } from './oracles/clusters.ts';
 import { watchDeletion } from './oracles/deletion.ts';
 import { watchDowntime } from './oracles/downtime.ts';
 import { type Ending, endingOf, type Outcome } from './oracles/ending.ts';
-import { faultOfObjects } from './oracles/leftovers.ts';
+import { faultOfHost, faultOfObjects, faultOfSnapshots } from './oracles/leftovers.ts';
 import { watchPruning } from './oracles/pruning.ts';
 import { Quiet } from './oracles/quiet.ts';
 import { SpecHistory } from './oracles/spec-history.ts';
@@ -18,6 +20,9 @@ export type Step = number | string | Action;
 /** All that decides a run. */
 export interface Story {
   seed: number;
+  /** The kind of resource that it is played with. By default, a FlinkApplication. */
+  dialect?: DialectName;
+  maxReleases?: number;
   /** The first manifest, as a merge patch of the base spec. */
   spec?: object;
   timerGrainMs?: number;
@@ -50,13 +55,16 @@ const mostRemedies = 6;
 
 /** Plays a story under the eyes of every oracle, then ends all faults and sees the application settle. */
 export async function play(story: Story, { trace, kind, prepare }: PlayOptions = {}): Promise<Result> {
-  const stage = new Stage(story.seed, { timerGrainMs: story.timerGrainMs ?? 500, kind });
+  const { seed, timerGrainMs = 500, maxReleases } = story;
+  const dialect = dialects[story.dialect ?? 'application'];
+  const stage = new Stage(seed, { timerGrainMs, maxReleases, dialect: { ...dialect, ...(kind && { kind }) } });
   const result: Result = { stage, outcomes: [], missed: [] };
   const specs = new SpecHistory(stage);
   const state = new StateOracle(stage, specs);
   const quiet = new Quiet(stage);
   watchDowntime(stage, specs);
   watchStatus(stage);
+  watchClusters(stage);
   watchPruning(stage);
   watchDeletion(stage, specs);
   if (trace) narrate(stage);
@@ -94,7 +102,7 @@ async function followAdvice({ stage, outcomes }: Result, oracles: Oracles): Prom
   for (let last: Action | undefined; ;) {
     const { outcome, remedy } = await settle(stage, oracles);
     outcomes.push(outcome);
-    if (!remedy) return;
+    if (!remedy || (remedy[0] === 'edit' && !stage.canSay(remedy[1]))) return;
     if (JSON.stringify(remedy) === JSON.stringify(last) || outcomes.length > mostRemedies) {
       const said = conditionOf(stage.resource, 'Degraded')?.message;
       throw new Violation('P5', `with no fault left, ${JSON.stringify(remedy)} does not help against "${said}"`);
@@ -113,7 +121,7 @@ async function settle(stage: Stage, { state, quiet }: Oracles): Promise<Ending> 
   }
   if (!settled) throw new Violation('P5', `it does not settle; the last thing it did was ${quiet.lastAct}`);
   const ending = endingOf(stage, state);
-  const fault = faultOfObjects(stage);
+  const fault = faultOfObjects(stage) ?? faultOfSnapshots(stage) ?? faultOfHost(stage);
   if (fault) throw new Violation('P5', fault);
   if (stage.resource) judgeStatus(stage, stage.resource, stage.time.now);
   if (stage.violation) throw stage.violation;
@@ -126,7 +134,9 @@ function narrate({ time, events, api }: Stage): void {
   const shorten = (text: string): string => text.replaceAll(/\b([0-9a-f]{6})[0-9a-f]{26}\b/g, '$1');
   events.on(
     'acted',
-    (request) => /^\w+ (\w{32}|Deployment \S+-jm)/.test(request) && time.note('operator', shorten(request)),
+    (request) =>
+      /^\w+ (\w{32}|(Deployment|StatefulSet|Job|Pod) (?!\S+(-tm|taskmanager)))/.test(request) &&
+      time.note('operator', shorten(request)),
   );
   events.on(
     'announced',

@@ -7,6 +7,8 @@ import { play, type Story } from './play.ts';
 import { randomStory } from './random-story.ts';
 import { explain } from './shrink.ts';
 import { storiesByTopic } from './stories/index.ts';
+import { standardLaunchStories } from './stories/launches.ts';
+import { standardSnapshotStories } from './stories/snapshots.ts';
 import { standardStories } from './stories/standard.ts';
 
 const runs = 3000;
@@ -51,14 +53,24 @@ describe('the simulated operator', () => {
   }
 
   describe('killed before and after each of its acts', () => {
-    for (const { title, spec, steps, outcomes } of standardStories) {
+    for (const { title, dialect, spec, steps, outcomes } of [
+      ...standardStories,
+      ...standardLaunchStories,
+      ...standardSnapshotStories,
+    ]) {
       it(title, async () => {
-        const { stage } = await play({ seed: 1, spec, steps });
+        const { stage } = await play({ seed: 1, dialect, spec, steps });
         const { acts } = stage.operators[0]!;
         assert.ok(acts >= 10);
         for (let act = 1; act <= acts; act++) {
           for (const when of ['before', 'after'] as const) {
-            const story: Story = { seed: 1, spec, steps: [['crash', act, when, 1000], ...steps], faultsGoOn: true };
+            const story: Story = {
+              seed: 1,
+              dialect,
+              spec,
+              steps: [['crash', act, when, 1000], ...steps],
+              faultsGoOn: true,
+            };
             const result = await play(story);
             const sound = !result.violation && result.outcomes.join() === outcomes.join();
             if (!sound) assert.fail(`It ends ${result.outcomes.join()}\n${await explain(story)}`);

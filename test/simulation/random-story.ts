@@ -1,9 +1,10 @@
 import type { Action } from './actions.ts';
+import { type DialectName, dialects } from './dialects/index.ts';
 import { mergePatch } from './model/api-server.ts';
 import { Random } from './model/random.ts';
 import { troubles } from './model/world.ts';
 import type { Step, Story } from './play.ts';
-import { broughtSavepoint, releaseOf, type ReleaseKind, releases, settings } from './releases.ts';
+import { broughtSavepoint, type ReleaseKind, releaseOf, releases, settings } from './releases.ts';
 import { directedStories } from './stories/index.ts';
 
 type Weighted<T> = [weight: number, draw: (random: Random) => T][];
@@ -56,6 +57,9 @@ const users: Weighted<Action> = [
   [1, () => ['savepoint']],
   [1, (random) => ['schedule', random.pick([{}, { maxCount: 1 }, { maxAgeSeconds: 5 }]), duration(random)]],
   [6, (random) => ['edit', random.weighted(policies)(random)]],
+  [1.5, (random) => ['snapshot', random.pick(['savepoint', 'savepoint', 'checkpoint'] as const)]],
+  [1, (random) => ['deleteSnapshot', age(random)]],
+  [1.5, () => ['editHost']],
   [1, () => ['revert']],
   [1.5, () => ['promote']],
   [1.5, () => ['abort']],
@@ -122,6 +126,8 @@ const commonSettings: Record<string, number> = {
   noRestarts: 0.1,
 };
 
+const otherDialects = (Object.keys(dialects) as DialectName[]).filter((each) => each !== 'application');
+
 export function randomStory(seed: number): Story {
   const random = new Random(seed);
   const timerGrainMs = random.weighted([
@@ -130,14 +136,17 @@ export function randomStory(seed: number): Story {
     [30, 2000],
     [50, 4000],
   ]);
-  return { seed, timerGrainMs, ...(random.chance(0.3) ? variation(random) : invention(random)) };
+  const dialect = random.chance(0.5) ? 'application' : random.pick(otherDialects);
+  return { seed, timerGrainMs, dialect, ...(random.chance(0.3) ? variation(random) : invention(random)) };
 }
 
 const mishap = (random: Random): Action => random.weighted(random.chance(0.7) ? faults : users)(random);
 
 /** A directed story reaches a corner that chance seldom does, and a few mishaps explore around it. */
 function variation(random: Random): Pick<Story, 'spec' | 'steps'> {
-  const { spec, steps: directed } = random.pick(directedStories);
+  const { spec, steps: directed } = random.pick(
+    directedStories.filter(({ dialect, maxReleases }) => !dialect && !maxReleases),
+  );
   const steps = [...directed];
   for (let count = random.between(1, 3); count > 0; count--) {
     steps.splice(random.between(1, steps.length), 0, ...random.weighted(pauses)(random), mishap(random));

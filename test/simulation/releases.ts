@@ -67,7 +67,7 @@ export function flawOf(
   spec: Pick<Spec, 'image' | 'jarName' | 'jarURI' | 'entryClass' | 'programArgs' | 'parallelism'>,
 ): Flaw | undefined {
   const args = spec.programArgs?.split(' ') ?? [];
-  if (spec.parallelism < 1) return { shownBy: 'validation', cause: /spec\.parallelism/ };
+  if (spec.parallelism < 1) return { shownBy: 'validation', cause: /spec\.(job\.)?parallelism/ };
   if (spec.image.endsWith(':missing')) return { shownBy: 'pods', cause: /ErrImageNeverPull/ };
   if (spec.image.endsWith(':crashing')) return { shownBy: 'pods', cause: /exited with code/ };
   const verdict = runMain({ jar: spec.jarName ?? spec.jarURI!, entryClass: spec.entryClass ?? '', args });

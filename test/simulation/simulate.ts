@@ -27,7 +27,7 @@ if (options.trace) {
   const { user, system } = process.cpuUsage();
   console.log(describeOutcomes(result));
   console.log(`${runs} runs, ${failures.length} failed; ${((user + system) / 1000 / runs).toFixed(1)} ms of CPU a run`);
-  for (const { seed, message } of failures) console.log(`seed ${seed}: ${message}`);
+  for (const { seed, message } of failures) console.log(`seed ${seed} (${randomStory(seed).dialect}): ${message}`);
   if (failures[0]) console.log(`\n${await describeFailure(failures[0])}`);
   process.exitCode = failures.length > 0 ? 1 : 0;
 }

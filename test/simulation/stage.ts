@@ -1,13 +1,15 @@
+import type { Condition } from '../../machines/vocabulary/report.ts';
 import type { Spec } from '../../src/apis/flinkapplication/spec.ts';
 import type { Status } from '../../src/apis/flinkapplication/status-schema.ts';
-import type { Kind } from '../../src/apis/kind.ts';
-import type { Condition } from '../../machines/vocabulary/report.ts';
 import type { KubeObject } from '../../src/kube/api.ts';
-import { mergePatch } from './model/api-server.ts';
+import { canonical } from '../../src/workload/json.ts';
+import type { Dialect } from './dialects/dialect.ts';
+import { asApplication } from './dialects/view.ts';
+import { mergePatch, overTheWire } from './model/api-server.ts';
 import type { Job } from './model/job.ts';
 import { Random } from './model/random.ts';
 import { World } from './model/world.ts';
-import { kind, Operator } from './operator.ts';
+import { Operator } from './operator.ts';
 import { baseSpec, broughtSavepoint, name, namespace } from './releases.ts';
 
 export interface Resource extends KubeObject {
@@ -43,23 +45,53 @@ export class Stage extends World {
   deaths = 0;
   /** Each ends a fault that is still going on. */
   readonly #cures = new Set<() => void>();
+  readonly dialect: Dialect;
   readonly #operatorOptions;
+  /** All that the story has asked for, which the dialect may not be able to say. */
+  #wanted: Spec = baseSpec;
+  readonly #meanings = new WeakMap<object, Spec>();
+  readonly #views = new WeakMap<KubeObject, Resource>();
 
-  constructor(seed: number, options: { timerGrainMs: number; kind?: Kind }) {
+  constructor(seed: number, { dialect, ...options }: { timerGrainMs: number; dialect: Dialect; maxReleases?: number }) {
     super(seed);
-    this.#operatorOptions = { ...options, random: new Random(seed, 3) };
+    this.dialect = dialect;
+    const kinds = [dialect.kind, ...(dialect.host ? [dialect.host.kind] : [])];
+    this.#operatorOptions = { ...options, kinds, random: new Random(seed, 3) };
+    // The operator's patience is shorter here, and must outlast this as it does by default.
+    if (dialect.host) this.heartbeatTimeoutMs = 12_000;
     for (const path of [broughtSavepoint, `${broughtSavepoint}-2`]) {
       this.store.add({ id: 7, at: 0, kind: 'stop', position: 100, path, stateUid: 'counter' });
     }
   }
 
+  get kindName(): string {
+    return this.dialect.kind.type.kind;
+  }
+
+  get isApplication(): boolean {
+    return this.kindName === 'FlinkApplication';
+  }
+
   get resource(): Resource | undefined {
-    return this.api.get(kind.type.kind, name) as Resource | undefined;
+    const object = this.api.get(this.kindName, name);
+    return object && this.view(object);
+  }
+
+  isSubject({ kind, metadata }: KubeObject): boolean {
+    return kind === this.kindName && metadata.name === name;
+  }
+
+  /** The resource as the oracles read it. */
+  view(object: KubeObject): Resource {
+    if (this.isApplication) return object as Resource;
+    if (!this.#views.has(object))
+      this.#views.set(object, asApplication(this.dialect, object, this.#meanings.get(object.spec as object)!));
+    return this.#views.get(object)!;
   }
 
   /** For the timing of steps and for traces. No oracle reads it. */
   get state(): string {
-    return this.resource?.status?.machine?.state ?? '';
+    return (this.api.get(this.kindName, name) as Resource | undefined)?.status?.machine?.state ?? '';
   }
 
   get spec(): Spec {
@@ -87,13 +119,34 @@ export class Stage extends World {
     return result;
   }
 
-  /** Like `kubectl apply`, with the changes as a merge patch of the manifest. */
-  apply(changes: object): void {
-    const spec = mergePatch(this.spec, changes) as Spec;
-    const { resource } = this;
-    this.specs.push(spec);
-    if (resource) this.api.replace(kind.type.kind, { ...resource, spec });
-    else this.api.create(kind.type.kind, { metadata: { name, namespace }, spec });
+  /** Whether these changes would mean anything in this kind's manifest. */
+  canSay(changes: object): boolean {
+    const [now, then] = [this.#wanted, mergePatch(this.#wanted, changes) as Spec].map((spec) =>
+      canonical(this.dialect.restrict(spec)),
+    );
+    return this.isApplication || now !== then;
+  }
+
+  /** Like `kubectl apply`, with the changes as a merge patch of the manifest. `own` is one in its kind's own words. */
+  apply(changes: object, own: object = {}): void {
+    const { api, dialect, kindName } = this;
+    const meaning = dialect.restrict((this.#wanted = mergePatch(this.#wanted, changes) as Spec));
+    const manifest = dialect.manifest(meaning);
+    const old = api.get(kindName, name);
+    const spec = overTheWire(mergePatch(manifest.spec, own) as object);
+    const annotations = manifest.annotations
+      ? overTheWire({ ...old?.metadata.annotations, ...manifest.annotations } as Record<string, string>)
+      : old?.metadata.annotations;
+    this.specs.push(meaning);
+    this.#meanings.set(spec, meaning);
+    if (dialect.host && !old && !api.get(dialect.host.kind.type.kind, dialect.host.name)) {
+      api.create(dialect.host.kind.type.kind, {
+        metadata: { name: dialect.host.name, namespace },
+        spec: overTheWire(dialect.host.spec(meaning, 0)),
+      });
+    }
+    if (old) api.replace(kindName, { ...old, metadata: { ...old.metadata, annotations }, spec });
+    else api.create(kindName, { metadata: { name, namespace, annotations }, spec });
   }
 
   startOperator(): Operator {

@@ -16,8 +16,8 @@ export const mutants: Mutant[] = [
     guard: "a lost job's pods are seen gone before the next job starts",
     promise: 'P2',
     file: `${machine}/guards/job.ts`,
-    find: '=> cluster?.gone)',
-    replace: '=> true)',
+    find: ': view.cluster?.gone,',
+    replace: ': true,',
   },
   {
     guard: 'a new resource waits for the pods of its predecessor',
@@ -72,7 +72,7 @@ export const mutants: Mutant[] = [
     guard: 'a job is sent only to the JobManager process that it was meant for',
     promise: 'P1',
     file: `${controller}/act/effects.ts`,
-    find: "await listInCluster(pass, 'Pod', job.cluster)",
+    find: 'await listPodsIn(pass, job.cluster)',
     replace: 'undefined',
   },
   {

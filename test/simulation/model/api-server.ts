@@ -7,7 +7,7 @@ export type Watcher = (object: KubeObject, gone: boolean, before: KubeObject | u
 const foreground = 'foregroundDeletion';
 
 /** A copy such as JSON would make. */
-function overTheWire<T>(value: T): T {
+export function overTheWire<T>(value: T): T {
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value)) return value.map(overTheWire) as T;
   const copy = {} as T;

@@ -6,12 +6,14 @@ import type { ApiServer } from './api-server.ts';
 export class Cache implements ObjectCache {
   readonly #api: ApiServer;
   readonly #kind: string;
+  readonly #keyOf: (object: KubeObject) => string;
   readonly #objects = new Map<string, KubeObject>();
   readonly #listeners: ((object: KubeObject) => void)[] = [];
   readonly #onTheWay: [object: KubeObject, gone: boolean][] = [];
   #deaf = false;
 
-  constructor(api: ApiServer, kind: string) {
+  constructor(api: ApiServer, kind: string, keyOf: (object: KubeObject) => string = applicationKey) {
+    this.#keyOf = keyOf;
     this.#api = api;
     this.#kind = kind;
     this.relist();
@@ -22,7 +24,7 @@ export class Cache implements ObjectCache {
   }
 
   indexed(key: string): KubeObject[] {
-    return this.all().filter((object) => applicationKey(object) === key);
+    return this.all().filter((object) => this.#keyOf(object) === key);
   }
 
   all(): KubeObject[] {

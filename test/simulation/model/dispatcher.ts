@@ -6,13 +6,23 @@ import type {
   SavepointStatus,
   Verdict,
 } from '../../../src/flink/jobmanager.ts';
+import type { FlinkCluster } from './cluster.ts';
 import { Job } from './job.ts';
-import type { FlinkCluster, Process } from './process.ts';
+import type { Process } from './process.ts';
 import { runMain, stateUidOf } from './program.ts';
+import type { Snapshot } from './state-store.ts';
 import type { World } from './world.ts';
 
 const cacheLifetimeMs = 3000;
 const savepointResultLifetimeMs = 300_000;
+
+const misfit = {
+  accepted: false,
+  reason: 'StateIncompatible',
+  message: 'Cannot map checkpoint/savepoint state to the new program',
+} as const;
+const misfits = (program: Program, state: Snapshot | undefined): boolean =>
+  state !== undefined && state.stateUid !== stateUidOf(program);
 
 /** What one JobManager process knows. It all dies with the process. */
 export class Dispatcher {
@@ -32,12 +42,15 @@ export class Dispatcher {
   /** A new leader answers for a moment before it lists the jobs that it recovers. */
   lead(): void {
     this.offerSlots();
+    this.process.provideWorkers();
     this.#world.time.after(this.#world.random.between(100, 3000), () => {
-      for (const job of this.process.alive ? this.cluster.recoverable : []) {
+      if (!this.process.alive) return;
+      for (const job of this.cluster.recoverable) {
         if (job.state !== 'LOST') continue;
         this.jobs.set(job.id, job);
         job.schedule();
       }
+      this.process.runEmbeddedJob();
     });
   }
 
@@ -72,24 +85,41 @@ export class Dispatcher {
     const taken = this.jobs.has(id) || [...this.cluster.recoverable].some((job) => job.id === id);
     if (!verdict.accepted || taken) return verdict;
     const from = this.#world.store.snapshots.get(restorePath);
-    const job = new Job(this.#world, this.cluster, { id, program, from });
-    this.jobs.set(id, job);
+    const job = this.#list(id, program, from);
     const refuse = (reason: 'StateNotFound' | 'StateIncompatible', message: string): Verdict => {
       job.fail(message, { forGood: true });
       return { accepted: false, reason, message };
     };
-    if (restorePath && !from) return refuse('StateNotFound', `Cannot find checkpoint or savepoint ${restorePath}`);
-    if (from && from.stateUid !== stateUidOf(program) && !allowNonRestoredState) {
-      return refuse('StateIncompatible', 'Cannot map checkpoint/savepoint state to the new program');
+    if (restorePath && !from) {
+      this.#world.events.emit('missed', restorePath);
+      return refuse('StateNotFound', `Cannot find checkpoint or savepoint ${restorePath}`);
     }
+    if (!allowNonRestoredState && misfits(program, from)) return refuse('StateIncompatible', misfit.message);
     this.#world.jobs.push(job);
     this.#world.events.emit('started', job);
     job.schedule();
     return verdict;
   }
 
+  listAsFailed(program: Program, { jobId }: Launch, cause: string): void {
+    this.#list(jobId, program, undefined).fail(cause, { forGood: true });
+  }
+
+  #list(id: string, program: Program, from: Snapshot | undefined): Job {
+    const { api, time } = this.#world;
+    const config = program.settings ?? {};
+    const guest = api.get('FlinkSessionJob', config['pipeline.name'] ?? '')?.metadata;
+    const cluster = guest
+      ? this.cluster.seenBy({ application: guest.name, owner: guest.uid!, createdAt: time.now, config })
+      : this.cluster;
+    const job = new Job(this.#world, cluster, { id, program, from });
+    this.jobs.set(id, job);
+    if (cluster.highlyAvailable) cluster.registered.add(id);
+    return job;
+  }
+
   triggerSavepoint(id: string, trigger: string, stop: boolean): Verdict {
-    if (!this.cluster.config['execution.checkpointing.savepoint-dir']) {
+    if (!(this.jobs.get(id) ?? this).cluster.config['execution.checkpointing.savepoint-dir']) {
       return { accepted: false, reason: 'Refused', message: 'no savepoint directory is set' };
     }
     if (this.savepoint(id, trigger)) return { accepted: true };
@@ -132,6 +162,33 @@ export function jobManagerClient(world: World, send: SendToFlink): JobManager {
     failures: (id) => send('failures', (flink) => flink.cached(id, 'failures')),
     cacheLifetimeMs: () => send('config', () => cacheLifetimeMs),
     plan: (program) => send('plan', () => runMain(program), mainMs()),
+    checkState: (program, { job, path }) =>
+      send('check', () => {
+        const found = job && store.findNewest(job);
+        const state = store.snapshots.get(found?.status === 'found' ? found.path : path);
+        return misfits(program, state) && !troubles.has('noHelper') ? misfit : { accepted: true };
+      }),
+    rehearse: () =>
+      send(
+        'rehearse',
+        (): Verdict =>
+          troubles.has('readOnlyStore')
+            ? { accepted: false, reason: 'StoreUnwritable', message: 'cannot write a savepoint' }
+            : { accepted: true },
+        random.between(100, 1500),
+      ),
+    restarts: (id) => send('restarts', (flink) => flink.job(id).failures.count),
+    vertexNames: () => send('vertices', () => ({})),
+    adaptVertices: () => send('vertices', () => undefined),
+    fullCheckpoint: (id) =>
+      send(`checkpoint ${id}`, (flink): SavepointStatus => {
+        const job = flink.job(id);
+        const before = job.checkpoint;
+        job.completeCheckpoint();
+        return job.checkpoint === before
+          ? { status: 'failed', message: 'declined' }
+          : { status: 'completed', path: job.checkpoint!.path ?? '' };
+      }),
     run: (program, launch) =>
       send(
         `run ${launch.jobId} from ${launch.restorePath ?? 'empty state'}`,

@@ -6,7 +6,8 @@ import type {
   Program,
   SavepointStatus,
 } from '../../../src/flink/jobmanager.ts';
-import type { FlinkCluster, Process } from './process.ts';
+import type { FlinkCluster } from './cluster.ts';
+import type { Process } from './process.ts';
 import { argument, ledger, stateUidOf } from './program.ts';
 import { type Snapshot, spelt } from './state-store.ts';
 import type { World } from './world.ts';
@@ -16,7 +17,7 @@ const endStates = ['FINISHED', 'FAILED', 'CANCELED'];
 /** A Flink job: a position in the stream, and output that each checkpoint commits. */
 export class Job {
   readonly id: string;
-  readonly cluster: FlinkCluster;
+  cluster: FlinkCluster;
   program: Program;
   readonly from: Snapshot | undefined;
   readonly startedAt: number;
@@ -103,6 +104,13 @@ export class Job {
     this.#orphanedUntil = 0;
     this.#become('RUNNING');
     this.takeSlots();
+    this.cluster.leader?.process.provideWorkers();
+  }
+
+  moveTo(cluster: FlinkCluster): this {
+    const { application, owner, createdAt, config } = this.cluster;
+    this.cluster = cluster.seenBy({ application, owner, createdAt, config });
+    return this;
   }
 
   takeSlots(): void {
@@ -151,7 +159,8 @@ export class Job {
   loseJobManager(how: 'killed' | 'terminated'): void {
     if (!this.active) return;
     this.#become('LOST');
-    this.#orphanedUntil = this.#world.time.now + this.#world.random.pick([1000, 10_000, 50_000]);
+    this.#orphanedUntil =
+      this.#world.time.now + this.#world.random.pick([1000, 10_000, this.#world.heartbeatTimeoutMs]);
     if (how === 'terminated' && !this.retained && !this.cluster.highlyAvailable)
       this.#world.store.remove(this.checkpoint);
   }

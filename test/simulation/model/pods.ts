@@ -1,61 +1,9 @@
-import type { V1ContainerStatus, V1DeploymentSpec, V1PodSpec } from '@kubernetes/client-node';
+import type { V1ContainerStatus, V1PodSpec } from '@kubernetes/client-node';
 import type { KubeObject } from '../../../src/kube/api.ts';
 import { labels } from '../../../src/workload/labels.ts';
+import { settingsOf } from './launch.ts';
 import { Process } from './process.ts';
 import type { World } from './world.ts';
-
-const quotaFailure = { type: 'ReplicaFailure', status: 'True', message: 'pods is forbidden: exceeded quota' };
-
-/** The Deployment controller, with no ReplicaSet between a Deployment and its pods. */
-export function runDeployments(world: World): void {
-  const { api, time, random } = world;
-  const due = new Set<string>();
-  let serial = 0;
-
-  function worth({ metadata }: KubeObject): number {
-    const cost = Number(metadata.annotations?.['controller.kubernetes.io/pod-deletion-cost'] ?? 0);
-    return world.pods.get(metadata.name)?.ready ? cost : -100;
-  }
-
-  function reconcile(name: string): void {
-    due.delete(name);
-    const deployment = api.get('Deployment', name);
-    if (!deployment || deployment.metadata.deletionTimestamp) return;
-    const { namespace, uid = '' } = deployment.metadata;
-    const { replicas = 1, template } = deployment.spec as V1DeploymentSpec;
-    const overQuota = world.troubles.has('podQuota');
-    const pods = api
-      .list('Pod')
-      .filter(({ metadata: pod }) => pod.ownerReferences?.[0]?.uid === uid && !pod.deletionTimestamp);
-    pods.sort((a, b) => worth(b) - worth(a));
-    for (const surplus of pods.splice(replicas)) api.delete('Pod', surplus.metadata.name);
-    for (let count = pods.length; count < replicas && !overQuota; count++) {
-      const ownerReferences = [{ apiVersion: 'apps/v1', kind: 'Deployment', name, uid }];
-      const metadata = { name: `${name}-${++serial}`, namespace, labels: template.metadata?.labels, ownerReferences };
-      const pod = api.create('Pod', { metadata, spec: template.spec });
-      world.pods.set(metadata.name, new Pod(world, pod, `10.0.${serial >> 8}.${serial & 255}`));
-    }
-    const availableReplicas = pods.filter(({ metadata }) => world.pods.get(metadata.name)?.ready).length;
-    const conditions = pods.length < replicas && overQuota ? [quotaFailure] : undefined;
-    const known = (deployment.status ?? {}) as { availableReplicas?: number; conditions?: object[] };
-    if ((known.availableReplicas ?? 0) !== availableReplicas || !known.conditions !== !conditions) {
-      api.replaceStatus('Deployment', { ...deployment, status: { availableReplicas, conditions } });
-    }
-    if (conditions) schedule(name, 2000);
-  }
-
-  function schedule(name: string, ms: number): void {
-    if (due.has(name)) return;
-    due.add(name);
-    time.after(ms, () => reconcile(name));
-  }
-
-  api.watchers.add(({ kind, metadata }, gone) => {
-    if (kind === 'Pod' && !gone && metadata.deletionTimestamp) world.pods.get(metadata.name)?.terminate();
-    const name = kind === 'Pod' ? metadata.ownerReferences?.[0]?.name : kind === 'Deployment' && metadata.name;
-    if (name) schedule(name, random.between(0, 10));
-  });
-}
 
 /** A pod as its kubelet runs it. An image tagged `missing` cannot be had, and one tagged `crashing` exits at once. */
 export class Pod {
@@ -75,6 +23,9 @@ export class Pod {
   readonly #world: World;
   #restarts = 0;
   #terminating = false;
+  #isGated = false;
+  #lacksRoom = false;
+  #lastState: V1ContainerStatus['lastState'];
 
   constructor(world: World, object: KubeObject, ip: string) {
     this.#world = world;
@@ -86,21 +37,45 @@ export class Pod {
     this.#later(world.random.between(100, 400), () => this.#schedule());
   }
 
-  /** The container dies with no warning, and is started again in this pod. */
+  /** The container dies with no warning. */
   crash(): void {
+    this.exit(137);
+  }
+
+  /** It is started again in this pod, if the pod's policy says so. */
+  exit(exitCode: number, message?: string): void {
     if (!this.process) return;
     this.process.end('killed');
     this.process = undefined;
-    const lastState = { terminated: { exitCode: 137, reason: 'Error' } };
+    const { random } = this.#world;
+    const lastState = { terminated: { exitCode, reason: exitCode ? 'Error' : 'Completed', message } };
+    if (this.#spec.restartPolicy === 'Never') {
+      return this.#later(random.between(0, 800), () =>
+        this.#report({ state: lastState }, exitCode ? 'Failed' : 'Succeeded'),
+      );
+    }
     const state = this.#restarts > 0 ? { waiting: { reason: 'CrashLoopBackOff' } } : lastState;
-    this.#later(this.#world.random.between(0, 800), () => this.process ?? this.#report({ state, lastState }));
-    this.#later(Math.min(1000 * 4 ** this.#restarts, this.#crashes ? 300_000 : 8000), () => {
+    this.#lastState = lastState;
+    this.#later(random.between(0, 800), () => this.process ?? this.#report({ state }));
+    this.#later(Math.min(1000 * 4 ** this.#restarts, message ? 300_000 : 8000), () => {
       this.#restarts++;
       this.#start();
     });
   }
 
-  terminate(): void {
+  /** Its object has changed. */
+  notice(isDeleted: boolean): void {
+    if (isDeleted) return this.#terminate();
+    if (!this.#isGated || this.#spec.schedulingGates?.length) return;
+    this.#isGated = false;
+    this.#later(this.#world.random.between(100, 400), () => this.#schedule());
+  }
+
+  get #spec(): V1PodSpec {
+    return this.#world.api.get('Pod', this.name)!.spec as V1PodSpec;
+  }
+
+  #terminate(): void {
     if (this.#terminating) return;
     this.#terminating = true;
     const { time, random, api, pods } = this.#world;
@@ -110,6 +85,7 @@ export class Pod {
       this.process = undefined;
       pods.delete(this.name);
       api.erase(api.get('Pod', this.name)!);
+      this.#tellLeader();
     };
     time.after(random.pick([100, 500, 1500, 5000]), stop);
   }
@@ -126,9 +102,14 @@ export class Pod {
   }
 
   #schedule(): void {
-    if (this.#world.troubles.has('noRoom')) {
-      const conditions = [{ type: 'PodScheduled', status: 'False', message: '0/1 nodes are available' }];
-      if (!this.#world.api.get('Pod', this.name)?.status) this.#write({ phase: 'Pending', conditions });
+    const unscheduled = (reason: string, message: string): void =>
+      this.#write({ phase: 'Pending', conditions: [{ type: 'PodScheduled', status: 'False', reason, message }] });
+    if (this.#spec.schedulingGates?.length) {
+      this.#isGated = true;
+      unscheduled('SchedulingGated', 'Scheduling is blocked');
+    } else if (this.#world.troubles.has('noRoom')) {
+      if (!this.#lacksRoom) unscheduled('Unschedulable', '0/1 nodes are available');
+      this.#lacksRoom = true;
       this.#later(3000, () => this.#schedule());
     } else if (this.container.image?.endsWith(':missing')) {
       const message = `Container image "${this.container.image}" is not present with pull policy of Never`;
@@ -137,21 +118,35 @@ export class Pod {
   }
 
   #start(): void {
-    const process = (this.process = new Process(this.#world, this));
+    const config = settingsOf(this.#world.api, this.#spec);
+    if (!config) return this.#later(2000, () => this.#start());
+    const process = (this.process = new Process(this.#world, this, config));
     this.#report({ state: { running: {} }, ready: this.role !== 'jobmanager' });
+    if (this.#restarts > 0 && this.container.command?.includes('start-once')) return;
     this.#world.time.after(this.#world.random.between(300, 900), () => {
       if (this.process !== process) return;
-      if (this.#crashes) return this.crash();
+      if (this.#crashes) return this.exit(1, 'the entry point failed');
       process.comeUp();
       if (!this.ready)
         this.#later(0, () => this.process === process && this.#report({ state: { running: {} }, ready: true }));
     });
   }
 
-  #report({ ready = false, ...status }: Partial<V1ContainerStatus>): void {
+  #report({ ready = false, ...status }: Partial<V1ContainerStatus>, phase = 'Running'): void {
     this.ready = ready;
-    const containerStatuses = [{ name: this.container.name, restartCount: this.#restarts, ready, ...status }];
-    this.#write({ phase: 'Running', podIP: this.ip, containerStatuses });
+    const container = {
+      name: this.container.name,
+      restartCount: this.#restarts,
+      ready,
+      lastState: this.#lastState,
+      ...status,
+    };
+    this.#write({ phase, podIP: this.ip, containerStatuses: [container] });
+    if (phase === 'Failed') this.#tellLeader();
+  }
+
+  #tellLeader(): void {
+    this.#world.clusters.get(this.object.metadata.labels![labels.cluster]!)?.leader?.process.provideWorkers();
   }
 
   #write(status: object): void {

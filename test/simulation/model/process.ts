@@ -1,49 +1,13 @@
+import type { V1PodTemplateSpec } from '@kubernetes/client-node';
 import { labels } from '../../../src/workload/labels.ts';
+import { FlinkCluster } from './cluster.ts';
 import { Dispatcher } from './dispatcher.ts';
-import type { Job } from './job.ts';
+import { launchIn } from './launch.ts';
 import type { Pod } from './pods.ts';
+import { runMain } from './program.ts';
 import type { World } from './world.ts';
 
-/** The processes that find each other through one cluster id, and their high-availability data. */
-export class FlinkCluster {
-  readonly id: string;
-  readonly application: string;
-  /** The uid of the resource that it was made for. */
-  readonly owner: string;
-  readonly image: string;
-  readonly colour: string | undefined;
-  readonly config: Record<string, string>;
-  readonly createdAt: number;
-  readonly highlyAvailable: boolean;
-  /** Those that are up, the leader first. */
-  jobManagers: Process[] = [];
-  taskManagers: Process[] = [];
-  /** The jobs that the next leader recovers. */
-  readonly recoverable = new Set<Job>();
-
-  constructor({ object: { metadata }, container }: Pod) {
-    const variable = (name: string): string | undefined => container.env?.find((each) => each.name === name)?.value;
-    const lines = (variable('FLINK_PROPERTIES') ?? '').split('\n');
-    this.config = Object.fromEntries(lines.map((line) => line.split(': ')));
-    this.id = metadata.labels![labels.cluster]!;
-    this.application = metadata.labels![labels.application]!;
-    this.owner = metadata.labels![labels.owner]!;
-    this.image = container.image!;
-    this.colour = variable('FLINK_APPLICATION_VERSION');
-    this.createdAt = Date.parse(metadata.creationTimestamp!);
-    this.highlyAvailable = 'high-availability.type' in this.config;
-  }
-
-  get leader(): Dispatcher | undefined {
-    return this.jobManagers[0]?.dispatcher;
-  }
-
-  get slots(): number {
-    return this.taskManagers.length * Number(this.config['taskmanager.numberOfTaskSlots']);
-  }
-}
-
-/** One run of a container: a JobManager or a TaskManager. */
+/** One run of a container: a JobManager, a TaskManager or a submitter. */
 export class Process {
   readonly pod: Pod;
   readonly cluster: FlinkCluster;
@@ -51,21 +15,24 @@ export class Process {
   alive = true;
   upAt = Infinity;
   readonly #world: World;
+  #isProviding = false;
 
-  constructor(world: World, pod: Pod) {
+  constructor(world: World, pod: Pod, config: Record<string, string>) {
     this.#world = world;
     this.pod = pod;
     const id = pod.object.metadata.labels![labels.cluster]!;
-    this.cluster = world.clusters.get(id) ?? new FlinkCluster(pod);
+    this.cluster = world.clusters.get(id) ?? new FlinkCluster(pod, config);
     world.clusters.set(id, this.cluster);
   }
 
   comeUp(): void {
-    const { cluster } = this;
+    const { cluster, pod } = this;
     this.upAt = this.#world.time.now;
-    if (this.pod.role === 'jobmanager') {
+    if (pod.role === 'submitter') return this.#submit();
+    this.#world.events.emit('joined', cluster);
+    if (pod.role === 'jobmanager') {
       this.dispatcher = new Dispatcher(this.#world, this);
-      if (cluster.highlyAvailable) this.#writeLeaderRecord();
+      if (cluster.highlyAvailable) this.#joinElection();
       if (cluster.jobManagers.push(this) === 1) this.dispatcher.lead();
     } else {
       cluster.taskManagers.push(this);
@@ -73,16 +40,90 @@ export class Process {
     }
   }
 
-  #writeLeaderRecord(): void {
+  /** In application mode each new leader runs `main`, unless high availability knows the job. */
+  runEmbeddedJob(): void {
+    const { cluster, dispatcher, pod } = this;
+    const [program, launch] = launchIn(pod.container.args ?? [], cluster.config) ?? [];
+    if (!program || !launch || cluster.registered.has(launch.jobId)) return;
+    const verdict = runMain(program);
+    if (verdict.accepted) dispatcher!.run(program, launch);
+    else if (verdict.reason === 'MainFailed') dispatcher!.listAsFailed(program, launch, verdict.message);
+    else pod.exit(1, verdict.message);
+  }
+
+  /** In native mode the leader makes the TaskManagers that its jobs need. */
+  provideWorkers(): void {
+    const { api, time, troubles } = this.#world;
+    const { cluster, pod } = this;
+    if (this.#isProviding || !cluster.config['execution.target']?.startsWith('kubernetes')) return;
+    this.#isProviding = true;
+    time.after(troubles.has('podQuota') ? 2000 : 100, () => {
+      this.#isProviding = false;
+      const name = cluster.config['kubernetes.cluster-id']!;
+      const [owner, file] = [api.get('Deployment', name), api.get('ConfigMap', `pod-template-${name}`)?.data];
+      if (cluster.leader?.process !== this || !owner || !file) return;
+      if (troubles.has('podQuota') || pod.nodeLost) return this.provideWorkers();
+      const { metadata, spec } = JSON.parse(Object.values(file)[0]!) as V1PodTemplateSpec;
+      const own = { app: name, type: 'flink-native-kubernetes', component: 'taskmanager' };
+      const containers = [{ ...spec!.containers[0]!, image: cluster.image }];
+      const template = {
+        metadata: { labels: { ...metadata!.labels, ...own } },
+        spec: { restartPolicy: 'Never', containers },
+      };
+      for (let count = this.#workersLacking(); count > 0; count--) this.#world.createPod(owner, template);
+    });
+  }
+
+  #workersLacking(): number {
     const { api } = this.#world;
-    const app = this.cluster.config['kubernetes.cluster-id']!;
+    const { id, config } = this.cluster;
+    const needs = [...this.dispatcher!.jobs.values()].map(({ active, program }) => (active ? program.parallelism : 0));
+    const slots = Math.max(Number(config['slotmanager.number-of-slots.min'] ?? 0), ...needs);
+    const pods = api.list('Pod', { [labels.cluster]: id, [labels.role]: 'taskmanager' });
+    const [dead, staying] = [true, false].map((failed) =>
+      pods.filter(
+        ({ status, metadata }) =>
+          !metadata.deletionTimestamp && ((status as { phase?: string })?.phase === 'Failed') === failed,
+      ),
+    );
+    for (const { metadata } of dead!) api.delete('Pod', metadata.name);
+    return Math.ceil(slots / Number(config['taskmanager.numberOfTaskSlots'])) - staying!.length;
+  }
+
+  /** It finds its JobManager by a Service, whichever process is behind that by now. */
+  #submit(): void {
+    const { api, pods } = this.#world;
+    const args = this.pod.container.args!;
+    const service = api.get('Service', args[args.indexOf('--jobmanager') + 1]!.split(':')[0]!);
+    const behind = service ? api.list('Pod', (service.spec as { selector: Record<string, string> }).selector) : [];
+    const target = behind
+      .map(({ metadata }) => pods.get(metadata.name))
+      .find((pod) => pod?.process?.dispatcher && !pod.cutOff);
+    const verdict = target?.process!.dispatcher!.run(...launchIn(args, {})!);
+    if (verdict?.accepted) this.pod.exit(0);
+    else this.pod.exit(1, verdict?.message ?? 'java.net.ConnectException: Connection refused');
+  }
+
+  /** Whoever finds the record of an earlier cluster under its name recovers that one's jobs. */
+  #joinElection(): void {
+    const { api, clusters } = this.#world;
+    const { cluster } = this;
+    const app = cluster.config['kubernetes.cluster-id']!;
     const name = `${app}-cluster-config-map`;
-    const metadata = {
-      name,
-      namespace: this.pod.object.metadata.namespace,
-      labels: { app, type: 'flink-native-kubernetes' },
-    };
-    if (!api.get('ConfigMap', name)) api.create('ConfigMap', { metadata });
+    const { namespace } = this.pod.object.metadata;
+    const [found, data] = [api.get('ConfigMap', name), { cluster: cluster.id }];
+    if (!found) {
+      api.create('ConfigMap', {
+        metadata: { name, namespace, labels: { app, type: 'flink-native-kubernetes' } },
+        data,
+      });
+      return;
+    }
+    const earlier = clusters.get((found.data as typeof data).cluster)!;
+    if (earlier === cluster) return;
+    for (const job of earlier.recoverable) cluster.recoverable.add(job.moveTo(cluster));
+    earlier.recoverable.clear();
+    api.patch('ConfigMap', name, { data });
   }
 
   end(how: 'killed' | 'terminated'): void {

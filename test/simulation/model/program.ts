@@ -13,8 +13,9 @@ export function stateUidOf(program: Pick<Program, 'args'>): string {
 
 /** What becomes of `main`, up to `execute`. */
 export function runMain({ jar, source, entryClass, args }: Omit<Program, 'parallelism'>): Verdict {
-  if (!(source ?? jar).includes('ledger'))
-    return { accepted: false, reason: 'JarNotFound', message: `there is no ${jar}` };
+  const file = source?.split('/').at(-1) ?? jar;
+  if (file && !file.includes('ledger'))
+    return { accepted: false, reason: 'JarNotFound', message: `there is no ${file}` };
   if (entryClass && !entryClass.startsWith(ledger.entryClass)) {
     return { accepted: false, reason: 'EntryClassNotFound', message: `there is no class ${entryClass}` };
   }

@@ -1,10 +1,12 @@
 import { EventEmitter } from 'node:events';
+import type { V1PodTemplateSpec } from '@kubernetes/client-node';
+import type { FlinkCluster } from './cluster.ts';
+import { createPod, runWorkloads } from './workloads.ts';
 import type { Announcement } from '../../../machines/vocabulary/effect.ts';
 import type { KubeObject } from '../../../src/kube/api.ts';
 import { ApiServer, collectGarbage } from './api-server.ts';
 import type { Job } from './job.ts';
-import { type Pod, runDeployments } from './pods.ts';
-import type { FlinkCluster } from './process.ts';
+import type { Pod } from './pods.ts';
 import { Random } from './random.ts';
 import { type Snapshot, StateStore } from './state-store.ts';
 import { Timeline } from './timeline.ts';
@@ -32,16 +34,22 @@ export const troubles = [
   'backlog',
   'badMetric',
   'metricsOutage',
+  'noHelper',
+  'readOnlyStore',
 ] as const;
 export type Trouble = (typeof troubles)[number];
 
 interface Events {
+  /** A JobManager or TaskManager of it has come up. */
+  joined: [FlinkCluster];
   /** Flink took a new job and could restore its state. */
   started: [Job];
   /** All its tasks run, for the first time or again. */
   running: [Job];
   snapshot: [Snapshot];
   disposed: [Snapshot];
+  /** A job was to start from state that is not there. */
+  missed: [path: string];
   /** An operator sends a request that changes something. */
   acted: [request: string];
   announced: [KubeObject, Announcement];
@@ -61,10 +69,17 @@ export class World {
   /** Every job that ever started. */
   readonly jobs: Job[] = [];
   readonly random: Random;
+  podsMade = 0;
+  /** The longest that tasks outlive their JobManager. */
+  heartbeatTimeoutMs = 50_000;
 
   constructor(seed: number) {
     this.random = new Random(seed, 1);
     collectGarbage(this.api, (run) => this.time.after(this.random.between(5, 100), run));
-    runDeployments(this);
+    runWorkloads(this);
+  }
+
+  createPod(owner: KubeObject, template: V1PodTemplateSpec): void {
+    createPod(this, owner, template);
   }
 }

@@ -1,8 +1,7 @@
 import { labels } from '../../../src/workload/labels.ts';
 import type { Job } from '../model/job.ts';
-import { kind } from '../operator.ts';
-import { name } from '../releases.ts';
 import type { Stage } from '../stage.ts';
+import { workloads } from './objects.ts';
 import type { SpecHistory } from './spec-history.ts';
 
 /** P1: unless the spec says otherwise, a deletion takes no sound job with it before trying to stop it. */
@@ -12,13 +11,14 @@ export function watchDeletion(stage: Stage, specs: SpecHistory): void {
 
   function isSound({ running, cluster }: Job): boolean {
     const pods = stage.api.list('Pod', { [labels.cluster]: cluster.id, [labels.role]: 'jobmanager' });
-    const deployments = stage.api.list('Deployment', { [labels.cluster]: cluster.id });
+    const deployments = workloads(stage, { [labels.cluster]: cluster.id });
     const staying = [...pods, ...deployments].every(({ metadata }) => !metadata.deletionTimestamp);
     return running && staying && !cluster.jobManagers.some(({ pod }) => pod.cutOff);
   }
 
-  stage.api.watchers.add(({ kind: kindName, metadata }, gone) => {
-    if (!gone || kindName !== kind.type.kind || metadata.name !== name || !metadata.deletionTimestamp) return;
+  stage.api.watchers.add((object, gone) => {
+    const { metadata } = object;
+    if (!gone || !stage.isSubject(object) || !metadata.deletionTimestamp) return;
     // The user forced it out.
     if (metadata.finalizers?.length) return;
     const since = Date.parse(metadata.deletionTimestamp);

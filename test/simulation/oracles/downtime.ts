@@ -1,16 +1,14 @@
-import type { V1DeploymentSpec } from '@kubernetes/client-node';
-import { marks } from '../../../src/apis/flinkapplication/names.ts';
 import type { KubeObject } from '../../../src/kube/api.ts';
 import { labels } from '../../../src/workload/labels.ts';
-import { type Flaw, flawOf } from '../releases.ts';
+import { type Flaw, flawOf, name } from '../releases.ts';
 import type { Stage } from '../stage.ts';
+import { workloads } from './objects.ts';
 import type { SpecHistory } from './spec-history.ts';
 
-function flawOfCluster({ metadata, spec }: KubeObject): Flaw | undefined {
-  const properties = /^jarName: (.*)\n.*\nentryClass:(.*)\nprogramArgs:"(.*)"$/;
-  const [, jarName = '', entryClass = '', programArgs] = properties.exec(metadata.annotations![marks.jobProperties]!)!;
-  const image = (spec as V1DeploymentSpec).template.spec!.containers[0]!.image!;
-  return flawOf({ image, jarName, entryClass, programArgs, parallelism: 1 });
+/** A cluster that is made for a release has its id. */
+function flawOfCluster({ api, dialect }: Stage, { metadata }: KubeObject): Flaw | undefined {
+  const revision = api.get('ControllerRevision', `${name}-${metadata.labels![labels.cluster]}`);
+  return revision && flawOf({ ...dialect.programIn((revision.data as { spec: never }).spec), parallelism: 1 });
 }
 
 /** P3: a job that runs is never ended for a release that could be known to be bad. */
@@ -25,12 +23,12 @@ export function watchDowntime(stage: Stage, specs: SpecHistory): void {
     const job = id && stage.activeJobs.find((each) => each.id === id);
     if (!job || !job.running || stage.resource?.metadata.deletionTimestamp) return;
     if (specs.saidSince(job.cluster.createdAt, ({ suspend }) => suspend)) return;
-    const others = stage.api
-      .list('Deployment', { [labels.owner]: job.cluster.owner })
-      .filter(({ metadata }) => metadata.labels![labels.cluster] !== job.cluster.id && !metadata.deletionTimestamp);
+    const others = workloads(stage, { [labels.owner]: job.cluster.owner }).filter(
+      ({ metadata }) => metadata.labels![labels.cluster] !== job.cluster.id && !metadata.deletionTimestamp,
+    );
     const isKnownBad = (deployment: KubeObject): boolean => {
       const createdAt = Date.parse(deployment.metadata.creationTimestamp!);
-      const shownBy = flawOfCluster(deployment)?.shownBy;
+      const shownBy = flawOfCluster(stage, deployment)?.shownBy;
       const checked = shownBy === 'plan' && !specs.saidSince(createdAt, ({ preflight }) => preflight === false);
       // A job that was down meanwhile may be cancelled for that, as when it turns up after it was given up.
       const forRelease = request.startsWith('stop') || job.ranWithoutBreakSince(createdAt);

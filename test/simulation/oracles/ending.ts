@@ -1,7 +1,8 @@
+import { labels } from '../../../src/workload/labels.ts';
 import type { Action } from '../actions.ts';
 import type { Job } from '../model/job.ts';
 import { stateUidOf } from '../model/program.ts';
-import { broughtSavepoint, flawOf, releaseOf } from '../releases.ts';
+import { broughtSavepoint, flawOf, name, releaseOf } from '../releases.ts';
 import { conditionOf, type Resource, type Stage, Violation } from '../stage.ts';
 import type { StateOracle } from './state.ts';
 import { runsSpec } from './status.ts';
@@ -69,7 +70,7 @@ function suspension(scene: Scene): Ending | undefined {
   const isInvalid = flawOf(spec)?.shownBy === 'validation';
   if (status?.phase === 'Suspended') {
     if (!spec.suspend && !isInvalid) throw stuck(scene, 'it was told to resume');
-    if (stage.pods.size > 0) throw stuck(scene, 'it still has pods');
+    if (stage.api.list('Pod', { [labels.application]: name }).length > 0) throw stuck(scene, 'it still has pods');
     return { outcome: 'suspended', remedy: ['edit', { suspend: false, ...(isInvalid && { parallelism: 2 }) }] };
   }
   if (!spec.suspend || isInvalid) return undefined;
@@ -117,6 +118,8 @@ function idleStream(scene: Scene): Ending | undefined {
   if (stage.activeJobs.length > 0) return undefined;
 
   const owed = branches.some(({ commits }) => commits.length > 0) && !branches.some(({ job }) => job.ranToItsEnd);
+  if (stage.dialect.leavesCancelled && said.includes('ended from outside'))
+    return { outcome: 'leftDown', remedy: ['release', 'good'] };
   if (resource.spec.restartPolicy === 'Never' && branches.length > 0 && !conditionOf(resource, 'Ready')) {
     if (!conditionOf(resource, 'Degraded')) throw stuck(scene, 'its job is down with no cause given');
     return { outcome: 'leftDown', remedy: ['edit', { restartPolicy: 'OnFailure' }] };

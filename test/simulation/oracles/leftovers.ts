@@ -4,6 +4,7 @@ import { labels } from '../../../src/workload/labels.ts';
 import type { Job } from '../model/job.ts';
 import { name } from '../releases.ts';
 import type { Resource, Stage } from '../stage.ts';
+import { workloads } from './objects.ts';
 
 const clusterOf = ({ metadata }: KubeObject): string | undefined => metadata.labels?.[labels.cluster];
 
@@ -23,20 +24,32 @@ export function faultOfObjects(stage: Stage): string | undefined {
   if (!resource || resource.metadata.deletionTimestamp) return undefined;
   const stale = api
     .list('ConfigMap', { [labels.owner]: resource.metadata.uid! })
-    .find((each) => !hasPods(stage, clusterOf(each)));
+    .find(
+      (each) =>
+        !hasPods(stage, clusterOf(each)) && workloads(stage, { [labels.cluster]: clusterOf(each)! }).length === 0,
+    );
   if (stale) return `ConfigMap ${stale.metadata.name} has outlived its cluster`;
-  return faultOfClusters(stage, resource) ?? spareWorker(stage) ?? faultOfFronts(stage, resource);
+  if (stage.dialect.host) return undefined;
+  const ownFault = stage.isApplication ? (faultOfParts(stage) ?? faultOfIngresses(stage, resource)) : undefined;
+  return faultOfClusters(stage, resource) ?? ownFault ?? spareWorker(stage) ?? faultOfFront(stage, resource);
 }
 
+const clustersOf = (stage: Stage): number =>
+  new Set(ownObjects(stage).flatMap((object) => clusterOf(object) ?? [])).size;
+
 function faultOfClusters(stage: Stage, { status }: Resource): string | undefined {
-  const clusters = new Set(ownObjects(stage).flatMap((object) => clusterOf(object) ?? []));
-  const deployments = ofKind(stage, 'Deployment');
-  if (clusters.size > (status?.phase === 'DualRunning' ? 2 : 1)) return `it keeps ${clusters.size} clusters`;
-  if (deployments.length !== 2 * clusters.size) return 'a Deployment is missing';
-  if (deployments.some(({ spec }) => (spec as V1DeploymentSpec).replicas === 0)) return 'a Deployment is scaled to 0';
-  if (ofKind(stage, 'Service').filter(clusterOf).length !== clusters.size) return "a cluster's Service is missing";
-  const revisions = (status?.history?.length ?? 0) + Math.max(clusters.size, 1);
+  const clusters = clustersOf(stage);
+  if (clusters > (status?.phase === 'DualRunning' ? 2 : 1)) return `it keeps ${clusters} clusters`;
+  const sizes = workloads(stage, { [labels.application]: name }).map(({ spec }) => (spec as V1DeploymentSpec).replicas);
+  if (sizes.includes(0)) return 'a workload is scaled to 0';
+  const revisions = (status?.history?.length ?? 0) + Math.max(clusters, 1);
   return ofKind(stage, 'ControllerRevision').length > revisions ? 'a ControllerRevision is left over' : undefined;
+}
+
+function faultOfParts(stage: Stage): string | undefined {
+  const clusters = clustersOf(stage);
+  if (ofKind(stage, 'Deployment').length !== 2 * clusters) return 'a Deployment is missing';
+  return ofKind(stage, 'Service').filter(clusterOf).length === clusters ? undefined : "a cluster's Service is missing";
 }
 
 function spareWorker({ activeJobs }: Stage): string | undefined {
@@ -45,11 +58,11 @@ function spareWorker({ activeJobs }: Stage): string | undefined {
   return activeJobs.some(hasSpare) ? 'it keeps a TaskManager that it does not need' : undefined;
 }
 
-function faultOfFronts(stage: Stage, { spec, status }: Resource): string | undefined {
-  const { api, activeJobs } = stage;
-  const leadsTo = ({ spec }: KubeObject): string | undefined =>
-    api.list('Pod', (spec as { selector: Record<string, string> }).selector).map(clusterOf)[0];
-  const deadEnd = ofKind(stage, 'Service').find((service) => !leadsTo(service));
+const leadsTo = ({ api }: Stage, { spec }: KubeObject): string | undefined =>
+  api.list('Pod', (spec as { selector: Record<string, string> }).selector).map(clusterOf)[0];
+
+function faultOfIngresses(stage: Stage, { spec }: Resource): string | undefined {
+  const deadEnd = ofKind(stage, 'Service').find((service) => !leadsTo(stage, service));
   if (deadEnd && ofKind(stage, 'Deployment').length > 0) return `Service ${deadEnd.metadata.name} leads nowhere`;
   const fronts = ofKind(stage, 'Service').filter((service) => !clusterOf(service));
   const names = (list: KubeObject[]): string =>
@@ -58,11 +71,37 @@ function faultOfFronts(stage: Stage, { spec, status }: Resource): string | undef
       .sort()
       .join();
   const [wanted, ingresses] = [names(spec.ingress?.enabled === false ? [] : fronts), names(ofKind(stage, 'Ingress'))];
-  if (wanted !== ingresses) return `the Ingresses are ${ingresses}, for ${wanted}`;
-  const front = api.get('Service', name);
+  return wanted === ingresses ? undefined : `the Ingresses are ${ingresses}, for ${wanted}`;
+}
+
+function faultOfFront(stage: Stage, { status }: Resource): string | undefined {
+  const { api, activeJobs, dialect } = stage;
+  const front = api.get('Service', dialect.front!);
   const led =
     activeJobs.length !== 1 ||
     status?.phase === 'DualRunning' ||
-    (front && leadsTo(front) === activeJobs[0]!.cluster.id);
-  return led ? undefined : `Service ${name} does not lead to the job`;
+    (front && leadsTo(stage, front) === activeJobs[0]!.cluster.id);
+  return led ? undefined : `Service ${dialect.front} does not lead to the job`;
+}
+
+/** P5: each snapshot has come to an end, unless its job cannot be saved as it is, and none is stuck in its deletion. */
+export function faultOfSnapshots({ api, activeJobs }: Stage): string | undefined {
+  const isOpen = ({ status }: KubeObject): boolean =>
+    !/COMPLETED|FAILED|ABANDONED/.test((status as { state?: string })?.state ?? '');
+  const mayWait = activeJobs.some(({ program }) => program.args.includes('--fail-on-first-record'));
+  const stuck = api
+    .list('FlinkStateSnapshot')
+    .find((each) => each.metadata.deletionTimestamp ?? (isOpen(each) && !mayWait));
+  return stuck && `snapshot ${stuck.metadata.name} is stuck in ${JSON.stringify(stuck.status)}`;
+}
+
+/** P5: a session cluster has one cluster, and no release of it is under way. */
+export function faultOfHost({ api, dialect: { host } }: Stage): string | undefined {
+  const resource = host && (api.get(host.kind.type.kind, host.name) as Resource | undefined);
+  if (!host || !resource || resource.metadata.deletionTimestamp) return undefined;
+  const clusters = new Set(api.list('Pod', { [labels.application]: host.name }).map(clusterOf));
+  const { phase = '' } = resource.status ?? {};
+  return ['Running', 'DeployFailed'].includes(phase) && clusters.size === 1
+    ? undefined
+    : `its host is ${phase}, with ${clusters.size} clusters`;
 }

@@ -7,8 +7,7 @@ export function watchPruning(stage: Stage): void {
     pruned.add(path);
     if (!job) stage.violate('P1', `${path}, which is the user's own, is pruned`);
   });
-  stage.events.on('acted', (request) => {
-    const path = /^run \w+ from (.*)/.exec(request)?.[1];
-    if (path && pruned.has(path)) stage.violate('P1', `${path} was pruned, and is now needed`);
+  stage.events.on('missed', (path) => {
+    if (pruned.has(path)) stage.violate('P1', `${path} was pruned, and is now needed`);
   });
 }

@@ -1,4 +1,3 @@
-import { kind } from '../operator.ts';
 import { name } from '../releases.ts';
 import type { Resource, Stage } from '../stage.ts';
 
@@ -25,10 +24,11 @@ export class Quiet {
     events.on('acted', (request) => !request.startsWith('record ') && this.disturb(request));
     events.on('announced', ({ metadata }, { reason }) => metadata.name === name && this.disturb(`event ${reason}`));
     api.watchers.add((object, _gone, before) => {
-      if (object.kind !== kind.type.kind || object.metadata.name !== name || object.status === before?.status) return;
+      if (!stage.isSubject(object) || object.status === before?.status) return;
       // The operator times its writes by when it sends them.
       const tooSoon = time.now - recordedAt < figuresIntervalMs - 100;
-      if (tooSoon || gistOf(object as Resource) !== gistOf(before as Resource)) this.disturb('a write of status');
+      if (tooSoon || gistOf(stage.view(object)) !== gistOf(before && stage.view(before)))
+        this.disturb('a write of status');
       recordedAt = time.now;
     });
   }

@@ -1,18 +1,18 @@
 import type { Spec } from '../../../src/apis/flinkapplication/spec.ts';
-import { kind } from '../operator.ts';
-import { name } from '../releases.ts';
 import type { Stage } from '../stage.ts';
 
 /** What the spec said when. An operator may act on what it said a while ago. */
 export class SpecHistory {
   readonly #entries: { spec: Spec; from: number; until: number }[] = [];
 
-  constructor({ api, time }: Stage) {
-    api.watchers.add(({ kind: kindName, metadata, spec }) => {
+  constructor(stage: Stage) {
+    const { api, time } = stage;
+    api.watchers.add((object) => {
       const last = this.#entries.at(-1);
-      if (kindName !== kind.type.kind || metadata.name !== name || spec === last?.spec) return;
+      const spec = stage.isSubject(object) && stage.view(object).spec;
+      if (!spec || spec === last?.spec) return;
       if (last) last.until = time.now;
-      this.#entries.push({ spec: spec as Spec, from: time.now, until: Infinity });
+      this.#entries.push({ spec, from: time.now, until: Infinity });
     });
   }
 

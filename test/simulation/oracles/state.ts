@@ -1,10 +1,10 @@
-import { marks } from '../../../src/apis/flinkapplication/names.ts';
 import type { Spec } from '../../../src/apis/flinkapplication/spec.ts';
 import { labels } from '../../../src/workload/labels.ts';
 import type { Job } from '../model/job.ts';
 import type { Snapshot } from '../model/state-store.ts';
 import { name } from '../releases.ts';
 import type { Resource, Stage } from '../stage.ts';
+import { colourOf, workloads } from './objects.ts';
 import type { SpecHistory } from './spec-history.ts';
 
 /** A line of jobs that write one sink, each going on from the last. A BlueGreen overlap has two. */
@@ -34,7 +34,7 @@ export class StateOracle {
     stage.events.on('started', (job) => isOurs(job) && this.#judgeStart(job));
     stage.events.on('running', (job) => isOurs(job) && this.#judgeWriters(job));
     stage.events.on('snapshot', (snapshot) => isOurs(snapshot.job!) && this.#commit(snapshot));
-    stage.events.on('recorded', (resource) => this.#noteShown(resource as Resource));
+    stage.events.on('recorded', (resource) => stage.isSubject(resource) && this.#noteShown(stage.view(resource)));
   }
 
   /** Those of the resource with this uid that a job may go on from. */
@@ -170,10 +170,10 @@ export class StateOracle {
     const { colour, owner } = branch.job.cluster;
     if (branch === ahead || branch.job.active) return false;
     if (colour === ahead.job.cluster.colour) return true;
-    const { api } = this.#stage;
-    const front = api.get('Service', name)?.spec as { selector: Record<string, string> } | undefined;
-    const deployments = api.list('Deployment', { [labels.owner]: owner });
+    const { api, dialect } = this.#stage;
+    const front = api.get('Service', dialect.front ?? '')?.spec as { selector: Record<string, string> } | undefined;
+    const deployments = workloads(this.#stage, { [labels.owner]: owner });
     const led = front && api.list('Pod', { ...front.selector, [labels.cluster]: ahead.job.cluster.id }).length > 0;
-    return led === true && !deployments.some(({ metadata }) => metadata.labels?.[marks.colour] === colour);
+    return led === true && !deployments.some((each) => colourOf(each) === colour);
   }
 }

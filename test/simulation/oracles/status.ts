@@ -1,14 +1,17 @@
+import { isOperatorKey } from '../../../src/apis/apache/configuration.ts';
 import type { Spec } from '../../../src/apis/flinkapplication/spec.ts';
 import type { Job } from '../model/job.ts';
-import { name } from '../releases.ts';
 import { conditionOf, type Resource, type Stage } from '../stage.ts';
 
 export function runsSpec({ program, cluster, ranToItsEnd }: Job, spec: Spec): boolean {
-  const configured = Object.entries(spec.flinkConfig ?? {}).every(([key, value]) => cluster.config[key] === value);
+  const configured = Object.entries(spec.flinkConfig ?? {}).every(
+    ([key, value]) => isOperatorKey(key) || cluster.config[key] === value,
+  );
   const sameProgram =
     program.args.join(' ') === (spec.args?.join(' ') ?? spec.programArgs ?? '') &&
     (ranToItsEnd || program.parallelism === spec.parallelism);
-  return configured && sameProgram && cluster.image === spec.image;
+  // A session job names no image.
+  return configured && sameProgram && (program.transient === true || cluster.image === spec.image);
 }
 
 /** P6: what a status says was true at some moment since `since`, when the operator began to look. */
@@ -36,6 +39,6 @@ export function judgeStatus(stage: Stage, resource: Resource, since: number): vo
 
 export function watchStatus(stage: Stage): void {
   stage.events.on('recorded', (resource, since) => {
-    if (resource.metadata.name === name) judgeStatus(stage, resource as Resource, since);
+    if (stage.isSubject(resource)) judgeStatus(stage, stage.view(resource), since);
   });
 }

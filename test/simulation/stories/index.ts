@@ -1,10 +1,13 @@
 import { blueGreenStories } from './blue-green.ts';
 import { deletionStories } from './deletion.ts';
+import { launchStories, standardLaunchStories } from './launches.ts';
 import { recoveryStories } from './recovery.ts';
 import { releaseStories } from './release.ts';
 import { rollbackStories } from './rollback.ts';
 import { scalingStories } from './scaling.ts';
+import { sessionStories } from './sessions.ts';
 import { singleStories } from './single.ts';
+import { snapshotStories, standardSnapshotStories } from './snapshots.ts';
 import { standardStories } from './standard.ts';
 import { stateStories } from './state.ts';
 import { suspensionStories } from './suspension.ts';
@@ -20,6 +23,9 @@ export const storiesByTopic = {
   'suspension and bounded jobs': suspensionStories,
   'savepoints and restores': stateStories,
   deletion: deletionStories,
+  'application mode and submitters': [...standardLaunchStories, ...launchStories],
+  'session clusters': sessionStories,
+  snapshots: [...standardSnapshotStories, ...snapshotStories],
 };
 
 export const directedStories = Object.values(storiesByTopic).flat();

@@ -4,7 +4,7 @@ import { type DirectedStory, long, updating, withSettings } from './story.ts';
 export const rollbackStories: DirectedStory[] = [
   {
     title: 'state that the new job cannot read is rolled back',
-    steps: ['Running', ['release', 'otherState'], 'RollingBack.restoring'],
+    steps: ['Running', ['trouble', 'noHelper', long], ['release', 'otherState'], 'RollingBack.restoring'],
     outcomes: ['stateIncompatible', 'running'],
     starts: 'empty stop stop',
   },
