@@ -1,8 +1,9 @@
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { flinkStateSnapshot } from '../../src/apis/apache/snapshot.ts';
 import { kinds } from '../../src/apis/index.ts';
-import { checkFile } from '../../src/cli/manifests/check.ts';
+import { applicationsAmong, checkFile } from '../../src/cli/manifests/check.ts';
 
 const root = join(import.meta.dirname, '../..');
 const folder = join(root, 'deploy/examples');
@@ -10,14 +11,15 @@ const folder = join(root, 'deploy/examples');
 describe('the examples', () => {
   for (const file of readdirSync(folder)) {
     it(`${file} is valid with no warning, and renders`, async () => {
-      const { resources, diagnostics } = await checkFile(join(folder, file), kinds({}), 'default');
-      assert.deepEqual([resources.length, diagnostics], [1, []]);
-      const [{ kind, reading }] = resources;
-      const release = kind.release({ name: 'a', namespace: 'b', uid: 'c' }, reading.valid.pinned);
-      assert.equal(
-        release.clusterObjects({ cluster: '0a1b2c3d' }).filter((object) => object.kind === 'Deployment').length,
-        2,
-      );
+      const served = kinds({});
+      const checked = await checkFile(join(folder, file), [...served, flinkStateSnapshot], 'default');
+      assert.deepEqual(checked.diagnostics, []);
+      const withClusters = applicationsAmong(checked.resources, served).filter(({ kind }) => !kind.host);
+      assert.equal(withClusters.length, 1);
+      const [{ kind, resource }] = withClusters;
+      const release = kind.release({ name: 'a', namespace: 'b', uid: 'c' }, kind.read(resource).valid.pinned);
+      const objects = release.clusterObjects({ cluster: '0a1b2c3d' });
+      assert.ok(objects.some(({ metadata }) => metadata.labels['flink.k8s.io/role'] === 'jobmanager'));
     });
   }
 });

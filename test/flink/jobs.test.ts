@@ -12,9 +12,21 @@ describe('a JobManager', () => {
       'GET /overview': [200, { taskmanagers: 2, 'slots-total': 8, 'slots-available': 5, 'flink-version': '2.2.1' }],
       'GET /jobs/overview': listed('RUNNING'),
     });
-    assert.deepEqual(await jobManager.overview(), { slots: 8, freeSlots: 5, taskManagers: 2 });
+    assert.partialDeepStrictEqual(await jobManager.overview(), {
+      slots: 8,
+      freeSlots: 5,
+      taskManagers: 2,
+      version: '2.2.1',
+    });
     assert.deepEqual(await jobManager.jobs(), [
-      { id: JOB, state: 'RUNNING', startedAt: 1000, changedAt: 1700, tasks: { total: 2, running: 2, finished: 0 } },
+      {
+        id: JOB,
+        name: 'ledger v1',
+        state: 'RUNNING',
+        startedAt: 1000,
+        changedAt: 1700,
+        tasks: { total: 2, running: 2, finished: 0 },
+      },
     ]);
   });
 

@@ -18,11 +18,20 @@ const everyCall = {
   savepoint: (flink) => flink.savepoint(JOB, JOB),
   disposeOfSavepoint: (flink) => flink.disposeOfSavepoint('s3://state/savepoint-1'),
   adapt: (flink) => flink.adapt(JOB, program),
+  adaptVertices: (flink) => flink.adaptVertices(JOB, { [JOB]: 2 }),
+  vertexNames: (flink) => flink.vertexNames(JOB),
+  restarts: (flink) => flink.restarts(JOB),
+  fullCheckpoint: (flink) => flink.fullCheckpoint(JOB),
   layout: (flink) => flink.layout(JOB),
   triggerCheckpoint: (flink) => flink.triggerCheckpoint(JOB),
   cancel: (flink) => flink.cancel(JOB),
   backlog: (flink) => flink.backlog(JOB),
   findNewestState: (flink) => flink.findNewestState({ jobId: JOB, checkpointDirectory: 's3://state' }),
+};
+/** A release goes on without these if they cannot be had. */
+const optionalCalls = {
+  checkState: (flink) => flink.checkState(program, { path: 's3://state/savepoint-1', names: {} }),
+  rehearse: (flink) => flink.rehearse({ owner: 'owner', parallelism: 1, native: false }),
 };
 const status = (code, message) => [code, { kind: 'Status', apiVersion: 'v1', status: 'Failure', message, code }];
 
@@ -53,8 +62,9 @@ describe('calls to a JobManager', () => {
       const replies = { '\\w+ /.+': reply };
       const { jobManager } = await mockJobManager(replies);
       const sound = await mockJobManager({ 'GET /jobs/overview': noJobs, ...replies });
-      assert.deepEqual(Object.keys(everyCall).sort(), Object.keys(jobManager).sort());
+      assert.deepEqual(Object.keys({ ...everyCall, ...optionalCalls }).sort(), Object.keys(jobManager).sort());
       for (const [method, call] of Object.entries(everyCall)) await assert.rejects(call(jobManager), message, method);
+      for (const call of Object.values(optionalCalls)) assert.deepEqual(await call(jobManager), { accepted: true });
       await assert.rejects(everyCall.run(sound.jobManager), message);
     });
   }

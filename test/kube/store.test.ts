@@ -57,6 +57,6 @@ describe('the object store', () => {
   it('can keep just the identity and status of an object', () => {
     const pod = { apiVersion: 'v1', kind: 'Pod', status: { phase: 'Running' } };
     const whole = { ...pod, ...object('p', { annotations: { a: 'b' }, managedFields: [{}] }), spec: {} };
-    assert.deepEqual(identityAndStatus(whole), { ...pod, ...object('p') });
+    assert.deepEqual(JSON.parse(JSON.stringify(identityAndStatus(whole))), { ...pod, ...object('p') });
   });
 });

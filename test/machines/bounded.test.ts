@@ -14,7 +14,7 @@ describe('a job that ran to its end', () => {
   it('leaves DeployFailed in the very pass that gives up its cluster, if its spec is back', () => {
     const end = { how: 'finished', at: now, advanced: true };
     const live = version('old', { proven: true, job: job(oldJob, 'old', { end }) });
-    const { step, memory } = pass('DeployFailed', { memory: { live }, policy: { idleClusterMs: 0 } });
+    const { step, memory } = pass('DeployFailed', { memory: { live }, policy: { idleClusterMs: { finished: 0 } } });
     assert.deepEqual([step, memory.live.parked], ['Running', true]);
   });
 });

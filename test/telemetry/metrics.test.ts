@@ -4,7 +4,7 @@ import { applicationMetrics, metricPrefix, operatorMetrics, releaseMetrics } fro
 import { createMetrics } from '../../src/telemetry/metrics.ts';
 import { manualTime } from '../kube/support.ts';
 
-const name = { namespace: 'team', name: 'job' };
+const name = { namespace: 'team', name: 'job', kind: 'App' };
 
 function metricsWith(options = {}) {
   const clock = manualTime(100_000);
@@ -14,7 +14,7 @@ function metricsWith(options = {}) {
     (await metrics.registry.metrics())
       .split('\n')
       .filter((line) => !line.startsWith('#') && pattern.test(line))
-      .map((line) => line.replace(metricPrefix, '').replace(/namespace="team",application="job",?/, ''));
+      .map((line) => line.replace(metricPrefix, '').replace(/namespace="team",application="job",kind="App",?/, ''));
   return { ...metrics, clock, lines };
 }
 

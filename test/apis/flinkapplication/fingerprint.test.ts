@@ -65,6 +65,7 @@ const quiet = {
   blueGreen: { autoPromote: true },
   tearDownVersionHash: 'abc',
   preflight: false,
+  rehearsal: false,
   restartPolicy: 'Never',
   deleteMode: 'None',
   scaleMode: 'InPlace',

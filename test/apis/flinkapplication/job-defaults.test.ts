@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { flinkApplication } from '../../../src/apis/flinkapplication/index.ts';
-import { kinds } from '../../../src/apis/index.ts';
+import { apis } from '../../../src/apis/index.ts';
 import { kindNames } from '../../../src/apis/kind-names.ts';
 import { releaseOf } from '../../../src/controller/revisions.ts';
 import { forBothRoles, owner, resource } from './fixtures.ts';
@@ -165,7 +165,9 @@ describe("the switch for Flink's Prometheus reporter", () => {
 
 it('the names that --kind takes are those of the kinds', () => {
   assert.deepEqual(
-    kindNames,
-    kinds({}).map(({ type }) => type.kind),
+    kindNames.toSorted(),
+    apis({})
+      .map(({ type }) => type.kind)
+      .sort(),
   );
 });

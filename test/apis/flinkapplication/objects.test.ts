@@ -148,6 +148,7 @@ jobmanager.memory.process.size: 1677721k
 jobmanager.rpc.port: 6123
 metrics.internal.query-service.port: 50101
 query.server.port: 6124
+rest.cache.checkpoint-statistics.timeout: 100ms
 rest.port: 8081
 taskmanager.memory.process.size: 1677721k
 taskmanager.numberOfTaskSlots: 16

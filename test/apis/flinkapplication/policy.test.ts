@@ -5,6 +5,7 @@ describe("a FlinkApplication's policy", () => {
   const safe = {
     mode: 'Dual',
     preflight: true,
+    rehearse: true,
     restartOnFailure: true,
     onDelete: 'Savepoint',
     stateless: false,
@@ -25,6 +26,7 @@ describe("a FlinkApplication's policy", () => {
     const { policy } = read({
       deploymentMode: 'BlueGreen',
       preflight: false,
+      rehearsal: false,
       restartPolicy: 'Never',
       deleteMode: 'None',
       savepointPath: 's3://new',
@@ -45,6 +47,7 @@ describe("a FlinkApplication's policy", () => {
     assert.deepEqual(policy, {
       mode: 'BlueGreen',
       preflight: false,
+      rehearse: false,
       restartOnFailure: false,
       onDelete: 'Abandon',
       initialState: 's3://new',
@@ -57,7 +60,7 @@ describe("a FlinkApplication's policy", () => {
       updateFrom: 'checkpoint',
       rescale: 'inPlace',
       restore: { sequence: 2, path: 's3://once' },
-      idleClusterMs: 0,
+      idleClusterMs: { finished: 0 },
       savepoints: { native: true, maxCount: 3, maxAgeMs: 60_000 },
       gates: {
         autoPromote: true,

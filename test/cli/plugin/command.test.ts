@@ -26,6 +26,7 @@ function kubeconfig(server, names, current = names[0]) {
 async function commandFor(user) {
   const { api, resource } = user.stage;
   const server = await serve(({ path }, response) => {
+    if (/flink\.apache\.org|flinkoperator/.test(path)) return json(response, 404, {});
     if (path.endsWith('/app')) return json(response, 200, resource);
     const items = path.endsWith('/pods') ? api.list('Pod') : [resource];
     return json(response, 200, { metadata: {}, items });
@@ -53,9 +54,9 @@ describe('the kubectl-flink command', () => {
     const [own, all] = await Promise.all(['list', 'list -A -o json', 'list -n other --context two'].map(run));
     assert.match(own.stdout, /^NAME +PHASE.*\napp +Running +✔ Deployed +1 +Green/);
     assert.equal(JSON.parse(all.stdout).items[0].namespace, 'sim');
-    const calls = server.requests.map(
-      ({ path, headers }) => `${path.split('v1beta1')[1]} ${headers.authorization} ${headers['user-agent']}`,
-    );
+    const calls = server.requests
+      .filter(({ path }) => path.endsWith('/flinkapplications'))
+      .map(({ path, headers }) => `${path.split('v1beta1')[1]} ${headers.authorization} ${headers['user-agent']}`);
     assert.deepEqual(calls.sort(), [
       '/flinkapplications Bearer one-token kubectl-flink',
       '/namespaces/one-space/flinkapplications Bearer one-token kubectl-flink',

@@ -86,8 +86,9 @@ describe('kubectl flink status', () => {
     const user = await User.deploying();
     const failing = (code) => {
       let calls = 0;
-      return () => {
-        if (++calls > 1 && calls < 6) throw new KubeError(code, `as configured: ${code}`);
+      return (call) => {
+        if (call.includes('FlinkApplication') && ++calls > 1 && calls < 6)
+          throw new KubeError(code, `as configured: ${code}`);
       };
     };
     user.intercept = failing(403);

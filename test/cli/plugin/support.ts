@@ -8,7 +8,7 @@ import { diff } from '../../../src/cli/plugin/verbs/diff.ts';
 import { request } from '../../../src/cli/plugin/verbs/requests.ts';
 import { status } from '../../../src/cli/plugin/verbs/status.ts';
 import { scratchDirectory } from '../../kube/support.ts';
-import { kind } from '../../simulation/operator.ts';
+import { dialects, kind } from '../../simulation/dialects/index.ts';
 import { name, namespace } from '../../simulation/releases.ts';
 import { Stage } from '../../simulation/stage.ts';
 
@@ -29,7 +29,10 @@ export class User {
   intercept = () => {};
 
   constructor(operatorOptions = {}) {
-    this.stage = new Stage(1, { timerGrainMs: 100, kind: kinds(operatorOptions)[0] });
+    this.stage = new Stage(1, {
+      timerGrainMs: 100,
+      dialect: { ...dialects.application, kind: kinds(operatorOptions)[0] },
+    });
   }
 
   static async deploying(changes = {}, operatorOptions = {}) {

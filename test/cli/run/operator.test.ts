@@ -7,6 +7,11 @@ import { emptyApiServer } from './api-server.ts';
 import { settingsOf } from './support.ts';
 
 const application = { metadata: { namespace: 'team', name: 'job', uid: 'u' } };
+const kind = {
+  type: { apiVersion: 'example.com/v1', kind: 'App', plural: 'apps' },
+  children: ['Deployment', 'Service', 'Ingress', 'ConfigMap', 'PodDisruptionBudget'],
+  adoption: { podSelector: 'app' },
+};
 const jobManager = { namespace: 'team', pod: 'jm', port: 8081 };
 
 /** The real process but for the controller, which only hands over its ports. */
@@ -17,8 +22,8 @@ function start(api, ...args) {
     settings: settingsOf('--kubeconfig=unused', '--port=0', ...args),
     connection: connectTo(api.url),
     homeNamespace: 'home',
-    kind: { type: { apiVersion: 'example.com/v1', kind: 'App', plural: 'apps' }, adoption: { label: 'app' } },
-    startController(ports) {
+    served: { kinds: [kind], children: kind.children },
+    startController([ports]) {
       const controller = { ports, stopped: false, queueDepth: () => 0, stop: async () => (controller.stopped = true) };
       controllers.push(controller);
       return controller;

@@ -1,0 +1,29 @@
+import assert from 'node:assert/strict';
+import { deployment, sessionJob, withKeys } from './fixtures.ts';
+
+const host = (changes, draining = false) => ({ resource: deployment.resourceOf({ job: null, ...changes }), draining });
+
+describe('a FlinkSessionJob', () => {
+  const bare = { flinkConfiguration: null };
+
+  it('may leave its directories to its cluster, and is judged once that is there', () => {
+    assert.equal(sessionJob.errors(bare), '');
+    assert.equal(sessionJob.errors(bare, {}, host({})), '');
+    assert.match(sessionJob.errors(bare, {}, host(bare)), /^spec.job.upgradeMode: needs a directory/);
+  });
+
+  it('cannot run on an application cluster', () => {
+    assert.match(sessionJob.errors({}, {}, host({ job: {} })), /^spec.deploymentName: .*name a session cluster/);
+  });
+
+  it('is stopped with its state while its cluster is replaced, though its upgrades are stateless', () => {
+    const { policy } = sessionJob.read({ job: { upgradeMode: 'stateless' } }, {}, host({}, true));
+    assert.deepEqual([policy.suspended, policy.suspendsLikeUpdate], [true, false]);
+  });
+
+  it("sends its headers with the jar's request, and not with the job", () => {
+    const { headers, settings } = sessionJob.release(withKeys({ 'user.artifacts.http.header': 'a:b,c:d' })).program;
+    assert.deepEqual(headers, { a: 'b', c: 'd' });
+    assert.doesNotMatch(JSON.stringify(settings), /kubernetes\.operator/);
+  });
+});
