@@ -1,0 +1,72 @@
+// Provides what a benchmark needs, and starts it where nothing outside can be reached.
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { Command, InvalidArgumentError } from 'commander';
+import { withScratch } from '../cluster/build/artefact.ts';
+import { buildPrograms } from '../cluster/build/programs.ts';
+import { down, enter, loadOperatorImage, refreshImages, up } from '../cluster/lifecycle.ts';
+import { checkout } from '../cluster/paths.ts';
+import { ended, main, run, start, tied } from '../cluster/process.ts';
+import { imageVariable } from '../harness/helm.ts';
+import type { FleetPlan } from './fleet/main.ts';
+import type { GapPlan } from './gap/main.ts';
+import { type Peer, peerNames } from './peers.ts';
+import { type Results, tableOf } from './results.ts';
+
+function whole(text: string): number {
+  if (/^\d{1,6}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('It must be a whole number.');
+}
+
+function withPeer(text: string, earlier: Peer[]): Peer[] {
+  const [, written, executable = '', crds = ''] = /^(\w+)=([^,]+),(.+)$/.exec(text) ?? [];
+  const name = peerNames.find((each) => each === written);
+  if (!name) throw new InvalidArgumentError(`Write it as NAME=EXECUTABLE,CRDS, with one of ${peerNames.join(', ')}.`);
+  const missing = [executable, crds].find((path) => !existsSync(path));
+  if (missing) throw new InvalidArgumentError(`There is no ${missing}.`);
+  return [...earlier, { name, executable: resolve(executable), crds: resolve(crds) }];
+}
+
+function conclude(code: number, out: string): void {
+  process.exitCode = code;
+  if (code === 0) console.log(`\n${tableOf(JSON.parse(readFileSync(out, 'utf8')) as Results)}\n\nWritten to ${out}`);
+}
+
+async function gap({ reuse, ...plan }: GapPlan & { reuse?: boolean }): Promise<void> {
+  await (reuse ? refreshImages() : up());
+  const env = { [imageVariable]: await loadOperatorImage() };
+  const code = await enter([process.execPath, join(import.meta.dirname, 'gap/main.ts'), JSON.stringify(plan)], env);
+  if (!reuse) await down();
+  conclude(code, plan.out);
+}
+
+async function fleet(plan: Omit<FleetPlan, 'folder'>): Promise<void> {
+  const PATH = [...new Set((await buildPrograms()).map(dirname)), process.env.PATH].join(':');
+  await withScratch(async (folder) => {
+    await run(['npx', 'tsc', '-p', '.config/tsconfig.build.json', '--outDir', join(folder, 'dist')], { cwd: checkout });
+    const program = [process.execPath, join(import.meta.dirname, 'fleet/main.ts'), JSON.stringify({ ...plan, folder })];
+    const isolated = ['unshare', '--net', '--pid', '--mount-proc', '--fork', '--kill-child', '--', ...program] as const;
+    conclude(await ended(start(tied(isolated), { stdio: 'inherit', env: { PATH } })), plan.out);
+  });
+}
+
+const cli = new Command('npm run bench --').description('Prints a table of figures, and writes them as JSON');
+const benchmark = (name: string, description: string): Command =>
+  cli
+    .command(name)
+    .description(description)
+    .option('--peer <name=executable,crds>', 'run this operator too; may be repeated', withPeer, [])
+    .option('--out <file>', 'where the JSON goes', (file) => resolve(file), resolve(`${name}.json`));
+
+benchmark('gap', 'how long an update stops the stream, on real Kubernetes and real Flink')
+  .option('--updates <number>', 'for each measure', whole, 5)
+  .option('--only <pattern>', 'only the measures whose name matches')
+  .option('--reuse', 'use the cluster from `npm run cluster -- up`, and leave it up')
+  .action(gap);
+
+benchmark('fleet', 'what many applications cost, on a real API server with stand-ins for kubelets and JobManagers')
+  .option('--sizes <numbers>', 'with commas between them', (text) => text.split(',').map(whole), [100, 1000, 10_000])
+  .option('--churn-minutes <number>', 'how long updates, deletions and creations go on at 1,000', whole, 60)
+  .action(fleet);
+
+await main(() => cli.parseAsync());

@@ -1,0 +1,120 @@
+// Runs as the first process of namespaces of its own, so all that it starts ends with it.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { checkout } from '../../cluster/paths.ts';
+import { main } from '../../cluster/process.ts';
+import { step } from '../../cluster/progress.ts';
+import { until } from '../../cluster/wait.ts';
+import { kill, type Peer, startPeer } from '../peers.ts';
+import { type Row, thisMachine } from '../results.ts';
+import { Applications } from './applications.ts';
+import { addClones, nameOf, originalIn } from './clones.ts';
+import { type ControlPlane, etcdUrl, namespace, startControlPlane } from './control-plane.ts';
+import { JobManagers, restPort } from './jobmanagers.ts';
+import { runKubelets } from './kubelets.ts';
+import { atRest, busyLatency, calmLatency, churn, type Fleet, restart } from './measures.ts';
+import { completeBuild, scrape, startOperator } from './operator.ts';
+
+export interface FleetPlan {
+  sizes: number[];
+  churnMinutes: number;
+  peer: Peer[];
+  out: string;
+  /** Holds the compiled operator. */
+  folder: string;
+}
+
+/** The size at which the most is measured, and peers are run. */
+const fullSize = 1000;
+const { sizes, churnMinutes, peer: peers, out, folder } = JSON.parse(process.argv[2] ?? '') as FleetPlan;
+const rows: Row[] = [];
+
+async function record(title: string, measure: () => Promise<Row[]>): Promise<void> {
+  for (const row of await step(title, measure)) {
+    rows.push(row);
+    console.error(`  ${row.name}: ${row.value} ${row.unit}`);
+  }
+  writeFileSync(out, `${JSON.stringify({ benchmark: 'fleet', machine: thisMachine(), rows }, undefined, 2)}\n`);
+}
+
+async function install({ kubectl }: ControlPlane, crds: string): Promise<void> {
+  await kubectl('apply', '--server-side', '--force-conflicts', `--filename=${crds}`);
+  await until('the CRDs', () => kubectl('wait', '--for=condition=Established', `--filename=${crds}`));
+}
+
+async function measureOurs(plane: ControlPlane, flink: JobManagers): Promise<void> {
+  await install(plane, join(checkout, 'deploy/crds'));
+  const stopKubelets = await runKubelets(plane, flink);
+  const applications = await Applications.open(plane);
+  const fleet: Fleet = { plane, flink, applications };
+  let operator = await startOperator(folder, plane.kubeconfig);
+  await applications.create(nameOf(0));
+  await applications.areHealthy(1);
+  const original = await originalIn(plane);
+  const anew = async (meanwhile?: () => Promise<void>): Promise<void> => {
+    await kill(operator);
+    await meanwhile?.();
+    operator = await startOperator(folder, plane.kubeconfig);
+  };
+  for (const [index, size] of sizes.entries()) {
+    const label = `${size.toLocaleString('en')} applications`;
+    await step(`Growing to ${label}`, async () => {
+      await anew(() => addClones(original, [sizes[index - 1] ?? 1, size], flink));
+      await until(
+        'a look at each',
+        async () => (await scrape())('flink_operator_applications\\{phase="Running"\\}') === size,
+        { everyMs: 5000 },
+      );
+      await sleep(20_000);
+      await applications.areHealthy(size);
+    });
+    await record('At rest', () => atRest(fleet, operator, label, scrape));
+    await record('Edits', () => calmLatency(fleet, label));
+    if (size !== fullSize) continue;
+    await record('Edits under load', () => busyLatency(fleet, label));
+    if (churnMinutes > 0) await record('Churn', () => churn(fleet, operator, label, churnMinutes));
+    await record('A restart', () => restart(fleet, label, anew));
+  }
+  await Promise.all([kill(operator), stopKubelets(), applications.close()]);
+}
+
+/** It names each cluster by a hash that a copy would not have, so it releases every application itself. */
+async function measureLyft(plane: ControlPlane, flink: JobManagers, peer: Peer): Promise<void> {
+  for (const prefix of [
+    'flink.k8s.io/',
+    'deployments/',
+    'pods/',
+    `services/specs/${namespace}/`,
+    'controllerrevisions/',
+    'ipaddresses/10.97.',
+  ]) {
+    const [key, range_end] = ['', '~'].map((end) => Buffer.from(`/registry/${prefix}${end}`).toString('base64'));
+    await fetch(`${etcdUrl}/v3/kv/deleterange`, { method: 'POST', body: JSON.stringify({ key, range_end }) });
+  }
+  await plane.kubectl('delete', 'crd', 'flinkapplications.flink.k8s.io', '--ignore-not-found');
+  await install(plane, peer.crds);
+  await runKubelets(plane, flink);
+  const applications = await Applications.open(plane);
+  const lyft = { useKubectlProxy: true, proxyPort: restPort, maxErrDuration: '1h' };
+  const operator = startPeer(peer, { kubeconfig: plane.kubeconfig, namespace, folder, lyft });
+  const label = `Lyft, ${fullSize.toLocaleString('en')} applications`;
+  await step(`Growing to ${label}`, async () => {
+    for (let index = 0; index < fullSize; index++) await applications.create(nameOf(index));
+    await applications.areHealthy(fullSize);
+  });
+  const fleet = { plane, flink, applications };
+  await record('At rest', () => atRest(fleet, operator, label));
+  await kill(operator);
+}
+
+await main(async () => {
+  const other = peers.find(({ name }) => name !== 'lyft');
+  if (other) throw new Error(`The fleet is of FlinkApplications, which ${other.name} does not serve. Name lyft alone.`);
+  completeBuild(folder);
+  const [plane, flink] = [await step('Starting the API server', () => startControlPlane(folder)), new JobManagers()];
+  await flink.listen();
+  if (sizes.some(Boolean)) await measureOurs(plane, flink);
+  for (const peer of peers) await measureLyft(plane, flink, peer);
+  process.exit(0);
+});

@@ -1,0 +1,38 @@
+import type { ChildProcess } from 'node:child_process';
+import { cpSync, openSync, readFileSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { checkout } from '../../cluster/paths.ts';
+import { start, tied } from '../../cluster/process.ts';
+import { until } from '../../cluster/wait.ts';
+import { namespace } from './control-plane.ts';
+
+const url = 'http://127.0.0.1:10254';
+
+/** Puts beside the compiled code what the image has. */
+export function completeBuild(folder: string): void {
+  symlinkSync(join(checkout, 'node_modules'), join(folder, 'node_modules'));
+  cpSync(join(checkout, 'package.json'), join(folder, 'package.json'));
+  cpSync(join(checkout, 'src/flink/helper/helper.jar'), join(folder, 'dist/src/flink/helper/helper.jar'));
+}
+
+/** Runs it with the image's own command line, and resolves once it is ready. */
+export async function startOperator(folder: string, kubeconfig: string): Promise<ChildProcess> {
+  const entryPoint = /^ENTRYPOINT (.*)$/m.exec(readFileSync(join(checkout, 'deploy/Dockerfile'), 'utf8'))?.[1] ?? '';
+  const [, ...args] = JSON.parse(entryPoint.replace('/app', folder)) as string[];
+  const flags = [
+    `--kubeconfig=${kubeconfig}`,
+    `--namespace=${namespace}`,
+    '--flink-access=direct',
+    '--no-leader-elect',
+  ];
+  const log = openSync(join(folder, 'operator.log'), 'a');
+  const child = start(tied([process.execPath, ...args, 'run', ...flags]), { stdio: ['ignore', log, log] });
+  await until('the operator', async () => (await fetch(`${url}/readyz`)).ok, { everyMs: 50 });
+  return child;
+}
+
+/** Resolves to the value of each series. */
+export async function scrape(): Promise<(series: string) => number> {
+  const text = await (await fetch(`${url}/metrics`)).text();
+  return (series) => Number(new RegExp(`^${series} (.*)$`, 'm').exec(text)?.[1]);
+}
