@@ -3,7 +3,7 @@ import { globSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { Command } from 'commander';
 import { withScratch } from './cluster/build/artefact.ts';
-import { moto, s3Client } from './cluster/build/object-store.ts';
+import { extras } from './cluster/build/extras.ts';
 import { down, enter, loadOperatorImage, refreshImages, up } from './cluster/lifecycle.ts';
 import { checkout } from './cluster/paths.ts';
 import { main } from './cluster/process.ts';
@@ -28,7 +28,7 @@ async function runScenarios(files: string[], { extended, reuse, grep, operator }
     // Nothing can be fetched from the node.
     const names = chosen.map((file) => basename(file));
     if (names.includes('package.scenario.ts')) await installPackages(scratch);
-    if (names.includes('remote-jar.scenario.ts')) await Promise.all([moto(), s3Client()]);
+    for (const build of names.flatMap((name) => extras[name] ?? [])) await build();
     const mocha = join(checkout, 'node_modules/mocha/bin/mocha.js');
     process.exitCode = await enter([process.execPath, mocha, ...selection], { ...env, [packagesVariable]: scratch });
     if (!reuse) await down();

@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { join } from 'node:path';
 import type { CoreV1Event, KubernetesObject, V1Pod } from '@kubernetes/client-node';
+import { patched } from '../../src/apis/merge-patch.ts';
 import { labels } from '../../src/workload/labels.ts';
 import { Hopeless, until } from '../cluster/wait.ts';
 import { Ledger } from '../ledger/ledger.ts';
@@ -13,6 +14,7 @@ export interface Condition {
   status: string;
   reason: string;
   message: string;
+  observedGeneration?: number;
 }
 
 /** What the scenarios read. It is declared here, as a user's script would, and not taken from the product. */
@@ -24,7 +26,10 @@ export interface Resource extends KubernetesObject {
     deployHash?: string;
     reason?: string;
     failedDeployHash?: string;
-    jobStatus?: { jobID?: string; state?: string; health?: string };
+    lifecycleState?: string;
+    state?: string;
+    components?: { job?: { id?: string } };
+    jobStatus?: { jobID?: string; jobId?: string; state?: string; health?: string };
     clusterStatus?: { health?: string };
     deployVersion?: string;
     updatingVersion?: string;
@@ -33,6 +38,8 @@ export interface Resource extends KubernetesObject {
     gates?: { name: string; status: string; message?: string }[];
     savepointPath?: string;
     savepoints?: { history?: { path: string; cause: string }[] };
+    /** Only a FlinkApplication shows its history outside this. */
+    machine?: { memory: { history: { stoppedWith?: string }[] } };
     history?: { id: string; outcome: string; startedFrom?: string; stoppedWith?: string }[];
   };
 }
@@ -48,6 +55,8 @@ export class Application extends EventEmitter<{ phase: [string] }> {
   manifest: Manifest;
   /** The phases entered since the latest apply or delete. */
   phases: string[] = [];
+  /** The same in the words of Apache's or Spotify's operator. */
+  states: string[] = [];
   #latest?: Resource;
   #generation = 0;
   #watch?: AbortController;
@@ -57,7 +66,7 @@ export class Application extends EventEmitter<{ phase: [string] }> {
     this.name = manifest.metadata.name;
     this.folder = folder;
     this.ledger = new Ledger(join(folder, 'ledger'));
-    this.flink = new Flink(kubectl, this.name);
+    this.flink = new Flink(kubectl, (manifest.spec.deploymentName as string | undefined) ?? this.name);
     this.kubectl = kubectl;
     this.manifest = manifest;
   }
@@ -71,14 +80,30 @@ export class Application extends EventEmitter<{ phase: [string] }> {
     return this.#latest?.status ?? {};
   }
 
+  get jobId(): string | undefined {
+    const { jobStatus, components } = this.status;
+    return jobStatus?.jobID ?? jobStatus?.jobId ?? components?.job?.id;
+  }
+
+  /** The Service that leads to its JobManager. */
+  get service(): string {
+    const suffixes: Record<string, string> = { FlinkDeployment: '-rest', FlinkCluster: '-jobmanager' };
+    const { kind, spec } = this.manifest;
+    return typeof spec.deploymentName === 'string' ? `${spec.deploymentName}-rest` : this.name + (suffixes[kind] ?? '');
+  }
+
   condition(type: string): Condition | undefined {
     return this.status.conditions?.find((condition) => condition.type === type);
   }
 
-  /** Edits the manifest and applies it. */
+  /** Edits the manifest and applies it. For the other operators' kinds the changes are a merge patch. */
   async apply(changes: Spec = {}): Promise<void> {
-    const manifest = { ...this.manifest, spec: edited(this.manifest.spec, changes) };
-    this.phases = [];
+    const { kind, spec } = this.manifest;
+    const manifest = {
+      ...this.manifest,
+      spec: kind === 'FlinkApplication' ? edited(spec, changes) : (patched(spec, changes) as Spec),
+    };
+    [this.phases, this.states] = [[], []];
     const { metadata } = await this.kubectl.apply(manifest);
     this.manifest = manifest;
     this.#generation = metadata?.generation ?? 0;
@@ -118,7 +143,9 @@ export class Application extends EventEmitter<{ phase: [string] }> {
 
   /** Waits for a status that speaks of the latest spec and satisfies the test. */
   async observed(what: string, test: () => boolean = () => true): Promise<void> {
-    await until(what, () => (this.status.observedGeneration ?? 0) >= this.#generation && test(), { everyMs: 20 });
+    await until(what, () => (this.condition('Ready')?.observedGeneration ?? 0) >= this.#generation && test(), {
+      everyMs: 20,
+    });
   }
 
   pods(): Promise<V1Pod[]> {
@@ -140,6 +167,8 @@ export class Application extends EventEmitter<{ phase: [string] }> {
     const path = `${collection}?fieldSelector=metadata.name=${this.name}`;
     for await (const { object } of this.kubectl.watch<Resource>(path, version, this.#watch.signal)) {
       const [before, phase] = [this.status.phase, object.status?.phase];
+      const [was, is] = [this.status, object.status].map((status) => status?.lifecycleState ?? status?.state);
+      if (is && is !== was) this.states.push(is);
       this.#latest = object;
       if (!phase || phase === before) continue;
       this.phases.push(phase);

@@ -97,7 +97,7 @@ export function thenOldVersionIsBack(app: Application, old: LiveJob, { cause }: 
     assert.equal(back.run.label, old.run.label);
     const savepoint = await startingSavepoint(app, back);
     // Not from an event, which an operator that is killed may not live to send.
-    const stops = app.status.history?.map(({ stoppedWith }) => stoppedWith);
+    const stops = (app.status.history ?? app.status.machine?.memory.history)?.map(({ stoppedWith }) => stoppedWith);
     assert.ok(stops?.includes(savepoint), `the old job was stopped with ${savepoint}`);
     assert.ok(!app.ledger.entries().some(({ label }) => label === 'bad'), 'the bad release committed nothing');
     return back;

@@ -1,5 +1,6 @@
 // What the scenarios take as proof. It comes from the ledger, Flink and the pods, and status is checked against it.
 import assert from 'node:assert/strict';
+import type { V1Pod } from '@kubernetes/client-node';
 import { labels } from '../../src/workload/labels.ts';
 import { Hopeless, until } from '../cluster/wait.ts';
 import { describeVerdict, type Verdict } from '../ledger/judge.ts';
@@ -23,12 +24,15 @@ export async function liveJob(app: Application): Promise<LiveJob> {
   const run = runs.at(-1);
   assert.equal(run?.job, job.id, 'the running job is the latest that the ledger saw start');
   assert.deepEqual(overlaps(runs), [], 'no two jobs ran at once');
-  assert.equal(app.status.jobStatus?.jobID, job.id, 'status names the job that Flink runs');
+  assert.equal(app.jobId, job.id, 'status names the job that Flink runs');
   return { ...job, run };
 }
 
 async function soleJob(app: Application): Promise<Omit<LiveJob, 'run'>> {
-  const pods = (await app.pods()).filter(({ metadata }) => !metadata?.deletionTimestamp);
+  if (app.manifest.kind === 'FlinkSessionJob') return hostedJob(app);
+  const isStaying = ({ metadata }: V1Pod): boolean =>
+    !metadata?.deletionTimestamp && metadata?.labels?.[labels.role] !== 'submitter';
+  const pods = (await app.pods()).filter(isStaying);
   const clusters = new Set(pods.map(({ metadata }) => metadata?.labels?.[labels.cluster]));
   assert.equal(clusters.size, 1, `there are pods of ${clusters.size} clusters`);
   const [job, ...others] = await app.flink.activeJobs();
@@ -38,6 +42,14 @@ async function soleJob(app: Application): Promise<Omit<LiveJob, 'run'>> {
     return `${metadata?.name}, restarts: ${status?.containerStatuses?.map(({ restartCount }) => restartCount).join()}`;
   });
   return { ...job, pods: lives.sort() };
+}
+
+/** Its cluster has other jobs too, so it is told by what the ledger last saw start. */
+async function hostedJob(app: Application): Promise<Omit<LiveJob, 'run'>> {
+  const id = app.ledger.runs().at(-1)?.job;
+  const job = (await app.flink.activeJobs()).find((each) => each.id === id);
+  assert.ok(job?.state === 'RUNNING', `Flink's job is ${job?.state ?? 'missing'}`);
+  return { ...job, pods: [job.pod] };
 }
 
 /** Waits until all that was processed so far is committed, and the job's own output after it. */
@@ -67,11 +79,20 @@ export async function successor(app: Application, old: LiveJob): Promise<LiveJob
   assert.notEqual(next.id, old.id, 'there is a new job');
   // Flink names a savepoint after the job that it was taken of.
   assert.match(await startingSavepoint(app, next), new RegExp(`/savepoint-${old.id.slice(0, 6)}-`));
-  const { jobs } = await app.flink.ask<{ jobs: { id: string }[] }>(`services/${app.name}`, '/jobs');
+  const { jobs } = await app.flink.ask<{ jobs: { id: string }[] }>(`services/${app.service}`, '/jobs');
   assert.ok(
     jobs.some(({ id }) => id === next.id),
     "the application's Service leads to the new job",
   );
+  return next;
+}
+
+/** Waits for a new job that went on from a checkpoint of the old one. */
+export async function successorByCheckpoint(app: Application, old: LiveJob): Promise<LiveJob> {
+  await until('a new job', () => app.ledger.runs().at(-1)?.job !== old.id && app.jobId !== old.id);
+  await app.settlesIn('Running');
+  const next = await liveJob(app);
+  assert.match((await app.flink.checkpoints(next)).latest.restored?.external_path ?? '', new RegExp(`/${old.id}/chk-`));
   return next;
 }
 

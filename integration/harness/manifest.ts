@@ -14,7 +14,8 @@ export interface Manifest {
 export const mountPath = '/data';
 
 /** A scenario's JVMs live for seconds, so the optimising compiler would only take processor time from their start. */
-const envConfig = { env: [{ name: 'JAVA_TOOL_OPTIONS', value: '-XX:TieredStopAtLevel=1' }] };
+export const quickStart = [{ name: 'JAVA_TOOL_OPTIONS', value: '-XX:TieredStopAtLevel=1' }];
+const envConfig = { env: quickStart };
 
 export function ledgerArgs(...args: string[]): string {
   return ['--dir', join(mountPath, 'ledger'), ...args].join(' ');

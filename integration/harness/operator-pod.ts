@@ -133,7 +133,7 @@ export class OperatorPod implements Runner {
   #status(pid = this.#life?.pid): string | undefined {
     try {
       const read = (file: string): string => readFileSync(`/proc/${pid}/${file}`, 'utf8');
-      return read('cmdline').includes(`--namespace=${this.#release.namespace}\0`) ? read('status') : undefined;
+      return read('cmdline').includes('flink-operator') ? read('status') : undefined;
     } catch {
       return undefined;
     }

@@ -1,5 +1,5 @@
 import type { ChildProcess } from 'node:child_process';
-import { moto, s3Client } from '../cluster/build/object-store.ts';
+import { clientOf, moto } from '../cluster/build/object-store.ts';
 import { network } from '../cluster/node/isolation.ts';
 import { start, tied } from '../cluster/process.ts';
 import { until } from '../cluster/wait.ts';
@@ -35,7 +35,7 @@ export class S3 {
   /** The fields that give an application's pods the client and the keys. */
   async access(): Promise<Spec> {
     const volumeMounts = [{ name: 's3', mountPath: '/opt/flink/lib/s3' }];
-    const volumes = [{ name: 's3', hostPath: { path: await s3Client() } }];
+    const volumes = [{ name: 's3', hostPath: { path: await clientOf('s3') } }];
     return {
       podTemplate: { spec: { volumes, containers: [{ name: 'flink-main-container', volumeMounts }] } },
       flinkConfig: {

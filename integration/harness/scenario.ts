@@ -1,5 +1,5 @@
 import { it } from 'mocha';
-import { exitOnSignals } from '../cluster/process.ts';
+import { exitOnSignals, messageOf } from '../cluster/process.ts';
 import { seconds } from '../cluster/progress.ts';
 import { diagnose } from './diagnosis.ts';
 import type { OperatorOptions } from './operator.ts';
@@ -18,7 +18,7 @@ export function scenario(title: string, play: (stage: Stage) => Promise<void>, o
       await stage.open();
       await play(stage);
     } catch (error) {
-      console.log(await diagnose(stage));
+      console.log(`      Failed: ${messageOf(error)}\n${await diagnose(stage)}`);
       throw error;
     } finally {
       process.off('exit', close);

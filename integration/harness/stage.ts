@@ -1,7 +1,8 @@
-import { randomBytes } from 'node:crypto';
 import { spawnSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { chmodSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { patched } from '../../src/apis/merge-patch.ts';
 import { checkout, paths } from '../cluster/paths.ts';
 import { until } from '../cluster/wait.ts';
 import { Application } from './application.ts';
@@ -41,6 +42,13 @@ export class Stage {
     return this.adopt(ledgerApplication(name, folder, changes), folder);
   }
 
+  /** The ledger job as another kind, from the function that makes its manifest. */
+  of(make: (name: string, folder: string) => Manifest, changes: Spec = {}, name = 'ledger'): Application {
+    const folder = join(this.folder, name);
+    const manifest = make(name, folder);
+    return this.adopt({ ...manifest, spec: patched(manifest.spec, changes) as Spec }, folder);
+  }
+
   /** Any manifest whose pods mount `folder` and run the ledger job in it. */
   adopt(manifest: Manifest, folder: string): Application {
     mkdirSync(folder, { recursive: true });
@@ -62,7 +70,10 @@ export class Stage {
       application.close();
       kubectl('patch', application.reference, '--type=merge', '--patch={"metadata":{"finalizers":null}}');
     }
-    kubectl('delete', 'deployments,replicasets,pods', '--all', '--now', '--wait=false');
+    for (const snapshot of kubectl('get', 'flinkstatesnapshots', '--output=name').split('\n').filter(Boolean)) {
+      kubectl('patch', snapshot, '--type=merge', '--patch={"metadata":{"finalizers":null}}');
+    }
+    kubectl('delete', 'deployments,replicasets,statefulsets,jobs,pods', '--all', '--now', '--wait=false');
     rmSync(this.folder, { recursive: true, force: true, maxRetries: 10 });
   }
 }

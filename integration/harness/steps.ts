@@ -11,7 +11,7 @@ import { gapBetween, type LiveJob, liveJob, successor } from './evidence.ts';
 import { Given, note, Then, When } from './scenario.ts';
 
 export function givenRunning(app: Application): Promise<LiveJob> {
-  return Given(`a running application on ${String(app.manifest.spec.image)}`, async () => {
+  return Given(`a running ${app.manifest.kind} ${app.name}`, async () => {
     await app.apply();
     await app.settlesIn('Running');
     return liveJob(app);

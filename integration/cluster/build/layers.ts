@@ -15,6 +15,7 @@ export interface Layer {
 
 const sources = join(checkout, 'integration/image');
 const flinkUser = '9999';
+export const debianMirrors = ['/etc/apt/sources.list.d/debian.sources'].filter((file) => existsSync(file));
 export const flinkHome = '/opt/flink';
 
 /** The recipe leaves `layer.tar`. Its own text is an input, so that an edit to it takes effect. */
@@ -55,7 +56,6 @@ export function javaLayer(): Promise<Layer> {
     name: 'java',
     inputs: flinkUser,
     async make({ out, run }) {
-      const ownMirrors = ['/etc/apt/sources.list.d/debian.sources'].filter((file) => existsSync(file));
       await run(
         [
           'mmdebstrap',
@@ -65,7 +65,7 @@ export function javaLayer(): Promise<Layer> {
           `--customize-hook=chroot "$1" useradd --uid ${flinkUser} --gid flink --home-dir ${flinkHome} flink`,
           'bookworm',
           join(out, 'layer.tar'),
-          ...ownMirrors,
+          ...debianMirrors,
         ],
         { env: { PATH: systemPath } },
       );

@@ -1,7 +1,8 @@
-// What the scenarios need for S3. Only the extended suite builds it.
+// Stand-ins for S3, Azure Blob Storage and GCS, and their clients. Only the extended suite builds them.
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { artefact } from './artefact.ts';
+import { buildModule } from './programs.ts';
 import { install } from './prerequisites.ts';
 
 /** Resolves to a folder for PYTHONPATH. */
@@ -16,21 +17,52 @@ export function moto(): Promise<string> {
   });
 }
 
-/** Hadoop's S3 client, which Flink's S3 plugin also wraps. Resolves to a folder of jars for Flink's class path. */
-export function s3Client(): Promise<string> {
-  const only = '<exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>';
-  const dependency = (group: string, name: string, version: string, more = ''): string =>
-    `<dependency><groupId>${group}</groupId><artifactId>${name}</artifactId><version>${version}</version>${more}</dependency>`;
-  const dependencies = [
-    ...['client-api', 'client-runtime', 'aws'].map((part) =>
-      dependency('org.apache.hadoop', `hadoop-${part}`, '3.3.6', only),
-    ),
-    dependency('com.amazonaws', 'aws-java-sdk-s3', '1.12.797'),
-  ];
-  const pom = `<project><modelVersion>4.0.0</modelVersion><groupId>local</groupId><artifactId>s3</artifactId>
+/** Resolves to its program. */
+export async function azurite(): Promise<string> {
+  const release = 'azurite@3.37.0';
+  const folder = await artefact({
+    name: 'azurite',
+    inputs: release,
+    async make({ out, run }) {
+      await run(['npm', 'install', '--ignore-scripts', '--no-audit', '--no-fund', `--prefix=${out}`, release]);
+    },
+  });
+  return join(folder, 'node_modules/.bin/azurite-blob');
+}
+
+/** Resolves to its program. */
+export async function fakeGcsServer(): Promise<string> {
+  const [name, module] = ['fake-gcs-server', 'github.com/fsouza/fake-gcs-server'];
+  return join(await buildModule({ name, module, version: 'v1.56.1', programs: { [name]: module } }), name);
+}
+
+const alone = '<exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>';
+
+const dependency = (group: string, name: string, version: string, more = ''): string =>
+  `<dependency><groupId>${group}</groupId><artifactId>${name}</artifactId><version>${version}</version>${more}</dependency>`;
+
+const hadoop = (part: string): string => dependency('org.apache.hadoop', `hadoop-${part}`, '3.3.6', alone);
+
+/** Hadoop's clients, which Flink's own plugins also wrap. */
+const clients = {
+  s3: [hadoop('aws'), dependency('com.amazonaws', 'aws-java-sdk-s3', '1.12.797')],
+  azure: [
+    hadoop('azure'),
+    dependency('com.microsoft.azure', 'azure-storage', '7.0.1'),
+    dependency('org.eclipse.jetty', 'jetty-util-ajax', '9.4.51.v20230217'),
+  ],
+  gcs: [
+    dependency('com.google.cloud.bigdataoss', 'gcs-connector', '3.1.19', `<classifier>shaded</classifier>${alone}`),
+  ],
+};
+
+/** Resolves to a folder of jars for Flink's class path. */
+export function clientOf(store: keyof typeof clients): Promise<string> {
+  const dependencies = [hadoop('client-api'), hadoop('client-runtime'), ...clients[store]];
+  const pom = `<project><modelVersion>4.0.0</modelVersion><groupId>local</groupId><artifactId>${store}</artifactId>
     <version>1</version><dependencies>${dependencies.join('')}</dependencies></project>`;
   return artefact({
-    name: 's3-client',
+    name: `${store}-client`,
     inputs: pom,
     async make({ out, work, run }) {
       await install({ maven: 'mvn' });

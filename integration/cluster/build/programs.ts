@@ -90,7 +90,7 @@ export async function buildPrograms(): Promise<string[]> {
   return executables;
 }
 
-function buildModule(source: GoModule): Promise<string> {
+export function buildModule(source: GoModule): Promise<string> {
   return artefact({
     name: source.name,
     inputs: source,

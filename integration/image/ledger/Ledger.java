@@ -22,8 +22,6 @@ public final class Ledger {
     Options options = new Options(args);
     if (options.failInMain) throw new IllegalStateException("The ledger was asked to fail in main");
 
-    DataGeneratorSource<Long> numbers = new DataGeneratorSource<>(
-        new Numbers(options), options.records, RateLimiterStrategy.perSecond(options.recordsPerSecond), Types.LONG);
     FileSink<String> entries = FileSink
         .forRowFormat(new Path(options.directory), new SimpleStringEncoder<String>())
         .withBucketAssigner(new SideBucket(options.side))
@@ -33,10 +31,17 @@ public final class Ledger {
     String launch = UUID.randomUUID().toString();
 
     StreamExecutionEnvironment flink = StreamExecutionEnvironment.getExecutionEnvironment();
-    flink.fromSource(numbers, WatermarkStrategy.noWatermarks(), "numbers").uid("numbers").setParallelism(1)
+    flink.fromSource(numbers(args), WatermarkStrategy.noWatermarks(), "numbers").uid("numbers").setParallelism(1)
         .keyBy(number -> number % KEYS, Types.LONG)
         .map(new Counter(options, launch)).name("count").uid(options.stateUid)
         .sinkTo(entries).name("entries").uid("entries");
     flink.execute("ledger " + options.label);
+  }
+
+  /** The ledger in Python has the same source. */
+  public static DataGeneratorSource<Long> numbers(String[] args) {
+    Options options = new Options(args);
+    return new DataGeneratorSource<>(
+        new Numbers(options), options.records, RateLimiterStrategy.perSecond(options.recordsPerSecond), Types.LONG);
   }
 }

@@ -1,17 +1,15 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { createServer } from 'node:https';
-import { basename, join } from 'node:path';
+import { basename } from 'node:path';
 import { after } from 'mocha';
 import { crashJobManager, replacement } from '../../chaos/aftermath.ts';
 import { stockImage } from '../../cluster/build/images.ts';
-import { ledgerLayer } from '../../cluster/build/layers.ts';
 import { network } from '../../cluster/node/isolation.ts';
-import { run } from '../../cluster/process.ts';
 import { until } from '../../cluster/wait.ts';
 import { refusedWithNoDowntime } from '../../harness/bad-releases.ts';
 import { makeCertificate, storePassword } from '../../harness/certificate.ts';
+import { ledgerJarBytes } from '../../harness/jar.ts';
 import { mountPath } from '../../harness/manifest.ts';
 import { Plugin } from '../../harness/plugin.ts';
 import { S3 } from '../../harness/s3.ts';
@@ -20,21 +18,6 @@ import { givenRunning, thenStateCarriesOver } from '../../harness/steps.ts';
 
 const s3 = new S3();
 const signature = 'signature-that-is-a-secret';
-
-async function ledgerJar(folder) {
-  const { archive } = await ledgerLayer('1.20.5');
-  await run([
-    'tar',
-    '--extract',
-    '--file',
-    archive,
-    '--directory',
-    folder,
-    '--strip-components=4',
-    './opt/flink/usrlib/ledger.jar',
-  ]);
-  return readFileSync(join(folder, 'ledger.jar'));
-}
 
 async function serve(jar, { pem, key }) {
   const callers = new Set();
@@ -57,7 +40,7 @@ scenario('a stock image runs a jar from HTTPS and from S3, with its state in S3'
     flinkConfig: { 'web.upload.dir': undefined },
   });
   const web = await Given('the jar on an HTTPS server that the pods trust, and in a bucket', async () => {
-    const jar = await ledgerJar(app.folder);
+    const jar = await ledgerJarBytes(app.folder);
     await s3.start();
     await s3.put('jars/ledger.jar', jar);
     return serve(jar, await makeCertificate(app.folder, 'web', `IP:${network.node}`));

@@ -1,0 +1,32 @@
+// What single scenarios of the extended suite need.
+import { join } from 'node:path';
+import { artefact } from './artefact.ts';
+import { debianMirrors } from './layers.ts';
+import { azurite, clientOf, fakeGcsServer, moto } from './object-store.ts';
+import { systemPath } from './prerequisites.ts';
+
+/** Debian's Python, with PyFlink in `packages`. Resolves to a folder for pods to mount. */
+export function pyFlink(): Promise<string> {
+  const requirements = ['apache-flink==1.20.5', 'setuptools==80.9.0'];
+  return artefact({
+    name: 'pyflink',
+    inputs: requirements,
+    async make({ out, run }) {
+      const debian = ['--variant=extract', '--include=python3', 'bookworm', out, ...debianMirrors];
+      await run(['mmdebstrap', ...debian], { env: { PATH: systemPath } });
+      await run(['pip3', '--no-input', 'install', `--target=${join(out, 'packages')}`, ...requirements]);
+    },
+  });
+}
+
+/** By scenario file. */
+export const extras: Record<string, (() => Promise<unknown>)[]> = {
+  'remote-jar.scenario.ts': [moto, () => clientOf('s3')],
+  'session-jars.scenario.ts': [
+    moto,
+    azurite,
+    fakeGcsServer,
+    ...(['s3', 'azure', 'gcs'] as const).map((store) => () => clientOf(store)),
+  ],
+  'python.scenario.ts': [pyFlink],
+};
