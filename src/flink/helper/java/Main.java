@@ -1,6 +1,7 @@
 package io.k8s.flink.helper;
 
 import java.io.IOException;
+import org.apache.flink.core.fs.FileSystem;
 import org.apache.flink.core.fs.UnsupportedFileSystemSchemeException;
 
 /**
@@ -14,6 +15,10 @@ public final class Main {
   }
 
   private static Answer answer(String command, Parameters parameters) {
+    // A file system outlives this call, and keeps the class loader that it was first used under. Ours is soon closed.
+    Thread thread = Thread.currentThread();
+    ClassLoader ours = thread.getContextClassLoader();
+    thread.setContextClassLoader(FileSystem.class.getClassLoader());
     try {
       switch (command) {
         case "newest-state":
@@ -31,7 +36,17 @@ public final class Main {
       return Answer.trouble("unsearchable", e.getMessage());
     } catch (IOException | RuntimeException e) {
       // The clients of object stores report an outage with unchecked exceptions too.
-      return Answer.trouble("failed", e.toString());
+      return Answer.trouble("failed", described(e));
+    } finally {
+      thread.setContextClassLoader(ours);
     }
+  }
+
+  /** Flink wraps what a store's client said in words that name no cause. */
+  private static String described(Throwable trouble) {
+    Throwable innermost = trouble;
+    for (int depth = 0; depth < 20 && innermost.getCause() != null; depth++) innermost = innermost.getCause();
+    String outer = trouble.toString();
+    return innermost == trouble || outer.contains(innermost.toString()) ? outer : outer + ": " + innermost;
   }
 }
