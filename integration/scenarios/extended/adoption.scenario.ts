@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { leftByLyft } from '../../../test/fixtures/lyft/index.ts';
+import { leftBy } from '../../../test/fixtures/index.ts';
 import { replacement } from '../../chaos/aftermath.ts';
 import { until } from '../../cluster/wait.ts';
 import { commitsMore, reportsCause, successor } from '../../harness/evidence.ts';
@@ -14,7 +14,7 @@ const withoutIdentity = ({ name, labels, annotations }) => ({ name, labels, anno
 /** Puts the fixture back on the cluster, and starts its jobs under the ids that its status names. */
 async function givenLeftByLyft(stage, name) {
   const { kubectl, namespace } = stage;
-  const { resource, objects } = leftByLyft(name, (text) =>
+  const { resource, objects } = leftBy('lyft', name, (text) =>
     text.replaceAll('/run/flink-data', stage.folder).replaceAll('namespace: streams', `namespace: ${namespace}`),
   );
   const { status, metadata, ...rest } = resource;

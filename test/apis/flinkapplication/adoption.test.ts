@@ -5,13 +5,13 @@ import { evidence } from '../../../machines/application/remains.ts';
 import { defaultLimits } from '../../../machines/application/situation.ts';
 import { stepNamed } from '../../../machines/application/steps.ts';
 import { desiredOf } from '../../../src/controller/desired.ts';
-import { leftByLyft } from '../../fixtures/lyft/index.ts';
+import { leftBy } from '../../fixtures/index.ts';
 import { kind, owner } from './fixtures.ts';
 
 function adopt(name, change = (_left) => {}) {
-  const left = leftByLyft(name);
+  const left = leftBy('lyft', name);
   change(left);
-  const estate = kind.adoption.estate(left.resource, left.deployments);
+  const estate = kind.adoption.estate(left.resource, left.workloads);
   if (estate.problem) return estate;
   const desired = desiredOf(left.resource, kind.read(left.resource));
   const memory = adoptedMemory(estate, desired, { now: 0, freshId: '0000000f' });
@@ -57,12 +57,12 @@ describe("adopting what Lyft's operator left", () => {
   });
 
   it('renders the adopted cluster under its own names and selectors, and the next under ours', () => {
-    const { estate, deployments, resource } = adopt('running');
+    const { estate, workloads, resource } = adopt('running');
     const release = kind.release({ ...owner, name: resource.metadata.name }, estate.live.pinned);
     const of = (objects) =>
       objects.filter((each) => each.kind === 'Deployment').map(({ metadata, spec }) => [metadata.name, spec.selector]);
-    assert.deepEqual(of(release.clusterObjects({ cluster: estate.live.cluster })), of(deployments));
-    assert.notDeepEqual(of(release.clusterObjects({ cluster: '0a1b2c3d' }))[0][1], deployments[0].spec.selector);
+    assert.deepEqual(of(release.clusterObjects({ cluster: estate.live.cluster })), of(workloads));
+    assert.notDeepEqual(of(release.clusterObjects({ cluster: '0a1b2c3d' }))[0][1], workloads[0].spec.selector);
   });
 
   it('never starts a job that had checkpoints on less, although it does not trust the path in status', () => {
@@ -115,20 +115,19 @@ describe("adopting what Lyft's operator left", () => {
   });
 
   it('goes by the hash of the pods after a rescale in place, and by the parallelism in status', () => {
-    const { phase, memory, deployments } = adopt('running', ({ resource, deployments }) => {
-      for (const { metadata } of deployments)
-        metadata.labels['flink-app-hash'] = resource.status.deployHash = 'abcdef01';
+    const { phase, memory, workloads } = adopt('running', ({ resource, workloads }) => {
+      for (const { metadata } of workloads) metadata.labels['flink-app-hash'] = resource.status.deployHash = 'abcdef01';
       resource.spec.parallelism = resource.status.jobStatus.parallelism = 6;
     });
     assert.deepEqual(
       [phase, `running-${memory.live.cluster}-jm`, memory.live.workers],
-      ['Running', deployments[0].metadata.name, 3],
+      ['Running', workloads[0].metadata.name, 3],
     );
   });
 
   it('takes the clusters of its early releases, which size the heap and have the hash in their selectors', () => {
-    const { phase, estate } = adopt('running', ({ deployments, resource }) => {
-      for (const deployment of deployments) {
+    const { phase, estate } = adopt('running', ({ workloads, resource }) => {
+      for (const deployment of workloads) {
         const { selector, template } = deployment.spec;
         selector.matchLabels['flink-app-hash'] = template.metadata.labels['flink-app-hash'] =
           resource.status.deployHash;
@@ -157,7 +156,7 @@ describe("adopting what Lyft's operator left", () => {
       ({ resource }) => (resource.status.phase = 'Savepointing'),
       /in Savepointing.*let it reach/,
     ],
-    ['a missing Deployment', 'running', ({ deployments }) => deployments.pop(), /are missing/],
+    ['a missing Deployment', 'running', ({ workloads }) => workloads.pop(), /are missing/],
     ['a job id that is none', 'running', ({ resource }) => (resource.status.jobStatus.jobID = '../x'), /job id/],
     [
       'an edit during DualRunning',
@@ -170,7 +169,7 @@ describe("adopting what Lyft's operator left", () => {
   }
 
   it("takes neither our own status for Lyft's, nor a pod that merely has its label", () => {
-    const { resource } = leftByLyft('running');
+    const { resource } = leftBy('lyft', 'running');
     const status = kind.status({ phase: 'Running', since: 0, mode: 'Dual', gates: [], history: [] }, resource);
     assert.equal(kind.adoption.isForeign({ ...resource, status }), false);
     assert.deepEqual(kind.adoption.labelsFor({ metadata: { labels: { 'flink-app': 'running' } } }), {});
