@@ -77,6 +77,9 @@ export function haLabels(clusterName: string): Record<string, string> {
   return { app: clusterName, type: 'flink-native-kubernetes' };
 }
 
+export const retentionKey = 'execution.checkpointing.externalized-checkpoint-retention';
+export const retention = { [retentionKey]: 'RETAIN_ON_CANCELLATION' };
+
 /** Settings that the user may override. */
 export function defaultSettings(
   config: FlinkConfig,
@@ -85,9 +88,7 @@ export function defaultSettings(
 ): FlinkConfig {
   return {
     // Recovery needs checkpoints that outlive their job. Before 1.10 only the job's own code can ask for that.
-    ...(!isBefore(version, 1, 10) && {
-      'execution.checkpointing.externalized-checkpoint-retention': 'RETAIN_ON_CANCELLATION',
-    }),
+    ...(!isBefore(version, 1, 10) && retention),
     // An update from a checkpoint waits for this cache to expire, while the stream is down.
     ...(!isBefore(version, 1, 19) && { 'rest.cache.checkpoint-statistics.timeout': '100ms' }),
     // Only under this target does the adaptive scheduler pack tasks together, which leaves TaskManagers idle to remove.

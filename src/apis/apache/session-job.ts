@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Target } from '../../../machines/vocabulary/desired.ts';
-import { directory, type FlinkConfig, withoutOverridden } from '../../flink/config.ts';
+import { directory, type FlinkConfig, retention, retentionKey, withoutOverridden } from '../../flink/config.ts';
 import { fetchedJarName, pythonDriver, shownUri } from '../../flink/jar-uri.ts';
 import { compact } from '../../workload/compact.ts';
 import { digest, isObject } from '../../workload/json.ts';
@@ -24,7 +24,13 @@ import { type SessionJobSpec, sessionJobSpecSchema } from './spec.ts';
 import { gistOf, jobStatusFields } from './status.ts';
 
 /** A stored format: what a release keeps of its resource. */
-const pinnedSchema = z.object({ format: z.literal(1), spec: sessionJobSpecSchema, headers: z.string().optional() });
+const pinnedSchema = z.object({
+  format: z.literal(1),
+  spec: sessionJobSpecSchema,
+  headers: z.string().optional(),
+  /** Nobody has said whether checkpoints outlive the job, and a cluster that was adopted lets them go. */
+  retains: z.boolean().optional(),
+});
 type Pinned = z.infer<typeof pinnedSchema>;
 
 const sessionLabel = 'target.session';
@@ -102,6 +108,7 @@ function readSessionJob(resource: Resource, host: Host | undefined, render: Rend
     format: 1,
     spec: withLastNonce(spec, resource),
     ...compact({ headers: settings['user.artifacts.http.header'] }),
+    retains: !(retentionKey in config),
   };
   return { ...reading, valid: { target: targetOf(pinned.spec), pinned } };
 }
@@ -157,12 +164,12 @@ function targetOf({ job, restartNonce, flinkConfiguration }: SessionJobSpec): Ta
   };
 }
 
-function release({ name, uid }: Owner, { spec, headers }: Pinned): Release {
+function release({ name, uid }: Owner, { spec, headers, retains }: Pinned): Release {
   const { jarURI = '', entryClass = '', args = [], parallelism = 1 } = spec.job;
   const own = forFlink(flattened(spec.flinkConfiguration));
   const savepointDirectory = directory(own, 'savepointDirectory');
   // The cluster's interval would be lost to a default here, so that is left to the cluster.
-  const settings = { 'pipeline.name': name, ...own };
+  const settings = { 'pipeline.name': name, ...(retains && retention), ...own };
   const jar = fetchedJarName(jarURI, uid, targetOf(spec).fingerprint);
   return {
     program: {

@@ -21,6 +21,14 @@ describe('a FlinkSessionJob', () => {
     assert.deepEqual([policy.suspended, policy.suspendsLikeUpdate], [true, false]);
   });
 
+  it('retains its checkpoints, unless its cluster says otherwise', () => {
+    const key = 'execution.checkpointing.externalized-checkpoint-retention';
+    const retention = (changes) =>
+      sessionJob.kind.release({ name: 'a' }, sessionJob.read({}, {}, host(changes)).valid.pinned).program.settings[key];
+    assert.equal(retention({}), 'RETAIN_ON_CANCELLATION');
+    assert.equal(retention({ flinkConfiguration: { [key]: 'DELETE_ON_CANCELLATION' } }), undefined);
+  });
+
   it("sends its headers with the jar's request, and not with the job", () => {
     const { headers, settings } = sessionJob.release(withKeys({ 'user.artifacts.http.header': 'a:b,c:d' })).program;
     assert.deepEqual(headers, { a: 'b', c: 'd' });
