@@ -1,5 +1,6 @@
 import type { Host, Owner, Reading } from '../apis/kind.ts';
 import type { KubeObject, OwnerReference } from '../kube/api.ts';
+import { withoutLastApplied } from '../kube/trim.ts';
 import { labels } from '../workload/labels.ts';
 import { keyOf } from './keys.ts';
 import type { Caches, Ports } from './ports.ts';
@@ -32,7 +33,7 @@ export interface Hosting extends Host {
 export class StaleResource extends Error {}
 
 export function keepLatest(pass: Pass, resource: KubeObject): void {
-  pass.resource = pass.scratch.latest = resource;
+  pass.resource = pass.scratch.latest = withoutLastApplied(resource);
   pass.confirmed = true;
 }
 

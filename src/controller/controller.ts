@@ -1,4 +1,6 @@
+import { stepNamed } from '../../machines/application/steps.ts';
 import { isRefusal, KubeError, type KubeObject, type ObjectName } from '../kube/api.ts';
+import { withoutLastApplied } from '../kube/trim.ts';
 import { StaleResource } from './context.ts';
 import { messageOf } from './json.ts';
 import { applicationKey, hostKey, keyOf, nameOf, subjectKey } from './keys.ts';
@@ -7,8 +9,8 @@ import { runPass } from './pass.ts';
 import type { Log, Ports } from './ports.ts';
 import { KeyQueue } from './queue.ts';
 import { Scratch } from './scratch.ts';
-import { storedIn } from './stored.ts';
-import { defaultTuning, retryDelay, type Tuning } from './tuning.ts';
+import { type Stored, storedIn } from './stored.ts';
+import { defaultTuning, type Intervals, intervalsFor, retryDelay, type Tuning } from './tuning.ts';
 import { needsItsTurn } from './turns.ts';
 
 export type { Tuning };
@@ -24,6 +26,14 @@ export function startController(ports: Ports, tuning: Partial<Tuning> = {}): Con
   return new Loop(ports, { ...defaultTuning, ...tuning });
 }
 
+const firstLooksApartMs = 15;
+
+function isAtRest({ metadata, status }: KubeObject, { state }: Stored): boolean {
+  const { observedGeneration } = status as { observedGeneration?: number };
+  const isCurrent = observedGeneration === metadata.generation && !metadata.deletionTimestamp;
+  return isCurrent && stepNamed(state).tags.includes('resting');
+}
+
 class Loop implements Controller {
   readonly #ports: Ports;
   readonly #tuning: Tuning;
@@ -36,14 +46,26 @@ class Loop implements Controller {
     this.#queue = new KeyQueue(ports.clock, (key, waitedMs) => this.#work(key, waitedMs));
     const { resources, ...children } = ports.caches;
     resources.onChange((resource) => {
-      if (!this.#isOurOwnWrite(resource)) this.#queue.add(keyOf(resource.metadata));
+      const scratch = this.#scratches.get(keyOf(resource.metadata));
+      // One copy of it is enough.
+      if (scratch && this.#isOurOwnWrite(resource, scratch)) scratch.latest = resource;
+      else this.#queue.add(keyOf(resource.metadata));
     });
     for (const cache of Object.values(children)) cache.onChange((child) => this.#queue.add(applicationKey(child)));
     this.#followPeers();
-    for (const resource of resources.all()) {
-      const memory = ports.turns && storedIn(resource)?.memory;
-      if (memory && needsItsTurn(memory)) ports.turns?.hold(subjectKey(ports.kind.type.kind, resource.metadata));
-      this.#queue.add(keyOf(resource.metadata));
+    this.#lookAtAll();
+  }
+
+  /** Those that were at rest take turns, so that a new leader is not deaf to edits while it catches up. */
+  #lookAtAll(): void {
+    const { caches, turns, kind } = this.#ports;
+    const all = caches.resources.all();
+    const apartMs = Math.min(firstLooksApartMs, intervalsFor(all.length, this.#tuning).restMs / all.length);
+    for (const [index, resource] of all.entries()) {
+      const stored = storedIn(resource);
+      if (stored && needsItsTurn(stored.memory)) turns?.hold(subjectKey(kind.type.kind, resource.metadata));
+      if (stored && isAtRest(resource, stored)) this.#queue.addAfter(keyOf(resource.metadata), index * apartMs);
+      else this.#queue.add(keyOf(resource.metadata));
     }
   }
 
@@ -68,8 +90,7 @@ class Loop implements Controller {
     return this.#queue.depth;
   }
 
-  #isOurOwnWrite({ metadata }: KubeObject): boolean {
-    const latest = this.#scratches.get(keyOf(metadata))?.latest;
+  #isOurOwnWrite({ metadata }: KubeObject, { latest }: Scratch): boolean {
     return (
       latest?.metadata.resourceVersion === metadata.resourceVersion &&
       !metadata.deletionTimestamp &&
@@ -106,7 +127,8 @@ class Loop implements Controller {
     if (known?.uid === uid) return known;
     if (known) this.#ports.monitor.forgotten({ name, namespace });
     const ports = { ...this.#ports, log: withFields(this.#ports.log, { application: name, namespace }) };
-    const scratch = new Scratch(uid, { ports, tuning: this.#tuning, wake: () => this.#queue.add(key) });
+    const intervals = (): Intervals => intervalsFor(this.#scratches.size, this.#tuning);
+    const scratch = new Scratch(uid, { ports, tuning: this.#tuning, intervals, wake: () => this.#queue.add(key) });
     this.#scratches.set(key, scratch);
     return scratch;
   }
@@ -118,7 +140,7 @@ class Loop implements Controller {
       current?.metadata.uid === scratch.uid &&
       current.metadata.resourceVersion !== scratch.latest?.metadata.resourceVersion;
     if (!moved) return retryDelay(this.#tuning, ++scratch.failedPasses);
-    scratch.latest = current;
+    scratch.latest = withoutLastApplied(current);
     return 0;
   }
 

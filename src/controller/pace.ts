@@ -10,15 +10,18 @@ const slowestBusyMs = 5_000;
 const share = 1 / 20;
 
 /** How long until the next look, if nothing asks for one sooner. */
-export function nextLook({ ports, tuning }: Pass, { step, memory }: Decision, { live, candidate }: Report): number {
+export function nextLook({ ports, scratch }: Pass, { step, memory }: Decision, { live, candidate }: Report): number {
   const now = ports.clock.now();
   const { taking, pruning } = memory.savepoints ?? {};
   if (step.tags.includes('resting')) {
     if (taking ?? pruning) return savingMs;
     const unsettled = candidate !== undefined || (live?.job?.ended === false && live.job.health !== 'Green');
-    const interval = unsettled ? Math.min(tuning.restPollMs, slowestBusyMs) : tuning.restPollMs;
+    const { restMs } = scratch.site.intervals();
+    const interval = unsettled ? Math.min(restMs, slowestBusyMs) : restMs;
     return interval * (0.75 + ports.random.fraction() / 2);
   }
+  // Until its JobManager runs there is nobody to ask, and a watch tells when it does.
+  if (step.phase === 'ClusterStarting' && candidate?.cluster.jobManagers === 0) return slowestBusyMs;
   const fastest = step.tags.includes('urgent') ? urgentMs : busyMs;
   return Math.min(Math.max(fastest, (now - memory.since) * share), slowestBusyMs);
 }

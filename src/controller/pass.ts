@@ -12,6 +12,7 @@ import { addFinalizer, hasFinalizer } from './act/finalizer.ts';
 import { keepHaData } from './act/ha-data.ts';
 import { keepObjects } from './act/objects.ts';
 import { keepSnapshots } from './act/snapshots.ts';
+import { noteCalm } from './calm.ts';
 import { keepLatest, type Pass } from './context.ts';
 import { desiredOf } from './desired.ts';
 import { subjectKey } from './keys.ts';
@@ -63,6 +64,7 @@ export async function runPass(pass: Pass): Promise<number | undefined> {
   ports.monitor.reported(pass.owner, summary);
   measure(pass, situation, decision.memory);
   scratch.keepOnly(decision.memory);
+  noteCalm(pass, decision, summary);
 
   await act(pass, decision);
   return decision.step === step ? nextLook(pass, decision, summary) : 0;

@@ -32,6 +32,13 @@ export class KeyQueue {
     this.#drainSoon();
   }
 
+  /** Any pass that starts sooner takes the place of this one. */
+  addAfter(key: string, delayMs: number): void {
+    if (delayMs === 0) return this.add(key);
+    const cancel = this.#clock.after(delayMs, () => this.add(key));
+    this.#timers.set(key, cancel);
+  }
+
   /** Resolves once the passes under way have ended. */
   async stop(): Promise<void> {
     this.#stopped = true;
@@ -59,12 +66,7 @@ export class KeyQueue {
     const delay = await this.#work(key, this.#clock.elapsed() - since);
     this.#running.delete(key);
     if (this.#stopped) return;
-    if (delay === 0) this.add(key);
-    else if (delay !== undefined)
-      this.#timers.set(
-        key,
-        this.#clock.after(delay, () => this.add(key)),
-      );
+    if (delay !== undefined) this.addAfter(key, delay);
     if (this.#waiting.size > 0) this.#drainSoon();
   }
 }

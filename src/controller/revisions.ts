@@ -1,9 +1,10 @@
 import { sides } from '../../machines/application/situation.ts';
 import type { Memory, Version } from '../../machines/vocabulary/memory.ts';
 import type { Release } from '../apis/kind.ts';
-import { resourceTypes } from '../kube/api.ts';
+import { type KubeObject, resourceTypes } from '../kube/api.ts';
 import { labels } from '../workload/labels.ts';
 import { confirm, keepUp, ownerReference, type Pass } from './context.ts';
+import { sameJson } from './json.ts';
 
 const type = resourceTypes.ControllerRevision;
 
@@ -22,7 +23,9 @@ export async function releaseOf(pass: Pass, version: Version): Promise<Release |
   const stored = await ports.kube.get(type, { namespace: owner.namespace, name: revisionName(owner.name, version.id) });
   const { fingerprint, highlyAvailable } = reading.valid?.target ?? {};
   const readsAlike = fingerprint === version.fingerprint && highlyAvailable === version.highlyAvailable;
-  for (const pinned of [stored?.data, readsAlike ? reading.valid?.pinned : undefined]) {
+  // Where the two say the same, one copy is enough.
+  const kept = sameJson(stored?.data, reading.valid?.pinned) ? reading.valid?.pinned : stored?.data;
+  for (const pinned of [kept, readsAlike ? reading.valid?.pinned : undefined]) {
     const release = pinned === undefined ? undefined : readable(pass, pinned);
     if (!release) continue;
     scratch.releases.set(version.id, { pinned, release });
@@ -51,8 +54,17 @@ export async function keepRevisions(pass: Pass, memory: Memory): Promise<void> {
     ),
   );
   const ours = { [labels.application]: owner.name, [labels.owner]: owner.uid };
-  await keepUp(pass, { name: 'revisions', inputs: [...kept].sort().join() }, async () => {
-    const existing = await ports.kube.list(type, owner.namespace, ours);
+  const inputs = [...kept].sort().join();
+  // A list makes the API server go through the whole namespace, so it is asked for only if a revision may be left over.
+  const mayHaveDropped = memory.releases > kept.size && pass.scratch.upkeep.get('revisions')?.inputs !== inputs;
+  const named = async ({ id }: Version): Promise<KubeObject[]> => {
+    const found = await ports.kube.get(type, { namespace: owner.namespace, name: revisionName(owner.name, id) });
+    return found ? [found] : [];
+  };
+  await keepUp(pass, { name: 'revisions', inputs }, async () => {
+    const existing = mayHaveDropped
+      ? await ports.kube.list(type, owner.namespace, ours)
+      : (await Promise.all(versions.map(named))).flat();
     for (const version of versions) {
       const name = revisionName(owner.name, version.id);
       const release = existing.some(({ metadata }) => metadata.name === name)

@@ -5,16 +5,23 @@ import type { Verdict } from '../flink/jobmanager.ts';
 import type { KubeObject } from '../kube/api.ts';
 import { Call, type CallSite } from './calls.ts';
 import type { Stored } from './stored.ts';
+import type { Intervals } from './tuning.ts';
+
+interface Site extends CallSite {
+  intervals(): Intervals;
+}
 
 /** What this process keeps about one resource between passes. Losing it costs time, never safety. */
 export class Scratch {
   readonly uid: string;
-  readonly site: CallSite;
+  readonly site: Site;
   /** The newest copy that the API server gave us directly; the cache may not have it yet. */
   latest?: KubeObject;
   /** Work that depends on the resource alone, redone when the resource changes. */
   read?: { inputs: string; reading: Reading };
   parsed?: { resourceVersion: string | undefined; stored: Stored };
+  /** The versions of the resource and its pods, if the last pass left it at rest and Green. */
+  calmUnder?: string;
   failedPasses = 0;
   /** What each piece of upkeep was last done for, and when it is next worth doing if that has not changed. */
   readonly upkeep = new Map<string, { inputs: string; againAt: number }>();
@@ -30,7 +37,7 @@ export class Scratch {
   readonly #jobs = new Map<string, JobScratch>();
   #disposal?: { path: string; call: Call<{ error?: string }> };
 
-  constructor(uid: string, site: CallSite) {
+  constructor(uid: string, site: Site) {
     this.uid = uid;
     this.site = site;
   }

@@ -8,7 +8,6 @@ import { children, keepLatest, type Pass } from './context.ts';
 import { sameJson } from './json.ts';
 import { formatVersion, type Stored } from './stored.ts';
 
-const figuresIntervalMs = 60_000;
 const longestMessage = 4_000;
 
 interface StoredCondition extends Condition {
@@ -74,7 +73,7 @@ export async function record(
   const same = before?.state === step.name && before.gist === gist && sameJson(essence(before.memory), essence(memory));
   // A memory that was put back by hand has the gist of a status that is no longer there.
   const shown = report.conditions.every(({ type, reason }) => conditionNamed(pass, type)?.reason === reason);
-  if (same && shown && Math.abs(now - before.reportedAt) < figuresIntervalMs) return;
+  if (same && shown && Math.abs(now - before.reportedAt) < pass.scratch.site.intervals().figuresMs) return;
 
   const { conditions = [], ...own } = early ?? ownStatus(pass, report);
   const status = { ...commonStatus(pass, [...(conditions as Condition[]), ...report.conditions]), ...own };

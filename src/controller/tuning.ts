@@ -13,3 +13,14 @@ export type Tuning = typeof defaultTuning;
 export function retryDelay({ retryBaseMs, retryMaxMs }: Tuning, failures: number): number {
   return Math.min(retryBaseMs * 2 ** (failures - 1), retryMaxMs);
 }
+
+export interface Intervals {
+  restMs: number;
+  /** Between two readings, and two writes, of a quiet job's figures. */
+  figuresMs: number;
+}
+
+/** Past 2,500 resources both grow with the fleet, so that rest never takes the time that releases need. */
+export function intervalsFor(resources: number, { restPollMs }: Tuning): Intervals {
+  return { restMs: Math.max(restPollMs, resources * 6), figuresMs: Math.max(60_000, resources * 24) };
+}

@@ -1,6 +1,5 @@
-import { Agent } from 'node:http';
-import got from 'got';
 import { z } from 'zod';
+import { exchange } from './exchange.ts';
 import { printable } from './redact.ts';
 import type { Route } from './route.ts';
 import { isTransient, parseTrace, rootCause, type Trace } from './trace.ts';
@@ -41,18 +40,6 @@ export class FlinkError extends Error {
 
 export class ReplyTooLarge extends Error {}
 
-const client = got.extend({
-  retry: { limit: 0 },
-  followRedirect: false,
-  throwHttpErrors: false,
-  // Nothing is inflated, so the limit on a reply's bytes is also the limit on its memory.
-  decompress: false,
-  headers: { accept: 'application/json', 'user-agent': 'flink-operator' },
-});
-
-// Idle sockets go well before Flink's own limit of five minutes, so that a call does not meet one that is closing.
-const keepAlive = new Agent({ keepAlive: true, maxFreeSockets: 2, timeout: 90_000 });
-
 const errorBody = z.object({ errors: z.array(z.string().nullable()).min(1) });
 const kubernetesStatus = z.object({ kind: z.literal('Status'), message: z.string().default('') });
 
@@ -88,32 +75,20 @@ export class Rest {
 
   async #exchange(call: Call): Promise<{ status: number; text: string }> {
     if (!call.path.every(isPathSegment)) throw new Error(`${describe(call)}: not a valid path`);
-    const { url, headers, agent } = await this.#route();
-    const { method = 'GET', form } = call;
-    const stream = client.stream(`${url.replace(/\/$/, '')}/${call.path.map(escapeSegment).join('/')}`, {
-      method,
-      headers,
-      searchParams: call.query,
-      agent: { http: keepAlive, https: agent },
-      timeout: { request: call.slow ? this.#limits.slowMs : this.#limits.quickMs },
-      ...(method !== 'GET' && (form ? { body: form } : { json: call.json ?? {} })),
-    });
-    const chunks: Buffer[] = [];
-    let size = 0;
+    const route = await this.#route();
     try {
-      for await (const chunk of stream as AsyncIterable<Buffer>) {
-        size += chunk.length;
-        if (size > this.#limits.replyBytes) break;
-        chunks.push(chunk);
-      }
+      const { status, body } = await exchange(route, {
+        ...call,
+        target: call.path.map(escapeSegment).join('/') + (call.query ? `?${new URLSearchParams(call.query)}` : ''),
+        deadlineMs: call.slow ? this.#limits.slowMs : this.#limits.quickMs,
+        mostBytes: this.#limits.replyBytes,
+      });
+      if (body) return { status, text: body.toString() };
     } catch (error) {
       // Not kept as the cause: got's errors hold the request, and with it credentials and program arguments.
       throw new Error(`${describe(call)}: ${error instanceof Error ? error.message : 'no reply'}`);
     }
-    if (size > this.#limits.replyBytes) {
-      throw new ReplyTooLarge(`${describe(call)}: the reply is larger than ${this.#limits.replyBytes} bytes`);
-    }
-    return { status: stream.response?.statusCode ?? 0, text: Buffer.concat(chunks).toString() };
+    throw new ReplyTooLarge(`${describe(call)}: the reply is larger than ${this.#limits.replyBytes} bytes`);
   }
 }
 

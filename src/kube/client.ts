@@ -1,3 +1,4 @@
+import pLimit from 'p-limit';
 import { isRefusal, type KubeApi, type KubeObject, type ResourceType } from './api.ts';
 import type { Connection } from './connection.ts';
 import { listAll } from './list.ts';
@@ -10,10 +11,14 @@ export interface ClientOptions {
   beforeWrite?: () => void;
 }
 
+/** Each call at once needs a TLS connection of its own, and the memory for a burst of those is never given back. */
+const mostAtOnce = 32;
+
 export function kubeClient(connection: Connection, { deadlineMs = 15_000, beforeWrite }: ClientOptions = {}): KubeApi {
+  const inTurn = pLimit(mostAtOnce);
   const call = async (method: Call['method'], path: string, body?: object) => {
     const beforeSending = method === 'GET' ? undefined : beforeWrite;
-    return (await send(connection, { method, path, body, deadlineMs, beforeSending })) as KubeObject;
+    return (await inTurn(() => send(connection, { method, path, body, deadlineMs, beforeSending }))) as KubeObject;
   };
   const typed = ({ apiVersion, kind }: ResourceType, object: KubeObject) => ({ ...object, apiVersion, kind });
 
@@ -27,7 +32,8 @@ export function kubeClient(connection: Connection, { deadlineMs = 15_000, before
       }
     },
     async list(type, namespace, labels) {
-      return (await listAll(connection, { type, namespace, selector: labelSelector(labels), deadlineMs })).objects;
+      const listing = { type, namespace, selector: labelSelector(labels), deadlineMs };
+      return (await inTurn(() => listAll(connection, listing))).objects;
     },
     create: async (type, object) => call('POST', collectionPath(type, object.metadata.namespace), typed(type, object)),
     replace: async (type, object) => call('PUT', objectPath(type, object.metadata), typed(type, object)),

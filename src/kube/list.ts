@@ -18,7 +18,7 @@ interface Page {
   items: KubeObject[] | null;
 }
 
-const pageSize = 500;
+const pageSize = 200;
 
 export async function listAll(
   connection: Connection,

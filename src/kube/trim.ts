@@ -7,12 +7,21 @@ export function withoutManagedFields(object: KubeObject): KubeObject {
   return { ...object, metadata };
 }
 
+/** A resource is written only by patch or through its status, so kubectl's copy of its manifest need not be kept. */
+export function withoutLastApplied(whole: KubeObject): KubeObject {
+  const object = withoutManagedFields(whole);
+  const { 'kubectl.kubernetes.io/last-applied-configuration': applied, ...annotations } =
+    object.metadata.annotations ?? {};
+  return applied === undefined ? object : { ...object, metadata: { ...object.metadata, annotations } };
+}
+
 /** A workload's pod template is most of its size, and is never read from a cache. */
 export function sizeAndStatus(object: KubeObject): KubeObject {
   const { replicas } = (object.spec ?? {}) as { replicas?: number };
   const { conditions, ...counts } = (object.status ?? {}) as { conditions?: { type: string }[] };
   const status = { ...counts, conditions: conditions?.filter(({ type }) => type === 'ReplicaFailure') };
-  return { ...withoutManagedFields(object), spec: { replicas }, status };
+  const { ownerReferences: _, ...metadata } = withoutManagedFields(object).metadata;
+  return { ...object, metadata, spec: { replicas }, status };
 }
 
 /** Of a pod, only who it is and how its containers fare. */

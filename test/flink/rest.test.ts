@@ -22,16 +22,12 @@ const everyCall = {
   vertexNames: (flink) => flink.vertexNames(JOB),
   restarts: (flink) => flink.restarts(JOB),
   fullCheckpoint: (flink) => flink.fullCheckpoint(JOB),
+  rehearse: (flink) => flink.rehearse({ owner: 'owner', parallelism: 1, native: false }),
   layout: (flink) => flink.layout(JOB),
   triggerCheckpoint: (flink) => flink.triggerCheckpoint(JOB),
   cancel: (flink) => flink.cancel(JOB),
   backlog: (flink) => flink.backlog(JOB),
   findNewestState: (flink) => flink.findNewestState({ jobId: JOB, checkpointDirectory: 's3://state' }),
-};
-/** A release goes on without these if they cannot be had. */
-const optionalCalls = {
-  checkState: (flink) => flink.checkState(program, { path: 's3://state/savepoint-1', names: {} }),
-  rehearse: (flink) => flink.rehearse({ owner: 'owner', parallelism: 1, native: false }),
 };
 const status = (code, message) => [code, { kind: 'Status', apiVersion: 'v1', status: 'Failure', message, code }];
 
@@ -62,9 +58,10 @@ describe('calls to a JobManager', () => {
       const replies = { '\\w+ /.+': reply };
       const { jobManager } = await mockJobManager(replies);
       const sound = await mockJobManager({ 'GET /jobs/overview': noJobs, ...replies });
-      assert.deepEqual(Object.keys({ ...everyCall, ...optionalCalls }).sort(), Object.keys(jobManager).sort());
+      assert.deepEqual([...Object.keys(everyCall), 'checkState'].sort(), Object.keys(jobManager).sort());
       for (const [method, call] of Object.entries(everyCall)) await assert.rejects(call(jobManager), message, method);
-      for (const call of Object.values(optionalCalls)) assert.deepEqual(await call(jobManager), { accepted: true });
+      // A release goes on without this check if it cannot be had.
+      assert.deepEqual(await jobManager.checkState(program, { path: 's3://state/1', names: {} }), { accepted: true });
       await assert.rejects(everyCall.run(sound.jobManager), message);
     });
   }

@@ -52,7 +52,7 @@ describe('the Kubernetes client', () => {
       ['Pod first', 'Pod more'],
     );
     assert.equal(requests[1].path, '/api/v1/pods');
-    assert.deepEqual(requests[1].query, { labelSelector: 'a.io/b=c,d=e', limit: '500', continue: 'more' });
+    assert.deepEqual(requests[1].query, { labelSelector: 'a.io/b=c,d=e', limit: '200', continue: 'more' });
   });
 
   it('takes absence as an answer to get, and absence or another uid as success of delete', async () => {

@@ -6,7 +6,7 @@ import { isRefusal, type KubeObject, type ObjectName, type ResourceType, resourc
 import type { Connection } from '../../kube/connection.ts';
 import { messageOf } from '../../kube/log.ts';
 import { ObjectStore } from '../../kube/store.ts';
-import { identityAndStatus, sizeAndStatus, withoutManagedFields } from '../../kube/trim.ts';
+import { identityAndStatus, sizeAndStatus, withoutLastApplied, withoutManagedFields } from '../../kube/trim.ts';
 import { Watch, type WatchEvent } from '../../kube/watch.ts';
 import { labels } from '../../workload/labels.ts';
 import { isWorkload, type ObjectKind, renderedKinds } from '../../workload/object.ts';
@@ -47,7 +47,7 @@ export class WatchedCaches {
     const stores = renderedKinds.map((kind) => [kind, new ObjectStore(log, applicationKey)]);
     this.#children = Object.fromEntries(stores) as Record<ObjectKind, ObjectStore>;
     const watched = (type: ResourceType, index?: (resource: KubeObject) => string): ObjectStore =>
-      this.#add({ type, selector, trim: withoutManagedFields, store: new ObjectStore(log, index) });
+      this.#add({ type, selector, trim: withoutLastApplied, store: new ObjectStore(log, index) });
     const resources = served.kinds.map((kind) => ({
       kind,
       store: watched(kind.type, kind.host && ((each) => hostKey(kind, each))),

@@ -105,8 +105,7 @@ function alsoTrusting(pinned: RestTls, current: RestTls | undefined): RestTls {
 export async function observeCluster(
   pass: Pass,
   version: Version,
-  line: Line | undefined,
-  pods: KubeObject[],
+  { line, pods, unchanged }: { line: Line | undefined; pods: KubeObject[]; unchanged?: boolean },
 ): Promise<ClusterFacts> {
   const workloads = workloadsIn(pass, version.cluster);
   const { plan, rehearsal, problem } = pass.scratch.cluster(version.cluster);
@@ -121,7 +120,7 @@ export async function observeCluster(
     trouble: problem ?? hostTrouble(pass) ?? troubleOf(pods, workloads, pass.ports.clock.now()),
     plan: checkOf(plan.result),
     rehearsal: checkOf(rehearsal.result),
-    capacity: line && (await capacityOf(pass, version.cluster, line)),
+    capacity: line && (await capacityOf(pass, version.cluster, line, unchanged ? Infinity : reuseMs)),
     silence: line && pass.scratch.cluster(version.cluster).silence,
     activeJobs: line && isLeaving ? await countActiveJobs(line.jobManager) : undefined,
   };
@@ -158,10 +157,11 @@ async function capacityOf(
   pass: Pass,
   cluster: string,
   { jobManager, process }: Line,
+  maxAgeMs: number,
 ): Promise<ClusterFacts['capacity']> {
   const scratch = pass.scratch.cluster(cluster);
   const at = pass.ports.clock.elapsed();
-  if (scratch.capacity?.process === process.token && at - scratch.capacity.at < reuseMs) return scratch.capacity.value;
+  if (scratch.capacity?.process === process.token && at - scratch.capacity.at < maxAgeMs) return scratch.capacity.value;
   scratch.silence = undefined;
   const value = await jobManager.overview().catch((error: unknown) => void (scratch.silence = messageOf(error)));
   scratch.capacity = value && { at, process: process.token, value };

@@ -9,6 +9,8 @@ import { reuseMs } from './cluster.ts';
 const ends: Record<string, Listing['end']> = { FINISHED: 'finished', FAILED: 'failed', CANCELED: 'cancelled' };
 /** Flink's cache and our clock do not tick together. */
 const cacheMarginMs = 200;
+/** Longer than Flink's caches last by default. */
+const settlingMs = 5_000;
 const slowSavepointMs = 5_000;
 const unknown = (): undefined => undefined;
 
@@ -23,11 +25,17 @@ export function recalledFacts({ scratch }: Pass, job: Job, { candidate }: Memory
   };
 }
 
+export interface JobAnswer extends JobFacts {
+  /** Its details are those of an earlier pass. */
+  unchanged?: boolean;
+}
+
 export async function observeJob(
   pass: Pass,
   version: Version & { job: Job },
   jobManager: JobManager,
-): Promise<JobFacts> {
+  calm: boolean,
+): Promise<JobAnswer> {
   const { job } = version;
   const scratch = pass.scratch.job(job.id);
   const [summary, savepoint] = await Promise.all([
@@ -40,6 +48,7 @@ export async function observeJob(
   if (summary instanceof Error) return { silence: summary.message, savepoint };
   if (!summary) return { listing: 'absent', savepoint };
   const listing = listingOf(summary, scratch, pass.ports.clock.elapsed());
+  if (calm && detailsStand(pass, scratch)) return { ...scratch.details?.facts, listing, unchanged: true };
   // The stream is down from the moment a stop takes hold, so nothing else is asked unless it is slow or fails.
   const status = typeof savepoint === 'object' && job.savepoint?.stops ? savepoint.status : undefined;
   const isYoung = pass.ports.clock.elapsed() - (scratch.savepoint?.askedAt ?? -Infinity) < slowSavepointMs;
@@ -48,6 +57,14 @@ export async function observeJob(
       ? scratch.details?.facts
       : await observeDetails(pass, version, { jobManager, listing });
   return { ...details, listing, savepoint };
+}
+
+/** They were read after the job had settled, and any failure since would have moved the time of its last change. */
+function detailsStand({ ports, scratch: { site } }: Pass, { details, steady }: JobScratch): boolean {
+  const { checkpoints, failures } = details?.facts ?? {};
+  // Its first checkpoint changes what may become of it.
+  if (!details || !steady || !failures || !checkpoints || (checkpoints.periodic && !checkpoints.latest)) return false;
+  return details.at - steady.since >= settlingMs && ports.clock.elapsed() - details.at < site.intervals().figuresMs;
 }
 
 export function isSteady({ state, tasks }: JobSummary): boolean {

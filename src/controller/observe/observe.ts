@@ -2,6 +2,7 @@ import { openJobOf, sharesCluster, sides } from '../../../machines/application/s
 import type { Job, Memory, Version } from '../../../machines/vocabulary/memory.ts';
 import type { ClusterFacts, JobFacts, Observed } from '../../../machines/vocabulary/observed.ts';
 import type { KubeObject } from '../../kube/api.ts';
+import { isCalm } from '../calm.ts';
 import { labelOf, type Pass } from '../context.ts';
 import { guestsOf } from '../hosting.ts';
 import { keyOf } from '../keys.ts';
@@ -15,7 +16,7 @@ import {
   observeCluster,
   podsIn,
 } from './cluster.ts';
-import { observeJob, observeSavepoint, recalledFacts } from './job.ts';
+import { type JobAnswer, observeJob, observeSavepoint, recalledFacts } from './job.ts';
 import { isLeavingJobManager, refusalIn, refusedState } from './launch.ts';
 
 /** Looks at every cluster and job that the machine remembers, all at once. */
@@ -40,9 +41,13 @@ async function observeVersion(pass: Pass, own: Version, memory: Memory, into: Ob
   const line = await lineTo(pass, version, pods);
   // A hosted job's cluster cannot be taken away, so it is asked about to the end.
   const abandoned = job && !job.end && job.cluster !== own.cluster && own.launch !== 'hosted';
+  const calm = isCalm(pass);
+  const asking = abandoned ? undefined : askAboutJob(pass, own, line, calm);
+  // Of a job that is just as it was, the list of jobs is all that is asked for.
+  const unchanged = calm && (await asking)?.unchanged;
   const [cluster, facts, oldCluster, extraSavepoint] = await Promise.all([
-    observeCluster(pass, version, line, pods),
-    abandoned ? undefined : askAboutJob(pass, own, line),
+    observeCluster(pass, version, { line, pods, unchanged }),
+    asking,
     abandoned ? observeAbandonedCluster(pass, job) : undefined,
     abandoned ? undefined : askAboutExtraSavepoint(pass, memory, own, line),
   ]);
@@ -75,10 +80,10 @@ async function launchFacts(
   return { refusal: refusalIn(pods, version, job, args) ?? refusedState(known) };
 }
 
-function askAboutJob(pass: Pass, version: Version, line: Line | undefined): Promise<JobFacts> | JobFacts {
+async function askAboutJob(pass: Pass, version: Version, line: Line | undefined, calm: boolean): Promise<JobAnswer> {
   const job = openJobOf(version);
   if (!job) return {};
-  return line ? observeJob(pass, { ...version, job }, line.jobManager) : { silence: 'no JobManager is running' };
+  return line ? observeJob(pass, { ...version, job }, line.jobManager, calm) : { silence: 'no JobManager is running' };
 }
 
 function askAboutExtraSavepoint(

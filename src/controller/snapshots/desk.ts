@@ -11,6 +11,7 @@ import { openPass } from '../open.ts';
 import type { Ports } from '../ports.ts';
 import { Scratch } from '../scratch.ts';
 import { storedIn } from '../stored.ts';
+import { intervalsFor } from '../tuning.ts';
 
 /** What this process keeps about one snapshot resource between passes. Losing it costs time, never safety. */
 export interface Desk {
@@ -42,7 +43,8 @@ export async function subjectOf(
   const resource = subject && ports?.caches.resources.get({ namespace, name: subject.name });
   if (!ports || !resource) return undefined;
   const { uid = '' } = resource.metadata;
-  if (desk.subject?.uid !== uid) desk.subject = new Scratch(uid, { ...desk.site, ports });
+  if (desk.subject?.uid !== uid)
+    desk.subject = new Scratch(uid, { ...desk.site, intervals: () => intervalsFor(1, desk.site.tuning), ports });
   const pass = openPass(desk.subject, resource);
   const { state = '', memory } = storedIn(resource) ?? {};
   const live = memory?.live;

@@ -103,7 +103,8 @@ const passingStates = new Set(['Running', 'Pending', 'ContainerCreating', 'PodIn
 
 function podNode({ name, state, ready, restarts, createdAt }: PodOverview, now: number): Node {
   const unready = passingStates.has(state) ? 'busy' : 'bad';
-  const verdict = ready ? marked('good', state) : marked(unready, state === 'Running' ? 'NotReady' : state);
+  const verdict =
+    ready || state === 'Completed' ? marked('good', state) : marked(unready, state === 'Running' ? 'NotReady' : state);
   const restarted = restarts > 0 ? `, ${restarts} restart${restarts === 1 ? '' : 's'}` : '';
   return { text: [verdict, ` ${name} `, toned('faint', age(createdAt, now) + restarted)] };
 }
