@@ -1,7 +1,7 @@
 // Provides what a benchmark needs, and starts it where nothing outside can be reached.
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { Command, InvalidArgumentError } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { withScratch } from '../cluster/build/artefact.ts';
 import { buildPrograms } from '../cluster/build/programs.ts';
 import { down, enter, loadOperatorImage, refreshImages, up } from '../cluster/lifecycle.ts';
@@ -50,13 +50,16 @@ async function fleet(plan: Omit<FleetPlan, 'folder'>): Promise<void> {
   });
 }
 
+const outOption = (name: string): Option =>
+  new Option('--out <file>', 'where the JSON goes').argParser((file) => resolve(file)).default(resolve(`${name}.json`));
+
 const cli = new Command('npm run bench --').description('Prints a table of figures, and writes them as JSON');
 const benchmark = (name: string, description: string): Command =>
   cli
     .command(name)
     .description(description)
     .option('--peer <name=executable,crds>', 'run this operator too; may be repeated', withPeer, [])
-    .option('--out <file>', 'where the JSON goes', (file) => resolve(file), resolve(`${name}.json`));
+    .addOption(outOption(name));
 
 benchmark('gap', 'how long an update stops the stream, on real Kubernetes and real Flink')
   .option('--updates <number>', 'for each measure', whole, 5)
@@ -66,7 +69,15 @@ benchmark('gap', 'how long an update stops the stream, on real Kubernetes and re
 
 benchmark('fleet', 'what many applications cost, on a real API server with stand-ins for kubelets and JobManagers')
   .option('--sizes <numbers>', 'with commas between them', (text) => text.split(',').map(whole), [100, 1000, 10_000])
-  .option('--churn-minutes <number>', 'how long updates, deletions and creations go on at 1,000', whole, 60)
   .action(fleet);
+
+cli
+  .command('churn')
+  .description("the operator's memory while a fleet of 1,000 is updated, deleted and created")
+  .option('--minutes <number>', 'for how long', whole, 60)
+  .addOption(outOption('churn'))
+  .action(({ minutes, out }: { minutes: number; out: string }) =>
+    fleet({ sizes: [1000], churnMinutes: minutes, peer: [], out }),
+  );
 
 await main(() => cli.parseAsync());

@@ -34,7 +34,8 @@ export function startPeer(peer: Peer, setting: Setting): ChildProcess {
   const { kubeconfig, namespace, folder } = setting;
   const own = {
     lyft: {},
-    apache: { OPERATOR_NAME: 'peer', OPERATOR_NAMESPACE: namespace },
+    // Without the last it takes itself to be outside the cluster, and looks for every JobManager on localhost.
+    apache: { OPERATOR_NAME: 'peer', OPERATOR_NAMESPACE: namespace, KUBERNETES_SERVICE_HOST: 'kubernetes.default' },
     spotify: { FLINK_OPERATOR_ENABLE_WEBHOOKS: 'false' },
   };
   const log = openSync(join(folder, `${peer.name}-${namespace}.log`), 'a');

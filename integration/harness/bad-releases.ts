@@ -38,6 +38,16 @@ export const foreseeable = {
     changes: { programArgs: ledgerArgs('--fail-in-main') },
     cause: /asked to fail in main/,
   },
+  otherUid: {
+    title: 'a changed uid',
+    changes: { programArgs: ledgerArgs('--label', 'bad', '--state-uid', 'other') },
+    cause: /Cannot map checkpoint\/savepoint state: the new job has no operator [0-9a-f]{32} \(.*count/,
+  },
+  unwritableStore: {
+    title: 'a savepoint directory that cannot be written',
+    changes: { flinkConfig: { 'execution.checkpointing.savepoint-dir': 'file:///proc/nowhere' } },
+    cause: /The new cluster cannot write a savepoint/,
+  },
 } satisfies Record<string, BadRelease>;
 
 /** These show only after the old job has stopped. */
@@ -47,9 +57,9 @@ export const late = {
     changes: { programArgs: ledgerArgs('--label', 'bad', '--fail-on-first-record') },
     cause: /asked to fail on its first record/,
   },
-  otherUid: {
-    title: 'a job that the savepoint does not fit',
-    changes: { programArgs: ledgerArgs('--label', 'bad', '--state-uid', 'other') },
+  uncheckedUid: {
+    title: 'a changed uid, with no pre-flight check',
+    changes: { ...foreseeable.otherUid.changes, preflight: false },
     cause: /Cannot map checkpoint\/savepoint state/,
   },
   otherStateType: {

@@ -1,5 +1,6 @@
 // What the scenarios take as proof. It comes from the ledger, Flink and the pods, and status is checked against it.
 import assert from 'node:assert/strict';
+import { readdirSync } from 'node:fs';
 import type { V1Pod } from '@kubernetes/client-node';
 import { labels } from '../../src/workload/labels.ts';
 import { Hopeless, until } from '../cluster/wait.ts';
@@ -140,4 +141,23 @@ export async function rewoundRun(app: Application, label: string): Promise<Run> 
   await until('it to commit', () => app.ledger.entries().some(({ job }) => job === run.job));
   assert.deepEqual(overlaps(app.ledger.runs()), [], 'no two jobs ran at once');
   return run;
+}
+
+const isRehearsal = ({ id }: FlinkJob): boolean => id.startsWith('00000000feedface');
+
+export async function rehearsalsOf(app: Application): Promise<string[]> {
+  return (await app.flink.jobs()).filter(isRehearsal).map(({ state }) => state);
+}
+
+export async function noTraceOfRehearsal(app: Application, job: FlinkJob): Promise<void> {
+  const stored = readdirSync(app.folder, { recursive: true, encoding: 'utf8' });
+  assert.deepEqual(
+    stored.filter((path) => /rehearsal|feedface/.test(path)),
+    [],
+  );
+  const { files } = await app.flink.ask<{ files: { id: string }[] }>(`pods/${job.pod}`, '/jars');
+  assert.deepEqual(
+    files.filter(({ id }) => id !== 'ledger.jar'),
+    [],
+  );
 }

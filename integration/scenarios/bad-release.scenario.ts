@@ -9,10 +9,10 @@ scenario('bad releases are refused or rolled back, and a fixed one goes through'
   const app = stage.application();
   let job = await givenRunning(app);
 
-  const { absentImage, missingJar, wrongClass, mainThrows } = foreseeable;
-  for (const release of [absentImage, missingJar, wrongClass, mainThrows])
+  const { absentImage, missingJar, wrongClass, mainThrows, otherUid } = foreseeable;
+  for (const release of [absentImage, missingJar, wrongClass, mainThrows, otherUid])
     await refusedWithNoDowntime(app, job, release);
-  for (const release of [late.failsOnFirstRecord, late.otherUid]) job = await rolledBack(app, job, release);
+  job = await rolledBack(app, job, late.failsOnFirstRecord);
 
   await When('the spec is fixed, and edited again in mid-update', async () => {
     await app.apply({ programArgs: ledgerArgs('--label', 'fixed') });

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { flinkVersions, ledgerImage } from '../cluster/build/images.ts';
-import { liveJob, undisturbed } from '../harness/evidence.ts';
+import { liveJob, noTraceOfRehearsal, rehearsalsOf, undisturbed } from '../harness/evidence.ts';
 import { ledgerArgs } from '../harness/manifest.ts';
 import { scenario, Then, When } from '../harness/scenario.ts';
 import { deleteWithSavepoint, thenStateCarriesOver } from '../harness/steps.ts';
@@ -43,6 +43,11 @@ for (const version of flinkVersions) {
       assert.deepEqual(app.phases, ['Updating', 'ClusterStarting', 'Savepointing', 'SubmittingJob', 'Running']);
       const pod = await kubectl.get(`pod/${job.pod}`);
       assert.equal(pod.spec.containers[0].image, ledgerImage(version, 'next'));
+    });
+
+    await Then('it was rehearsed, and that left no file or jar', async () => {
+      assert.deepEqual((await rehearsalsOf(app)).sort(), ['CANCELED', 'FINISHED']);
+      await noTraceOfRehearsal(app, job);
     });
 
     await When('a setting is changed', () => app.apply({ flinkConfig: { 'pekko.ask.timeout': '23s' } }));

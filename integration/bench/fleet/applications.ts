@@ -52,8 +52,9 @@ export class Applications {
   }
 
   async create(name: string): Promise<void> {
-    const { spec } = ledgerApplication(name, '/data');
-    await this.#plane.kube.create(type, { metadata: { namespace, name }, spec });
+    const manifest = ledgerApplication(name, '/data');
+    const annotations = { 'kubectl.kubernetes.io/last-applied-configuration': JSON.stringify(manifest) };
+    await this.#plane.kube.create(type, { metadata: { namespace, name, annotations }, spec: manifest.spec });
   }
 
   /** Resolves once it runs again, to the time from sending the edit until a watch showed the release begun. */

@@ -1,6 +1,6 @@
 // etcd and an API server, alone in this process's network.
 import { randomBytes } from 'node:crypto';
-import { openSync, writeFileSync } from 'node:fs';
+import { mkdirSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { kubeClient } from '../../../src/kube/client.ts';
 import { kubeconfigCluster } from '../../../src/kube/cluster.ts';
@@ -10,6 +10,7 @@ import { type Command, run, start, tied } from '../../cluster/process.ts';
 import { until } from '../../cluster/wait.ts';
 
 export const namespace = 'fleet';
+export const apiServer = { host: '10.244.0.1', port: '6443' };
 export const etcdUrl = 'http://127.0.0.1:2379';
 
 export interface ControlPlane {
@@ -27,7 +28,7 @@ export async function startControlPlane(folder: string): Promise<ControlPlane> {
   };
   // Every pod's address leads to the stand-in for JobManagers.
   await run(['ip', 'link', 'set', 'lo', 'up']);
-  await run(['ip', 'address', 'add', '10.244.0.1/15', 'dev', 'lo']);
+  await run(['ip', 'address', 'add', `${apiServer.host}/15`, 'dev', 'lo']);
   await run(['openssl', 'genrsa', '-out', file('accounts.key'), '2048']);
   const token = randomBytes(16).toString('hex');
   writeFileSync(file('tokens.csv'), `${token},bench,bench,system:masters\n`);
@@ -35,7 +36,7 @@ export async function startControlPlane(folder: string): Promise<ControlPlane> {
   launch([
     'kube-apiserver',
     `--etcd-servers=${etcdUrl}`,
-    '--advertise-address=10.244.0.1',
+    `--advertise-address=${apiServer.host}`,
     '--service-cluster-ip-range=10.96.0.0/15',
     `--cert-dir=${folder}`,
     `--token-auth-file=${file('tokens.csv')}`,
@@ -45,7 +46,10 @@ export async function startControlPlane(folder: string): Promise<ControlPlane> {
     `--service-account-signing-key-file=${file('accounts.key')}`,
   ]);
   const kubeconfig = file('kubeconfig');
-  const cluster = { server: 'https://10.244.0.1:6443', 'certificate-authority': file('apiserver.crt') };
+  const cluster = {
+    server: `https://${apiServer.host}:${apiServer.port}`,
+    'certificate-authority': file('apiserver.crt'),
+  };
   const config = {
     apiVersion: 'v1',
     kind: 'Config',
@@ -59,8 +63,17 @@ export async function startControlPlane(folder: string): Promise<ControlPlane> {
     run(['kubectl', `--kubeconfig=${kubeconfig}`, `--cache-dir=${file('cache')}`, ...args]);
   await until('the API server', () => kubectl('get', '--raw=/readyz'), { everyMs: 1000 });
   await kubectl('create', 'namespace', namespace);
+  await mountAccount({ token, namespace, 'ca.crt': readFileSync(file('apiserver.crt'), 'utf8') });
   const connection = new Connection(await kubeconfigCluster(kubeconfig));
   return { kubeconfig, connection, kube: kubeClient(connection, { deadlineMs: 60_000 }), kubectl };
+}
+
+/** The operator finds its credentials as it would in a pod. The mount is in this process's own namespace. */
+async function mountAccount(files: Record<string, string>): Promise<void> {
+  const folder = '/run/secrets/kubernetes.io/serviceaccount';
+  await run(['mount', '--types=tmpfs', 'none', '/run']);
+  mkdirSync(folder, { recursive: true });
+  for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
 }
 
 /** All that the API server has served about an operator's kinds of object, less watches. */

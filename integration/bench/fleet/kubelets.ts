@@ -36,10 +36,8 @@ export async function runKubelets(plane: ControlPlane, flink: JobManagers): Prom
     };
     await kube.replaceStatus(Pod, { ...pod, status: { phase: 'Running', podIP, containerStatuses: [container] } });
     const status = { replicas: 1, readyReplicas: 1, availableReplicas: 1, updatedReplicas: 1 };
-    await kube.replaceStatus(Deployment, {
-      metadata: { ...podName(deployment), name: deployment.metadata.name },
-      status,
-    });
+    const current = await kube.get(Deployment, deployment.metadata);
+    if (current) await kube.replaceStatus(Deployment, { ...current, status });
   }
 
   async function collect(object: KubeObject, type: typeof Deployment | typeof Service): Promise<void> {

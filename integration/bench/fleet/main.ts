@@ -18,7 +18,8 @@ import { completeBuild, scrape, startOperator } from './operator.ts';
 
 export interface FleetPlan {
   sizes: number[];
-  churnMinutes: number;
+  /** With this, churn is all that is measured. */
+  churnMinutes?: number;
   peer: Peer[];
   out: string;
   /** Holds the compiled operator. */
@@ -28,6 +29,7 @@ export interface FleetPlan {
 /** The size at which the most is measured, and peers are run. */
 const fullSize = 1000;
 const { sizes, churnMinutes, peer: peers, out, folder } = JSON.parse(process.argv[2] ?? '') as FleetPlan;
+const benchmark = churnMinutes ? 'churn' : 'fleet';
 const rows: Row[] = [];
 
 async function record(title: string, measure: () => Promise<Row[]>): Promise<void> {
@@ -35,7 +37,7 @@ async function record(title: string, measure: () => Promise<Row[]>): Promise<voi
     rows.push(row);
     console.error(`  ${row.name}: ${row.value} ${row.unit}`);
   }
-  writeFileSync(out, `${JSON.stringify({ benchmark: 'fleet', machine: thisMachine(), rows }, undefined, 2)}\n`);
+  writeFileSync(out, `${JSON.stringify({ benchmark, machine: thisMachine(), rows }, undefined, 2)}\n`);
 }
 
 async function install({ kubectl }: ControlPlane, crds: string): Promise<void> {
@@ -48,14 +50,14 @@ async function measureOurs(plane: ControlPlane, flink: JobManagers): Promise<voi
   const stopKubelets = await runKubelets(plane, flink);
   const applications = await Applications.open(plane);
   const fleet: Fleet = { plane, flink, applications };
-  let operator = await startOperator(folder, plane.kubeconfig);
+  let operator = await startOperator(folder);
   await applications.create(nameOf(0));
   await applications.areHealthy(1);
   const original = await originalIn(plane);
   const anew = async (meanwhile?: () => Promise<void>): Promise<void> => {
     await kill(operator);
     await meanwhile?.();
-    operator = await startOperator(folder, plane.kubeconfig);
+    operator = await startOperator(folder);
   };
   for (const [index, size] of sizes.entries()) {
     const label = `${size.toLocaleString('en')} applications`;
@@ -64,16 +66,17 @@ async function measureOurs(plane: ControlPlane, flink: JobManagers): Promise<voi
       await until(
         'a look at each',
         async () => (await scrape())('flink_operator_applications\\{phase="Running"\\}') === size,
-        { everyMs: 5000 },
+        { everyMs: 5000, timeoutMs: 900_000 },
       );
-      await sleep(20_000);
+      // Until then the operator has not found every job unchanged, and asks more than it does at rest.
+      await sleep(60_000);
       await applications.areHealthy(size);
     });
+    if (churnMinutes) return record('Churn', () => churn(fleet, operator, label, churnMinutes));
     await record('At rest', () => atRest(fleet, operator, label, scrape));
     await record('Edits', () => calmLatency(fleet, label));
     if (size !== fullSize) continue;
     await record('Edits under load', () => busyLatency(fleet, label));
-    if (churnMinutes > 0) await record('Churn', () => churn(fleet, operator, label, churnMinutes));
     await record('A restart', () => restart(fleet, label, anew));
   }
   await Promise.all([kill(operator), stopKubelets(), applications.close()]);

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { checkout } from '../../cluster/paths.ts';
 import { start, tied } from '../../cluster/process.ts';
 import { until } from '../../cluster/wait.ts';
-import { namespace } from './control-plane.ts';
+import { apiServer, namespace } from './control-plane.ts';
 
 const url = 'http://127.0.0.1:10254';
 
@@ -15,18 +15,21 @@ export function completeBuild(folder: string): void {
   cpSync(join(checkout, 'src/flink/helper/helper.jar'), join(folder, 'dist/src/flink/helper/helper.jar'));
 }
 
-/** Runs it with the image's own command line, and resolves once it is ready. */
-export async function startOperator(folder: string, kubeconfig: string): Promise<ChildProcess> {
-  const entryPoint = /^ENTRYPOINT (.*)$/m.exec(readFileSync(join(checkout, 'deploy/Dockerfile'), 'utf8'))?.[1] ?? '';
+/** Runs it with the image's own command line and environment, and resolves once it is ready. */
+export async function startOperator(folder: string): Promise<ChildProcess> {
+  const dockerfile = readFileSync(join(checkout, 'deploy/Dockerfile'), 'utf8');
+  const entryPoint = /^ENTRYPOINT (.*)$/m.exec(dockerfile)?.[1] ?? '';
+  const variables = [...dockerfile.matchAll(/^ENV (\w+)=(.*)$/gm)].map(
+    ([, name = '', value]) => [name, value] as const,
+  );
   const [, ...args] = JSON.parse(entryPoint.replace('/app', folder)) as string[];
-  const flags = [
-    `--kubeconfig=${kubeconfig}`,
-    `--namespace=${namespace}`,
-    '--flink-access=direct',
-    '--no-leader-elect',
-  ];
+  const flags = [`--namespace=${namespace}`, '--no-leader-elect'];
+  const env = { KUBERNETES_SERVICE_HOST: apiServer.host, KUBERNETES_SERVICE_PORT: apiServer.port };
   const log = openSync(join(folder, 'operator.log'), 'a');
-  const child = start(tied([process.execPath, ...args, 'run', ...flags]), { stdio: ['ignore', log, log] });
+  const child = start(tied([process.execPath, ...args, 'run', ...flags]), {
+    env: { ...process.env, ...Object.fromEntries(variables), ...env },
+    stdio: ['ignore', log, log],
+  });
   await until('the operator', async () => (await fetch(`${url}/readyz`)).ok, { everyMs: 50 });
   return child;
 }

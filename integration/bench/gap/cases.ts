@@ -73,7 +73,8 @@ const deployment =
     const app = stage.of(applicationDeployment, {
       mode,
       serviceAccount: 'default',
-      job: { entryClass: 'ledger.Ledger' },
+      // In standalone mode Apache's operator hides usrlib with a mount.
+      job: { entryClass: 'ledger.Ledger', jarURI: 'local:///opt/flink/flink-web-upload/ledger.jar' },
     });
     app.manifest.metadata.annotations = annotations;
     return updates(app, count, jobArgs);

@@ -48,12 +48,11 @@ const clients = {
   s3: [hadoop('aws'), dependency('com.amazonaws', 'aws-java-sdk-s3', '1.12.797')],
   azure: [
     hadoop('azure'),
-    dependency('com.microsoft.azure', 'azure-storage', '7.0.1'),
+    dependency('com.microsoft.azure', 'azure-storage', '7.0.1', alone),
+    dependency('com.microsoft.azure', 'azure-keyvault-core', '1.0.0', alone),
     dependency('org.eclipse.jetty', 'jetty-util-ajax', '9.4.51.v20230217'),
   ],
-  gcs: [
-    dependency('com.google.cloud.bigdataoss', 'gcs-connector', '3.1.19', `<classifier>shaded</classifier>${alone}`),
-  ],
+  gcs: [dependency('com.google.cloud.bigdataoss', 'gcs-connector', '4.0.4', `<classifier>shaded</classifier>${alone}`)],
 };
 
 /** Resolves to a folder of jars for Flink's class path. */

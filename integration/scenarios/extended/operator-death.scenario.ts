@@ -11,7 +11,7 @@ scenario('a rollback finishes with one job although the operator is killed in it
 
   for (const [on, release] of [
     ['entering', late.failsOnFirstRecord],
-    ['leaving', late.otherUid],
+    ['leaving', late.uncheckedUid],
   ] as const) {
     await killInEach(stage, app, {
       phases: ['SubmittingJob', 'RollingBackJob'],

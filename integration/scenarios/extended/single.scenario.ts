@@ -39,8 +39,8 @@ scenario('Single mode releases under a quota that has no room for a second clust
   await Given('a quota of just the pods in use', () =>
     limit(app, async () => ({ pods: String((await inUse()).length) })),
   );
-  await whenReleased(app, late.otherUid);
-  await thenOldVersionIsBack(app, second, late.otherUid);
+  await whenReleased(app, late.uncheckedUid);
+  await thenOldVersionIsBack(app, second, late.uncheckedUid);
   await Then('a warning says that this release went unchecked', async () => {
     assert.equal((await app.events()).filter(({ reason }) => reason === 'PreflightSkipped').length, 1);
   });
