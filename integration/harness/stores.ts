@@ -33,7 +33,10 @@ export async function inAzure(name: string, body: Uint8Array<ArrayBuffer>): Prom
   );
   const grant = { sp: 'cw', ss: 'b', srt: 'co', se: '2099-01-01T00:00:00Z', sv: '2019-12-12' };
   const signed = ['streams', grant.sp, grant.ss, grant.srt, '', grant.se, '', '', grant.sv, ''].join('\n');
-  const query = new URLSearchParams({ ...grant, sig: createHmac('sha256', key).update(signed).digest('base64') });
+  const query = new URLSearchParams({
+    ...grant,
+    sig: createHmac('sha256', key).update(signed).digest('base64'),
+  }).toString();
   const container = `http://${network.node}/streams/jars`;
   await until('the container', () => succeeds(`${container}?restype=container&${query}`, { method: 'PUT' }));
   await succeeds(`${container}/${name}?${query}`, { method: 'PUT', headers: { 'x-ms-blob-type': 'BlockBlob' }, body });

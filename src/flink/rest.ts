@@ -79,7 +79,8 @@ export class Rest {
     try {
       const { status, body } = await exchange(route, {
         ...call,
-        target: call.path.map(escapeSegment).join('/') + (call.query ? `?${new URLSearchParams(call.query)}` : ''),
+        target:
+          call.path.map(escapeSegment).join('/') + (call.query ? `?${new URLSearchParams(call.query).toString()}` : ''),
         deadlineMs: call.slow ? this.#limits.slowMs : this.#limits.quickMs,
         mostBytes: this.#limits.replyBytes,
       });

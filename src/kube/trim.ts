@@ -28,8 +28,9 @@ export function sizeAndStatus(object: KubeObject): KubeObject {
 export function identityAndStatus({ apiVersion, kind, metadata, status }: KubeObject): KubeObject {
   const { name, namespace, uid, resourceVersion, labels, creationTimestamp, deletionTimestamp } = metadata;
   const { phase, podIP, conditions, containerStatuses, initContainerStatuses } = (status ?? {}) as V1PodStatus;
-  const brief = ({ name, ready, restartCount, state, lastState }: V1ContainerStatus) => ({
+  const brief = ({ name, containerID, ready, restartCount, state, lastState }: V1ContainerStatus) => ({
     name,
+    containerID,
     ready,
     restartCount,
     state,

@@ -50,7 +50,9 @@ export async function runKubelets(plane: ControlPlane, flink: JobManagers): Prom
     await kube.patch(type, object.metadata, { metadata: { finalizers: null } });
   }
 
-  const report = (error: unknown): void => void (isRefusal(error, 404, 409) || console.error(error));
+  function report(error: unknown): void {
+    if (!isRefusal(error, 404, 409)) console.error(error);
+  }
   const brief = ({
     metadata: { name, uid, resourceVersion, deletionTimestamp },
     spec,

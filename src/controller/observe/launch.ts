@@ -9,8 +9,10 @@ import { flinkContainer, statusOf } from './pods.ts';
 const jobManagers = (pods: KubeObject[]): KubeObject[] => pods.filter((pod) => labelOf(pod, 'role') === 'jobmanager');
 
 function hasStarted(pod: KubeObject): boolean {
-  const { state, lastState, restartCount = 0 } = flinkContainer(pod) ?? {};
-  return restartCount > 0 || (state?.running ?? state?.terminated ?? lastState?.terminated) !== undefined;
+  const { state, lastState, restartCount = 0, containerID } = flinkContainer(pod) ?? {};
+  // As a pod is deleted, the kubelet calls a container terminated even if it never made it.
+  const exit = state?.terminated?.reason === 'ContainerStatusUnknown' && !containerID ? undefined : state?.terminated;
+  return restartCount > 0 || (state?.running ?? exit ?? lastState?.terminated) !== undefined;
 }
 
 /** The tokens that JobManagers will have once they start. */
@@ -37,7 +39,12 @@ export function isUntouched(pods: KubeObject[], hosts: string[]): boolean {
 const signalled = new Set([129, 130, 137, 143]);
 
 /** Why the process that was to start the job gave up. */
-export function refusalIn(pods: KubeObject[], { launch }: Version, job: Job, args: string[]): Cause | undefined {
+export function refusalIn(
+  pods: KubeObject[],
+  { launch }: Version,
+  job: Job,
+  { args, isListed }: { args: string[]; isListed: boolean },
+): Cause | undefined {
   const starters = launch === 'embedded' ? jobManagers(pods) : pods.filter((pod) => labelOf(pod, 'job') === job.id);
   for (const pod of starters) {
     const { state, lastState } = flinkContainer(pod) ?? {};
@@ -50,6 +57,8 @@ export function refusalIn(pods: KubeObject[], { launch }: Version, job: Job, arg
       };
     }
     if (!exit || (signalled.has(exit.exitCode) && launch === 'embedded' && exit.reason !== 'OOMKilled')) continue;
+    // It did its work, and the job's own failure is the cause.
+    if (exit.exitCode === 0 && isListed) continue;
     const { reason, message } = judgeLog(exit.message ?? exit.reason ?? '', args);
     return { reason, message: `${subject} exited with code ${exit.exitCode}: ${message}` };
   }

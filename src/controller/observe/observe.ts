@@ -77,7 +77,8 @@ async function launchFacts(
   const isThere = typeof known.listing === 'object' ? known.listing.end !== 'failed' : job.accepted;
   if (isThere || (launch === 'submitter' && known.listing === undefined)) return {};
   const args = (await releaseOf(pass, version))?.program.args ?? [];
-  return { refusal: refusalIn(pods, version, job, args) ?? refusedState(known) };
+  const isListed = typeof known.listing === 'object';
+  return { refusal: refusalIn(pods, version, job, { args, isListed }) ?? refusedState(known) };
 }
 
 async function askAboutJob(pass: Pass, version: Version, line: Line | undefined, calm: boolean): Promise<JobAnswer> {

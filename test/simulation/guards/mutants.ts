@@ -127,9 +127,9 @@ export const mutants: Mutant[] = [
   {
     guard: 'figures are written at most once a minute',
     promise: 'P5',
-    file: `${controller}/status.ts`,
-    find: 'figuresIntervalMs = 60_000',
-    replace: 'figuresIntervalMs = 0',
+    file: `${controller}/tuning.ts`,
+    find: 'Math.max(60_000, resources * 24)',
+    replace: '0',
   },
   {
     guard: 'clusters that are no longer wanted are removed',

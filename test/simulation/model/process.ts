@@ -65,7 +65,7 @@ export class Process {
       if (troubles.has('podQuota') || pod.nodeLost) return this.provideWorkers();
       const { metadata, spec } = JSON.parse(Object.values(file)[0]!) as V1PodTemplateSpec;
       const own = { app: name, type: 'flink-native-kubernetes', component: 'taskmanager' };
-      const containers = [{ ...spec!.containers[0]!, image: cluster.image }];
+      const containers = [Object.assign(spec!.containers[0]!, { image: cluster.image })];
       const template = {
         metadata: { labels: { ...metadata!.labels, ...own } },
         spec: { restartPolicy: 'Never', containers },

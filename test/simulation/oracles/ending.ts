@@ -97,8 +97,7 @@ function diedUnwitnessed({ pods }: Stage, { program, cluster }: Job): boolean {
   return !hasPods && program.args.includes('--fail-on-first-record');
 }
 
-/** A stream that once ran is down only if it ended, if the spec says so, or if its newest state cannot be had. */
-function idleStream(scene: Scene): Ending | undefined {
+function wantOfState(scene: Scene): Ending {
   const { stage, state, resource, said } = scene;
   const branches = state.branches(resource.metadata.uid).filter(({ job }) => !job.active);
   const unfindable = branches.some(
@@ -107,14 +106,18 @@ function idleStream(scene: Scene): Ending | undefined {
   );
   const savepointPath = resource.spec.savepointPath === broughtSavepoint ? `${broughtSavepoint}-2` : broughtSavepoint;
   const nameState: Action = ['edit', { savepointPath, allowNonRestoredState: true }];
-  if (/^NoSafeState: .* To go on/.test(said)) {
-    const unsearchable = [...stage.clusters.values()].some(({ config }) => !config['execution.checkpointing.dir']);
-    if (!unfindable && !unsearchable && !namesMissingState(scene))
-      throw stuck(scene, 'its newest state is in the store');
-    // With no store to search, named state is lost again with the next job, so the user takes the other way out.
-    const startEmpty = said.includes('cannot be searched') && !resource.spec.fallbackWithoutState;
-    return { outcome: 'needsState', remedy: startEmpty ? ['edit', { fallbackWithoutState: true }] : nameState };
-  }
+  const unsearchable = [...stage.clusters.values()].some(({ config }) => !config['execution.checkpointing.dir']);
+  if (!unfindable && !unsearchable && !namesMissingState(scene)) throw stuck(scene, 'its newest state is in the store');
+  // With no store to search, named state is lost again with the next job, so the user takes the other way out.
+  const startEmpty = said.includes('cannot be searched') && !resource.spec.fallbackWithoutState;
+  return { outcome: 'needsState', remedy: startEmpty ? ['edit', { fallbackWithoutState: true }] : nameState };
+}
+
+/** A stream that once ran is down only if it ended, if the spec says so, or if its newest state cannot be had. */
+function idleStream(scene: Scene): Ending | undefined {
+  const { stage, state, resource, said } = scene;
+  const branches = state.branches(resource.metadata.uid).filter(({ job }) => !job.active);
+  if (/^NoSafeState: .* To go on/.test(said)) return wantOfState(scene);
   if (stage.activeJobs.length > 0) return undefined;
 
   const owed = branches.some(({ commits }) => commits.length > 0) && !branches.some(({ job }) => job.ranToItsEnd);

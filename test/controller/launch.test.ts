@@ -1,0 +1,27 @@
+import assert from 'node:assert/strict';
+import { isUntouched, refusalIn } from '../../src/controller/observe/launch.ts';
+import { identityAndStatus } from '../../src/kube/trim.ts';
+
+const podWith = (labels, container) =>
+  identityAndStatus({ metadata: { name: 'pod', uid: 'u', labels }, status: { containerStatuses: [container] } });
+
+describe('the pods that start a job', () => {
+  it('have done nothing if their container was never made, though the kubelet calls it terminated', () => {
+    const state = { terminated: { reason: 'ContainerStatusUnknown', exitCode: 137 } };
+    const untouched = (more) =>
+      isUntouched([podWith({ 'flink.k8s.io/role': 'jobmanager' }, { name: 'jobmanager', state, ...more })], []);
+    assert.deepEqual([{}, { containerID: 'containerd://1' }, { lastState: state }].map(untouched), [
+      true,
+      false,
+      false,
+    ]);
+  });
+
+  it('are not blamed for the failure of a job that they submitted', () => {
+    const labels = { 'flink.k8s.io/role': 'submitter', 'flink.k8s.io/job': 'j' };
+    const pods = [podWith(labels, { name: 'main', state: { terminated: { exitCode: 0, reason: 'Completed' } } })];
+    const refusal = (isListed) => refusalIn(pods, { launch: 'submitter' }, { id: 'j' }, { args: [], isListed });
+    assert.equal(refusal(true), undefined);
+    assert.match(refusal(false).message, /exited with code 0/);
+  });
+});
