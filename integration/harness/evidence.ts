@@ -143,12 +143,6 @@ export async function rewoundRun(app: Application, label: string): Promise<Run> 
   return run;
 }
 
-const isRehearsal = ({ id }: FlinkJob): boolean => id.startsWith('00000000feedface');
-
-export async function rehearsalsOf(app: Application): Promise<string[]> {
-  return (await app.flink.jobs()).filter(isRehearsal).map(({ state }) => state);
-}
-
 export async function noTraceOfRehearsal(app: Application, job: FlinkJob): Promise<void> {
   const stored = readdirSync(app.folder, { recursive: true, encoding: 'utf8' });
   assert.deepEqual(

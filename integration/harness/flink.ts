@@ -13,6 +13,7 @@ interface Checkpoints {
   latest: { restored: { is_savepoint: boolean; external_path: string } | null };
 }
 
+const isRehearsal = ({ id }: FlinkJob): boolean => id.startsWith('00000000feedface');
 const endStates = ['FINISHED', 'CANCELED', 'FAILED'];
 
 /** What one application's JobManagers say for themselves, asked through the API server's proxy. */
@@ -27,8 +28,17 @@ export class Flink {
     this.#application = application;
   }
 
-  /** The jobs of every JobManager that is ready. Rejects if one of them does not answer. */
+  /** Less the operator's rehearsals that have ended. */
   async jobs(): Promise<FlinkJob[]> {
+    return (await this.#allJobs()).filter((job) => !isRehearsal(job) || !endStates.includes(job.state));
+  }
+
+  async rehearsals(): Promise<string[]> {
+    return (await this.#allJobs()).filter(isRehearsal).map(({ state }) => state);
+  }
+
+  /** The jobs of every JobManager that is ready. Rejects if one of them does not answer. */
+  async #allJobs(): Promise<FlinkJob[]> {
     const pods = await this.#kubectl.pods(`${labels.application}=${this.#application},${labels.role}=jobmanager`);
     const ready = pods.filter(
       ({ metadata, status }) => !metadata?.deletionTimestamp && status?.containerStatuses?.every(({ ready }) => ready),

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { flinkVersions, ledgerImage } from '../cluster/build/images.ts';
-import { liveJob, noTraceOfRehearsal, rehearsalsOf, undisturbed } from '../harness/evidence.ts';
+import { liveJob, noTraceOfRehearsal, undisturbed } from '../harness/evidence.ts';
 import { ledgerArgs } from '../harness/manifest.ts';
 import { scenario, Then, When } from '../harness/scenario.ts';
 import { deleteWithSavepoint, thenStateCarriesOver } from '../harness/steps.ts';
@@ -46,7 +46,7 @@ for (const version of flinkVersions) {
     });
 
     await Then('it was rehearsed, and that left no file or jar', async () => {
-      assert.deepEqual((await rehearsalsOf(app)).sort(), ['CANCELED', 'FINISHED']);
+      assert.deepEqual((await app.flink.rehearsals()).sort(), ['CANCELED', 'FINISHED']);
       await noTraceOfRehearsal(app, job);
     });
 

@@ -69,7 +69,7 @@ export class JobManagers {
     const reply =
       request.method === 'POST' ? command(cluster, path, body) : answer(cluster, path, this.frozenAt ?? Date.now());
     response.writeHead(reply ? 200 : 404, { 'content-type': 'application/json' });
-    response.end(JSON.stringify(reply ?? { errors: ['Not found.'] }));
+    response.end(JSON.stringify(reply ?? { errors: ['Operation not found.'] }));
   }
 }
 
@@ -95,7 +95,7 @@ function answer({ job }: Cluster, path: string, now: number): object | undefined
   if (path === '/jobs/overview') return { jobs: jobs.map((each) => summaryOf(each, state)) };
   if (!job || !path.startsWith(`/jobs/${job.id}`)) return undefined;
   const topic = path.split('/').slice(3).join('/');
-  if (topic.startsWith('savepoints/')) {
+  if (topic.startsWith('savepoints/') && job.stoppedAt) {
     const operation = { location: `file:/savepoints/savepoint-${job.id.slice(0, 6)}-1` };
     return state === 'FINISHED' ? { status: { id: 'COMPLETED' }, operation } : { status: { id: 'IN_PROGRESS' } };
   }

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { until } from '../../cluster/wait.ts';
 import { foreseeable, late, refusedWithNoDowntime, rolledBack } from '../../harness/bad-releases.ts';
-import { noTraceOfRehearsal, rehearsalsOf } from '../../harness/evidence.ts';
+import { noTraceOfRehearsal } from '../../harness/evidence.ts';
 import { scenario, Then, When } from '../../harness/scenario.ts';
 import { givenRunning, thenStateCarriesOver } from '../../harness/steps.ts';
 
@@ -12,7 +12,7 @@ scenario('a rehearsal finds a store that cannot be written, outlives a crash, an
 
   await When('the operator dies in the middle of a rehearsal', async () => {
     await app.apply({ restartNonce: 'crash' });
-    await until('its job', async () => (await rehearsalsOf(app)).length > 0, { everyMs: 20 });
+    await until('its job', async () => (await app.flink.rehearsals()).length > 0, { everyMs: 20 });
     await stage.operator.kill();
     assert.equal(app.status.phase, 'ClusterStarting');
     await stage.operator.start();
@@ -22,7 +22,7 @@ scenario('a rehearsal finds a store that cannot be written, outlives a crash, an
 
   await When('it is updated with rehearsal: false', () => app.apply({ rehearsal: false, restartNonce: 'plain' }));
   job = await thenStateCarriesOver(app, job);
-  await Then('there was none', async () => assert.deepEqual(await rehearsalsOf(app), []));
+  await Then('there was none', async () => assert.deepEqual(await app.flink.rehearsals(), []));
 
   await rolledBack(app, job, late.uncheckedUid);
 });
