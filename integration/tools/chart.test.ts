@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { parse } from 'yaml';
 import { installManifest } from '../../deploy/source/chart.ts';
-import { kinds } from '../../src/apis/index.ts';
+import { apis } from '../../src/apis/index.ts';
 import { resourceTypes } from '../../src/kube/api.ts';
 import { run } from '../cluster/process.ts';
 import { chart, renderChart } from '../harness/helm.ts';
@@ -42,7 +42,7 @@ describe('the chart', () => {
 
   it('gives the operator rights to the types that its code knows, and to no others', async () => {
     const granted = (await renderChart({})).flatMap(({ rules }) => rules ?? []).flatMap(({ resources }) => resources);
-    const known = [...Object.values(resourceTypes), ...kinds({}).map(({ type }) => type)].map(({ plural }) => plural);
+    const known = [...Object.values(resourceTypes), ...apis({}).map(({ type }) => type)].map(({ plural }) => plural);
     assert.deepEqual(new Set(granted.map((resource) => resource.split('/')[0])), new Set(known));
   });
 
