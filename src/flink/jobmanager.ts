@@ -98,6 +98,8 @@ export interface Rehearsal {
   parallelism: number;
   savepointDirectory?: string;
   native: boolean;
+  /** The job will restore nothing, and may have no store to write to. */
+  withoutSavepoint?: boolean;
 }
 
 export interface Launch {

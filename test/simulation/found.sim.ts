@@ -32,4 +32,26 @@ describe('corners that random runs reached', () => {
       'empty stop stop',
     );
   });
+
+  const kept: Record<string, Story> = {
+    "a retired colour's Ingress goes although the spec is invalid": {
+      seed: 1931,
+      spec: { deploymentMode: 'BlueGreen' },
+      steps: [7000, ['release', 'good'], 24_000, ['release', 'invalid']],
+    },
+    'a session job whose main runs past its deadline does not start beside its replacement': {
+      seed: 3171,
+      timerGrainMs: 4000,
+      dialect: 'sessionJob',
+      steps: [12_000, ['release', 'good'], ['trouble', 'stalledMain', 60_000], 40_000],
+    },
+    'a cluster waits for the pods of a deleted resource that had its name': {
+      seed: 4905,
+      timerGrainMs: 4000,
+      dialect: 'detached',
+      steps: ['Running', ['delete'], 2902, ['schedule', { maxCount: 1 }, 500]],
+    },
+  };
+  for (const [title, story] of Object.entries(kept))
+    it(title, async () => assert.ifError((await play(story)).violation));
 });

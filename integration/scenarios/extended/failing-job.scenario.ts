@@ -47,7 +47,8 @@ scenario(
       const savepoints = join(app.folder, 'savepoints');
       mkdirSync(savepoints, { recursive: true });
       chmodSync(savepoints, 0o555);
-      await app.apply({ programArgs: ledgerArgs('--label', 'v2') });
+      // A rehearsal would find that out, and refuse the release.
+      await app.apply({ programArgs: ledgerArgs('--label', 'v2'), rehearsal: false });
     });
     const updated = await thenGoesOnFromNewestCheckpoint(app, mended);
     await Then('that is the new version, and a warning tells of the savepoint', async () => {

@@ -90,10 +90,10 @@ export const jobCannotBeSaved = ofOpenJob(
     (view.facts.listing === 'absent' && (view.job.refused || deadlinePassed(situation))),
 );
 
-/** Tasks outlive their JobManager until they miss its heartbeat, and a submission may be on its way for long. */
+/** Tasks outlive their JobManager until they miss its heartbeat, and a submission's `main` may run past its deadline. */
 function hasLeftItsHost({ job, facts, listing }: JobView, { now, limits }: Situation): boolean {
   if (facts.listing !== 'absent') return listing?.end !== undefined;
-  const waitMs = job.accepted ? limits.patienceMs : limits.jobStartMs;
+  const waitMs = job.accepted ? limits.patienceMs : 2 * limits.jobStartMs;
   return job.refused === true || now - (job.missingSince ?? now) >= waitMs;
 }
 

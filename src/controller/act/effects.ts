@@ -126,6 +126,7 @@ function rehearseOn(pass: Pass, version: Version): Promise<void> {
       parallelism: Math.min(version.parallelism, version.slots ?? Infinity),
       savepointDirectory: savepointTarget ?? savepointDirectory,
       native: pass.reading.policy.savepoints.native,
+      withoutSavepoint: pass.reading.policy.stateless,
     });
   });
 }

@@ -5,6 +5,7 @@ import type { ClusterFacts } from '../../../machines/vocabulary/observed.ts';
 import { isRefusal, KubeError, type KubeObject, resourceTypes } from '../../kube/api.ts';
 import type { ObjectKind, RenderedObject } from '../../workload/object.ts';
 import { children, confirm, keepUp, labelOf, ownerReference, type Pass } from '../context.ts';
+import { keyOf } from '../keys.ts';
 import { releaseOf } from '../revisions.ts';
 import { fresh, hasDrifted, isOfAnotherCluster, mustBeReplaced, repaired } from './drift.ts';
 import { wayIsClear } from './succession.ts';
@@ -30,7 +31,7 @@ export async function keepObjects(pass: Pass, memory: Memory, atRest: boolean): 
   const inputs = [
     pass.resource.metadata.generation,
     ended,
-    children(pass, 'Pod').length,
+    pass.ports.caches.Pod.indexed(keyOf(pass.owner)).length,
     ...wanted.map(({ version, form, job, active }) => [
       version.id,
       version.cluster,
@@ -83,7 +84,9 @@ function isWanted(
   const isWithdrawn = (each: RenderedObject): boolean => each.kind === kind && each.presence === 'withdrawn';
   const cluster = labelOf(object, 'cluster');
   if (cluster !== undefined) return standing.includes(cluster) && !named('cluster').some(isWithdrawn);
-  if (rendered.includes(undefined) || isOnHold(pass, kind)) return rendered.length > 0;
+  if (rendered.includes(undefined)) return true;
+  const isOfAColour = ['blue', 'green'].some((colour) => object.metadata.name === `${pass.owner.name}-${colour}`);
+  if (isOnHold(pass, kind)) return isOfAColour ? named('front').length > 0 : rendered.length > 0;
   return named('front').some((front) => front.kind === kind && !isWithdrawn(front));
 }
 

@@ -33,12 +33,14 @@ export async function searchStore(pass: Pass, version: Version & { job: Job }, m
     const finding = await own.jobManager.findNewestState(query);
     return finding.status === 'empty' ? { status: 'empty' } : finding;
   }
+  const isFirstEver = !version.job.accepted && !version.resume && version.job.from.kind === 'empty';
   const others = checkpointDirectory ? witnesses(memory).filter((other) => other.id !== version.id) : [];
   for (const other of others) {
     const line = await lineTo(pass, other);
     const finding = line?.process.ready ? await line.jobManager.findNewestState(query) : undefined;
     if (finding?.status === 'found') return finding;
-    if (finding?.status === 'empty' && finding.rootExists && !checkpoint) return { status: 'empty' };
+    // Before the first job of all, the store's root is not there to be seen.
+    if (finding?.status === 'empty' && (finding.rootExists || isFirstEver) && !checkpoint) return { status: 'empty' };
   }
   throw new Error('No JobManager that sees the state store is ready');
 }

@@ -1,7 +1,8 @@
 import type { Placement } from '../../../machines/application/placements.ts';
 import { type KubeObject, resourceTypes } from '../../kube/api.ts';
 import type { RenderedObject } from '../../workload/object.ts';
-import { children, confirm, labelOf, type Pass } from '../context.ts';
+import { confirm, labelOf, type Pass } from '../context.ts';
+import { keyOf } from '../keys.ts';
 import { listWorkloads } from '../observe/cluster.ts';
 import { listPods } from '../recognise.ts';
 import { writtenByFlink } from './ha-data.ts';
@@ -21,7 +22,8 @@ export async function wayIsClear(
     object !== undefined && labelOf(object, 'cluster') === placed.version.cluster;
   if (isMade(caches[first.kind].get(first.metadata))) return true;
   const isEarlier = (object: KubeObject): boolean => !wanted.includes(labelOf(object, 'cluster') ?? '');
-  if (children(pass, 'Pod').some(isEarlier)) return false;
+  // Also those of an earlier resource with this name.
+  if (caches.Pod.indexed(keyOf(pass.owner)).some(isEarlier)) return false;
 
   // Listed before the first object is seen missing, so none of it can be this cluster's.
   const staleData = pass.reading.session || placed.job?.accepted ? [] : await writtenByFlink(pass, placed.version);

@@ -22,7 +22,8 @@ const isRehearsal = ({ id }: JobSummary): boolean => id.startsWith(ID_PREFIX);
 export async function rehearse(rest: Rest, rehearsal: Rehearsal): Promise<Verdict> {
   const root =
     rehearsal.savepointDirectory ?? setting(Object.fromEntries(await readSettings(rest)), 'savepointDirectory');
-  const folder = root && `${root.replace(/\/+$/, '')}/rehearsal-${rehearsal.owner}`;
+  const saves = root && !rehearsal.withoutSavepoint;
+  const folder = saves ? `${root.replace(/\/+$/, '')}/rehearsal-${rehearsal.owner}` : undefined;
   const verdict = await withHelper(rest, async (jar) => {
     const stage = { rest, jar, deadline: performance.now() + PATIENCE_MS, ...rehearsal };
     try {
@@ -56,7 +57,7 @@ async function play(stage: Stage, directory: string | undefined): Promise<Verdic
   });
   if (savepoint.status === 'completed') await run(stage, savepoint.path);
   if (savepoint.status === 'completed' || !STORE_TROUBLE.test(savepoint.message)) return { accepted: true };
-  const message = `The new cluster cannot write a savepoint: ${savepoint.message}. Correct the savepoint directory, or its pods' volumes and rights`;
+  const message = `The new cluster cannot write a savepoint: ${savepoint.message}. Correct the savepoint directory, or its pods' volumes and rights; or turn the rehearsal off`;
   return { accepted: false, reason: 'StoreUnwritable', message };
 }
 

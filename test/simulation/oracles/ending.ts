@@ -107,6 +107,9 @@ function wantOfState(scene: Scene): Ending {
   const savepointPath = resource.spec.savepointPath === broughtSavepoint ? `${broughtSavepoint}-2` : broughtSavepoint;
   const nameState: Action = ['edit', { savepointPath, allowNonRestoredState: true }];
   const unsearchable = [...stage.clusters.values()].some(({ config }) => !config['execution.checkpointing.dir']);
+  // Only a JobManager can look in the store, and the spec has no image that would give one.
+  if (/could not be searched yet.*ErrImageNeverPull/.test(said) && branches.length === 0)
+    return { outcome: 'needsState', remedy: ['release', 'good'] };
   if (!unfindable && !unsearchable && !namesMissingState(scene)) throw stuck(scene, 'its newest state is in the store');
   // With no store to search, named state is lost again with the next job, so the user takes the other way out.
   const startEmpty = said.includes('cannot be searched') && !resource.spec.fallbackWithoutState;

@@ -106,6 +106,9 @@ export class StateOracle {
   #specAsks(job: Job, { tip, job: last }: Branch): boolean {
     const since = (tip?.job ?? last).startedAt;
     if (job.from) return this.#specs.cameToSaySince(since, (spec) => stateNamedBy(spec) === job.from?.path);
+    // To the other operators' kinds a new parallelism is a release like any other.
+    const resized = !this.#stage.isApplication && job.program.parallelism !== last.program.parallelism;
+    if (last.ranToItsEnd && resized) return true;
     if (last.ranToItsEnd && job.cluster.createdAt > last.cluster.createdAt) {
       if (this.#specs.saidSince(since, ({ programArgs }) => programArgs !== last.program.args.join(' '))) return true;
       if (JSON.stringify(job.cluster.config) !== JSON.stringify(last.cluster.config)) return true;
