@@ -15,14 +15,6 @@ export async function installPeer(
   await kubectl.run('delete', crds, '--ignore-not-found', '--timeout=60s');
   await kubectl.run('create', crds);
   await until('the CRDs', () => kubectl.run('wait', '--for=condition=Established', crds));
-  // In native mode Flink makes pods itself.
-  await kubectl.run(
-    'create',
-    'rolebinding',
-    'flink',
-    '--clusterrole=cluster-admin',
-    `--serviceaccount=${namespace}:default`,
-  );
   const proxyPort = await freePort();
   const lyft = { useKubectlProxy: true, proxyPort, ...settings };
   const children = [startPeer(peer, { kubeconfig: paths.kubeconfig, namespace, folder: paths.logs, lyft })];

@@ -7,7 +7,7 @@ const busyMs = 250;
 const savingMs = 2_000;
 const slowestBusyMs = 5_000;
 /** A wait is polled at this fraction of its length so far, which bounds both the delay added and the calls made. */
-const share = 1 / 20;
+const share = 1 / 40;
 
 /** How long until the next look, if nothing asks for one sooner. */
 export function nextLook({ ports, scratch }: Pass, { step, memory }: Decision, { live, candidate }: Report): number {

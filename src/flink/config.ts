@@ -89,6 +89,8 @@ export function defaultSettings(
   return {
     // Recovery needs checkpoints that outlive their job. Before 1.10 only the job's own code can ask for that.
     ...(!isBefore(version, 1, 10) && retention),
+    // A TaskManager that is up before its JobManager would wait ten seconds before it tried again.
+    'cluster.registration.error-delay': '500',
     // An update from a checkpoint waits for this cache to expire, while the stream is down.
     ...(!isBefore(version, 1, 19) && { 'rest.cache.checkpoint-statistics.timeout': '100ms' }),
     // Only under this target does the adaptive scheduler pack tasks together, which leaves TaskManagers idle to remove.

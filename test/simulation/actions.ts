@@ -52,7 +52,7 @@ const users = {
   /** For a while only, since a schedule never lets the operator rest. */
   schedule(stage: Stage, savepoints: object, ms: number) {
     stage.apply({ savepoints: { intervalSeconds: 4, ...savepoints } });
-    stage.cureAfter(ms, () => stage.resource && stage.apply({ savepoints: { intervalSeconds: null } }));
+    stage.cureAfter(ms, () => stage.amend({ savepoints: { intervalSeconds: null } }));
   },
   snapshot(stage: Stage, what: 'savepoint' | 'checkpoint') {
     const spec = { jobReference: { kind: stage.kindName, name }, [what]: {}, backoffLimit: 1 };

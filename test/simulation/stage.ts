@@ -41,6 +41,8 @@ export class Stage extends World {
   readonly specs: Spec[] = [];
   releases = 0;
   violation: Violation | undefined;
+  /** An edit ended a rollback's wait for the state store. */
+  rollbackWasGivenUp = false;
   /** How often an operator died at an act. */
   deaths = 0;
   /** Each ends a fault that is still going on. */
@@ -55,6 +57,7 @@ export class Stage extends World {
   constructor(seed: number, { dialect, ...options }: { timerGrainMs: number; dialect: Dialect; maxReleases?: number }) {
     super(seed);
     this.dialect = dialect;
+    this.events.on('announced', (_, { reason }) => (this.rollbackWasGivenUp ||= reason === 'RollbackFailed'));
     const kinds = [dialect.kind, ...(dialect.host ? [dialect.host.kind] : [])];
     this.#operatorOptions = { ...options, kinds, random: new Random(seed, 3) };
     // The operator's patience is shorter here, and must outlast this as it does by default.
@@ -125,6 +128,12 @@ export class Stage extends World {
       canonical(this.dialect.restrict(spec)),
     );
     return this.isApplication || now !== then;
+  }
+
+  /** Changes the manifest, and applies it only if the resource is there. */
+  amend(changes: object): void {
+    if (this.resource) this.apply(changes);
+    else this.#wanted = mergePatch(this.#wanted, changes) as Spec;
   }
 
   /** Like `kubectl apply`, with the changes as a merge patch of the manifest. `own` is one in its kind's own words. */

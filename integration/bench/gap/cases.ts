@@ -47,7 +47,7 @@ async function updates(
     await app.apply(edit(`v${round}`));
     const settled = until('the release to end', () => app.phases.length + app.states.length > 1 && isSettled(app), {
       everyMs: 20,
-      timeoutMs: 600_000,
+      timeoutMs: 300_000,
     });
     await Promise.all([settled.then(() => round > 0 && toRunning.push(Date.now() - began)), committed(app, round + 1)]);
     await sleep(1000);

@@ -26,6 +26,9 @@ async function measure(each: Case): Promise<Row[]> {
   process.on('exit', close);
   try {
     await stage.open();
+    // In native mode Flink makes pods itself.
+    const account = `--serviceaccount=${stage.namespace}:default`;
+    await stage.kubectl.run('create', 'rolebinding', 'flink', '--clusterrole=cluster-admin', account);
     stopPeer = peer && (await installPeer(stage, peer, each.settings));
     const more: Row[] = [];
     return [summaryOf(each.name, await each.measure(stage, updates, more), each.against), ...more];

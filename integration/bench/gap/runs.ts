@@ -7,7 +7,7 @@ import type { Application } from '../../harness/application.ts';
 import { describeVerdict } from '../../ledger/judge.ts';
 import { gap } from '../../ledger/timeline.ts';
 
-const patience = { timeoutMs: 600_000, everyMs: 1000 };
+const patience = { timeoutMs: 300_000, everyMs: 1000 };
 
 /** Waits for the job with this number to have committed output, and demands a clean ledger. */
 export async function committed({ ledger }: Application, runs: number): Promise<void> {

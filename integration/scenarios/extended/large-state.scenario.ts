@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { existsSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { thenGoesOnFromNewestCheckpoint } from '../../chaos/aftermath.ts';
 import { until } from '../../cluster/wait.ts';
@@ -16,7 +16,7 @@ scenario('an update goes on from a last incremental checkpoint, and a slow savep
 
   await When('it is updated', () => app.apply(labelled('v2')));
   const second = await thenGoesOnFromNewestCheckpoint(app, first);
-  assert.ok(!existsSync(join(app.folder, 'savepoints')), 'no savepoint was taken');
+  assert.deepEqual(readdirSync(join(app.folder, 'savepoints')), [], 'no savepoint was taken');
 
   await When('it is updated by a savepoint that takes longer than any deadline on a JobManager', async () => {
     app.once('phase', () => app.ledger.turnOn('stall'));

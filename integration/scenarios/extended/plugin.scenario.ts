@@ -19,7 +19,7 @@ async function jobsBehindUi(flink, ...flags) {
       { timeoutMs: 60_000 },
     );
     const { jobs } = await (await fetch(`${url}/jobs`)).json();
-    return jobs.map(({ id }) => id);
+    return jobs.filter(({ status }) => status === 'RUNNING').map(({ id }) => id);
   } finally {
     child.kill('SIGTERM');
     await ended(child);

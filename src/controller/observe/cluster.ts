@@ -15,6 +15,8 @@ import { isRunning, type JobManagerProcess, jobManagerProcesses, troubleOf } fro
 
 /** An answer is reused for this long, so that fast polling asks only for what it is waiting on. */
 export const reuseMs = 1_000;
+/** The same for an answer that a release is waiting to see change. */
+export const awaitedReuseMs = 200;
 const usualRestPort = 8081;
 
 export interface Line {
@@ -120,7 +122,7 @@ export async function observeCluster(
     trouble: problem ?? hostTrouble(pass) ?? troubleOf(pods, workloads, pass.ports.clock.now()),
     plan: checkOf(plan.result),
     rehearsal: checkOf(rehearsal.result),
-    capacity: line && (await capacityOf(pass, version.cluster, line, unchanged ? Infinity : reuseMs)),
+    capacity: line && (await capacityOf(pass, version, line, unchanged ? Infinity : reuseMs)),
     silence: line && pass.scratch.cluster(version.cluster).silence,
     activeJobs: line && isLeaving ? await countActiveJobs(line.jobManager) : undefined,
   };
@@ -155,12 +157,13 @@ async function countActiveJobs(jobManager: JobManager): Promise<number | undefin
 
 async function capacityOf(
   pass: Pass,
-  cluster: string,
+  { cluster, slots, parallelism }: Version,
   { jobManager, process }: Line,
-  maxAgeMs: number,
+  usualAgeMs: number,
 ): Promise<ClusterFacts['capacity']> {
   const scratch = pass.scratch.cluster(cluster);
   const at = pass.ports.clock.elapsed();
+  const maxAgeMs = (scratch.capacity?.value.slots ?? 0) < (slots ?? parallelism) ? awaitedReuseMs : usualAgeMs;
   if (scratch.capacity?.process === process.token && at - scratch.capacity.at < maxAgeMs) return scratch.capacity.value;
   scratch.silence = undefined;
   const value = await jobManager.overview().catch((error: unknown) => void (scratch.silence = messageOf(error)));

@@ -4,7 +4,7 @@ import type { JobManager, JobSummary } from '../../flink/jobmanager.ts';
 import type { Pass } from '../context.ts';
 import { messageOf } from '../json.ts';
 import type { JobScratch, SavepointScratch } from '../scratch.ts';
-import { reuseMs } from './cluster.ts';
+import { awaitedReuseMs, reuseMs } from './cluster.ts';
 
 const ends: Record<string, Listing['end']> = { FINISHED: 'finished', FAILED: 'failed', CANCELED: 'cancelled' };
 /** Flink's cache and our clock do not tick together. */
@@ -105,7 +105,8 @@ async function observeDetails(
   const final = await answersAreFinal(pass, version.job, { jobManager, listing });
   const at = pass.ports.clock.elapsed();
   const last = scratch.details;
-  if (last && at - last.at < reuseMs && final === (last.facts.checkpoints?.final ?? false)) return last.facts;
+  const maxAgeMs = version.job.checkpoint || !listing.steadyForMs ? reuseMs : awaitedReuseMs;
+  if (last && at - last.at < maxAgeMs && final === (last.facts.checkpoints?.final ?? false)) return last.facts;
   const [statistics, failures, measures, recentRestarts] = await Promise.all([
     jobManager.checkpoints(id).catch(unknown),
     jobManager.failures(id).catch(unknown),

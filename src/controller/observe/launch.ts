@@ -38,6 +38,10 @@ export function isUntouched(pods: KubeObject[], hosts: string[]): boolean {
 /** Being killed is no verdict on the job. */
 const signalled = new Set([129, 130, 137, 143]);
 
+/** Flink logs so much after such an error that the kubelet's excerpt has lost it. */
+const fatalExit = 239;
+const usualFatalCause = 'If Flink makes the TaskManager pods, check that its service account may list and create pods';
+
 /** Why the process that was to start the job gave up. */
 export function refusalIn(
   pods: KubeObject[],
@@ -60,7 +64,8 @@ export function refusalIn(
     // It did its work, and the job's own failure is the cause.
     if (exit.exitCode === 0 && isListed) continue;
     const { reason, message } = judgeLog(exit.message ?? exit.reason ?? '', args);
-    return { reason, message: `${subject} exited with code ${exit.exitCode}: ${message}` };
+    const hint = exit.exitCode === fatalExit ? `. ${usualFatalCause}` : '';
+    return { reason, message: `${subject} exited with code ${exit.exitCode}: ${message}${hint}` };
   }
   return undefined;
 }

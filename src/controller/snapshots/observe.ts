@@ -44,6 +44,7 @@ async function jobOf({ desk, resource, subject }: Look): Promise<Observed['job']
   }
   const { step, live, jobManager } = subject;
   const isCalm = step?.tags.some((tag) => tag === 'resting' || tag === 'waitsForUser');
+  if (step?.phase === 'Deleting') return 'absent';
   const job = openJobOf(live);
   if (!job) return isCalm || step?.session ? 'absent' : 'unsettled';
   return isCalm && jobManager && (await runsWhole(jobManager, job.id)) ? 'running' : 'unsettled';

@@ -143,6 +143,7 @@ describe("a FlinkApplication's Flink settings", () => {
     });
     const expected = `a: true
 blob.server.port: 6125
+cluster.registration.error-delay: 500
 ${retention}: RETAIN_ON_CANCELLATION
 jobmanager.memory.process.size: 1677721k
 jobmanager.rpc.port: 6123

@@ -125,12 +125,13 @@ function idleStream(scene: Scene): Ending | undefined {
 
   const owed = branches.some(({ commits }) => commits.length > 0) && !branches.some(({ job }) => job.ranToItsEnd);
   if (stage.dialect.leavesCancelled && said.includes('ended from outside'))
-    return { outcome: 'leftDown', remedy: ['release', 'good'] };
+    return { outcome: 'leftDown', remedy: ['edit', { ...releaseOf('good', 99), allowNonRestoredState: true }] };
   if (resource.spec.restartPolicy === 'Never' && branches.length > 0 && !conditionOf(resource, 'Ready')) {
     if (!conditionOf(resource, 'Degraded')) throw stuck(scene, 'its job is down with no cause given');
     return { outcome: 'leftDown', remedy: ['edit', { restartPolicy: 'OnFailure' }] };
   }
-  if (owed && said.includes('told to fail') && branches.some(({ job }) => diedUnwitnessed(stage, job))) {
+  const failedUnseen = said.includes('told to fail') && branches.some(({ job }) => diedUnwitnessed(stage, job));
+  if (owed && (failedUnseen || (stage.rollbackWasGivenUp && said.includes('Unschedulable')))) {
     return { outcome: 'rollbackRefused', remedy: ['edit', { ...releaseOf('good', 99), forceRollback: false }] };
   }
   if (owed && !said.includes('Cannot map')) throw stuck(scene, 'its job is down although it could be restarted');
