@@ -15,7 +15,9 @@ import {
 export function jobFault({ version, job, facts, listing, cluster }: JobView): Cause {
   if (job.refused && job.fault) return job.fault;
   const rootCause = facts.failures?.rootCause;
-  if (rootCause && listing?.end !== 'finished') return { reason: 'JobFailed', message: rootCause };
+  // A failure that it had got over is not why it was cancelled.
+  const wasCancelled = listing?.end === 'cancelled' && !job.makesWay && !job.fault;
+  if (rootCause && listing?.end !== 'finished' && !wasCancelled) return { reason: 'JobFailed', message: rootCause };
   if (job.fault) return job.fault;
   if (version.launch && cluster?.trouble && (!job.accepted || listing)) {
     return { reason: cluster.trouble.reason, message: cluster.trouble.message };

@@ -160,7 +160,9 @@ function endOf({ job, listing }: JobView, remains: Remains): JobEnd['how'] {
   if (remains.kind === 'finished') return 'finished';
   if (job.makesWay || (job.savepoint?.stops && remains.kind === 'state' && remains.stoppedJob)) return 'stopped';
   if (job.refused || job.failed) return 'failed';
-  return listing?.end ? 'cancelled' : 'lost';
+  // One that was blamed while it ran was cancelled by us, and not from outside.
+  const wasBlamed = job.fault !== undefined && job.fault.reason !== 'JobCancelled';
+  return listing?.end && !wasBlamed ? 'cancelled' : 'lost';
 }
 
 function inherit(situation: Situation, side: Side, version: Version, remains: Remains): Memory {

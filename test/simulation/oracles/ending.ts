@@ -59,7 +59,10 @@ const cannotBeSaved = ({ cluster, program }: Job): boolean =>
   !cluster.config['execution.checkpointing.savepoint-dir'] || program.args.includes('--fail-on-first-record');
 
 function heldDeletion(scene: Scene): Ending {
-  if (!scene.stage.activeJobs.some(cannotBeSaved)) throw stuck(scene, 'nothing stands in the way of its deletion');
+  const { api, activeJobs } = scene.stage;
+  // Nothing is repaired once the deletion has begun.
+  const scaledAway = api.list('Deployment').some(({ spec }) => (spec as { replicas: number }).replicas === 0);
+  if (!scaledAway && !activeJobs.some(cannotBeSaved)) throw stuck(scene, 'nothing stands in the way of its deletion');
   return { outcome: 'deletionHeld', remedy: ['edit', { deleteMode: 'ForceCancel' }] };
 }
 
@@ -84,11 +87,17 @@ function namesMissingState({ stage, said }: Scene): boolean {
   return path !== undefined && !stage.store.snapshots.has(path);
 }
 
+function namingOtherState({ resource }: Scene): Action {
+  const savepointPath = resource.spec.savepointPath === broughtSavepoint ? `${broughtSavepoint}-2` : broughtSavepoint;
+  return ['edit', { savepointPath, allowNonRestoredState: true }];
+}
+
 function missingState(scene: Scene): Ending | undefined {
   const isSo = /^StateNotFound: .*in a restore/.test(scene.said) && namesMissingState(scene);
-  return isSo && scene.stage.activeJobs.length === 0
-    ? { outcome: 'needsState', remedy: ['restore', 'brought'] }
-    : undefined;
+  if (!isSo || scene.stage.activeJobs.length > 0) return undefined;
+  // To a FlinkCluster each new path is a restore, and there is no other.
+  const byPath = scene.stage.kindName === 'FlinkCluster';
+  return { outcome: 'needsState', remedy: byPath ? namingOtherState(scene) : ['restore', 'brought'] };
 }
 
 /** A bad job whose cluster had to go. If the store could not tell in time what it had committed, its version stays. */
@@ -104,16 +113,17 @@ function wantOfState(scene: Scene): Ending {
     ({ tip, job }) =>
       (tip && !stage.store.has(tip)) || job.ranToItsEnd || !job.cluster.config['execution.checkpointing.dir'],
   );
-  const savepointPath = resource.spec.savepointPath === broughtSavepoint ? `${broughtSavepoint}-2` : broughtSavepoint;
-  const nameState: Action = ['edit', { savepointPath, allowNonRestoredState: true }];
   const unsearchable = [...stage.clusters.values()].some(({ config }) => !config['execution.checkpointing.dir']);
-  // Only a JobManager can look in the store, and the spec has no image that would give one.
-  if (/could not be searched yet.*ErrImageNeverPull/.test(said) && branches.length === 0)
+  // Only a JobManager can look in the store, and the spec has no image that would run one.
+  if (/could not be searched yet.*(ErrImageNeverPull|-trial-.* exited with code)/.test(said) && branches.length === 0)
     return { outcome: 'needsState', remedy: ['release', 'good'] };
   if (!unfindable && !unsearchable && !namesMissingState(scene)) throw stuck(scene, 'its newest state is in the store');
   // With no store to search, named state is lost again with the next job, so the user takes the other way out.
   const startEmpty = said.includes('cannot be searched') && !resource.spec.fallbackWithoutState;
-  return { outcome: 'needsState', remedy: startEmpty ? ['edit', { fallbackWithoutState: true }] : nameState };
+  return {
+    outcome: 'needsState',
+    remedy: startEmpty ? ['edit', { fallbackWithoutState: true }] : namingOtherState(scene),
+  };
 }
 
 /** A stream that once ran is down only if it ended, if the spec says so, or if its newest state cannot be had. */

@@ -68,9 +68,11 @@ export class StateOracle {
   /** Once status has shown a restore as made, it justifies no further start. */
   #isRestore({ from, cluster }: Job): boolean {
     const made = this.#stage.resource?.status?.restoredSequence ?? 0;
+    // To the other operators' kinds any other value is a new request.
+    const isNew = (sequence: number): boolean => (this.#stage.isApplication ? sequence > made : sequence !== made);
     return this.#specs.saidSince(
       cluster.createdAt - 600_000,
-      ({ restore }) => restore && restore.sequence > made && restore.savepointPath === from?.path,
+      ({ restore }) => restore && isNew(restore.sequence) && restore.savepointPath === from?.path,
     );
   }
 
@@ -108,9 +110,11 @@ export class StateOracle {
     if (job.from) return this.#specs.cameToSaySince(since, (spec) => stateNamedBy(spec) === job.from?.path);
     // To the other operators' kinds a new parallelism is a release like any other.
     const resized = !this.#stage.isApplication && job.program.parallelism !== last.program.parallelism;
-    if (last.ranToItsEnd && resized) return true;
+    const [args, lastArgs] = [job, last].map(({ program }) => program.args.join(' '));
+    const isNewSpec = args !== lastArgs && args === this.#stage.spec.programArgs;
+    if (last.ranToItsEnd && (resized || isNewSpec)) return true;
     if (last.ranToItsEnd && job.cluster.createdAt > last.cluster.createdAt) {
-      if (this.#specs.saidSince(since, ({ programArgs }) => programArgs !== last.program.args.join(' '))) return true;
+      if (this.#specs.saidSince(since, ({ programArgs }) => programArgs !== lastArgs)) return true;
       if (JSON.stringify(job.cluster.config) !== JSON.stringify(last.cluster.config)) return true;
     }
     // With no checkpoint directory only the job's own JobManager can tell what is newest, and only without HA.
