@@ -48,6 +48,8 @@ export interface ClusterFacts {
 export type Check = { verdict: 'passed' } | { verdict: 'failed'; cause: Cause };
 
 export interface JobFacts {
+  /** For how long this process has heard it denied without a break, by a clock that cannot jump. */
+  deniedForMs?: number;
   /** From the JobManager's list of jobs, which is never cached. */
   listing?: Listing | 'absent';
   /** Why the JobManager did not answer. */

@@ -111,6 +111,7 @@ export interface JobScratch {
   rescale?: RescaleScratch;
   /** Flink's count of restarts over the window of the health policy, oldest first. */
   restarts?: { at: number; count: number }[];
+  deniedSince?: number;
   steady?: { since: number; changedAt: number };
   /** From when Flink's cached answers can no longer predate the job's end. */
   finalFrom?: number;

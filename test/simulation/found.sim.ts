@@ -70,6 +70,22 @@ describe('corners that random runs reached', () => {
       dialect: 'embedded',
       steps: [12_000, ['failJob', 'newest', 'once'], ['cancelJob', 'oldest']],
     },
+    'a clock that jumps does not cut short the wait for a session job': {
+      seed: 94_390,
+      timerGrainMs: 500,
+      dialect: 'sessionJob',
+      steps: [
+        ['trouble', 'noRoom', 10_000],
+        '*',
+        '*',
+        '*',
+        '*',
+        ['clockJump', 20_000, 25_000],
+        ['release', 'good'],
+        ['secondOperator', 25_000],
+        3000,
+      ],
+    },
     'a cluster waits for the pods of a deleted resource that had its name': {
       seed: 4905,
       timerGrainMs: 4000,

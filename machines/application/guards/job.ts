@@ -91,10 +91,10 @@ export const jobCannotBeSaved = ofOpenJob(
 );
 
 /** Tasks outlive their JobManager until they miss its heartbeat, and a submission's `main` may run past its deadline. */
-function hasLeftItsHost({ job, facts, listing }: JobView, { now, limits }: Situation): boolean {
+function hasLeftItsHost({ job, facts, listing }: JobView, { limits }: Situation): boolean {
   if (facts.listing !== 'absent') return listing?.end !== undefined;
   const waitMs = job.accepted ? limits.patienceMs : 2 * limits.jobStartMs;
-  return job.refused === true || now - (job.missingSince ?? now) >= waitMs;
+  return job.refused === true || (facts.deniedForMs ?? 0) >= waitMs;
 }
 
 export const podsAreGone = ofOpenJob((view, situation) =>

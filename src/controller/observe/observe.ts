@@ -55,7 +55,14 @@ async function observeVersion(pass: Pass, own: Version, memory: Memory, into: Ob
   if (!job) return;
   if (oldCluster ?? own.launch === 'hosted') into.clusters[job.cluster] = oldCluster ?? cluster;
   const known = { ...recalledFacts(pass, job, memory), ...facts, extraSavepoint };
-  into.jobs[job.id] = { ...known, ...(await launchFacts(pass, { ...own, job }, { pods, cluster, known })) };
+  const all = { ...known, ...(await launchFacts(pass, { ...own, job }, { pods, cluster, known })) };
+  into.jobs[job.id] = { ...all, deniedForMs: timeDenied(pass, job, all) };
+}
+
+function timeDenied({ ports, scratch }: Pass, { id }: Job, { listing }: JobFacts): number | undefined {
+  const [known, now] = [scratch.job(id), ports.clock.elapsed()];
+  known.deniedSince = listing === 'absent' ? (known.deniedSince ?? now) : undefined;
+  return known.deniedSince === undefined ? undefined : now - known.deniedSince;
 }
 
 async function launchFacts(

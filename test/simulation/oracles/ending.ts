@@ -61,7 +61,7 @@ const cannotBeSaved = ({ cluster, program }: Job): boolean =>
 function heldDeletion(scene: Scene): Ending {
   const { api, activeJobs } = scene.stage;
   // Nothing is repaired once the deletion has begun.
-  const scaledAway = api.list('Deployment').some(({ spec }) => (spec as { replicas: number }).replicas === 0);
+  const scaledAway = api.list('Pod', { 'flink.k8s.io/role': 'taskmanager' }).length === 0;
   if (!scaledAway && !activeJobs.some(cannotBeSaved)) throw stuck(scene, 'nothing stands in the way of its deletion');
   return { outcome: 'deletionHeld', remedy: ['edit', { deleteMode: 'ForceCancel' }] };
 }
