@@ -11,13 +11,17 @@ import {
   type Subject,
 } from './situation.ts';
 
+/** A failure that a job had got over is not why it finished, or was cancelled from outside. */
+function mayHaveFailed({ job, listing }: Pick<JobView, 'job' | 'listing'>): boolean {
+  if (listing?.end === 'cancelled') return job.makesWay === true || job.fault !== undefined;
+  return listing?.end !== 'finished';
+}
+
 /** Why a job is not running, as far as this pass can tell. */
 export function jobFault({ version, job, facts, listing, cluster }: JobView): Cause {
   if (job.refused && job.fault) return job.fault;
   const rootCause = facts.failures?.rootCause;
-  // A failure that it had got over is not why it was cancelled.
-  const wasCancelled = listing?.end === 'cancelled' && !job.makesWay && !job.fault;
-  if (rootCause && listing?.end !== 'finished' && !wasCancelled) return { reason: 'JobFailed', message: rootCause };
+  if (rootCause && mayHaveFailed({ job, listing })) return { reason: 'JobFailed', message: rootCause };
   if (job.fault) return job.fault;
   if (version.launch && cluster?.trouble && (!job.accepted || listing)) {
     return { reason: cluster.trouble.reason, message: cluster.trouble.message };

@@ -26,8 +26,10 @@ async function hunt(): Promise<Evidence | undefined> {
   const { play } = await import('../play.ts');
   const { randomStory } = await import('../random-story.ts');
   const { directedStories } = await import('../stories/index.ts');
+  const { foundStories } = await import('../stories/found.ts');
   const stories: [string, Story][] = [
     ...directedStories.map((story): [string, Story] => [`"${story.title}"`, { seed: 1, ...story }]),
+    ...Object.entries(foundStories).map(([title, story]): [string, Story] => [`"${title}"`, story]),
     ...Array.from({ length: mostSeeds }, (_, index): [string, Story] => [`seed ${index + 1}`, randomStory(index + 1)]),
   ];
   for (const [name, story] of stories) {
