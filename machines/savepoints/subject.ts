@@ -1,5 +1,6 @@
 import { type JobView, openJobView, type Situation } from '../application/situation.ts';
 import type { Desired } from '../vocabulary/desired.ts';
+import type { Memory } from '../vocabulary/memory.ts';
 
 /** The job that the savepoint under way is of, for as long as it is the live one. */
 export function subjectOf(situation: Situation): JobView | undefined {
@@ -17,7 +18,10 @@ export function standingRequests({ requests: { savepoint, savepointControl, save
   return [savepoint, savepointControl, savepointNonce].filter((request) => request !== undefined);
 }
 
-export function openRequest({ desired, memory: { savepoints } }: Situation): string | undefined {
-  const done = [savepoints?.answer?.request, ...(savepoints?.answered ?? [])];
-  return standingRequests(desired).find((request) => !done.includes(request));
+export function isAnswered({ savepoints }: Memory, request: string): boolean {
+  return [savepoints?.answer?.request, ...(savepoints?.answered ?? [])].includes(request);
+}
+
+export function openRequest({ desired, memory }: Situation): string | undefined {
+  return standingRequests(desired).find((request) => !isAnswered(memory, request));
 }

@@ -2,7 +2,7 @@ import type { Situation } from '../application/situation.ts';
 import type { Memory, Savepoints } from '../vocabulary/memory.ts';
 import { expiredSavepoint, withSavepoint } from './catalogue.ts';
 import { withOrder } from './orders.ts';
-import { openRequest, outcomeOf, standingRequests } from './subject.ts';
+import { isAnswered, openRequest, outcomeOf, standingRequests } from './subject.ts';
 
 function changed(memory: Memory, change: Partial<Savepoints>): Memory {
   return { ...memory, savepoints: { kept: [], ...memory.savepoints, ...change } };
@@ -25,8 +25,7 @@ export function recordOutcome(situation: Situation): Memory {
   const { memory, now } = situation;
   const { job = '', request } = memory.savepoints?.taking ?? {};
   const { path, error } = outcomeOf(situation);
-  const earlier = [memory.savepoints?.answer?.request, ...(memory.savepoints?.answered ?? [])];
-  const answered = standingRequests(situation.desired).filter((each) => earlier.includes(each));
+  const answered = standingRequests(situation.desired).filter((each) => isAnswered(memory, each));
   const cause = request === undefined ? 'Schedule' : 'Request';
   const turn = request === undefined ? { scheduledAt: now } : { answer: { request, path, error }, answered };
   return changed(path ? withSavepoint(situation, { path, at: now, job, cause }) : memory, { ...turn, error });

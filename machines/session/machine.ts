@@ -1,19 +1,16 @@
 import { setup } from 'xstate';
 import { asGuards } from '../application/adapters.ts';
 import * as releaseGuards from '../application/guards/release.ts';
-import { announce, type Fault, on, type Pace, type Signal, updates } from '../application/setup.ts';
+import { announce, on, type Pace, type Signal, updates } from '../application/setup.ts';
 import type { Situation } from '../application/situation.ts';
 import type { Announcement } from '../vocabulary/effect.ts';
+import { failRelease, next } from '../application/states/shared.ts';
+import { goLive } from '../application/states/submit.ts';
 import * as guards from './guards.ts';
-
-const next = '#next';
-const goLive = ['makeCandidateLive', 'markLiveDeployed', announce('deployment')] as const;
-const fail = <const F extends Fault>(fault: F) =>
-  [on('recordFailure', fault), 'dropCandidate', announce('failure')] as const;
 
 const giveWay = [
   { guard: 'candidateIsOutdated', target: next, actions: 'supersedeCandidate' },
-  { guard: 'abortIsAsked', target: next, actions: fail('aborted') },
+  { guard: 'abortIsAsked', target: next, actions: failRelease('aborted') },
 ] as const;
 
 /** The life of a cluster with no job of its own. It shares the application's memory, guards and updates. */
@@ -63,7 +60,7 @@ export const sessionMachine = setup({
             target: next,
             actions: [on('recordFailure', 'cluster'), announce('failure')],
           },
-          { guard: 'candidateIsRuledOut', target: next, actions: fail('cluster') },
+          { guard: 'candidateIsRuledOut', target: next, actions: failRelease('cluster') },
         ],
       },
     },

@@ -3,7 +3,7 @@ import type { Edits, Kind, Owner, Placement, Reading, Release, RenderOptions, Re
 import { patched, replacing } from '../merge-patch.ts';
 import { request } from '../shared/annotations.ts';
 import { restTlsFor } from '../shared/options.ts';
-import { clusterNameOf } from '../shared/pods.ts';
+import { placed } from '../shared/pods.ts';
 import { addedFigures } from '../shared/status.ts';
 import { adoptionBy } from './adoption.ts';
 import { tidy } from './control.ts';
@@ -65,15 +65,9 @@ export function flinkCluster(options: RenderOptions): Kind {
   };
 }
 
-function release({ name, namespace, uid }: Owner, plan: Plan): Release {
+function release(owner: Owner, plan: Plan): Release {
   const { spec, config } = plan;
-  const owner = { name, namespace, uid };
-  const blueprint = (placement: Placement): Blueprint => ({
-    ...plan,
-    owner,
-    placement,
-    name: clusterNameOf(name, placement),
-  });
+  const blueprint = (placement: Placement): Blueprint => placed(plan, owner, placement);
   const savepointTarget = spec.job?.savepointsDir || undefined;
   return {
     ...programOf(plan),
@@ -84,7 +78,7 @@ function release({ name, namespace, uid }: Owner, plan: Plan): Release {
     savepointDirectory: savepointTarget ?? directory(config, 'savepointDirectory'),
     savepointTarget,
     reusesNames: true,
-    revisionLabels: { [marks.managedBy]: name },
+    revisionLabels: { [marks.managedBy]: owner.name },
     clusterObjects: (placement, current = plan) => clusterObjects(blueprint(placement), (current as Pinned).spec),
     frontObjects: (placement, active, current = plan) =>
       frontObjects(blueprint(placement), active, (current as Pinned).spec),

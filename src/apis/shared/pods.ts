@@ -5,7 +5,7 @@ import { compact } from '../../workload/compact.ts';
 import { mainContainer, type PodTemplate } from '../../workload/pod-template.ts';
 import { containerPorts, scraping } from '../../workload/render.ts';
 import { defaultsIn, type JobDefaults } from '../job-defaults.ts';
-import type { Placement, RenderOptions } from '../kind.ts';
+import type { Owner, Placement, RenderOptions } from '../kind.ts';
 
 /** The operator's job defaults, as the lowest layer of a pod. */
 export function defaultsTemplate(given: JobDefaults = {}): PodTemplate {
@@ -58,6 +58,15 @@ export function pinnedDefaults(namespace: string, { jobDefaults = {} }: RenderOp
 export function clusterNameOf(name: string, { cluster, mode, trial }: Placement): string {
   if (trial) return `${name}-trial-${cluster}`;
   return mode === undefined || mode === 'Single' ? name : `${name}-${cluster}`;
+}
+
+/** A release's plan, with all else that the objects of one of its clusters are made from. */
+export function placed<Plan>(
+  plan: Plan,
+  { name, namespace, uid }: Owner,
+  placement: Placement,
+): Plan & { owner: Owner; placement: Placement; name: string } {
+  return { ...plan, owner: { name, namespace, uid }, placement, name: clusterNameOf(name, placement) };
 }
 
 /** Where application mode finds a job's libraries. */

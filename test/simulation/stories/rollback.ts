@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { type DirectedStory, long, updating, withSettings } from './story.ts';
+import { type DirectedStory, long, updating, withSettings, uncancellableBadRelease } from './story.ts';
 
 export const rollbackStories: DirectedStory[] = [
   {
@@ -26,13 +26,7 @@ export const rollbackStories: DirectedStory[] = [
   },
   {
     title: 'a new job that will not be cancelled loses its pods before the old one returns',
-    steps: [
-      'Running',
-      ['trouble', 'stuckCancel', long],
-      ['release', 'failingJob'],
-      'RollingBack.halting.fencing',
-      'RollingBack.restoring',
-    ],
+    steps: uncancellableBadRelease,
     outcomes: ['badReleaseRefused'],
     starts: 'empty stop stop',
   },

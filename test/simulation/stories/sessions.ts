@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import type { Step } from '../play.ts';
 import type { Resource, Stage } from '../stage.ts';
-import { type DirectedStory, long, updating, withSettings } from './story.ts';
+import { type DirectedStory, long, updating, withSettings, uncancellableBadRelease } from './story.ts';
 
 const hostOf = ({ api }: Stage) => api.get('FlinkDeployment', 'session') as Resource | undefined;
 const hostIs = (phase: string, clusters?: number) => (stage: Stage) => {
@@ -129,13 +129,7 @@ const stories: DirectedStory[] = [
   },
   {
     title: 'so is a bad one that is rolled back',
-    steps: [
-      'Running',
-      ['trouble', 'stuckCancel', long],
-      ['release', 'failingJob'],
-      'RollingBack.halting.fencing',
-      'RollingBack.restoring',
-    ],
+    steps: uncancellableBadRelease,
     outcomes: ['badReleaseRefused'],
     starts: 'empty stop stop',
   },

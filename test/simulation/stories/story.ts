@@ -23,3 +23,11 @@ export const bounded = (records: number) => ({ ...releaseOf('good', 0), programA
 export const withSettings = (...names: (keyof typeof settings)[]) => ({
   flinkConfig: Object.assign({}, ...names.map((name) => settings[name])),
 });
+
+export const uncancellableBadRelease: Story['steps'] = [
+  'Running',
+  ['trouble', 'stuckCancel', long],
+  ['release', 'failingJob'],
+  'RollingBack.halting.fencing',
+  'RollingBack.restoring',
+];

@@ -2,7 +2,7 @@ import { directory, haLabels } from '../../../flink/config.ts';
 import { fetchedJarName, pythonDriver } from '../../../flink/jar-uri.ts';
 import type { Kind, Owner, Placement, Reading, Release, RenderOptions, Resource } from '../../kind.ts';
 import { restTlsFor } from '../../shared/options.ts';
-import { clusterNameOf, userLibraries } from '../../shared/pods.ts';
+import { clusterNameOf, placed, userLibraries } from '../../shared/pods.ts';
 import { addedFigures } from '../../shared/status.ts';
 import { adoptionBy } from '../adoption.ts';
 import { edits } from '../edits.ts';
@@ -34,16 +34,10 @@ export function flinkDeployment(options: RenderOptions): Kind {
   };
 }
 
-function release({ name, namespace, uid }: Owner, plan: Plan): Release {
+function release(owner: Owner, plan: Plan): Release {
   const { spec, config } = plan;
   const { jarURI = '', entryClass = '', args = [] } = spec.job ?? {};
-  const owner = { name, namespace, uid };
-  const blueprint = (placement: Placement): Blueprint => ({
-    ...plan,
-    owner,
-    placement,
-    name: clusterNameOf(name, placement),
-  });
+  const blueprint = (placement: Placement): Blueprint => placed(plan, owner, placement);
   return {
     program: {
       jar: fetchedJarName(jarURI),
@@ -64,6 +58,6 @@ function release({ name, namespace, uid }: Owner, plan: Plan): Release {
     clusterObjects: (placement) => clusterObjects(blueprint(placement)),
     frontObjects: (placement, active, current = plan) =>
       frontObjects(blueprint(placement), active, (current as Pinned).spec),
-    haLabels: (placement) => haLabels(clusterNameOf(name, placement)),
+    haLabels: (placement) => haLabels(clusterNameOf(owner.name, placement)),
   };
 }
