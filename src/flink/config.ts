@@ -50,10 +50,6 @@ export function directory(config: FlinkConfig, name: 'checkpointDirectory' | 'sa
   return value?.includes('$') ? undefined : value;
 }
 
-export function usesKubernetesHa(config: FlinkConfig): boolean {
-  return /kubernetes/i.test(setting(config, 'highAvailability') ?? '');
-}
-
 export function isReactive(config: FlinkConfig): boolean {
   return config['scheduler-mode']?.toLowerCase() === 'reactive';
 }
