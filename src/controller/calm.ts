@@ -8,11 +8,15 @@ function circumstances(pass: Pass): string {
   return objects.map(({ metadata }) => metadata.resourceVersion).join();
 }
 
-export function noteCalm(pass: Pass, { step, memory }: Decision, { live }: Report): void {
+export function noteCalm(pass: Pass, { step, memory }: Decision, { live, candidate }: Report): void {
   const { policy } = pass.reading;
-  const isIdle = !memory.candidate && !memory.savepoints?.taking && !policy.health && !pass.host;
+  // A release can go no further until one of its pods changes. A trial may be skipped without that.
+  const awaitsPods =
+    step.phase === 'ClusterStarting' && candidate?.cluster.jobManagers === 0 && !memory.candidate?.trial;
+  const isStill = awaitsPods || (step.tags.includes('resting') && !memory.candidate);
+  const isIdle = isStill && !memory.savepoints?.taking && !policy.health && !pass.host;
   const isWell = live?.cluster.health === 'Green' && live.job?.health === 'Green';
-  pass.scratch.calmUnder = step.tags.includes('resting') && isIdle && isWell ? circumstances(pass) : undefined;
+  pass.scratch.calmUnder = isIdle && isWell ? circumstances(pass) : undefined;
 }
 
 export function isCalm(pass: Pass): boolean {

@@ -2,6 +2,7 @@ import { stepNamed } from '../../machines/application/steps.ts';
 import { isRefusal, KubeError, type KubeObject, type ObjectName } from '../kube/api.ts';
 import { withoutLastApplied } from '../kube/trim.ts';
 import { StaleResource } from './context.ts';
+import { hasNewEdit } from './hurry.ts';
 import { messageOf } from './json.ts';
 import { applicationKey, hostKey, keyOf, nameOf, subjectKey } from './keys.ts';
 import { openPass } from './open.ts';
@@ -28,10 +29,8 @@ export function startController(ports: Ports, tuning: Partial<Tuning> = {}): Con
 
 const firstLooksApartMs = 15;
 
-function isAtRest({ metadata, status }: KubeObject, { state }: Stored): boolean {
-  const { observedGeneration } = status as { observedGeneration?: number };
-  const isCurrent = observedGeneration === metadata.generation && !metadata.deletionTimestamp;
-  return isCurrent && stepNamed(state).tags.includes('resting');
+function isAtRest(resource: KubeObject, { state }: Stored): boolean {
+  return !hasNewEdit(resource) && !resource.metadata.deletionTimestamp && stepNamed(state).tags.includes('resting');
 }
 
 class Loop implements Controller {

@@ -15,6 +15,7 @@ import { keepSnapshots } from './act/snapshots.ts';
 import { noteCalm } from './calm.ts';
 import { keepLatest, type Pass } from './context.ts';
 import { desiredOf } from './desired.ts';
+import { hasNewEdit, inAHurry, streamWaitsOn } from './hurry.ts';
 import { subjectKey } from './keys.ts';
 import { observe } from './observe/observe.ts';
 import { nextLook } from './pace.ts';
@@ -38,6 +39,8 @@ export async function runPass(pass: Pass): Promise<number | undefined> {
   const step = stored ? stepNamed(stored.state) : firstStep(desired);
   const now = ports.clock.now();
   const memory = stored ? memoryAt(now, stored) : withStandingRequests(adopted ?? firstMemory(now), desired);
+  const forActs = streamWaitsOn(step, memory) ? inAHurry(ports, 'forOutages') : ports;
+  pass.ports = stored && hasNewEdit(pass.resource) ? inAHurry(ports, 'forEdits') : forActs;
 
   const observed = await observe(pass, memory);
 
@@ -57,6 +60,7 @@ export async function runPass(pass: Pass): Promise<number | undefined> {
   const fault = newFault(pass, summary.conditions);
   const before = pass.resource.status;
   await record(pass, stored, decision, summary);
+  pass.ports = forActs;
   settleTurn(pass, { ...situation, memory: decision.memory });
   if (decision.step !== step) ports.log.info('Moved on', { from: step.name, to: decision.step.name });
   if (adopted) ports.announce(pass.resource, adoptionNotice(adopted));

@@ -12,6 +12,8 @@ import { Turns } from './turns.ts';
 export interface Ports {
   kind: Kind;
   kube: KubeApi;
+  /** `forEdits` and `forOutages` are the same API, each with a queue of its own. */
+  traffic: { forEdits: KubeApi; forOutages: KubeApi; isBackedUp(): boolean };
   caches: Caches;
   /** The resources of every kind that is served, this one included. Those with a host are indexed by its key. */
   peers: { kind: Kind; resources: ObjectCache }[];

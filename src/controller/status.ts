@@ -73,7 +73,7 @@ export async function record(
   const same = before?.state === step.name && before.gist === gist && sameJson(essence(before.memory), essence(memory));
   // A memory that was put back by hand has the gist of a status that is no longer there.
   const shown = report.conditions.every(({ type, reason }) => conditionNamed(pass, type)?.reason === reason);
-  if (same && shown && Math.abs(now - before.reportedAt) < pass.scratch.site.intervals().figuresMs) return;
+  if (same && shown && Math.abs(now - before.reportedAt) < figuresWaitMs(pass)) return;
 
   const { conditions = [], ...own } = early ?? ownStatus(pass, report);
   const status = { ...commonStatus(pass, [...(conditions as Condition[]), ...report.conditions]), ...own };
@@ -82,6 +82,11 @@ export async function record(
   if (same && sameJson(unchanged, pass.resource.status)) return;
   await writeStatus(pass, { ...status, machine });
   pass.scratch.parsed = { resourceVersion: pass.resource.metadata.resourceVersion, stored: machine };
+}
+
+/** Figures give way to other calls, though not for ever. */
+function figuresWaitMs({ ports, scratch }: Pass): number {
+  return scratch.site.intervals().figuresMs * (ports.traffic.isBackedUp() ? 5 : 1);
 }
 
 function ownStatus(pass: Pass, report: Report): Record<string, unknown> {
@@ -104,7 +109,10 @@ function gistOf({ resource }: Pass, report: Report): string {
   return [
     resource.metadata.generation,
     ...report.conditions.map(({ status, reason }) => `${status[0]}:${reason}`),
-    ...sides.map((side) => versionGist(report[side])),
+    // The steps by which a new cluster comes up beside a running job are mere figures.
+    ...sides.map((side) =>
+      report.live && side === 'candidate' && !report.candidate?.job ? '-' : versionGist(report[side]),
+    ),
     ...report.gates.map(({ status }) => status),
   ].join(' ');
 }

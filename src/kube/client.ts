@@ -1,6 +1,6 @@
-import pLimit from 'p-limit';
 import { isRefusal, type KubeApi, type KubeObject, type ResourceType } from './api.ts';
 import type { Connection } from './connection.ts';
+import { Lane } from './lane.ts';
 import { listAll } from './list.ts';
 import { collectionPath, labelSelector, objectPath } from './paths.ts';
 import { send, type Call } from './transport.ts';
@@ -9,16 +9,14 @@ export interface ClientOptions {
   deadlineMs?: number;
   /** Runs at the last moment before each write, and throws to forbid it. */
   beforeWrite?: () => void;
+  lane?: Lane;
 }
 
-/** Each call at once needs a TLS connection of its own, and the memory for a burst of those is never given back. */
-const mostAtOnce = 32;
-
-export function kubeClient(connection: Connection, { deadlineMs = 15_000, beforeWrite }: ClientOptions = {}): KubeApi {
-  const inTurn = pLimit(mostAtOnce);
+export function kubeClient(connection: Connection, options: ClientOptions = {}): KubeApi {
+  const { deadlineMs = 15_000, beforeWrite, lane = new Lane() } = options;
   const call = async (method: Call['method'], path: string, body?: object) => {
     const beforeSending = method === 'GET' ? undefined : beforeWrite;
-    return (await inTurn(() => send(connection, { method, path, body, deadlineMs, beforeSending }))) as KubeObject;
+    return (await lane.run(() => send(connection, { method, path, body, deadlineMs, beforeSending }))) as KubeObject;
   };
   const typed = ({ apiVersion, kind }: ResourceType, object: KubeObject) => ({ ...object, apiVersion, kind });
 
@@ -33,7 +31,7 @@ export function kubeClient(connection: Connection, { deadlineMs = 15_000, before
     },
     async list(type, namespace, labels) {
       const listing = { type, namespace, selector: labelSelector(labels), deadlineMs };
-      return (await inTurn(() => listAll(connection, listing))).objects;
+      return (await lane.run(() => listAll(connection, listing))).objects;
     },
     create: async (type, object) => call('POST', collectionPath(type, object.metadata.namespace), typed(type, object)),
     replace: async (type, object) => call('PUT', objectPath(type, object.metadata), typed(type, object)),

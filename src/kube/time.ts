@@ -19,6 +19,19 @@ export const systemTime: Time = {
   },
 };
 
+const tickMs = 250;
+const longWaitMs = 10_000;
+
+/** Long waits end together, on the next tick: a process that wakes for each by itself spends much of its time on waking. */
+export function withSharedTicks(time: Time): Time {
+  const untilTick = (ms: number): number => Math.ceil((time.elapsed() + ms) / tickMs) * tickMs - time.elapsed();
+  return {
+    now: () => time.now(),
+    elapsed: () => time.elapsed(),
+    after: (ms, run) => time.after(ms < longWaitMs ? ms : untilTick(ms), run),
+  };
+}
+
 /** Ends early, and without an error, when the signal aborts. */
 export function pause(time: Time, ms: number, signal: AbortSignal): Promise<void> {
   if (signal.aborted) return Promise.resolve();

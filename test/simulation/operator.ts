@@ -55,6 +55,9 @@ export class Operator {
   /** It dies when it sends the act with this number. If `lands`, the request is still served. */
   doom: { act: number; lands: boolean; next(): void } | undefined;
   acts = 0;
+  /** Its calls to Kubernetes. They never queue here, but it can be told that they do. */
+  readonly calls: { lane: string; request: string }[] = [];
+  isBackedUp = false;
   readonly #world: World;
   readonly #options: OperatorOptions;
   readonly #watcher: Watcher;
@@ -120,8 +123,14 @@ export class Operator {
       const { error } = fields as { error?: string };
       if (error && this.alive) time.note('operator', `${message}: ${error}`);
     };
+    const on = (lane: string) =>
+      api.client((request, serve) => {
+        this.calls.push({ lane, request });
+        return this.#callKubernetes(request, serve);
+      });
     return {
-      kube: api.client((request, serve) => this.#callKubernetes(request, serve)),
+      kube: on('usual'),
+      traffic: { forEdits: on('forEdits'), forOutages: on('forOutages'), isBackedUp: () => this.isBackedUp },
       connect: (address) => jobManagerClient(this.#world, this.#lineTo(address)),
       // A query that is a number is its own value, as in PromQL.
       query: (promql) =>

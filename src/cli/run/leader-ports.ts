@@ -3,9 +3,12 @@ import type { Kind } from '../../apis/kind.ts';
 import type { Monitor, Ports } from '../../controller/ports.ts';
 import { Turns } from '../../controller/turns.ts';
 import { connectJobManagers, directRoute, type Router } from '../../flink/client.ts';
+import type { KubeApi } from '../../kube/api.ts';
 import { kubeClient } from '../../kube/client.ts';
 import type { Connection } from '../../kube/connection.ts';
 import type { EventRecorder } from '../../kube/events.ts';
+import { Lane } from '../../kube/lane.ts';
+import { withSharedTicks } from '../../kube/time.ts';
 import type { Metrics } from '../../telemetry/metrics.ts';
 import { WatchedCaches } from './caches.ts';
 import { prometheusQuery } from './prometheus.ts';
@@ -47,19 +50,25 @@ export function leaderPorts(lasting: Lasting, isLeading: () => boolean): Ports[]
     savepointTaken: (name, ms) => metrics.monitor.savepointTaken({ ...name, kind }, ms),
   });
 
+  const usualLane = new Lane();
+  const clientOn = (lane: Lane): KubeApi =>
+    metrics.measureKube(kubeClient(connection, { beforeWrite: assertLeading, lane }));
+
   const shared: Omit<Ports, 'kind' | 'caches' | 'monitor'> = {
     peers: caches.byKind.map(({ kind, caches: { resources } }) => ({ kind, resources })),
     snapshots: caches.snapshots,
     turns: settings.maxReleases ? new Turns(settings.maxReleases) : undefined,
-    kube: metrics.measureKube(kubeClient(connection, { beforeWrite: assertLeading })),
+    kube: clientOn(usualLane),
+    traffic: {
+      forEdits: clientOn(new Lane()),
+      forOutages: clientOn(new Lane()),
+      isBackedUp: () => usualLane.isBackedUp,
+    },
     connect: metrics.measureFlink(connectJobManagers(route)),
     query: settings.prometheusUrl ? prometheusQuery(settings.prometheusUrl, log) : undefined,
     announce: (resource, announcement) => events.record(resource, announcement),
-    clock,
-    random: {
-      fraction: () => Math.random(),
-      hex: (digits) => randomBytes(digits).toString('hex').slice(0, digits),
-    },
+    clock: withSharedTicks(clock),
+    random: { fraction: () => Math.random(), hex: (digits) => randomBytes(digits).toString('hex').slice(0, digits) },
     log,
   };
   return caches.byKind.map((own) => ({ ...shared, ...own, monitor: monitorOf(own.kind) }));

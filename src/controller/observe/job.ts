@@ -55,7 +55,7 @@ export async function observeJob(
   const details =
     status === 'completed' || (status === 'running' && isYoung)
       ? scratch.details?.facts
-      : await observeDetails(pass, version, { jobManager, listing });
+      : await observeDetails(pass, version, { jobManager, listing, calm });
   return { ...details, listing, savepoint };
 }
 
@@ -98,7 +98,7 @@ type Details = NonNullable<JobScratch['details']>['facts'];
 async function observeDetails(
   pass: Pass,
   version: Version & { job: Job },
-  { jobManager, listing }: { jobManager: JobManager; listing: Listing },
+  { jobManager, listing, calm }: { jobManager: JobManager; listing: Listing; calm: boolean },
 ): Promise<Details> {
   const { id } = version.job;
   const scratch = pass.scratch.job(id);
@@ -107,8 +107,11 @@ async function observeDetails(
   const last = scratch.details;
   const maxAgeMs = version.job.checkpoint || !listing.steadyForMs ? reuseMs : awaitedReuseMs;
   if (last && at - last.at < maxAgeMs && final === (last.facts.checkpoints?.final ?? false)) return last.facts;
+  const asked = jobManager.checkpoints(id).catch(unknown);
+  // One after the other, they share the socket that is kept open.
+  if (calm) await asked;
   const [statistics, failures, measures, recentRestarts] = await Promise.all([
-    jobManager.checkpoints(id).catch(unknown),
+    asked,
     jobManager.failures(id).catch(unknown),
     version.overlaps ? measureForGates(pass, version, jobManager) : {},
     pass.reading.policy.health && countRestarts(pass, id, jobManager),
