@@ -1851,6 +1851,7 @@ spec:
                   type: object
                   description: Written by Lyft's operator only.
                   x-kubernetes-preserve-unknown-fields: true
+              x-kubernetes-map-type: atomic
     - name: v1alpha1
       served: true
       storage: false
@@ -3685,3 +3686,4 @@ spec:
                   type: object
                   description: Written by Lyft's operator only.
                   x-kubernetes-preserve-unknown-fields: true
+              x-kubernetes-map-type: atomic

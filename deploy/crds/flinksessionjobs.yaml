@@ -315,3 +315,4 @@ spec:
                   type: object
                   description: The operator's own memory. Do not edit it or depend on it.
                   x-kubernetes-preserve-unknown-fields: true
+              x-kubernetes-map-type: atomic

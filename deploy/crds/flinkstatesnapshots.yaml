@@ -128,3 +128,4 @@ spec:
                 failures:
                   type: integer
                   description: How many tries failed.
+              x-kubernetes-map-type: atomic

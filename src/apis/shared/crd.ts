@@ -41,7 +41,8 @@ export function crdOf(parts: CrdParts): object {
       kind: { type: 'string' },
       metadata: { type: 'object' },
       spec,
-      status: toOpenApi(parts.status),
+      // It has one writer, and to track who owns each field would make every write dearer for the API server.
+      status: { ...toOpenApi(parts.status), 'x-kubernetes-map-type': 'atomic' },
     },
   };
   const version = {
