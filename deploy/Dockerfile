@@ -26,8 +26,9 @@ FROM ${BASE_IMAGE}
 # A number, so that Kubernetes can tell that it is not root.
 USER 65532:65532
 EXPOSE 10254
-# Each of these cuts the memory that is held after a burst of work. The first matters only on a base with glibc.
+# Each of these cuts the memory that is held after a burst of work. The variables matter only on a base with glibc.
 ENV MALLOC_ARENA_MAX=1
+ENV MALLOC_MMAP_THRESHOLD_=32768
 ENTRYPOINT ["node", "--max-semi-space-size=4", "--heap-growing-percent=15", "/app/dist/src/cli/flink-operator.js"]
 CMD ["run"]
 COPY --from=libraries /app/node_modules /app/node_modules

@@ -27,16 +27,14 @@ export class Instruments {
     return histogram;
   }
 
-  /** Worked out at each scrape, so no series outlives its subject. */
+  /** Worked out at each scrape and kept nowhere, so no series outlives its subject. */
   sampled(name: Name, samples: () => Sample[]): void {
-    const configuration = {
-      ...this.#configuration(name),
-      collect(this: Counter | Gauge) {
-        this.reset();
-        for (const [labels, value] of samples()) this.inc(labels, value);
-      },
-    };
-    this.#registry.registerMetric(new (definitions[name].type === 'counter' ? Counter : Gauge)(configuration));
+    const metric = new (definitions[name].type === 'counter' ? Counter : Gauge)(this.#configuration(name));
+    const described = metric.get.bind(metric);
+    metric.get = async () => ({
+      ...(await described()),
+      values: samples().map(([labels, value]) => ({ labels, value })),
+    });
   }
 
   #configuration(name: Name) {

@@ -1,7 +1,9 @@
 import { once } from 'node:events';
 import { createServer, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { pipeline } from 'node:stream/promises';
 import type { Registry } from 'prom-client';
+import { exposition } from './exposition.ts';
 
 /** Each check returns what is wrong; nothing means that all is well. */
 export interface Endpoints {
@@ -24,7 +26,7 @@ export async function serveTelemetry(
     if (request.method !== 'GET' && request.method !== 'HEAD') {
       return reply(response.setHeader('allow', 'GET, HEAD'), 405, 'Only GET and HEAD are served.');
     }
-    answer(request.url?.split('?')[0], response, endpoints).catch((error) => reply(response, 500, String(error)));
+    answer(request.url?.split('?')[0], response, endpoints).catch(() => response.destroy());
   });
   await once(server.listen(address), 'listening');
   return {
@@ -44,11 +46,9 @@ async function answer(path: string | undefined, response: ServerResponse, endpoi
       return verdict(response, endpoints.health());
     case '/readyz':
       return verdict(response, endpoints.readiness());
-    case '/metrics': {
-      const body = await endpoints.registry.metrics();
-      response.writeHead(200, { 'content-type': endpoints.registry.contentType }).end(body);
-      return;
-    }
+    case '/metrics':
+      response.setHeader('content-type', endpoints.registry.contentType);
+      return pipeline(exposition(endpoints.registry), response);
     default:
       return reply(response, 404, 'Try /healthz, /readyz or /metrics.');
   }

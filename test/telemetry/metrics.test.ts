@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { KubeError, resourceTypes } from '../../src/kube/api.ts';
 import { applicationMetrics, metricPrefix, operatorMetrics, releaseMetrics } from '../../src/telemetry/catalog.ts';
+import { exposition } from '../../src/telemetry/exposition.ts';
 import { createMetrics } from '../../src/telemetry/metrics.ts';
 import { manualTime } from '../kube/support.ts';
 
@@ -38,6 +39,16 @@ const report = (fields = {}) => ({
 });
 
 describe('metrics', () => {
+  it('are served piece by piece, in the very words of prom-client', async () => {
+    const { monitor, registry } = metricsWith();
+    for (let index = 0; index < 250; index++) {
+      monitor.reported({ ...name, name: `a"\\\n${index}` }, report({ live: version() }));
+    }
+    const pieces = await Array.fromAsync(exposition(registry));
+    assert.equal(pieces.join(''), `${await registry.metrics()}\n`);
+    assert.ok(pieces.every((piece) => piece.split('application=').length <= 101));
+  });
+
   it('have a series for every figure of the operator and of releases from the start', async () => {
     const { lines } = metricsWith();
     for (const metric of Object.keys({ ...releaseMetrics, ...operatorMetrics })) {
