@@ -15,6 +15,8 @@ export interface Row {
   samples?: number[];
   /** The row that it is held against. */
   against?: string;
+  /** Rows of one name are set side by side, each under its column. */
+  column?: string;
 }
 
 export function thisMachine(): string {
@@ -33,16 +35,35 @@ export function summaryOf(name: string, samplesMs: number[], against?: string): 
   return { name, unit: 's', value: quantile(samples, 0.5), worst: Math.max(...samples), samples, against };
 }
 
-/** In Markdown. */
-export function tableOf({ rows }: Results): string {
-  const hasSamples = rows.some(({ worst }) => worst !== undefined);
+const withUnit = (value: number | undefined, unit: string): string =>
+  `${value?.toLocaleString('en', { maximumSignificantDigits: 3 })} ${unit}`.trim();
+
+function withRatios(rows: Row[]): string[][] {
   const cellsOf = ({ name, unit, value, worst, against }: Row): string[] => {
     const other = rows.find((row) => row.name === against);
-    const ratio = other ? `${(value / other.value).toFixed(2)} x "${other.name}"` : '';
-    return [name, `${value} ${unit}`.trim(), ...(hasSamples ? [`${worst} ${unit}`] : []), ratio];
+    return [
+      name,
+      withUnit(value, unit),
+      withUnit(worst, unit),
+      other ? `${(value / other.value).toFixed(2)} x "${other.name}"` : '',
+    ];
   };
-  const heading = ['Measure', ...(hasSamples ? ['Median', 'Worst'] : ['Value']), 'Ratio'];
-  return [heading, heading.map(() => '---'), ...rows.map(cellsOf)]
-    .map((cells) => `| ${cells.join(' | ')} |`)
-    .join('\n');
+  return [['Measure', 'Median', 'Worst', 'Ratio of medians'], ...rows.map(cellsOf)];
+}
+
+function sideBySide(rows: Row[]): string[][] {
+  const columns = [...new Set(rows.map(({ column = '' }) => column))];
+  const lines = [...Map.groupBy(rows, ({ name }) => name)].map(([name, found]) => [
+    name,
+    ...columns
+      .map((column) => found.find((row) => row.column === column))
+      .map((row) => (row ? withUnit(row.value, row.unit) : '')),
+  ]);
+  return [['Measure', ...columns], ...lines];
+}
+
+/** In Markdown. */
+export function tableOf({ rows }: Results): string {
+  const [heading = [], ...lines] = rows.some(({ column }) => column) ? sideBySide(rows) : withRatios(rows);
+  return [heading, heading.map(() => '---'), ...lines].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }

@@ -17,6 +17,11 @@ export const mountPath = '/data';
 export const quickStart = [{ name: 'JAVA_TOOL_OPTIONS', value: '-XX:TieredStopAtLevel=1' }];
 const envConfig = { env: quickStart };
 
+/** For figures, which must be those of the JVM that users run. */
+export function leaveJvmUntuned(): void {
+  quickStart.length = 0;
+}
+
 export function ledgerArgs(...args: string[]): string {
   return ['--dir', join(mountPath, 'ledger'), ...args].join(' ');
 }

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isRefusal, type KubeObject, resourceTypes } from '../../../src/kube/api.ts';
+import { isRefusal, type KubeApi, type KubeObject, resourceTypes } from '../../../src/kube/api.ts';
+import { kubeClient } from '../../../src/kube/client.ts';
 import type { ObjectStore } from '../../../src/kube/store.ts';
 import { labels } from '../../../src/workload/labels.ts';
 import { until } from '../../cluster/wait.ts';
@@ -13,6 +14,15 @@ interface Brief {
   health?: string;
 }
 
+/** Times from the sending of an edit. */
+export interface Update {
+  /** Until the API server answered it, in which no operator has a part. */
+  acceptedMs: number;
+  /** Until a watch showed the release begun. */
+  firstActionMs: number;
+  runningMs: number;
+}
+
 function brief({ metadata: { name, uid, resourceVersion }, status }: KubeObject): KubeObject {
   const { phase, jobStatus } = (status ?? {}) as { phase?: string; jobStatus?: Brief };
   return { metadata: { namespace, name, uid, resourceVersion }, status: { phase, health: jobStatus?.health } };
@@ -21,6 +31,8 @@ function brief({ metadata: { name, uid, resourceVersion }, status }: KubeObject)
 /** The fleet as its users have it. */
 export class Applications {
   readonly #plane: ControlPlane;
+  /** Their edits must not queue behind the calls of the stand-ins. */
+  readonly #users: KubeApi;
   readonly #store: ObjectStore;
   readonly #listeners = new Map<string, () => void>();
   readonly close: () => Promise<void>;
@@ -32,6 +44,7 @@ export class Applications {
 
   private constructor(plane: ControlPlane, store: ObjectStore, close: () => Promise<void>) {
     this.#plane = plane;
+    this.#users = kubeClient(plane.connection, { deadlineMs: 60_000 });
     this.#store = store;
     this.close = close;
     store.onChange(({ metadata }) => this.#listeners.get(metadata.name)?.());
@@ -57,14 +70,16 @@ export class Applications {
     await this.#plane.kube.create(type, { metadata: { namespace, name, annotations }, spec: manifest.spec });
   }
 
-  /** Resolves once it runs again, to the time from sending the edit until a watch showed the release begun. */
-  async update(name: string): Promise<number> {
+  /** Resolves once it runs again. */
+  async update(name: string): Promise<Update> {
     const sentAt = performance.now();
-    const begun = this.#reaches(name, (phase) => phase !== 'Running').then(() => performance.now() - sentAt);
-    await this.#plane.kube.patch(type, { namespace, name }, { spec: { restartNonce: String(sentAt) } });
-    const ms = await begun;
+    const since = (): number => performance.now() - sentAt;
+    const [firstActionMs, acceptedMs] = await Promise.all([
+      this.#reaches(name, (phase) => phase !== 'Running').then(since),
+      this.#users.patch(type, { namespace, name }, { spec: { restartNonce: String(sentAt) } }).then(since),
+    ]);
     await this.#reaches(name, (phase) => phase === 'Running');
-    return ms;
+    return { acceptedMs, firstActionMs, runningMs: since() };
   }
 
   /** Deletes it, collects what it owned, and creates it anew. */

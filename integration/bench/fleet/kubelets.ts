@@ -1,17 +1,23 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { V1DeploymentSpec } from '@kubernetes/client-node';
 import { isRefusal, type KubeObject, resourceTypes } from '../../../src/kube/api.ts';
+import { Lane } from '../../../src/kube/lane.ts';
+import { objectPath } from '../../../src/kube/paths.ts';
+import { type Call, send } from '../../../src/kube/transport.ts';
 import { type ControlPlane, namespace } from './control-plane.ts';
 import type { JobManagers } from './jobmanagers.ts';
 import { watched } from './watched.ts';
 
-/** About what a real Flink pod takes. */
-const startMs = 10_000;
+/** How long a pod takes to start: at first, about what a real Flink pod takes on this machine. */
+export const pods = { startMs: 10_000 };
 const { Deployment, Pod, Service } = resourceTypes;
 
 /** Stands in for the Deployment controller, the scheduler, the kubelets and the garbage collector. Resolves to its end. */
 export async function runKubelets(plane: ControlPlane, flink: JobManagers): Promise<() => Promise<unknown>> {
   const { kube } = plane;
+  const lane = new Lane();
+  const call = (method: Call['method'], path: string, body: object): Promise<unknown> =>
+    lane.run(() => send(plane.connection, { method, path, body, deadlineMs: 60_000 }));
   const started = new Set<string | undefined>();
   const podName = ({ metadata }: KubeObject): { namespace: string; name: string } => ({
     namespace,
@@ -24,7 +30,7 @@ export async function runKubelets(plane: ControlPlane, flink: JobManagers): Prom
       metadata: { ...podName(deployment), labels: metadata?.labels, annotations: metadata?.annotations },
       spec,
     });
-    await sleep(startMs);
+    await sleep(pods.startMs);
     const podIP = flink.add(deployment.metadata.name);
     const container = {
       name: spec?.containers[0]?.name,
@@ -36,16 +42,13 @@ export async function runKubelets(plane: ControlPlane, flink: JobManagers): Prom
     };
     await kube.replaceStatus(Pod, { ...pod, status: { phase: 'Running', podIP, containerStatuses: [container] } });
     const status = { replicas: 1, readyReplicas: 1, availableReplicas: 1, updatedReplicas: 1 };
-    const current = await kube.get(Deployment, deployment.metadata);
-    if (current) await kube.replaceStatus(Deployment, { ...current, status });
+    await call('PATCH', `${objectPath(Deployment, deployment.metadata)}/status`, { status });
   }
 
   async function collect(object: KubeObject, type: typeof Deployment | typeof Service): Promise<void> {
-    const pod = type === Deployment && (await kube.get(Pod, podName(object)));
-    if (pod) {
+    if (type === Deployment) {
       flink.remove(object.metadata.name);
-      await kube.delete(Pod, { ...pod.metadata, uid: pod.metadata.uid ?? '' });
-      await kube.patch(Pod, pod.metadata, { metadata: { finalizers: null } });
+      await call('DELETE', objectPath(Pod, podName(object)), {}).catch(report);
     }
     await kube.patch(type, object.metadata, { metadata: { finalizers: null } });
   }

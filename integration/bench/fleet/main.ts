@@ -32,9 +32,9 @@ const { sizes, churnMinutes, peer: peers, out, folder } = JSON.parse(process.arg
 const benchmark = churnMinutes ? 'churn' : 'fleet';
 const rows: Row[] = [];
 
-async function record(title: string, measure: () => Promise<Row[]>): Promise<void> {
+async function record(title: string, column: string, measure: () => Promise<Row[]>): Promise<void> {
   for (const row of await step(title, measure)) {
-    rows.push(row);
+    rows.push({ ...row, column });
     console.error(`  ${row.name}: ${row.value} ${row.unit}`);
   }
   writeFileSync(out, `${JSON.stringify({ benchmark, machine: thisMachine(), rows }, undefined, 2)}\n`);
@@ -68,16 +68,17 @@ async function measureOurs(plane: ControlPlane, flink: JobManagers): Promise<voi
         async () => (await scrape())('flink_operator_applications\\{phase="Running"\\}') === size,
         { everyMs: 5000, timeoutMs: 900_000 },
       );
-      // Until then the operator has not found every job unchanged, and asks more than it does at rest.
-      await sleep(60_000);
+      // Until then the operator has not found every job unchanged, and its code is still being compiled.
+      await sleep(75_000);
       await applications.areHealthy(size);
     });
-    if (churnMinutes) return record('Churn', () => churn(fleet, operator, label, churnMinutes));
-    await record('At rest', () => atRest(fleet, operator, label, scrape));
-    await record('Edits', () => calmLatency(fleet, label));
+    if (churnMinutes) return record('Churn', label, () => churn(fleet, operator, churnMinutes));
+    await record('At rest', label, () => atRest(fleet, operator, size, scrape));
+    await record('Edits', label, () => calmLatency(fleet));
     if (size !== fullSize) continue;
-    await record('Edits under load', () => busyLatency(fleet, label));
-    await record('A restart', () => restart(fleet, label, anew));
+    for (const podStartMs of [40_000, 10_000])
+      await record('Edits under load', label, () => busyLatency(fleet, podStartMs));
+    await record('A restart', label, () => restart(fleet, anew));
   }
   await Promise.all([kill(operator), stopKubelets(), applications.close()]);
 }
@@ -101,13 +102,13 @@ async function measureLyft(plane: ControlPlane, flink: JobManagers, peer: Peer):
   const applications = await Applications.open(plane);
   const lyft = { useKubectlProxy: true, proxyPort: restPort, maxErrDuration: '1h' };
   const operator = startPeer(peer, { kubeconfig: plane.kubeconfig, namespace, folder, lyft });
-  const label = `Lyft, ${fullSize.toLocaleString('en')} applications`;
+  const label = `Lyft's, at ${fullSize.toLocaleString('en')}`;
   await step(`Growing to ${label}`, async () => {
     for (let index = 0; index < fullSize; index++) await applications.create(nameOf(index));
     await applications.areHealthy(fullSize);
   });
   const fleet = { plane, flink, applications };
-  await record('At rest', () => atRest(fleet, operator, label));
+  await record('At rest', label, () => atRest(fleet, operator, fullSize));
   await kill(operator);
 }
 

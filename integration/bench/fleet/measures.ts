@@ -1,10 +1,11 @@
 import type { ChildProcess } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { quantile, rounded, type Row } from '../results.ts';
-import type { Applications } from './applications.ts';
+import type { Applications, Update } from './applications.ts';
 import { nameOf } from './clones.ts';
 import { type ControlPlane, requestsServed } from './control-plane.ts';
 import type { JobManagers } from './jobmanagers.ts';
+import { pods } from './kubelets.ts';
 import { scrape } from './operator.ts';
 import { processorSeconds, residentMib } from './usage.ts';
 
@@ -22,7 +23,7 @@ const names = (from: number, count: number): string[] =>
 export async function atRest(
   { plane, flink }: Fleet,
   operator: ChildProcess,
-  label: string,
+  size: number,
   meanwhile?: () => Promise<unknown>,
 ): Promise<Row[]> {
   const sample = async (): Promise<number[]> => [
@@ -41,49 +42,58 @@ export async function atRest(
     (value, index) => value - (before[index] ?? 0),
   );
   return [
-    row(`${label}: resident memory`, 'MiB', Math.max(...sizes)),
-    row(`${label}: processor at rest`, '% of a core', (100 * processor) / seconds),
-    row(`${label}: API requests`, '/s', api / seconds),
-    row(`${label}: JobManager requests`, '/s', calls / seconds),
+    row('Resident memory', 'MiB', Math.max(...sizes)),
+    row('Processor at rest', '% of a core', (100 * processor) / seconds),
+    row('Memory for each application', 'KiB', (1024 * Math.max(...sizes)) / size),
+    row('Processor time for each application', 'ms a minute', (60_000 * processor) / seconds / size),
+    row('API requests', '/s', api / seconds),
+    row('JobManager requests', '/s', calls / seconds),
   ];
 }
 
-/** Edits each of them in turn, evenly over `ms`, and resolves to the times to the first action. */
-function editsOver({ applications }: Fleet, edited: string[], ms: number): Promise<number[]> {
-  return Promise.all(
-    edited.map((name, index) => sleep((ms * index) / edited.length).then(() => applications.update(name))),
+const quantileOf = (updates: Update[], time: keyof Update, share: number): number =>
+  quantile(
+    updates.map((update) => update[time]),
+    share,
   );
+
+export async function calmLatency({ applications }: Fleet): Promise<Row[]> {
+  const updates = await Promise.all(
+    names(50, 10).map((name, index) => sleep(500 * index).then(() => applications.update(name))),
+  );
+  return [row('Edit to first action, median of 10', 'ms', quantileOf(updates, 'firstActionMs', 0.5))];
 }
 
-export async function calmLatency(fleet: Fleet, label: string): Promise<Row[]> {
+/**
+ * A hundred users each update three applications, one after the other. Edits count while all of them are at it. The
+ * time that a pod takes to start sets how many releases a second that makes.
+ */
+export async function busyLatency({ flink, applications }: Fleet, podStartMs: number): Promise<Row[]> {
+  const [users, rounds, usualStartMs] = [100, 3, pods.startMs];
+  pods.startMs = podStartMs;
+  const updates: Update[] = [];
+  flink.hang(names(900, 100));
+  const work = async (user: number): Promise<void> => {
+    await sleep((podStartMs * user) / users);
+    for (const [round, name] of names(100 + rounds * user, rounds).entries()) {
+      const update = await applications.update(name);
+      if (round > 0) updates.push(update);
+    }
+  };
+  await Promise.all(Array.from({ length: users }, (_, user) => work(user)));
+  flink.hang([]);
+  pods.startMs = usualStartMs;
+  const title = `Busy, with pods that start in ${podStartMs / 1000} s`;
   return [
-    row(
-      `${label}: edit to first action, median of 10`,
-      'ms',
-      quantile(await editsOver(fleet, names(50, 10), 5000), 0.5),
-    ),
+    row(`${title}: edit to first action, median`, 'ms', quantileOf(updates, 'firstActionMs', 0.5)),
+    row(`${title}: edit to first action, p99`, 'ms', quantileOf(updates, 'firstActionMs', 0.99)),
+    row(`${title}: the API server's answer to the edit, p99`, 'ms', quantileOf(updates, 'acceptedMs', 0.99)),
+    row(`${title}: edit to Running, median`, 's', quantileOf(updates, 'runningMs', 0.5) / 1000),
   ];
-}
-
-/** A release lasts 12 s here, so edits at this pace keep 100 under way. */
-const busyEditsPerSecond = 100 / 12;
-
-export async function busyLatency(fleet: Fleet, label: string): Promise<Row[]> {
-  fleet.flink.hang(names(900, 100));
-  const edited = names(100, 400);
-  const times = (await editsOver(fleet, edited, (1000 * edited.length) / busyEditsPerSecond)).slice(100);
-  fleet.flink.hang([]);
-  const title = `${label}: edit to first action while 100 update and 100 JobManagers hang`;
-  return [row(`${title}, median`, 'ms', quantile(times, 0.5)), row(`${title}, p99`, 'ms', quantile(times, 0.99))];
 }
 
 /** Eight users each update applications in turn, and delete and create every tenth. */
-export async function churn(
-  { applications }: Fleet,
-  operator: ChildProcess,
-  label: string,
-  minutes: number,
-): Promise<Row[]> {
+export async function churn({ applications }: Fleet, operator: ChildProcess, minutes: number): Promise<Row[]> {
   const end = performance.now() + minutes * 60_000;
   let turns = 0;
   const users = Array.from({ length: 8 }, async () => {
@@ -103,19 +113,15 @@ export async function churn(
   const quarter = (index: number): number[] =>
     sizes.slice(Math.floor((index * sizes.length) / 4), Math.ceil(((index + 1) * sizes.length) / 4));
   return [
-    row(`${label}: releases in ${minutes} minutes of churn`, '', turns),
+    row(`Releases in ${minutes} minutes of churn`, '', turns),
     ...[0, 1, 2, 3].map((index) =>
-      row(
-        `${label}: resident memory, median of quarter ${index + 1} of the churn`,
-        'MiB',
-        quantile(quarter(index), 0.5),
-      ),
+      row(`Resident memory, median of quarter ${index + 1} of the churn`, 'MiB', quantile(quarter(index), 0.5)),
     ),
   ];
 }
 
 /** With no figure changing, any write after a restart is caused by it. */
-export async function restart(fleet: Fleet, label: string, anew: () => Promise<unknown>): Promise<Row[]> {
+export async function restart(fleet: Fleet, anew: () => Promise<unknown>): Promise<Row[]> {
   const { plane, flink } = fleet;
   const writes = async (): Promise<number> => (await requestsServed(plane)).writes;
   flink.frozenAt = Date.now();
@@ -127,7 +133,7 @@ export async function restart(fleet: Fleet, label: string, anew: () => Promise<u
   await sleep(20_000);
   flink.frozenAt = undefined;
   return [
-    row(`${label}: restart to ready`, 's', seconds),
-    row(`${label}: writes in the 20 s after a restart`, '', (await writes()) - before),
+    row('Restart to ready', 's', seconds),
+    row('Writes in the 20 s after a restart', '', (await writes()) - before),
   ];
 }

@@ -51,6 +51,9 @@ async function updates(
     });
     await Promise.all([settled.then(() => round > 0 && toRunning.push(Date.now() - began)), committed(app, round + 1)]);
     await sleep(1000);
+    const noneIsLeaving = async (): Promise<boolean> =>
+      (await app.kubectl.pods('')).every(({ metadata }) => !metadata?.deletionTimestamp);
+    await until('the old pods to go', noneIsLeaving, { everyMs: 1000 });
   }
   return gapsIn(app);
 }
@@ -59,6 +62,17 @@ const programArgs =
   (...more: string[]) =>
   (label: string) => ({ programArgs: ledgerArgs('--label', label, ...more) });
 const jobArgs = (label: string): Spec => ({ job: { args: ledgerArgv('--label', label) } });
+
+const dual = (name: string, spec: Spec): Case => ({
+  name,
+  against: floor,
+  async measure(stage, count, more) {
+    const toRunning: number[] = [];
+    const gaps = await updates(stage.application(spec), count, programArgs(), toRunning);
+    more.push(summaryOf(`${name}, from the edit to Running`, toRunning, bareStart));
+    return gaps;
+  },
+});
 
 const large =
   (updateFrom: string): Case['measure'] =>
@@ -120,21 +134,8 @@ async function lostJobManagers(stage: Stage, count: number): Promise<number[]> {
 export const cases: Case[] = [
   { name: floor, operator: 'none', measure: floorGaps },
   { name: bareStart, operator: 'none', measure: bareStarts },
-  {
-    name: 'Dual',
-    against: floor,
-    async measure(stage, count, more) {
-      const toRunning: number[] = [];
-      const gaps = await updates(stage.application(), count, programArgs(), toRunning);
-      more.push(summaryOf('Dual, from the edit to Running', toRunning, bareStart));
-      return gaps;
-    },
-  },
-  {
-    name: 'Dual with no rehearsal',
-    against: floor,
-    measure: (stage, count) => updates(stage.application({ rehearsal: false }), count, programArgs()),
-  },
+  dual('Dual', {}),
+  dual('Dual with no rehearsal', { rehearsal: false }),
   { name: 'From a lost JobManager to the first record', against: bareStart, measure: lostJobManagers },
   { name: largeSavepoint, measure: large('Savepoint') },
   { name: 'Dual, 1 GiB of state, by checkpoint', against: largeSavepoint, measure: large('Checkpoint') },

@@ -1,8 +1,9 @@
 // Runs on the local cluster's node, one case at a time.
 import { writeFileSync } from 'node:fs';
-import { main } from '../../cluster/process.ts';
+import { main, messageOf } from '../../cluster/process.ts';
 import { step } from '../../cluster/progress.ts';
 import { diagnose } from '../../harness/diagnosis.ts';
+import { leaveJvmUntuned } from '../../harness/manifest.ts';
 import { Stage } from '../../harness/stage.ts';
 import { installPeer } from '../peer-on-stage.ts';
 import type { Peer } from '../peers.ts';
@@ -44,15 +45,22 @@ async function measure(each: Case): Promise<Row[]> {
 }
 
 await main(async () => {
+  leaveJvmUntuned();
   const rows: Row[] = [];
   const canRun = ({ operator = 'none' }: Case): boolean =>
     operator === 'none' || peers.some(({ name }) => name === operator);
   for (const each of cases.filter(canRun).filter(({ name }) => new RegExp(only).test(name))) {
-    for (const row of await step(each.name, () => measure(each))) {
+    // One case that fails must not cost the hour that the others take.
+    const failed = (error: unknown): Row[] => {
+      console.error(`  ${each.name} failed: ${messageOf(error)}`);
+      process.exitCode = 1;
+      return [];
+    };
+    for (const row of await step(each.name, () => measure(each)).catch(failed)) {
       rows.push(row);
       console.error(`  ${row.name}: ${row.samples?.join(', ')} ${row.unit}`);
     }
     writeFileSync(out, `${JSON.stringify({ benchmark: 'gap', machine: thisMachine(), rows }, undefined, 2)}\n`);
   }
-  process.exit(0);
+  process.exit();
 });

@@ -88,7 +88,7 @@ async function endRehearsals(stage: Stage): Promise<void> {
 }
 
 async function poll<T>({ deadline }: Stage, probe: () => Promise<T | undefined>): Promise<T> {
-  for (let pauseMs = POLL_MS; performance.now() < deadline; pauseMs *= 1.15) {
+  for (let pauseMs = POLL_MS; performance.now() < deadline; pauseMs *= 1.05) {
     const answer = await probe();
     if (answer !== undefined) return answer;
     await sleep(pauseMs);
