@@ -2,7 +2,7 @@ import type { Announcement } from '../vocabulary/effect.ts';
 import type { RestorePoint } from '../vocabulary/memory.ts';
 import { jobFault, savepointFault } from './causes.ts';
 import { trialIsCrowdedOut } from './guards/release.ts';
-import { pointAt } from './restore.ts';
+import { pathOf, pointAt } from './restore.ts';
 import { jobView, type Situation, type Subject } from './situation.ts';
 
 /** Words an event from the situation as it is at that point of a transition. */
@@ -119,5 +119,5 @@ export function newestKnownState({ memory: { live, candidate } }: Pick<Situation
   const { job, resume } = version ?? {};
   const point = resume ?? job?.from;
   const checkpoint = job?.end?.advanced ? undefined : job?.checkpoint?.path;
-  return checkpoint ?? (point?.kind === 'empty' ? undefined : point?.path);
+  return checkpoint ?? pathOf(point);
 }

@@ -13,6 +13,10 @@ export function pointAt(path: string | undefined): RestorePoint {
   return path ? { kind: 'savepoint', path } : { kind: 'empty' };
 }
 
+export function pathOf(point: RestorePoint | undefined): string | undefined {
+  return point?.kind === 'empty' ? undefined : point?.path;
+}
+
 /** The nonces that a resource comes with ask for nothing. */
 export function withStandingRequests(memory: Memory, { policy: { restore }, requests }: Desired): Memory {
   const { savepointNonce, checkpointNonce } = requests;

@@ -1,4 +1,5 @@
 // Which savepoints an application remembers, and which of them may go.
+import { pathOf } from '../application/restore.ts';
 import { sides, type Situation } from '../application/situation.ts';
 import type { Memory, SavepointEntry } from '../vocabulary/memory.ts';
 import { withOrder } from './orders.ts';
@@ -30,7 +31,7 @@ export function isNeeded({ memory, desired }: Pick<Situation, 'memory' | 'desire
     desired.policy.restore?.path,
     kept[0]?.path,
     ...versions.flatMap(({ resume, job }) => [
-      ...[resume, job?.from].map((point) => (point?.kind === 'empty' ? undefined : point?.path)),
+      ...[resume, job?.from].map(pathOf),
       kept.find((entry) => entry.job === job?.id)?.path,
     ]),
   ];

@@ -126,9 +126,12 @@ async function act(pass: Pass, { step, memory, effects }: Decision): Promise<voi
   if (step.phase === 'Deleting') return runEffects(pass, memory, effects);
   await addFinalizer(pass);
   await runEffects(pass, memory, effects);
-  await keepRevisions(pass, memory);
-  await keepObjects(pass, memory, step.tags.includes('resting'));
-  await keepHaData(pass, memory);
+  const atRest = step.tags.includes('resting');
+  // A new leader checks these for every application, and a pass that waits on a check cannot answer an edit.
+  const checksCanWait = atRest && !pass.confirmed && pass.ports.traffic.isBackedUp();
+  if (!checksCanWait) await keepRevisions(pass, memory);
+  await keepObjects(pass, memory, atRest);
+  if (!checksCanWait) await keepHaData(pass, memory);
   await keepSnapshots(pass, memory);
   await tidy(pass);
 }

@@ -105,3 +105,7 @@ export async function cancelJob(rest: Rest, jobId: string): Promise<void> {
     .catch(ignore(404, /Job could not be found|Could not find Flink job/))
     .catch(ignore(409, /already reached another terminal state/));
 }
+
+export function hasEnded({ state }: { state: string }): boolean {
+  return ['FINISHED', 'FAILED', 'CANCELED'].includes(state);
+}

@@ -7,7 +7,7 @@ import { isBefore, parseVersion } from './version.ts';
 const settingsReply = z.array(z.object({ key: z.string(), value: z.string() }));
 const dashboardReply = z.object({ 'refresh-interval': z.number(), 'flink-version': z.string().optional() });
 
-export const STATISTICS_CACHE = 'rest.cache.checkpoint-statistics.timeout';
+const STATISTICS_CACHE = 'rest.cache.checkpoint-statistics.timeout';
 
 /** What a running JobManager was configured with, by its files and its command line. Defaults are left out. */
 export async function readSettings(rest: Rest): Promise<Map<string, string>> {

@@ -18,6 +18,16 @@ describe('when calls to the API server queue', () => {
     assert.equal(lanesOf(/^record /).at(-1), 'usual');
   });
 
+  it("a new leader's checks of what rests wait for the queue to clear", async () => {
+    const { stage } = await play({ seed: 1, steps: ['Running'] });
+    stage.operators[0]!.die();
+    const operator = Object.assign(stage.startOperator(), { isBackedUp: true });
+    const hasChecked = () => operator.calls.some(({ request }) => request.startsWith('list ConfigMap'));
+    assert.equal(await stage.pass(60_000, hasChecked), false);
+    operator.isBackedUp = false;
+    assert.equal(await stage.pass(30_000, hasChecked), true);
+  });
+
   it('figures wait, though not for ever', async () => {
     const { stage } = await play({ seed: 1, steps: ['Running'] });
     const operator = stage.operators[0]!;

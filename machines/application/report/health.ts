@@ -1,6 +1,7 @@
 import type { Side, Version } from '../../vocabulary/memory.ts';
 import type { ClusterFacts } from '../../vocabulary/observed.ts';
 import type { ClusterReport, Health, JobReport, VersionReport } from '../../vocabulary/report.ts';
+import { pathOf } from '../restore.ts';
 import { clusterOf, type JobView, jobView, type Situation } from '../situation.ts';
 
 /** A job that keeps failing is running most of the time, so a failure colours it for a while. */
@@ -35,7 +36,7 @@ function jobReport(view: JobView, now: number): JobReport {
     name: listing?.name,
     accepted: job.accepted,
     submittedAt: job.submittedAt,
-    from: job.from.kind === 'empty' ? undefined : job.from.path,
+    from: pathOf(job.from),
     fault: job.fault,
     startedAt: listing?.startedAt,
     tasks: listing && { total: listing.tasks.total, running: listing.tasks.running },

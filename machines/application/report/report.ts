@@ -2,6 +2,7 @@ import type { Report } from '../../vocabulary/report.ts';
 import { newestKnownState } from '../announcements.ts';
 import { gateReports } from '../gates.ts';
 import { specIsLive } from '../guards/release.ts';
+import { pathOf } from '../restore.ts';
 import { openJobOf, type Situation } from '../situation.ts';
 import type { Step } from '../steps.ts';
 import { conditions } from './conditions.ts';
@@ -36,5 +37,5 @@ function restorePath(step: Step, situation: Situation): string | undefined {
   if (step.name === 'Deleting.released') return newestKnownState(situation);
   const idle = live?.job?.end && !live.blocked ? live.resume : undefined;
   const point = step.phase === 'Submitting' ? (candidate?.job?.from ?? candidate?.resume) : idle;
-  return point?.kind === 'empty' ? undefined : point?.path;
+  return pathOf(point);
 }

@@ -1,4 +1,5 @@
 import type { HistoryEntry, Memory, Outcome, Version } from '../../vocabulary/memory.ts';
+import { pathOf } from '../restore.ts';
 
 const historyLength = 10;
 
@@ -13,7 +14,7 @@ export function recordOutcome(
     id: version.id,
     number: version.number,
     image: version.summary.image,
-    startedFrom: from?.kind === 'empty' ? undefined : from?.path,
+    startedFrom: pathOf(from),
     ...ending,
   };
   // The live version's entry outlasts any run of failures, so that there is always a good one to go back to.

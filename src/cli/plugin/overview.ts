@@ -1,4 +1,5 @@
 import type { V1PodStatus } from '@kubernetes/client-node';
+import { pathOf } from '../../../machines/application/restore.ts';
 import { sides } from '../../../machines/application/situation.ts';
 import type { Mode } from '../../../machines/vocabulary/desired.ts';
 import type { Colour, Side, Version } from '../../../machines/vocabulary/memory.ts';
@@ -89,7 +90,7 @@ function jobOf({ job }: Version, { figures }: Application): VersionOverview['job
   return {
     id,
     ...(figures.jobs[id] ?? { state: end?.how }),
-    startedFrom: from.kind === 'empty' ? undefined : from.path,
+    startedFrom: pathOf(from),
     checkpoint: checkpoint && { id: checkpoint.id, time: timestamp(checkpoint.at), path: checkpoint.path },
   };
 }

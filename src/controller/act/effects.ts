@@ -1,4 +1,5 @@
 import type { V1PodSpec } from '@kubernetes/client-node';
+import { pathOf } from '../../../machines/application/restore.ts';
 import type { Effect } from '../../../machines/vocabulary/effect.ts';
 import type { Job, Memory, Version } from '../../../machines/vocabulary/memory.ts';
 import type { Verdict } from '../../flink/jobmanager.ts';
@@ -155,7 +156,7 @@ async function submitJob(pass: Pass, { version, job }: Target): Promise<Verdict>
     throw new Error('The JobManager that the job was meant for is gone');
   return line.jobManager.run(release.program, {
     jobId: job.id,
-    restorePath: job.from.kind === 'empty' ? undefined : job.from.path,
+    restorePath: pathOf(job.from),
     allowNonRestoredState: version.allowNonRestoredState,
   });
 }

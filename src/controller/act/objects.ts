@@ -1,4 +1,5 @@
 import { type Placement, placements } from '../../../machines/application/placements.ts';
+import { pathOf } from '../../../machines/application/restore.ts';
 import type { Ending } from '../../../machines/vocabulary/desired.ts';
 import type { Memory } from '../../../machines/vocabulary/memory.ts';
 import type { ClusterFacts } from '../../../machines/vocabulary/observed.ts';
@@ -107,7 +108,7 @@ async function render(
   const release = await releaseOf(pass, version);
   if (!release) return undefined;
   const { cluster, colour, mode, launch, allowNonRestoredState } = version;
-  const restorePath = job?.from.kind === 'empty' ? undefined : job?.from.path;
+  const restorePath = pathOf(job?.from);
   const started = job && {
     jobId: job.id,
     restorePath,

@@ -2,6 +2,7 @@ import type { V1DeploymentSpec, V1DeploymentStatus } from '@kubernetes/client-no
 import type { Job, Version } from '../../../machines/vocabulary/memory.ts';
 import type { Check, ClusterFacts } from '../../../machines/vocabulary/observed.ts';
 import type { JobManager, RestTls, Verdict } from '../../flink/jobmanager.ts';
+import { hasEnded } from '../../flink/jobs.ts';
 import { type KubeObject, resourceTypes } from '../../kube/api.ts';
 import { labels } from '../../workload/labels.ts';
 import { isWorkload, workloadKinds } from '../../workload/object.ts';
@@ -152,7 +153,7 @@ function taskManagersOf(workloads: KubeObject[], pods: KubeObject[]): ClusterFac
 
 async function countActiveJobs(jobManager: JobManager): Promise<number | undefined> {
   const jobs = await jobManager.jobs().catch(() => undefined);
-  return jobs?.filter(({ state }) => !['FINISHED', 'FAILED', 'CANCELED'].includes(state)).length;
+  return jobs?.filter((job) => !hasEnded(job)).length;
 }
 
 async function capacityOf(

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { setting } from '../config.ts';
 import type { JobSummary, Rehearsal, Verdict } from '../jobmanager.ts';
-import { cancelJob, findJob, listJobs } from '../jobs.ts';
+import { cancelJob, findJob, hasEnded, listJobs } from '../jobs.ts';
 import { runProgram } from '../programs.ts';
 import { Rest } from '../rest.ts';
 import { readSavepoint, triggerSavepoint } from '../savepoints.ts';
@@ -13,7 +13,6 @@ import { askHelper, withHelper } from './call.ts';
 const ID_PREFIX = '00000000feedface';
 const PATIENCE_MS = 45_000;
 const POLL_MS = 25;
-const ENDED = ['FINISHED', 'FAILED', 'CANCELED'];
 const STORE_TROUBLE = /IOException|AccessDenied|UnsupportedFileSystem|Failed to create/;
 
 const isRehearsal = ({ id }: JobSummary): boolean => id.startsWith(ID_PREFIX);
@@ -69,20 +68,20 @@ async function run(stage: Stage, restorePath?: string): Promise<string> {
   if (!verdict.accepted) throw new Error(verdict.message);
   await poll(stage, async () => {
     const { state = '', tasks } = (await findJob(rest, jobId)) ?? {};
-    if (ENDED.includes(state)) throw new Error(`The rehearsal is ${state}`);
+    if (hasEnded({ state })) throw new Error(`The rehearsal is ${state}`);
     return tasks && tasks.total > 0 && tasks.running === tasks.total ? true : undefined;
   });
   return jobId;
 }
 
 async function anyRuns(rest: Rest): Promise<boolean> {
-  return (await listJobs(rest)).some((job) => isRehearsal(job) && !ENDED.includes(job.state));
+  return (await listJobs(rest)).some((job) => isRehearsal(job) && !hasEnded(job));
 }
 
 async function endRehearsals(stage: Stage): Promise<void> {
   const { rest } = stage;
   for (const job of (await listJobs(rest)).filter(isRehearsal)) {
-    if (!ENDED.includes(job.state)) await cancelJob(rest, job.id);
+    if (!hasEnded(job)) await cancelJob(rest, job.id);
   }
   await poll(stage, async () => ((await anyRuns(rest)) ? undefined : true));
 }
