@@ -1,5 +1,5 @@
 // Provides what a benchmark needs, and starts it where nothing outside can be reached.
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { withScratch } from '../cluster/build/artefact.ts';
@@ -10,6 +10,7 @@ import { ended, main, run, start, tied } from '../cluster/process.ts';
 import { imageVariable } from '../harness/helm.ts';
 import type { FleetPlan } from './fleet/main.ts';
 import type { GapPlan } from './gap/main.ts';
+import { pageFiles } from './page.ts';
 import { type Peer, peerNames } from './peers.ts';
 import { type Results, tableOf } from './results.ts';
 
@@ -79,5 +80,12 @@ cli
   .action(({ minutes, out }: { minutes: number; out: string }) =>
     fleet({ sizes: [1000], churnMinutes: minutes, peer: [], out }),
   );
+
+cli
+  .command('page')
+  .description('rewrite the tables and the chart of docs/figures.md from the JSON in docs/figures/')
+  .action(() => {
+    for (const [path, text] of pageFiles()) writeFileSync(path, text);
+  });
 
 await main(() => cli.parseAsync());

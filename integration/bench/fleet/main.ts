@@ -28,6 +28,8 @@ export interface FleetPlan {
 
 /** The size at which the most is measured, and peers are run. */
 const fullSize = 1000;
+/** Until then an operator has not found every job unchanged, and its code is still being compiled. */
+const warmUpMs = 75_000;
 const { sizes, churnMinutes, peer: peers, out, folder } = JSON.parse(process.argv[2] ?? '') as FleetPlan;
 const benchmark = churnMinutes ? 'churn' : 'fleet';
 const rows: Row[] = [];
@@ -68,8 +70,7 @@ async function measureOurs(plane: ControlPlane, flink: JobManagers): Promise<voi
         async () => (await scrape())('flink_operator_applications\\{phase="Running"\\}') === size,
         { everyMs: 5000, timeoutMs: 900_000 },
       );
-      // Until then the operator has not found every job unchanged, and its code is still being compiled.
-      await sleep(75_000);
+      await sleep(warmUpMs);
       await applications.areHealthy(size);
     });
     if (churnMinutes) return record('Churn', label, () => churn(fleet, operator, churnMinutes));
@@ -101,11 +102,16 @@ async function measureLyft(plane: ControlPlane, flink: JobManagers, peer: Peer):
   await runKubelets(plane, flink);
   const applications = await Applications.open(plane);
   const lyft = { useKubectlProxy: true, proxyPort: restPort, maxErrDuration: '1h' };
-  const operator = startPeer(peer, { kubeconfig: plane.kubeconfig, namespace, folder, lyft });
+  const setting = { kubeconfig: plane.kubeconfig, namespace, folder, lyft };
+  let operator = startPeer(peer, setting);
   const label = `Lyft's, at ${fullSize.toLocaleString('en')}`;
   await step(`Growing to ${label}`, async () => {
     for (let index = 0; index < fullSize; index++) await applications.create(nameOf(index));
     await applications.areHealthy(fullSize);
+    // Ours, too, is measured in a process that has released nothing.
+    await kill(operator);
+    operator = startPeer(peer, setting);
+    await sleep(warmUpMs);
   });
   const fleet = { plane, flink, applications };
   await record('At rest', label, () => atRest(fleet, operator, fullSize));

@@ -35,12 +35,19 @@ function isSettled({ status }: Application): boolean {
     : status.lifecycleState === 'STABLE' || (status.state === 'Running' && job?.state === 'Running');
 }
 
-/** Resolves to the gaps. `toRunning` gets the time from each edit until the operator said that it was over. */
+/** Times from an edit. */
+interface Release {
+  toFirstRecord: number;
+  /** Until the operator said that it was over. */
+  toRunning: number;
+}
+
+/** Resolves to the gaps, and adds each update to `releases`. */
 async function updates(
   app: Application,
   count: number,
   edit: (label: string) => Spec,
-  toRunning: number[] = [],
+  releases: Release[] = [],
 ): Promise<number[]> {
   for (let round = 0; round <= count; round++) {
     const began = Date.now();
@@ -49,7 +56,9 @@ async function updates(
       everyMs: 20,
       timeoutMs: 300_000,
     });
-    await Promise.all([settled.then(() => round > 0 && toRunning.push(Date.now() - began)), committed(app, round + 1)]);
+    const [settledAt] = await Promise.all([settled.then(Date.now), committed(app, round + 1)]);
+    const firstAt = app.ledger.runs()[round]?.firstAt ?? Number.NaN;
+    if (round > 0) releases.push({ toFirstRecord: firstAt - began, toRunning: settledAt - began });
     await sleep(1000);
     const noneIsLeaving = async (): Promise<boolean> =>
       (await app.kubectl.pods('')).every(({ metadata }) => !metadata?.deletionTimestamp);
@@ -67,9 +76,15 @@ const dual = (name: string, spec: Spec): Case => ({
   name,
   against: floor,
   async measure(stage, count, more) {
-    const toRunning: number[] = [];
-    const gaps = await updates(stage.application(spec), count, programArgs(), toRunning);
-    more.push(summaryOf(`${name}, from the edit to Running`, toRunning, bareStart));
+    const releases: Release[] = [];
+    const gaps = await updates(stage.application(spec), count, programArgs(), releases);
+    const rowOf = (end: string, time: keyof Release): Row =>
+      summaryOf(
+        `${name}, from the edit to ${end}`,
+        releases.map((release) => release[time]),
+        bareStart,
+      );
+    more.push(rowOf('the first record', 'toFirstRecord'), rowOf('Running', 'toRunning'));
     return gaps;
   },
 });
