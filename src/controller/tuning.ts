@@ -20,7 +20,9 @@ export interface Intervals {
   figuresMs: number;
 }
 
-/** Past 2,500 resources both grow with the fleet, so that rest never takes the time that releases need. */
+/** Past 500 resources both grow with the root of their number, so that rest never takes the time that releases need. */
 export function intervalsFor(resources: number, { restPollMs }: Tuning): Intervals {
-  return { restMs: Math.max(restPollMs, resources * 6), figuresMs: Math.max(60_000, resources * 24) };
+  const stretch = Math.sqrt(resources / 500);
+  const shortestRestMs = stretch > 1 ? defaultTuning.restPollMs * stretch : 0;
+  return { restMs: Math.max(restPollMs, shortestRestMs), figuresMs: 60_000 * Math.max(1, stretch) };
 }

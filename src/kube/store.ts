@@ -20,6 +20,14 @@ export class ObjectStore implements ObjectCache {
     return this.#objects.get(keyOf(name));
   }
 
+  /** The stored copy of this very version, if there is one. */
+  sameAs({ metadata }: KubeObject): KubeObject | undefined {
+    const stored = this.get(metadata);
+    const isSame =
+      stored?.metadata.uid === metadata.uid && stored?.metadata.resourceVersion === metadata.resourceVersion;
+    return isSame ? stored : undefined;
+  }
+
   indexed(key: string): KubeObject[] {
     return [...(this.#index.get(key) ?? [])];
   }
@@ -58,9 +66,9 @@ export class ObjectStore implements ObjectCache {
 
   /** Returns what listeners must hear of. That includes the object replaced, if it was another or was filed elsewhere. */
   #put(object: KubeObject): KubeObject[] {
+    if (this.sameAs(object)) return [];
     const old = this.get(object.metadata);
     const sameObject = old !== undefined && old.metadata.uid === object.metadata.uid;
-    if (sameObject && old.metadata.resourceVersion === object.metadata.resourceVersion) return [];
     const replaced = this.#remove(object.metadata);
     this.#objects.set(keyOf(object.metadata), object);
     const key = this.#indexKey?.(object);

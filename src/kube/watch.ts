@@ -111,7 +111,8 @@ export class Watch {
       type,
       namespace,
       selector,
-      trim,
+      // Second copies of all that is unchanged would grow the heap by the cache's size, for good.
+      trim: (object) => store.sameAs(object) ?? trim(object),
       deadlineMs: this.#timing.pageDeadlineMs,
       signal: this.#stopping.signal,
     });

@@ -11,7 +11,7 @@ const frame = (type, object) => `${JSON.stringify({ type, object })}\n`;
 const refuse = (code, headers?) => (response) => json(response, code, { message: `refused ${code}` }, headers);
 
 /** Lists and watches are answered from the two queues of faults; when those are empty, the server behaves. */
-async function watching({ lists = [], watches = [], timing = {} } = {}) {
+async function watching({ lists = [], watches = [], timing = {}, trim = withoutManagedFields } = {}) {
   const world = { pods: [pod('p', '1')], version: '1', open: [], waits: [], counts: {}, elapsed: 0 };
   const server = await serve(({ query }, response) => {
     const fault = (query.watch ? watches : lists).shift();
@@ -35,7 +35,7 @@ async function watching({ lists = [], watches = [], timing = {} } = {}) {
     type: resourceTypes.Pod,
     namespace: 'a',
     selector: 'app',
-    trim: withoutManagedFields,
+    trim,
     store,
     time,
     log,
@@ -153,6 +153,20 @@ describe('a watch', () => {
     await nextWatch();
     assert.equal(names(), '');
     assert.equal(world.counts.missed, 1);
+  });
+
+  it('makes no second copy of what a relist finds unchanged', async () => {
+    const copied = [];
+    const trim = (object) => {
+      copied.push(object.metadata.name);
+      return object;
+    };
+    const { world, names, nextWatch } = await watching({ trim });
+    const response = await nextWatch();
+    Object.assign(world, { pods: [pod('p', '1'), pod('q', '2')], elapsed: 20 * 60_000 });
+    response.end();
+    await nextWatch();
+    assert.deepEqual([names(), copied], ['p,q', ['p', 'q']]);
   });
 
   it('takes a watch that ran its whole time as a sign of life, but not one that merely opened', async () => {
