@@ -79,9 +79,10 @@ function cloneOf(original: string, index: number, flink: JobManagers): [key: str
   });
 }
 
+const encoded = (value: string): string => Buffer.from(value).toString('base64');
+
 /** Writes them straight into etcd, where the API server finds them. */
 export async function addClones(original: string, [from, to]: [number, number], flink: JobManagers): Promise<void> {
-  const encoded = (value: string): string => Buffer.from(value).toString('base64');
   for (let first = from; first < to; first += 10) {
     const indexes = Array.from({ length: Math.min(10, to - first) }, (_, offset) => first + offset);
     const success = indexes
@@ -92,5 +93,13 @@ export async function addClones(original: string, [from, to]: [number, number], 
     const reply = await fetch(`${etcdUrl}/v3/kv/txn`, { method: 'POST', body: JSON.stringify({ success }) });
     const said = await reply.text();
     if (!reply.ok) throw new Error(`etcd refused the copies: ${said}`);
+  }
+}
+
+/** Removes all objects under these prefixes straight from etcd, finalizers or not. */
+export async function erase(prefixes: string[]): Promise<void> {
+  for (const prefix of prefixes) {
+    const [key, range_end] = ['', '~'].map((end) => encoded(`/registry/${prefix}${end}`));
+    await fetch(`${etcdUrl}/v3/kv/deleterange`, { method: 'POST', body: JSON.stringify({ key, range_end }) });
   }
 }

@@ -9,8 +9,8 @@ import { until } from '../../cluster/wait.ts';
 import { kill, type Peer, startPeer } from '../peers.ts';
 import { type Row, thisMachine } from '../results.ts';
 import { Applications } from './applications.ts';
-import { addClones, nameOf, originalIn } from './clones.ts';
-import { type ControlPlane, etcdUrl, namespace, startControlPlane } from './control-plane.ts';
+import { addClones, erase, nameOf, originalIn } from './clones.ts';
+import { type ControlPlane, namespace, startControlPlane } from './control-plane.ts';
 import { JobManagers, restPort } from './jobmanagers.ts';
 import { runKubelets } from './kubelets.ts';
 import { atRest, busyLatency, calmLatency, churn, type Fleet, restart } from './measures.ts';
@@ -50,11 +50,10 @@ async function install({ kubectl }: ControlPlane, crds: string): Promise<void> {
 async function measureOurs(plane: ControlPlane, flink: JobManagers): Promise<void> {
   await install(plane, join(checkout, 'deploy/crds'));
   const stopKubelets = await runKubelets(plane, flink);
-  const applications = await Applications.open(plane);
-  const fleet: Fleet = { plane, flink, applications };
+  const fleet: Fleet = { plane, flink, applications: await Applications.open(plane) };
   let operator = await startOperator(folder);
-  await applications.create(nameOf(0));
-  await applications.areHealthy(1);
+  await fleet.applications.create(nameOf(0));
+  await fleet.applications.areHealthy(1);
   const original = await originalIn(plane);
   const anew = async (meanwhile?: () => Promise<void>): Promise<void> => {
     await kill(operator);
@@ -65,13 +64,16 @@ async function measureOurs(plane: ControlPlane, flink: JobManagers): Promise<voi
     const label = `${size.toLocaleString('en')} applications`;
     await step(`Growing to ${label}`, async () => {
       await anew(() => addClones(original, [sizes[index - 1] ?? 1, size], flink));
+      // Copies share resource versions, so a watch that resumes among them misses some.
+      await fleet.applications.close();
+      fleet.applications = await Applications.open(plane);
       await until(
         'a look at each',
         async () => (await scrape())('flink_operator_applications\\{phase="Running"\\}') === size,
         { everyMs: 5000, timeoutMs: 900_000 },
       );
       await sleep(warmUpMs);
-      await applications.areHealthy(size);
+      await fleet.applications.areHealthy(size);
     });
     if (churnMinutes) return record('Churn', label, () => churn(fleet, operator, churnMinutes));
     await record('At rest', label, () => atRest(fleet, operator, size, scrape));
@@ -81,25 +83,13 @@ async function measureOurs(plane: ControlPlane, flink: JobManagers): Promise<voi
       await record('Edits under load', label, () => busyLatency(fleet, podStartMs));
     await record('A restart', label, () => restart(fleet, anew));
   }
-  await Promise.all([kill(operator), stopKubelets(), applications.close()]);
+  await Promise.all([kill(operator), stopKubelets(), fleet.applications.close()]);
 }
 
 /** It names each cluster by a hash that a copy would not have, so it releases every application itself. */
 async function measureLyft(plane: ControlPlane, flink: JobManagers, peer: Peer): Promise<void> {
-  for (const prefix of [
-    'flink.k8s.io/',
-    'deployments/',
-    'pods/',
-    `services/specs/${namespace}/`,
-    'controllerrevisions/',
-    'ipaddresses/10.97.',
-  ]) {
-    const [key, range_end] = ['', '~'].map((end) => Buffer.from(`/registry/${prefix}${end}`).toString('base64'));
-    await fetch(`${etcdUrl}/v3/kv/deleterange`, { method: 'POST', body: JSON.stringify({ key, range_end }) });
-  }
-  await plane.kubectl('delete', 'crd', 'flinkapplications.flink.k8s.io', '--ignore-not-found');
   await install(plane, peer.crds);
-  await runKubelets(plane, flink);
+  const stopKubelets = await runKubelets(plane, flink);
   const applications = await Applications.open(plane);
   const lyft = { useKubectlProxy: true, proxyPort: restPort, maxErrDuration: '1h' };
   const setting = { kubeconfig: plane.kubeconfig, namespace, folder, lyft };
@@ -115,7 +105,9 @@ async function measureLyft(plane: ControlPlane, flink: JobManagers, peer: Peer):
   });
   const fleet = { plane, flink, applications };
   await record('At rest', label, () => atRest(fleet, operator, fullSize));
-  await kill(operator);
+  await Promise.all([kill(operator), stopKubelets(), applications.close()]);
+  await erase(['flink.k8s.io/', 'deployments/', 'pods/', `services/specs/${namespace}/`, 'ingress/', 'events/']);
+  await plane.kubectl('delete', `--filename=${peer.crds}`);
 }
 
 await main(async () => {
@@ -124,7 +116,7 @@ await main(async () => {
   completeBuild(folder);
   const [plane, flink] = [await step('Starting the API server', () => startControlPlane(folder)), new JobManagers()];
   await flink.listen();
-  if (sizes.some(Boolean)) await measureOurs(plane, flink);
   for (const peer of peers) await measureLyft(plane, flink, peer);
+  await measureOurs(plane, flink);
   process.exit(0);
 });

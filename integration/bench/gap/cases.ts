@@ -109,6 +109,11 @@ const deployment =
     return updates(app, count, jobArgs);
   };
 
+const besideApache = (mode: string): Case[] => [
+  { name: `FlinkDeployment, ${mode} mode`, against: apache(mode), measure: deployment(mode) },
+  { name: apache(mode), operator: 'apache', measure: deployment(mode) },
+];
+
 const cluster: Case['measure'] = (stage, count) => {
   // Spotify's operator hides these with its mount, and Flink needs them on Java 17.
   const opened = ['java.lang', 'java.util', 'java.util.concurrent.atomic'].map(
@@ -154,17 +159,12 @@ export const cases: Case[] = [
   { name: 'From a lost JobManager to the first record', against: bareStart, measure: lostJobManagers },
   { name: largeSavepoint, measure: large('Savepoint') },
   { name: 'Dual, 1 GiB of state, by checkpoint', against: largeSavepoint, measure: large('Checkpoint') },
-  ...['native', 'standalone'].flatMap((mode): Case[] => [
-    { name: `FlinkDeployment, ${mode} mode`, against: apache(mode), measure: deployment(mode) },
-    { name: apache(mode), operator: 'apache', measure: deployment(mode) },
-  ]),
+  ...besideApache('native'),
   {
     name: 'FlinkDeployment with the Dual annotation',
     against: apache('native'),
     measure: deployment('native', { 'flink.k8s.io/deployment-mode': 'Dual' }),
   },
-  { name: 'FlinkCluster, Application mode', against: 'Spotify, Application mode', measure: cluster },
-  { name: 'Spotify, Application mode', operator: 'spotify', measure: cluster },
   {
     name: 'Lyft with resyncPeriod 1s',
     operator: 'lyft',
@@ -172,5 +172,8 @@ export const cases: Case[] = [
     against: floor,
     measure: lyft,
   },
+  ...besideApache('standalone'),
+  { name: 'FlinkCluster, Application mode', against: 'Spotify, Application mode', measure: cluster },
+  { name: 'Spotify, Application mode', operator: 'spotify', measure: cluster },
   { name: 'Lyft with its defaults', operator: 'lyft', against: floor, measure: lyft },
 ];

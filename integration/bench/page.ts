@@ -1,0 +1,25 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { checkout } from '../cluster/paths.ts';
+import { chartOf } from './chart.ts';
+import { type Results, tableOf } from './results.ts';
+
+const inDocs = (name: string): string => join(checkout, 'docs', name);
+const resultsOf = (name: string): Results =>
+  JSON.parse(readFileSync(inDocs(`figures/${name}.json`), 'utf8')) as Results;
+
+/** The page of figures with each marked table redone from its JSON, and the chart. */
+export function pageFiles(): [path: string, text: string][] {
+  const page = readFileSync(inDocs('figures.md'), 'utf8').replace(
+    /(?<=<!-- figures\/([\w-]+)\.json -->\n).*?(?=<!-- end -->)/gs,
+    (_, name: string) => `${tableOf(resultsOf(name))}\n\nMachine: ${resultsOf(name).machine}.\n`,
+  );
+  const gaps = resultsOf('gap').rows.filter(({ name }) => !/start of a|edit to|GiB|lost/.test(name));
+  return [
+    [inDocs('figures.md'), page],
+    [
+      inDocs('figures/gap.svg'),
+      chartOf('How long an update stops the stream: the median, and a tick at the worst', gaps),
+    ],
+  ];
+}

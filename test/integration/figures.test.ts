@@ -1,0 +1,18 @@
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { pageFiles } from '../../integration/bench/page.ts';
+import { summaryOf, tableOf } from '../../integration/bench/results.ts';
+
+describe('the figures', () => {
+  it('in the docs are those of the JSON; if not, run `npm run bench -- page`', () => {
+    for (const [path, text] of pageFiles()) assert.equal(readFileSync(path, 'utf8'), text);
+  });
+
+  it('give the median, the worst and the ratio to another row', () => {
+    const rows = [summaryOf('a', [400, 900, 500]), summaryOf('b', [1000, 1000, 3000], 'a')];
+    assert.deepEqual(tableOf({ rows }).split('\n').slice(2), [
+      '| a | 0.5 s | 0.9 s |  |',
+      '| b | 1 s | 3 s | 2.00 x "a" |',
+    ]);
+  });
+});
