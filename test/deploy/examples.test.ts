@@ -34,7 +34,12 @@ describe('the links of the docs', () => {
     );
 
   it('all lead to a page and a heading', () => {
-    const pages = ['README.md', ...readdirSync(join(root, 'docs')).map((page) => `docs/${page}`)];
+    const pages = [
+      'README.md',
+      ...readdirSync(join(root, 'docs'))
+        .filter((file) => file.endsWith('.md'))
+        .map((page) => `docs/${page}`),
+    ];
     const broken = pages.flatMap((page) =>
       [...readFileSync(join(root, page), 'utf8').matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)].flatMap(
         ([link, file, anchor]) => {
