@@ -2,6 +2,7 @@
 import type { Decision } from '../../machines/application/decide.ts';
 import type { Report } from '../../machines/vocabulary/report.ts';
 import { children, type Pass } from './context.ts';
+import { awaitsJobManager } from './pace.ts';
 
 function circumstances(pass: Pass): string {
   const objects = [pass.resource, ...children(pass, 'Pod')];
@@ -11,8 +12,7 @@ function circumstances(pass: Pass): string {
 export function noteCalm(pass: Pass, { step, memory }: Decision, { live, candidate }: Report): void {
   const { policy } = pass.reading;
   // A release can go no further until one of its pods changes. A trial may be skipped without that.
-  const awaitsPods =
-    step.phase === 'ClusterStarting' && candidate?.cluster.jobManagers === 0 && !memory.candidate?.trial;
+  const awaitsPods = awaitsJobManager(step, candidate) && !memory.candidate?.trial;
   const isStill = awaitsPods || (step.tags.includes('resting') && !memory.candidate);
   const isIdle = isStill && !memory.savepoints?.taking && !policy.health && !pass.host;
   const isWell = live?.cluster.health === 'Green' && live.job?.health === 'Green';

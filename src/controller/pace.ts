@@ -9,6 +9,11 @@ const slowestBusyMs = 5_000;
 /** A wait is polled at this fraction of its length so far, which bounds both the delay added and the calls made. */
 const share = 1 / 40;
 
+/** Until its JobManager runs there is nobody to ask, and a watch tells when it does. */
+export function awaitsJobManager(step: Decision['step'], candidate: Report['candidate']): boolean {
+  return step.phase === 'ClusterStarting' && candidate?.cluster.jobManagers === 0;
+}
+
 /** How long until the next look, if nothing asks for one sooner. */
 export function nextLook({ ports, scratch }: Pass, { step, memory }: Decision, { live, candidate }: Report): number {
   const now = ports.clock.now();
@@ -20,8 +25,7 @@ export function nextLook({ ports, scratch }: Pass, { step, memory }: Decision, {
     const interval = unsettled ? Math.min(restMs, slowestBusyMs) : restMs;
     return interval * (0.75 + ports.random.fraction() / 2);
   }
-  // Until its JobManager runs there is nobody to ask, and a watch tells when it does.
-  if (step.phase === 'ClusterStarting' && candidate?.cluster.jobManagers === 0) return slowestBusyMs;
+  if (awaitsJobManager(step, candidate)) return slowestBusyMs;
   const fastest = step.tags.includes('urgent') ? urgentMs : busyMs;
   return Math.min(Math.max(fastest, (now - memory.since) * share), slowestBusyMs);
 }
