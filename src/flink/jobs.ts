@@ -106,6 +106,12 @@ export async function cancelJob(rest: Rest, jobId: string): Promise<void> {
     .catch(ignore(409, /already reached another terminal state/));
 }
 
+const ends = { FINISHED: 'finished', FAILED: 'failed', CANCELED: 'cancelled' } as const;
+
+export function endOf(state: string): (typeof ends)[keyof typeof ends] | undefined {
+  return Object.hasOwn(ends, state) ? ends[state as keyof typeof ends] : undefined;
+}
+
 export function hasEnded({ state }: { state: string }): boolean {
-  return ['FINISHED', 'FAILED', 'CANCELED'].includes(state);
+  return endOf(state) !== undefined;
 }

@@ -10,6 +10,8 @@ export interface Endpoints {
   health(): string[];
   readiness(): string[];
   registry: Registry;
+  /** A scrape that fails is cut off, since its status has been sent by then. */
+  onFailure(error: unknown): void;
 }
 
 export interface TelemetryServer {
@@ -26,7 +28,10 @@ export async function serveTelemetry(
     if (request.method !== 'GET' && request.method !== 'HEAD') {
       return reply(response.setHeader('allow', 'GET, HEAD'), 405, 'Only GET and HEAD are served.');
     }
-    answer(request.url?.split('?')[0], response, endpoints).catch(() => response.destroy());
+    answer(request.url?.split('?')[0], response, endpoints).catch((error: unknown) => {
+      response.destroy();
+      endpoints.onFailure(error);
+    });
   });
   await once(server.listen(address), 'listening');
   return {

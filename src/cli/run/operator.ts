@@ -91,6 +91,7 @@ export class Operator {
       registry: this.metrics.registry,
       health: () => this.#caches.deafness(),
       readiness: () => [...this.#notReady, ...this.#caches.deafness()],
+      onFailure: (error) => log.warn('A request for metrics or health was cut off', { error: messageOf(error) }),
     }).catch((error: unknown) => {
       throw new StartupError(`${messageOf(error)}. Choose another --port or --bind-address.`);
     });

@@ -1,12 +1,12 @@
 import type { Job, Memory, Version } from '../../../machines/vocabulary/memory.ts';
 import type { JobFacts, Listing } from '../../../machines/vocabulary/observed.ts';
 import type { JobManager, JobSummary } from '../../flink/jobmanager.ts';
+import { endOf } from '../../flink/jobs.ts';
 import type { Pass } from '../context.ts';
 import { messageOf } from '../json.ts';
 import type { JobScratch, SavepointScratch } from '../scratch.ts';
 import { awaitedReuseMs, reuseMs } from './cluster.ts';
 
-const ends: Record<string, Listing['end']> = { FINISHED: 'finished', FAILED: 'failed', CANCELED: 'cancelled' };
 /** Flink's cache and our clock do not tick together. */
 const cacheMarginMs = 200;
 /** Longer than Flink's caches last by default. */
@@ -75,7 +75,14 @@ function listingOf(summary: JobSummary, scratch: JobScratch, now: number): Listi
   const { state, name, startedAt, changedAt, tasks } = summary;
   if (!isSteady(summary)) scratch.steady = undefined;
   else if (scratch.steady?.changedAt !== changedAt) scratch.steady = { since: now, changedAt };
-  return { state, name, end: ends[state], startedAt, tasks, steadyForMs: scratch.steady && now - scratch.steady.since };
+  return {
+    state,
+    name,
+    end: endOf(state),
+    startedAt,
+    tasks,
+    steadyForMs: scratch.steady && now - scratch.steady.since,
+  };
 }
 
 export function observeSavepoint(
