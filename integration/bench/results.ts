@@ -17,6 +17,8 @@ export interface Row {
   against?: string;
   /** Rows of one name are set side by side, each under its column. */
   column?: string;
+  /** Whose it is, if the chart shows it. */
+  bar?: 'ours' | 'other';
 }
 
 export function thisMachine(): string {

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { crash, runningContainers } from '../../chaos/containers.ts';
 import { ledgerImage } from '../../cluster/build/images.ts';
 import { until } from '../../cluster/wait.ts';
@@ -8,8 +7,9 @@ import { ledgerArgs, type Spec } from '../../harness/manifest.ts';
 import type { Stage } from '../../harness/stage.ts';
 import type { PeerName } from '../peers.ts';
 import { type Row, summaryOf } from '../results.ts';
-import { bareStarts, floorGaps } from './by-hand.ts';
-import { committed, gapsIn } from './runs.ts';
+import { bareStarts, floorGaps, startsBesideJob } from './by-hand.ts';
+import { committed, gapsIn, warmUpMs } from './runs.ts';
+import { isSettled, jobManagerStart, updates } from './updates.ts';
 
 export interface Case {
   name: string;
@@ -18,6 +18,8 @@ export interface Case {
   /** For Lyft's operator. */
   settings?: object;
   against?: string;
+  /** It is not the gap of an update with small state. */
+  uncharted?: true;
   /** Resolves to times in milliseconds. A case may add rows of its own. */
   measure(stage: Stage, count: number, more: Row[]): Promise<number[]>;
 }
@@ -25,47 +27,8 @@ export interface Case {
 const floor = 'By hand, on one warm cluster: the floor';
 const bareStart = 'By hand, start of a bare cluster';
 const largeSavepoint = 'Dual, 1 GiB of state, by canonical savepoint';
+const spotify = 'Spotify, Application mode';
 const apache = (mode: string): string => `Apache, ${mode} mode`;
-
-/** Each operator says in its own way that a release is over. */
-function isSettled({ status }: Application): boolean {
-  const job = status.components?.job as { state?: string } | undefined;
-  return status.phase
-    ? status.phase === 'Running'
-    : status.lifecycleState === 'STABLE' || (status.state === 'Running' && job?.state === 'Running');
-}
-
-/** Times from an edit. */
-interface Release {
-  toFirstRecord: number;
-  /** Until the operator said that it was over. */
-  toRunning: number;
-}
-
-/** Resolves to the gaps, and adds each update to `releases`. */
-async function updates(
-  app: Application,
-  count: number,
-  edit: (label: string) => Spec,
-  releases: Release[] = [],
-): Promise<number[]> {
-  for (let round = 0; round <= count; round++) {
-    const began = Date.now();
-    await app.apply(edit(`v${round}`));
-    const settled = until('the release to end', () => app.phases.length + app.states.length > 1 && isSettled(app), {
-      everyMs: 20,
-      timeoutMs: 300_000,
-    });
-    const [settledAt] = await Promise.all([settled.then(Date.now), committed(app, round + 1)]);
-    const firstAt = app.ledger.runs()[round]?.firstAt ?? Number.NaN;
-    if (round > 0) releases.push({ toFirstRecord: firstAt - began, toRunning: settledAt - began });
-    await sleep(1000);
-    const noneIsLeaving = async (): Promise<boolean> =>
-      (await app.kubectl.pods('')).every(({ metadata }) => !metadata?.deletionTimestamp);
-    await until('the old pods to go', noneIsLeaving, { everyMs: 1000 });
-  }
-  return gapsIn(app);
-}
 
 const programArgs =
   (...more: string[]) =>
@@ -76,16 +39,37 @@ const dual = (name: string, spec: Spec): Case => ({
   name,
   against: floor,
   async measure(stage, count, more) {
-    const releases: Release[] = [];
-    const gaps = await updates(stage.application(spec), count, programArgs(), releases);
-    const rowOf = (end: string, time: keyof Release): Row =>
+    const app = stage.application(spec);
+    const releases = await updates(app, count, programArgs(), { restMs: warmUpMs });
+    const rowOf = (end: string, time: 'firstRecordAt' | 'settledAt'): Row =>
       summaryOf(
         `${name}, from the edit to ${end}`,
-        releases.map((release) => release[time]),
+        releases.map((release) => release[time] - release.editedAt),
         bareStart,
       );
-    more.push(rowOf('the first record', 'toFirstRecord'), rowOf('Running', 'toRunning'));
-    return gaps;
+    more.push(rowOf('the first record', 'firstRecordAt'), rowOf('Running', 'settledAt'));
+    return gapsIn(app);
+  },
+});
+
+async function gapsOf(app: Application, count: number, edit: (label: string) => Spec): Promise<number[]> {
+  await updates(app, count, edit);
+  return gapsIn(app);
+}
+
+/** For an update that starts its JobManager while the stream is down. From that start on, the time is Flink's. */
+const replacing = (name: string, rival: string | undefined, applicationOn: (stage: Stage) => Application): Case => ({
+  name,
+  against: rival,
+  async measure(stage, count, more) {
+    const app = applicationOn(stage);
+    const starts: number[] = [];
+    await updates(app, count, jobArgs, { afterEach: async () => starts.push(await jobManagerStart(app)) });
+    const runs = app.ledger.runs();
+    const waits = starts.map((at, index) => at - (runs[index]?.lastAt ?? Number.NaN));
+    const part = ', until the new JobManager starts';
+    more.push(summaryOf(name + part, waits, rival && rival + part));
+    return gapsIn(app);
   },
 });
 
@@ -93,12 +77,12 @@ const large =
   (updateFrom: string): Case['measure'] =>
   (stage, count) => {
     const flinkConfig = { 'state.backend.type': 'rocksdb', 'execution.checkpointing.incremental': true };
-    return updates(stage.application({ updateFrom, flinkConfig }), count, programArgs('--ballast-mib', '1024'));
+    return gapsOf(stage.application({ updateFrom, flinkConfig }), count, programArgs('--ballast-mib', '1024'));
   };
 
 const deployment =
-  (mode: string, annotations = {}): Case['measure'] =>
-  (stage, count) => {
+  (mode: string, annotations = {}) =>
+  (stage: Stage): Application => {
     const app = stage.of(applicationDeployment, {
       mode,
       serviceAccount: 'default',
@@ -106,15 +90,15 @@ const deployment =
       job: { entryClass: 'ledger.Ledger', jarURI: 'local:///opt/flink/flink-web-upload/ledger.jar' },
     });
     app.manifest.metadata.annotations = annotations;
-    return updates(app, count, jobArgs);
+    return app;
   };
 
 const besideApache = (mode: string): Case[] => [
-  { name: `FlinkDeployment, ${mode} mode`, against: apache(mode), measure: deployment(mode) },
-  { name: apache(mode), operator: 'apache', measure: deployment(mode) },
+  replacing(`FlinkDeployment, ${mode} mode`, apache(mode), deployment(mode)),
+  { ...replacing(apache(mode), undefined, deployment(mode)), operator: 'apache' },
 ];
 
-const cluster: Case['measure'] = (stage, count) => {
+function cluster(stage: Stage): Application {
   // Spotify's operator hides these with its mount, and Flink needs them on Java 17.
   const opened = ['java.lang', 'java.util', 'java.util.concurrent.atomic'].map(
     (name) => `--add-opens=java.base/${name}=ALL-UNNAMED`,
@@ -122,15 +106,15 @@ const cluster: Case['measure'] = (stage, count) => {
   const sized = { memoryProcessRatio: 80 };
   const job = { mode: 'Application', className: 'ledger.Ledger', jarFile: null, parallelism: 2 };
   const flinkProperties = { 'env.java.opts.all': opened.join(' ') };
-  return updates(stage.of(jobCluster, { job, flinkProperties, jobManager: sized, taskManager: sized }), count, jobArgs);
-};
+  return stage.of(jobCluster, { job, flinkProperties, jobManager: sized, taskManager: sized });
+}
 
 const lyft: Case['measure'] = (stage, count) => {
   const app = stage.application({ image: ledgerImage('1.20.5', 'lyft') });
   Object.assign(app.manifest.spec.jobManagerConfig as object, {
     resources: { requests: { cpu: '50m', memory: '1280Mi' } },
   });
-  return updates(app, count, programArgs());
+  return gapsOf(app, count, programArgs());
 };
 
 async function lostJobManagers(stage: Stage, count: number): Promise<number[]> {
@@ -153,17 +137,30 @@ async function lostJobManagers(stage: Stage, count: number): Promise<number[]> {
 
 export const cases: Case[] = [
   { name: floor, operator: 'none', measure: floorGaps },
-  { name: bareStart, operator: 'none', measure: bareStarts },
+  { name: bareStart, operator: 'none', uncharted: true, measure: bareStarts },
+  {
+    name: `${bareStart} beside a running job`,
+    operator: 'none',
+    against: bareStart,
+    uncharted: true,
+    measure: startsBesideJob,
+  },
   dual('Dual', {}),
   dual('Dual with no rehearsal', { rehearsal: false }),
-  { name: 'From a lost JobManager to the first record', against: bareStart, measure: lostJobManagers },
-  { name: largeSavepoint, measure: large('Savepoint') },
-  { name: 'Dual, 1 GiB of state, by checkpoint', against: largeSavepoint, measure: large('Checkpoint') },
+  { name: 'From a lost JobManager to the first record', against: bareStart, uncharted: true, measure: lostJobManagers },
+  { name: largeSavepoint, uncharted: true, measure: large('Savepoint') },
+  {
+    name: 'Dual, 1 GiB of state, by checkpoint',
+    against: largeSavepoint,
+    uncharted: true,
+    measure: large('Checkpoint'),
+  },
   ...besideApache('native'),
   {
     name: 'FlinkDeployment with the Dual annotation',
     against: apache('native'),
-    measure: deployment('native', { 'flink.k8s.io/deployment-mode': 'Dual' }),
+    measure: (stage, count) =>
+      gapsOf(deployment('native', { 'flink.k8s.io/deployment-mode': 'Dual' })(stage), count, jobArgs),
   },
   {
     name: 'Lyft with resyncPeriod 1s',
@@ -173,7 +170,6 @@ export const cases: Case[] = [
     measure: lyft,
   },
   ...besideApache('standalone'),
-  { name: 'FlinkCluster, Application mode', against: 'Spotify, Application mode', measure: cluster },
-  { name: 'Spotify, Application mode', operator: 'spotify', measure: cluster },
-  { name: 'Lyft with its defaults', operator: 'lyft', against: floor, measure: lyft },
+  replacing('FlinkCluster, Application mode', spotify, cluster),
+  { ...replacing(spotify, undefined, cluster), operator: 'spotify' },
 ];

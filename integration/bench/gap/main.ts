@@ -32,7 +32,8 @@ async function measure(each: Case): Promise<Row[]> {
     await stage.kubectl.run('create', 'rolebinding', 'flink', '--clusterrole=cluster-admin', account);
     stopPeer = peer && (await installPeer(stage, peer, each.settings));
     const more: Row[] = [];
-    return [summaryOf(each.name, await each.measure(stage, updates, more), each.against), ...more];
+    const row = summaryOf(each.name, await each.measure(stage, updates, more), each.against);
+    return [each.uncharted ? row : { ...row, bar: each.operator ? 'other' : 'ours' }, ...more];
   } catch (error) {
     console.error(await diagnose(stage));
     throw error;

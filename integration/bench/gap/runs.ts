@@ -7,6 +7,9 @@ import type { Application } from '../../harness/application.ts';
 import { describeVerdict } from '../../ledger/judge.ts';
 import { gap } from '../../ledger/timeline.ts';
 
+/** A young job's JVMs are still compiling, which takes the processor from a cluster that starts beside them. */
+export const warmUpMs = 15_000;
+
 const patience = { timeoutMs: 300_000, everyMs: 1000 };
 
 /** Waits for the job with this number to have committed output, and demands a clean ledger. */
