@@ -11,7 +11,7 @@ const meanings: Record<Phase, string> = {
   Updating: 'A release begins: its spec is pinned and its cluster created. The old job runs on.',
   Rescaling: 'Parallelism [changes on the same cluster](scaling.md), which first gets the slots for it.',
   ClusterStarting:
-    "Waits for the new cluster's slots and asks it for the job's plan. A bad image, jar, class, `main` or operator `uid` fails the release here, while the old job runs on.",
+    "Waits for the new cluster's slots, asks it for the job's plan, and rehearses on it. A bad image, jar, class, `main` or operator `uid` fails the release here, while the old job runs on. With `--max-releases`, a release also waits here for its turn.",
   Savepointing:
     'Stops the job with a savepoint, or waits for its last checkpoint. In BlueGreen mode, takes a savepoint and lets it run on.',
   Cancelling:

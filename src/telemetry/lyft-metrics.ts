@@ -39,13 +39,21 @@ export function lyftNames(stem: string): { success: string; failure: string } {
   return { success: `${stem}_success`, failure: `${stem}_${spelledFailed ? 'failed' : 'failure'}` };
 }
 
+function counterMeanings(): [name: string, help: string][] {
+  const pairs = Object.entries(lyftCounters).flatMap(([stem, help]): [string, string][] => {
+    const { success, failure } = lyftNames(stem);
+    return [
+      [success, help],
+      [failure, `Calls that failed, and so are not in ${success}.`],
+    ];
+  });
+  return [...pairs, ...Object.entries(lyftErrorCounters)];
+}
+
 /** Each name with its meaning, for the reference. */
 export function lyftMetricNames(): [name: string, help: string][] {
   return [
-    ...Object.entries(lyftCounters).flatMap(([stem, help]) =>
-      Object.values(lyftNames(stem)).map((name): [string, string] => [name, help]),
-    ),
-    ...Object.entries(lyftErrorCounters),
+    ...counterMeanings(),
     ...Object.entries(lyftPhaseMetrics).map(([end, help]): [string, string] => [`state_machine:<Phase>_${end}`, help]),
   ];
 }
@@ -83,15 +91,11 @@ export class LyftMetrics {
   constructor(registry: Registry, options: LyftOptions) {
     this.#options = options;
     this.phases = new LyftPhaseMetrics(registry, options.prefix);
-    const add = (name: string, help: string) => {
+    for (const [name, help] of counterMeanings()) {
       const labelNames = name === 'reconciler:reconcile_error' ? [] : ['app_name', 'ns'];
       const counter = new Counter({ name: `${options.prefix}:${name}`, help, labelNames, registers: [registry] });
       this.#counters.set(name, counter);
-    };
-    for (const [stem, help] of Object.entries(lyftCounters)) {
-      for (const name of Object.values(lyftNames(stem))) add(name, help);
     }
-    for (const [name, help] of Object.entries(lyftErrorCounters)) add(name, help);
   }
 
   kubeCalled(call: KubeCall, result: string): void {

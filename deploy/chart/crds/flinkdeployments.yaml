@@ -796,7 +796,7 @@ spec:
                       type: integer
                       minimum: 0
                       maximum: 2147483647
-                      description: The job's parallelism, unless taskManager.replicas is given.
+                      description: The job's parallelism. A FlinkDeployment's taskManager.replicas wins over it.
                     state:
                       type: string
                       enum:

@@ -47,7 +47,7 @@ const job = z
       .int()
       .min(0)
       .max(2 ** 31 - 1)
-      .describe("The job's parallelism, unless taskManager.replicas is given."),
+      .describe("The job's parallelism. A FlinkDeployment's taskManager.replicas wins over it."),
     ...jobPolicyFields,
   })
   .partial();

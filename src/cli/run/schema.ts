@@ -113,7 +113,10 @@ const switchFlag = { value: '[true|false]' };
 
 /** The settings of Lyft's operator. Each is a key of the --config file, and a flag that wins over the file. */
 export const lyftSettings = z.object({
-  'operator.resyncPeriod': setting(duration, 'How often a job at rest is looked at'),
+  'operator.resyncPeriod': setting(
+    duration,
+    'How often a job at rest is looked at; with over 500, no more often than the default',
+  ),
   'operator.limitNamespace': setting(
     text('namespaces with commas between them', (value) =>
       commaList(value).every((name) => dnsLabel.test(name)),
