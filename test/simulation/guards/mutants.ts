@@ -128,7 +128,7 @@ export const mutants: Mutant[] = [
     guard: 'figures are written at most once a minute',
     promise: 'P5',
     file: `${controller}/tuning.ts`,
-    find: 'Math.max(60_000, resources * 24)',
+    find: '60_000 * Math.max(1, stretch)',
     replace: '0',
   },
   {
