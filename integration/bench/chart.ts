@@ -6,9 +6,9 @@ const [labelWidth, barWidth, rowHeight] = [400, 340, 24];
 export function chartOf(title: string, rows: Row[]): string {
   const longest = Math.max(...rows.map(({ value, worst = value }) => worst));
   const x = (value: number): number => Math.round(labelWidth + Math.max(1, (value / longest) * barWidth));
-  const bars = rows.map(({ name, unit, value, worst = value }, index) => {
+  const bars = rows.map(({ name, unit, bar, value, worst = value }, index) => {
     const y = (index + 1.5) * rowHeight;
-    const fill = /^(By hand|Lyft|Apache|Spotify)/.test(name) ? '#999' : '#2a7ab0';
+    const fill = bar === 'ours' ? '#2a7ab0' : '#999';
     return [
       `<text x="${labelWidth - 8}" y="${y + 13}" text-anchor="end">${name}</text>`,
       `<rect x="${labelWidth}" y="${y}" width="${x(value) - labelWidth}" height="16" fill="${fill}"/>`,

@@ -14,7 +14,7 @@ export function pageFiles(): [path: string, text: string][] {
     /(?<=<!-- figures\/([\w-]+)\.json -->\n).*?(?=<!-- end -->)/gs,
     (_, name: string) => `${tableOf(resultsOf(name))}\n\nMachine: ${resultsOf(name).machine}.\n`,
   );
-  const gaps = resultsOf('gap').rows.filter(({ name }) => !/start of a|edit to|GiB|lost/.test(name));
+  const gaps = resultsOf('gap').rows.filter(({ bar }) => bar);
   return [
     [inDocs('figures.md'), page],
     [
