@@ -106,12 +106,15 @@ export async function cancelJob(rest: Rest, jobId: string): Promise<void> {
     .catch(ignore(409, /already reached another terminal state/));
 }
 
-const ends = { FINISHED: 'finished', FAILED: 'failed', CANCELED: 'cancelled' } as const;
+type End = 'finished' | 'failed' | 'cancelled';
+const ends = new Map<string, End>([
+  ['FINISHED', 'finished'],
+  ['FAILED', 'failed'],
+  ['CANCELED', 'cancelled'],
+]);
 
-export function endOf(state: string): (typeof ends)[keyof typeof ends] | undefined {
-  return Object.hasOwn(ends, state) ? ends[state as keyof typeof ends] : undefined;
-}
+export const endOf = (state: string): End | undefined => ends.get(state);
 
 export function hasEnded({ state }: { state: string }): boolean {
-  return endOf(state) !== undefined;
+  return ends.has(state);
 }

@@ -11,6 +11,7 @@ import type { Stage } from '../../harness/stage.ts';
 import { committed, gapsIn, warmUpMs } from './runs.ts';
 
 const freshId = (): string => randomBytes(16).toString('hex');
+const freshCluster = (): string => freshId().slice(0, 8);
 
 function releaseOf({ manifest: { metadata, spec }, kubectl: { namespace } }: Application) {
   const [kind, owner] = [flinkApplication({}), { ...metadata, namespace, uid: 'none' }];
@@ -41,7 +42,7 @@ export function bareStarts(stage: Stage, count: number): Promise<number[]> {
 /** As in a Dual update. */
 export async function startsBesideJob(stage: Stage, count: number): Promise<number[]> {
   const app = stage.application();
-  const flink = await startCluster(app, freshId().slice(0, 8));
+  const flink = await startCluster(app, freshCluster());
   await flink.run(releaseOf(app).program, { jobId: freshId(), allowNonRestoredState: false });
   await committed(app, 1);
   await sleep(warmUpMs);
@@ -51,7 +52,7 @@ export async function startsBesideJob(stage: Stage, count: number): Promise<numb
 async function timeStarts(app: Application, count: number): Promise<number[]> {
   const times: number[] = [];
   while (times.length < count) {
-    const [cluster, began] = [freshId().slice(0, 8), Date.now()];
+    const [cluster, began] = [freshCluster(), Date.now()];
     await startCluster(app, cluster);
     times.push(Date.now() - began);
     await app.kubectl.run('delete', 'deployments', `--selector=${labels.cluster}=${cluster}`, '--cascade=foreground');
@@ -62,7 +63,7 @@ async function timeStarts(app: Application, count: number): Promise<number[]> {
 /** Stops the job with a savepoint and submits it again, on one cluster. The first round only warms that. */
 export async function floorGaps(stage: Stage, count: number): Promise<number[]> {
   const app = stage.application();
-  const flink = await startCluster(app, freshId().slice(0, 8));
+  const flink = await startCluster(app, freshCluster());
   const { program } = releaseOf(app);
   let restorePath: string | undefined;
   for (let runs = 1; ; runs++) {
