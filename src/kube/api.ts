@@ -91,8 +91,8 @@ export interface KubeApi {
   replaceStatus(type: ResourceType, object: KubeObject): Promise<KubeObject>;
   /** A JSON merge patch. A `metadata.resourceVersion` in it is a precondition. */
   patch(type: ResourceType, name: ObjectName, patch: object): Promise<KubeObject>;
-  /** Deletes the object only if it has this uid, and keeps it until its dependents are gone. Absence is success. */
-  delete(type: ResourceType, name: ObjectName & { uid: string }): Promise<void>;
+  /** Deletes the object only if it has this uid. By default it stays until its dependents are gone. Absence is success. */
+  delete(type: ResourceType, name: ObjectName & { uid: string }, how?: 'Foreground' | 'Background'): Promise<void>;
 }
 
 /** A watched copy of the objects of one type. It may lag, and may skip states. */

@@ -38,8 +38,8 @@ export function kubeClient(connection: Connection, options: ClientOptions = {}):
     replaceStatus: async (type, object) =>
       call('PUT', `${objectPath(type, object.metadata)}/status`, typed(type, object)),
     patch: async (type, name, patch) => call('PATCH', objectPath(type, name), patch),
-    async delete(type, name) {
-      const options = { preconditions: { uid: name.uid }, propagationPolicy: 'Foreground' };
+    async delete(type, name, propagationPolicy = 'Foreground') {
+      const options = { preconditions: { uid: name.uid }, propagationPolicy };
       try {
         await call('DELETE', objectPath(type, name), options);
       } catch (error) {

@@ -8,6 +8,8 @@ export const labels = {
   cluster: 'flink.k8s.io/cluster',
   /** `jobmanager`, `taskmanager` or `submitter`, on workloads and pods. */
   role: 'flink.k8s.io/role',
+  /** `true`, on the objects of a trial. */
+  trial: 'flink.k8s.io/trial',
   /** The id of the job that it submits, on a submitter's pod. */
   job: 'flink.k8s.io/job',
   /** `true`, on the pods that serve Flink's metrics on a port named `prometheus`. */

@@ -36,6 +36,8 @@ describe('the Kubernetes client', () => {
       ],
     );
     assert.deepEqual(requests[4].body, { preconditions: { uid: 'u1' }, propagationPolicy: 'Foreground' });
+    await kube.delete(Pod, { ...name, uid: 'u1' }, 'Background');
+    assert.equal(requests[5].body.propagationPolicy, 'Background');
     assert.equal(new Set(requests.map(({ socket }) => socket)).size, 1);
   });
 

@@ -4,16 +4,17 @@ import type { Ending } from '../../../machines/vocabulary/desired.ts';
 import type { Memory } from '../../../machines/vocabulary/memory.ts';
 import type { ClusterFacts } from '../../../machines/vocabulary/observed.ts';
 import { isRefusal, KubeError, type KubeObject, resourceTypes } from '../../kube/api.ts';
+import { labels } from '../../workload/labels.ts';
 import type { ObjectKind, RenderedObject } from '../../workload/object.ts';
 import { children, confirm, keepUp, labelOf, ownerReference, type Pass } from '../context.ts';
 import { keyOf } from '../keys.ts';
 import { releaseOf } from '../revisions.ts';
 import { fresh, hasDrifted, isOfAnotherCluster, mustBeReplaced, repaired } from './drift.ts';
-import { wayIsClear } from './succession.ts';
+import { isInTheWay, wayIsClear } from './succession.ts';
 
 type Problem = NonNullable<ClusterFacts['trouble']>;
 /** Whether an object was as it should be, or else what stood in the way of making it so. */
-type Outcome = 'in order' | 'changed' | Problem;
+type Outcome = 'in order' | 'changed' | 'waiting' | Problem;
 
 interface Rendering extends Record<'cluster' | 'front', RenderedObject[]> {
   reusesNames: boolean;
@@ -32,7 +33,7 @@ export async function keepObjects(pass: Pass, memory: Memory, atRest: boolean): 
   const inputs = [
     pass.resource.metadata.generation,
     ended,
-    pass.ports.caches.Pod.indexed(keyOf(pass.owner)).length,
+    pass.ports.caches.Pod.indexed(keyOf(pass.owner)).filter(isInTheWay).length,
     ...wanted.map(({ version, form, job, active }) => [
       version.id,
       version.cluster,
@@ -48,16 +49,22 @@ export async function keepObjects(pass: Pass, memory: Memory, atRest: boolean): 
     const unwanted = existing.filter(
       (each) => !isWanted(pass, each, standing, rendered) && !each.object.metadata.deletionTimestamp,
     );
-    await remove(pass, unwanted);
+    const { trials = [], others = [] } = Object.groupBy(unwanted, ({ object }) =>
+      labelOf(object, 'trial') ? 'trials' : 'others',
+    );
+    await remove(pass, others);
 
+    const harmless = [...standing, ...trials.flatMap(({ object }) => labelOf(object, 'cluster') ?? [])];
     const outcomes: Outcome[] = [];
     for (const [index, placement] of wanted.entries()) {
       const { cluster: objects = [], reusesNames } = rendered[index] ?? {};
-      const mustWait = reusesNames && objects[0] && !(await wayIsClear(pass, placement, objects[0], standing));
-      const ofCluster = mustWait ? ['changed' as const] : await ensureAll(pass, objects);
+      const mustWait = reusesNames && objects[0] && !(await wayIsClear(pass, placement, objects[0], harmless));
+      const ofCluster = mustWait ? ['waiting' as const] : await ensureAll(pass, objects);
       pass.scratch.cluster(placement.version.cluster).problem = ofCluster.find(isProblem);
       outcomes.push(...ofCluster);
     }
+    // A trial is in nobody's way, and its exit would slow that of the pods which the stream is waiting on.
+    if (!outcomes.includes('waiting')) await remove(pass, trials);
     const ofFronts = await ensureAll(
       pass,
       rendered.flatMap((objects) => objects?.front ?? []),
@@ -117,11 +124,16 @@ async function render(
   };
   const placement = { cluster, colour, mode, launch, ended, trial: form === 'trial', job: started };
   const current = pass.reading.valid?.pinned;
+  const objects = form === 'none' ? [] : release.clusterObjects(placement, current);
   return {
-    cluster: form === 'none' ? [] : release.clusterObjects(placement, current),
+    cluster: form === 'trial' ? objects.map(markedAsTrial) : objects,
     front: release.frontObjects(placement, active, current),
     reusesNames: release.reusesNames === true && mode === 'Single' && form === 'whole',
   };
+}
+
+function markedAsTrial({ metadata, ...object }: RenderedObject): RenderedObject {
+  return { ...object, metadata: { ...metadata, labels: { ...metadata.labels, [labels.trial]: 'true' } } };
 }
 
 /** JobManagers go first: one that outlives its TaskManagers may fail the job and clear its high-availability data. */

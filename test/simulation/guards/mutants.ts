@@ -132,10 +132,17 @@ export const mutants: Mutant[] = [
     replace: '0',
   },
   {
+    guard: 'a cluster takes the names of another only once its pods have ended',
+    promise: 'P2',
+    file: `${controller}/act/succession.ts`,
+    find: 'return !hasEnded ||',
+    replace: 'return',
+  },
+  {
     guard: 'clusters that are no longer wanted are removed',
     promise: 'P5',
     file: `${controller}/act/objects.ts`,
-    find: 'await remove(pass, unwanted);',
+    find: 'await remove(pass, others);',
     replace: '',
   },
 ];

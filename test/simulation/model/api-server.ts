@@ -122,9 +122,12 @@ export class ApiServer {
           this.replaceStatus(kind, { metadata, status: overTheWire(status) }),
         ),
       patch: ({ kind }, { name }, patch) => send(`patch ${kind} ${name}`, () => this.patch(kind, name, patch)),
-      delete: ({ kind }, { name, uid }) =>
+      delete: ({ kind }, { name, uid }, how) =>
         send(`delete ${kind} ${name}`, () => {
-          if (this.get(kind, name)?.metadata.uid === uid) this.delete(kind, name, { inForeground: true });
+          const object = this.get(kind, name);
+          if (object?.metadata.uid !== uid) return;
+          if (how === 'Background') this.erase(object!);
+          else this.delete(kind, name, { inForeground: true });
         }),
     };
   }

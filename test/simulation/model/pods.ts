@@ -84,6 +84,11 @@ export class Pod {
       this.process?.end('terminated');
       this.process = undefined;
       pods.delete(this.name);
+      // The kubelet says that it has ended some time before it lets it go.
+      this.#write({ ...(api.get('Pod', this.name)!.status as object), phase: 'Failed' });
+      time.after(700, erase);
+    };
+    const erase = (): void => {
       api.erase(api.get('Pod', this.name)!);
       this.#tellLeader();
     };

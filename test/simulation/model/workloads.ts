@@ -17,7 +17,7 @@ export function createPod(world: World, owner: KubeObject, template: V1PodTempla
   const metadata = {
     name: fixedName ?? `${name}-${serial}`,
     namespace,
-    labels: template.metadata?.labels,
+    labels: { ...template.metadata?.labels, ...(fixedName && { 'statefulset.kubernetes.io/pod-name': fixedName }) },
     ownerReferences,
   };
   const pod = world.api.create('Pod', { metadata, spec: template.spec });
