@@ -32,9 +32,10 @@ export function quantile(samples: number[], share: number): number {
 
 export const rounded = (value: number): number => Number(value.toPrecision(3));
 
-export function summaryOf(name: string, samplesMs: number[], against?: string): Row {
-  const samples = samplesMs.map((ms) => rounded(ms / 1000));
-  return { name, unit: 's', value: quantile(samples, 0.5), worst: Math.max(...samples), samples, against };
+/** With no unit, the samples are milliseconds. */
+export function summaryOf(name: string, taken: number[], against?: string, unit?: string): Row {
+  const samples = taken.map((sample) => rounded(unit ? sample : sample / 1000));
+  return { name, unit: unit ?? 's', value: quantile(samples, 0.5), worst: Math.max(...samples), samples, against };
 }
 
 const withUnit = (value: number | undefined, unit: string): string =>

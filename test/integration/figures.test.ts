@@ -1,11 +1,17 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { pageFiles } from '../../integration/bench/page.ts';
+import { sharesSince } from '../../integration/bench/processor.ts';
 import { summaryOf, tableOf } from '../../integration/bench/results.ts';
 
 describe('the figures', () => {
   it('in the docs are those of the JSON; if not, run `npm run bench -- page`', () => {
     for (const [path, text] of pageFiles()) assert.equal(readFileSync(path, 'utf8'), text);
+  });
+
+  it("split the processor's time between two readings into shares", () => {
+    const shares = sharesSince({ busy: 100, idle: 900, stolen: 0 }, { busy: 220, idle: 920, stolen: 60 });
+    assert.deepEqual(shares, { busy: 60, idle: 10, stolen: 30 });
   });
 
   it('give the median, the worst and the ratio to another row', () => {

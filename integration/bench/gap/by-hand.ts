@@ -1,6 +1,5 @@
 // What no operator can beat: the same pods and calls, with nothing in between.
 import { randomBytes } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { flinkApplication } from '../../../src/apis/flinkapplication/index.ts';
 import { connectJobManagers, directRoute } from '../../../src/flink/client.ts';
 import type { JobManager } from '../../../src/flink/jobmanager.ts';
@@ -8,7 +7,7 @@ import { labels } from '../../../src/workload/labels.ts';
 import { until } from '../../cluster/wait.ts';
 import type { Application } from '../../harness/application.ts';
 import type { Stage } from '../../harness/stage.ts';
-import { committed, gapsIn, warmUpMs } from './runs.ts';
+import { committed, gapsIn } from './runs.ts';
 
 const freshId = (): string => randomBytes(16).toString('hex');
 const freshCluster = (): string => freshId().slice(0, 8);
@@ -35,21 +34,8 @@ async function startCluster(app: Application, cluster: string): Promise<JobManag
   return flink;
 }
 
-export function bareStarts(stage: Stage, count: number): Promise<number[]> {
-  return timeStarts(stage.application(), count);
-}
-
-/** As in a Dual update. */
-export async function startsBesideJob(stage: Stage, count: number): Promise<number[]> {
+export async function bareStarts(stage: Stage, count: number): Promise<number[]> {
   const app = stage.application();
-  const flink = await startCluster(app, freshCluster());
-  await flink.run(releaseOf(app).program, { jobId: freshId(), allowNonRestoredState: false });
-  await committed(app, 1);
-  await sleep(warmUpMs);
-  return timeStarts(app, count);
-}
-
-async function timeStarts(app: Application, count: number): Promise<number[]> {
   const times: number[] = [];
   while (times.length < count) {
     const [cluster, began] = [freshCluster(), Date.now()];

@@ -6,10 +6,19 @@ import { applicationDeployment, jobCluster, ledgerArgv } from '../../harness/kin
 import { ledgerArgs, type Spec } from '../../harness/manifest.ts';
 import type { Stage } from '../../harness/stage.ts';
 import type { PeerName } from '../peers.ts';
-import { type Row, summaryOf } from '../results.ts';
-import { bareStarts, floorGaps, startsBesideJob } from './by-hand.ts';
+import { bareStarts, floorGaps } from './by-hand.ts';
+import { partsOfRelease, startOfJobManager } from './parts.ts';
 import { committed, gapsIn, warmUpMs } from './runs.ts';
-import { isSettled, jobManagerStart, updates } from './updates.ts';
+import { isSettled, updates } from './updates.ts';
+
+export interface Series {
+  /** What follows the case's name. The case's own series has none. */
+  part?: string;
+  against?: string;
+  /** By default they are times, in milliseconds. */
+  unit?: string;
+  samples: number[];
+}
 
 export interface Case {
   name: string;
@@ -17,68 +26,74 @@ export interface Case {
   operator?: PeerName | 'none';
   /** For Lyft's operator. */
   settings?: object;
-  against?: string;
   /** It is not the gap of an update with small state. */
   uncharted?: true;
-  /** Resolves to times in milliseconds. A case may add rows of its own. */
-  measure(stage: Stage, count: number, more: Row[]): Promise<number[]>;
+  measure(stage: Stage, count: number): Promise<Series[]>;
 }
+
+type Maker = (stage: Stage) => Application;
 
 const floor = 'By hand, on one warm cluster: the floor';
 const bareStart = 'By hand, start of a bare cluster';
 const largeSavepoint = 'Dual, 1 GiB of state, by canonical savepoint';
-const spotify = 'Spotify, Application mode';
-const apache = (mode: string): string => `Apache, ${mode} mode`;
+const apacheNative = 'Apache, native mode';
 
 const programArgs =
   (...more: string[]) =>
   (label: string) => ({ programArgs: ledgerArgs('--label', label, ...more) });
 const jobArgs = (label: string): Spec => ({ job: { args: ledgerArgv('--label', label) } });
 
-const dual = (name: string, spec: Spec): Case => ({
-  name,
-  against: floor,
-  async measure(stage, count, more) {
-    const app = stage.application(spec);
-    const releases = await updates(app, count, programArgs(), { restMs: warmUpMs });
-    const rowOf = (end: string, time: 'firstRecordAt' | 'settledAt'): Row =>
-      summaryOf(
-        `${name}, from the edit to ${end}`,
-        releases.map((release) => release[time] - release.editedAt),
-        bareStart,
-      );
-    more.push(rowOf('the first record', 'firstRecordAt'), rowOf('Running', 'settledAt'));
-    return gapsIn(app);
-  },
-});
+const timesOf =
+  (take: (stage: Stage, count: number) => Promise<number[]>, against?: string): Case['measure'] =>
+  async (stage, count) => [{ samples: await take(stage, count), against }];
 
-async function gapsOf(app: Application, count: number, edit: (label: string) => Spec): Promise<number[]> {
-  await updates(app, count, edit);
+const gapsOf = (make: Maker, edit: (label: string) => Spec, against?: string): Case['measure'] =>
+  timesOf(async (stage, count) => {
+    const app = make(stage);
+    await updates(app, count, edit);
+    return gapsIn(app);
+  }, against);
+
+const dual: Case['measure'] = async (stage, count) => {
+  const app = stage.application();
+  const releases = await updates(app, count, programArgs(), { restMs: warmUpMs, study: partsOfRelease });
+  const parts = Object.keys(releases[0] ?? {}).map((part) => ({
+    part,
+    samples: releases.flatMap((release) => release[part] ?? []),
+    ...(part.includes('processor') ? { unit: '%' } : { against: bareStart }),
+  }));
+  return [{ samples: gapsIn(app), against: floor }, ...parts];
+};
+
+async function unrehearsedGaps(stage: Stage, count: number): Promise<number[]> {
+  const app = stage.application({ rehearsal: false });
+  await updates(app, count, programArgs(), { restMs: warmUpMs });
   return gapsIn(app);
 }
 
 /** For an update that starts its JobManager while the stream is down. From that start on, the time is Flink's. */
-const replacing = (name: string, rival: string | undefined, applicationOn: (stage: Stage) => Application): Case => ({
-  name,
-  against: rival,
-  async measure(stage, count, more) {
-    const app = applicationOn(stage);
-    const starts: number[] = [];
-    await updates(app, count, jobArgs, { afterEach: async () => starts.push(await jobManagerStart(app)) });
-    const runs = app.ledger.runs();
-    const waits = starts.map((at, index) => at - (runs[index]?.lastAt ?? Number.NaN));
-    const part = ', until the new JobManager starts';
-    more.push(summaryOf(name + part, waits, rival && rival + part));
-    return gapsIn(app);
-  },
-});
-
-const large =
-  (updateFrom: string): Case['measure'] =>
-  (stage, count) => {
-    const flinkConfig = { 'state.backend.type': 'rocksdb', 'execution.checkpointing.incremental': true };
-    return gapsOf(stage.application({ updateFrom, flinkConfig }), count, programArgs('--ballast-mib', '1024'));
+const replacing =
+  (make: Maker, rival?: string): Case['measure'] =>
+  async (stage, count) => {
+    const app = make(stage);
+    const waits = await updates(app, count, jobArgs, { study: startOfJobManager });
+    const part = 'until the new JobManager starts';
+    return [
+      { samples: gapsIn(app), against: rival },
+      { part, samples: waits, against: rival && `${rival}, ${part}` },
+    ];
   };
+
+const besidePeer = (ours: string, theirs: string, operator: PeerName, make: Maker): Case[] => [
+  { name: ours, measure: replacing(make, theirs) },
+  { name: theirs, operator, measure: replacing(make) },
+];
+
+function large(updateFrom: string, against?: string): Case['measure'] {
+  const flinkConfig = { 'state.backend.type': 'rocksdb', 'execution.checkpointing.incremental': true };
+  const make: Maker = (stage) => stage.application({ updateFrom, flinkConfig });
+  return gapsOf(make, programArgs('--ballast-mib', '1024'), against);
+}
 
 const deployment =
   (mode: string, annotations = {}) =>
@@ -93,11 +108,6 @@ const deployment =
     return app;
   };
 
-const besideApache = (mode: string): Case[] => [
-  replacing(`FlinkDeployment, ${mode} mode`, apache(mode), deployment(mode)),
-  { ...replacing(apache(mode), undefined, deployment(mode)), operator: 'apache' },
-];
-
 function cluster(stage: Stage): Application {
   // Spotify's operator hides these with its mount, and Flink needs them on Java 17.
   const opened = ['java.lang', 'java.util', 'java.util.concurrent.atomic'].map(
@@ -109,13 +119,13 @@ function cluster(stage: Stage): Application {
   return stage.of(jobCluster, { job, flinkProperties, jobManager: sized, taskManager: sized });
 }
 
-const lyft: Case['measure'] = (stage, count) => {
+function lyft(stage: Stage): Application {
   const app = stage.application({ image: ledgerImage('1.20.5', 'lyft') });
   Object.assign(app.manifest.spec.jobManagerConfig as object, {
     resources: { requests: { cpu: '50m', memory: '1280Mi' } },
   });
-  return gapsOf(app, count, programArgs());
-};
+  return app;
+}
 
 async function lostJobManagers(stage: Stage, count: number): Promise<number[]> {
   const app = stage.application();
@@ -135,41 +145,45 @@ async function lostJobManagers(stage: Stage, count: number): Promise<number[]> {
   return times;
 }
 
-export const cases: Case[] = [
-  { name: floor, operator: 'none', measure: floorGaps },
-  { name: bareStart, operator: 'none', uncharted: true, measure: bareStarts },
-  {
-    name: `${bareStart} beside a running job`,
-    operator: 'none',
-    against: bareStart,
-    uncharted: true,
-    measure: startsBesideJob,
-  },
-  dual('Dual', {}),
-  dual('Dual with no rehearsal', { rehearsal: false }),
-  { name: 'From a lost JobManager to the first record', against: bareStart, uncharted: true, measure: lostJobManagers },
-  { name: largeSavepoint, uncharted: true, measure: large('Savepoint') },
-  {
-    name: 'Dual, 1 GiB of state, by checkpoint',
-    against: largeSavepoint,
-    uncharted: true,
-    measure: large('Checkpoint'),
-  },
-  ...besideApache('native'),
-  {
-    name: 'FlinkDeployment with the Dual annotation',
-    against: apache('native'),
-    measure: (stage, count) =>
-      gapsOf(deployment('native', { 'flink.k8s.io/deployment-mode': 'Dual' })(stage), count, jobArgs),
-  },
-  {
-    name: 'Lyft with resyncPeriod 1s',
-    operator: 'lyft',
-    settings: { resyncPeriod: '1s' },
-    against: floor,
-    measure: lyft,
-  },
-  ...besideApache('standalone'),
-  replacing('FlinkCluster, Application mode', spotify, cluster),
-  { ...replacing(spotify, undefined, cluster), operator: 'spotify' },
+/** The cases of one heat are close, so they take turns: a change in the machine's speed then meets them alike. */
+export const heats: Case[][] = [
+  [
+    { name: floor, operator: 'none', measure: timesOf(floorGaps) },
+    { name: bareStart, operator: 'none', uncharted: true, measure: timesOf(bareStarts) },
+    { name: 'Dual', measure: dual },
+  ],
+  [
+    {
+      name: 'Dual with no rehearsal',
+      measure: timesOf(unrehearsedGaps, floor),
+    },
+  ],
+  [
+    {
+      name: 'From a lost JobManager to the first record',
+      uncharted: true,
+      measure: timesOf(lostJobManagers, bareStart),
+    },
+  ],
+  [
+    {
+      name: 'Lyft with resyncPeriod 1s',
+      operator: 'lyft',
+      settings: { resyncPeriod: '1s' },
+      measure: gapsOf(lyft, programArgs(), floor),
+    },
+  ],
+  [{ name: largeSavepoint, uncharted: true, measure: large('Savepoint') }],
+  [{ name: 'Dual, 1 GiB of state, by checkpoint', uncharted: true, measure: large('Checkpoint', largeSavepoint) }],
+  besidePeer('FlinkDeployment, native mode', apacheNative, 'apache', deployment('native')),
+  [
+    {
+      name: 'FlinkDeployment with the Dual annotation',
+      measure: gapsOf(deployment('native', { 'flink.k8s.io/deployment-mode': 'Dual' }), jobArgs, apacheNative),
+    },
+  ],
+  ...[
+    ...besidePeer('FlinkDeployment, standalone mode', 'Apache, standalone mode', 'apache', deployment('standalone')),
+    ...besidePeer('FlinkCluster, Application mode', 'Spotify, Application mode', 'spotify', cluster),
+  ].map((each) => [each]),
 ];

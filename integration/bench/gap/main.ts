@@ -7,8 +7,9 @@ import { leaveJvmUntuned } from '../../harness/manifest.ts';
 import { Stage } from '../../harness/stage.ts';
 import { installPeer } from '../peer-on-stage.ts';
 import type { Peer } from '../peers.ts';
+import { processorTimes, sharesSince } from '../processor.ts';
 import { type Row, summaryOf, thisMachine } from '../results.ts';
-import { type Case, cases } from './cases.ts';
+import { type Case, heats, type Series } from './cases.ts';
 
 export interface GapPlan {
   updates: number;
@@ -19,7 +20,9 @@ export interface GapPlan {
 
 const { updates, only = '', peer: peers, out } = JSON.parse(process.argv[2] ?? '') as GapPlan;
 
-async function measure(each: Case): Promise<Row[]> {
+const turnsInHeat = 3;
+
+async function measure(each: Case, count: number): Promise<Series[]> {
   const stage = new Stage({ unstarted: each.operator !== undefined });
   const peer = peers.find(({ name }) => name === each.operator);
   const close = (): void => stage.close();
@@ -31,9 +34,7 @@ async function measure(each: Case): Promise<Row[]> {
     const account = `--serviceaccount=${stage.namespace}:default`;
     await stage.kubectl.run('create', 'rolebinding', 'flink', '--clusterrole=cluster-admin', account);
     stopPeer = peer && (await installPeer(stage, peer, each.settings));
-    const more: Row[] = [];
-    const row = summaryOf(each.name, await each.measure(stage, updates, more), each.against);
-    return [each.uncharted ? row : { ...row, bar: each.operator ? 'other' : 'ours' }, ...more];
+    return await each.measure(stage, count);
   } catch (error) {
     console.error(await diagnose(stage));
     throw error;
@@ -45,23 +46,44 @@ async function measure(each: Case): Promise<Row[]> {
   }
 }
 
+/** Pools the series of a case's turns. */
+function rowsOf({ name, uncharted, operator }: Case, series: Series[]): Row[] {
+  return [...Map.groupBy(series, ({ part }) => part)].map(([part, turns]) => {
+    const samples = turns.flatMap((turn) => turn.samples);
+    const row = summaryOf(part ? `${name}, ${part}` : name, samples, turns[0]?.against, turns[0]?.unit);
+    return (part ?? uncharted) ? row : { ...row, bar: operator ? 'other' : 'ours' };
+  });
+}
+
+async function runHeat(cases: Case[]): Promise<Row[]> {
+  const [turns, count] = cases.length > 1 ? [turnsInHeat, Math.ceil(updates / 2)] : [1, updates];
+  const found = new Map(cases.map((each) => [each, [] as Series[]]));
+  for (let turn = 0; turn < turns; turn++) {
+    for (const [each, series] of found) {
+      // One case that fails must not cost the hour that the others take.
+      const failed = (error: unknown): Series[] => {
+        console.error(`  ${each.name} failed: ${messageOf(error)}`);
+        process.exitCode = 1;
+        return [];
+      };
+      const fresh = await step(each.name, () => measure(each, count)).catch(failed);
+      for (const { name, samples, unit } of rowsOf(each, fresh))
+        console.error(`  ${name}: ${samples?.join(', ')} ${unit}`);
+      series.push(...fresh);
+    }
+  }
+  return [...found].flatMap(([each, series]) => rowsOf(each, series));
+}
+
 await main(async () => {
   leaveJvmUntuned();
-  const rows: Row[] = [];
-  const canRun = ({ operator = 'none' }: Case): boolean =>
-    operator === 'none' || peers.some(({ name }) => name === operator);
-  for (const each of cases.filter(canRun).filter(({ name }) => new RegExp(only).test(name))) {
-    // One case that fails must not cost the hour that the others take.
-    const failed = (error: unknown): Row[] => {
-      console.error(`  ${each.name} failed: ${messageOf(error)}`);
-      process.exitCode = 1;
-      return [];
-    };
-    for (const row of await step(each.name, () => measure(each)).catch(failed)) {
-      rows.push(row);
-      console.error(`  ${row.name}: ${row.samples?.join(', ')} ${row.unit}`);
-    }
-    writeFileSync(out, `${JSON.stringify({ benchmark: 'gap', machine: thisMachine(), rows }, undefined, 2)}\n`);
+  const [rows, began] = [[] as Row[], processorTimes()];
+  const isAsked = ({ name, operator = 'none' }: Case): boolean =>
+    new RegExp(only).test(name) && (operator === 'none' || peers.some((peer) => peer.name === operator));
+  for (const heat of heats) {
+    rows.push(...(await runHeat(heat.filter(isAsked))));
+    const machine = `${thisMachine()}; its host withheld ${Math.round(sharesSince(began).stolen)}% of the processor time`;
+    writeFileSync(out, `${JSON.stringify({ benchmark: 'gap', machine, rows }, undefined, 2)}\n`);
   }
   process.exit();
 });

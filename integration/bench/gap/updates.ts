@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { until } from '../../cluster/wait.ts';
 import type { Application } from '../../harness/application.ts';
 import type { Spec } from '../../harness/manifest.ts';
+import { type ProcessorTimes, processorTimes, sharesSince } from '../processor.ts';
 import { committed } from './runs.ts';
 
 /** Each operator says in its own way that a release is over. */
@@ -13,54 +14,53 @@ export function isSettled({ status }: Application): boolean {
     : status.lifecycleState === 'STABLE' || (status.state === 'Running' && job?.state === 'Running');
 }
 
-interface Release {
+export interface Release {
+  app: Application;
+  /** How many releases came before it. */
+  round: number;
   editedAt: number;
-  firstRecordAt: number;
   /** When the operator said that it was over. */
   settledAt: number;
+  /** Between those two. */
+  processor: ProcessorTimes;
 }
 
-interface Pace {
+interface Manner<Finding> {
   /** Before each edit. */
   restMs?: number;
-  afterEach?: () => Promise<unknown>;
+  /** Runs after each update, while its pods are there. */
+  study?: (release: Release) => Promise<Finding>;
 }
 
 /** Deploys the application, and then updates it `count` times. */
-export async function updates(
+export async function updates<Finding>(
   app: Application,
   count: number,
   edit: (label: string) => Spec,
-  { restMs = 0, afterEach }: Pace = {},
-): Promise<Release[]> {
-  const releases: Release[] = [];
+  { restMs = 0, study }: Manner<Finding> = {},
+): Promise<Finding[]> {
+  const findings: Finding[] = [];
   await release(app, edit('v0'), 0);
   for (let round = 1; round <= count; round++) {
     await sleep(restMs);
-    releases.push(await release(app, edit(`v${round}`), round));
-    await afterEach?.();
+    const update = await release(app, edit(`v${round}`), round);
+    if (study) findings.push(await study(update));
   }
-  return releases;
+  return findings;
 }
 
 async function release(app: Application, changes: Spec, round: number): Promise<Release> {
-  const editedAt = Date.now();
+  const [editedAt, before] = [Date.now(), processorTimes()];
   await app.apply(changes);
-  const settled = until('the release to end', () => app.phases.length + app.states.length > 1 && isSettled(app), {
+  await until('the release to end', () => app.phases.length + app.states.length > 1 && isSettled(app), {
     everyMs: 20,
     timeoutMs: 300_000,
   });
-  const [settledAt] = await Promise.all([settled.then(Date.now), committed(app, round + 1)]);
+  const [settledAt, processor] = [Date.now(), sharesSince(before)];
+  await committed(app, round + 1);
   await sleep(1000);
   const noneIsLeaving = async (): Promise<boolean> =>
     (await app.kubectl.pods('')).every(({ metadata }) => !metadata?.deletionTimestamp);
   await until('the old pods to go', noneIsLeaving, { everyMs: 1000 });
-  return { editedAt, firstRecordAt: app.ledger.runs()[round]?.firstAt ?? Number.NaN, settledAt };
-}
-
-/** By its first line of log, since a pod's status has whole seconds only. */
-export async function jobManagerStart({ kubectl }: Application): Promise<number> {
-  const [pod] = await kubectl.pods('component=jobmanager');
-  const log = await kubectl.run('logs', '--timestamps', '--limit-bytes=200', pod?.metadata?.name ?? '');
-  return Date.parse(log.split(' ')[0] ?? '');
+  return { app, round, editedAt, settledAt, processor };
 }
