@@ -47,10 +47,10 @@ const timesOf =
   (take: (stage: Stage, count: number) => Promise<number[]>, against?: string): Case['measure'] =>
   async (stage, count) => [{ samples: await take(stage, count), against }];
 
-const gapsOf = (make: Maker, edit: (label: string) => Spec, against?: string): Case['measure'] =>
+const gapsOf = (make: Maker, edit: (label: string) => Spec, against?: string, restMs?: number): Case['measure'] =>
   timesOf(async (stage, count) => {
     const app = make(stage);
-    await updates(app, count, edit);
+    await updates(app, count, edit, { restMs });
     return gapsIn(app);
   }, against);
 
@@ -65,11 +65,7 @@ const dual: Case['measure'] = async (stage, count) => {
   return [{ samples: gapsIn(app), against: floor }, ...parts];
 };
 
-async function unrehearsedGaps(stage: Stage, count: number): Promise<number[]> {
-  const app = stage.application({ rehearsal: false });
-  await updates(app, count, programArgs(), { restMs: warmUpMs });
-  return gapsIn(app);
-}
+const unrehearsed: Maker = (stage) => stage.application({ rehearsal: false });
 
 /** For an update that starts its JobManager while the stream is down. From that start on, the time is Flink's. */
 const replacing =
@@ -155,7 +151,7 @@ export const heats: Case[][] = [
   [
     {
       name: 'Dual with no rehearsal',
-      measure: timesOf(unrehearsedGaps, floor),
+      measure: gapsOf(unrehearsed, programArgs(), floor, warmUpMs),
     },
   ],
   [
