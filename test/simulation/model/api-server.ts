@@ -64,6 +64,11 @@ export class ApiServer {
     return this.#store({ ...object, kind, status: undefined, metadata: { ...object.metadata, ...born } });
   }
 
+  /** Puts an object back as it was saved, with its uid and status. */
+  restore(object: KubeObject): void {
+    this.#store(object);
+  }
+
   replace(kind: string, object: KubeObject): KubeObject {
     const old = this.#current(kind, object.metadata);
     const { labels, annotations, finalizers, ownerReferences } = object.metadata;
