@@ -1192,7 +1192,7 @@ spec:
                       enum:
                         - Canonical
                         - Native
-                      description: Of every savepoint, those of updates too. Default Canonical.
+                      description: Of every savepoint, those of updates too. Default Canonical; with ForSt, always Native.
                     maxCount:
                       type: integer
                       minimum: 1
@@ -1379,6 +1379,15 @@ spec:
                 rehearsal:
                   type: boolean
                   description: Warm the new cluster with a small job of the operator's, which shortens the gap. Default true.
+                toleratedFailures:
+                  type: integer
+                  minimum: 0
+                  description: How often a new job, or its first checkpoint, may fail before its release does. Default 2.
+                restoreTimeoutSeconds:
+                  type: integer
+                  minimum: 1
+                  maximum: 2147483647
+                  description: "How long a new job may take to restore its state before its release fails. Default: no limit."
                 restartPolicy:
                   type: string
                   enum:
@@ -3027,7 +3036,7 @@ spec:
                       enum:
                         - Canonical
                         - Native
-                      description: Of every savepoint, those of updates too. Default Canonical.
+                      description: Of every savepoint, those of updates too. Default Canonical; with ForSt, always Native.
                     maxCount:
                       type: integer
                       minimum: 1
@@ -3214,6 +3223,15 @@ spec:
                 rehearsal:
                   type: boolean
                   description: Warm the new cluster with a small job of the operator's, which shortens the gap. Default true.
+                toleratedFailures:
+                  type: integer
+                  minimum: 0
+                  description: How often a new job, or its first checkpoint, may fail before its release does. Default 2.
+                restoreTimeoutSeconds:
+                  type: integer
+                  minimum: 1
+                  maximum: 2147483647
+                  description: "How long a new job may take to restore its state before its release fails. Default: no limit."
                 restartPolicy:
                   type: string
                   enum:

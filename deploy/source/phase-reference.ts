@@ -31,8 +31,9 @@ const meanings: Record<Phase, string> = {
 
 const limitNames: Record<keyof Limits, string> = {
   clusterStartMs: 'For a new cluster to get its slots and pass its check (`maxErrDuration`)',
-  jobStartMs: 'For a submitted job to get all its tasks running (`flinkJobVertexTimeout`)',
-  soakMs: 'The soak that proves a job which has no checkpoint yet',
+  jobStartMs:
+    'For a submitted job to get all its tasks running (`flinkJobVertexTimeout`). It is renewed while a task restores its state',
+  soakMs: 'The soak, after which a new job is asked for a checkpoint or, if it takes none, has proved itself',
   patienceMs: 'For a JobManager to answer. A savepoint that Flink calls in progress has no limit',
   cancelMs: 'For a cancelled job to end, before its pods are removed',
   commitMs: 'For the live job to complete a checkpoint that a release waits on',

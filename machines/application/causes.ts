@@ -1,6 +1,9 @@
+import type { Job } from '../vocabulary/memory.ts';
 import type { Cause } from '../vocabulary/observed.ts';
 import { gateReports } from './gates.ts';
+import { jobCannotCheckpoint, restoreIsOverdue } from './guards/proof.ts';
 import { abortIsAsked } from './guards/release.ts';
+import { pathOf } from './restore.ts';
 import {
   clusterOf,
   failedCheck,
@@ -17,9 +20,13 @@ function mayHaveFailed({ job, listing }: Pick<JobView, 'job' | 'listing'>): bool
   return listing?.end !== 'finished';
 }
 
+const verdicts = new Set(['RestoreTimedOut', 'CheckpointFailed']);
+
 /** Why a job is not running, as far as this pass can tell. */
 export function jobFault({ version, job, facts, listing, cluster }: JobView): Cause {
   if (job.refused && job.fault) return job.fault;
+  // A failure that was tolerated is not what the job was given up for.
+  if (job.fault && verdicts.has(job.fault.reason)) return job.fault;
   const rootCause = facts.failures?.rootCause;
   if (rootCause && mayHaveFailed({ job, listing })) return { reason: 'JobFailed', message: rootCause };
   if (job.fault) return job.fault;
@@ -93,7 +100,34 @@ export function gateFault(situation: Situation): Cause {
 export function launchFault(situation: Situation): Cause {
   if (abortIsAsked(situation)) return abortCause(situation);
   const view = jobView(situation, 'candidate');
-  return view ? jobFault(view) : clusterFault(situation);
+  if (!view) return clusterFault(situation);
+  return startFault(situation, view) ?? jobFault(view);
+}
+
+/** These two show nowhere in the job's own failures. */
+function startFault(situation: Situation, { job, facts }: JobView): Cause | undefined {
+  if (restoreIsOverdue(situation, 'candidate')) {
+    const limit = (situation.desired.policy.restoreMs ?? 0) / 1000;
+    const message = `job ${job.id} has not restored its state within ${limit} s; raise or remove the resource's limit`;
+    return { reason: 'RestoreTimedOut', message };
+  }
+  if (!jobCannotCheckpoint(situation, 'candidate')) return undefined;
+  const why = facts.checkpoints?.lastFailure ?? 'Flink started none';
+  return { reason: 'CheckpointFailed', message: `the first checkpoint of job ${job.id} failed: ${why}` };
+}
+
+export function secondJobFault({ id }: Job): Cause {
+  const message =
+    `the main method of job ${id} starts a second job, which does not run. Call execute once, ` +
+    'put all INSERT statements in one statement set, or give each job a resource of its own';
+  return { reason: 'SecondJobRefused', message };
+}
+
+export function claimFault({ id, from }: Job): Cause {
+  const message =
+    `job ${id} is left running, since ending it would make Flink delete ${pathOf(from)}, which it has claimed and ` +
+    'does not retain. Copy that folder, and name the copy in a restore';
+  return { reason: 'StateAtRisk', message };
 }
 
 export function uncommittedFault(): Cause {

@@ -10,6 +10,7 @@ export function setBack(memory: Memory, ms: number): Memory {
       job: old.job && {
         ...old.job,
         submittedAt: old.job.submittedAt - ms,
+        runningSince: earlier(old.job.runningSince),
         missingSince: earlier(old.job.missingSince),
         end: old.job.end && { ...old.job.end, at: old.job.end.at - ms },
       },

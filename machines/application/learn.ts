@@ -7,8 +7,14 @@ export function learn(situation: Situation): Memory {
   const memory = { ...withoutPlacedOrders(situation) };
   for (const side of sides) {
     const view = openJobView(situation, side);
-    if (view)
-      memory[side] = { ...view.version, job: { ...view.job, ...presence(view, situation.now), ...progress(view) } };
+    if (!view) continue;
+    const learnt = {
+      ...presence(view, situation.now),
+      ...progress(view),
+      ...habits(view),
+      ...running(view, situation),
+    };
+    memory[side] = { ...view.version, job: { ...view.job, ...learnt } };
   }
   return memory;
 }
@@ -33,4 +39,19 @@ function progress({ job, facts, listing }: JobView): Partial<Job> {
   if (listing?.end === 'finished') learnt.finished = true;
   if (listing?.end === 'failed') learnt.failed = true;
   return learnt;
+}
+
+function habits({ job, facts: { checkpoints, secondJob } }: JobView): Partial<Job> {
+  const { periodic, latest, claimed } = checkpoints ?? {};
+  return {
+    ...(periodic && !latest && !job.checkpoint && { periodic }),
+    ...(claimed && { claimed }),
+    ...(secondJob && { secondJob }),
+  };
+}
+
+function running({ job, listing }: JobView, { desired, now, limits }: Situation): Partial<Job> {
+  if (!desired.policy.health) return {};
+  if ((listing?.restoringForMs ?? 0) >= limits.patienceMs) return { runningSince: undefined };
+  return listing?.steadyForMs === undefined ? {} : { runningSince: job.runningSince ?? now };
 }

@@ -1,5 +1,5 @@
 import type { Job, RestorePoint } from '../vocabulary/memory.ts';
-import type { Checkpoints, Snapshot, StoreFinding } from '../vocabulary/observed.ts';
+import type { Checkpoints, FoundState, Snapshot, StoreFinding } from '../vocabulary/observed.ts';
 import { type JobView, savepointOf } from './situation.ts';
 
 /** What a job that is over has left for the next one. Every rule that guards state against rewinding is here. */
@@ -31,10 +31,10 @@ function afterDisposal({ job: { keepsNewerThan }, facts: { checkpoints } }: JobV
 }
 
 function fromStatistics(view: JobView, statistics: Checkpoints): Remains | undefined {
-  const { latest, latestSavepoint } = statistics;
-  const savepoint = latestSavepoint && latestSavepoint.id > (latest?.id ?? -1) ? latestSavepoint : undefined;
+  const { latest } = statistics;
+  const savepoint = usableSavepoint(view.job, statistics);
+  const stoppedJob = savepoint?.stoppedJob;
   const complete = statisticsAreComplete(view, statistics, savepoint ?? latest);
-  const stoppedJob = savepoint && (savepoint.stoppedJob ?? view.job.savepoint?.stops);
   if (view.listing?.end === 'finished' && !stoppedJob) {
     return complete || !view.job.savepoint?.stops ? { kind: 'finished' } : undefined;
   }
@@ -46,6 +46,19 @@ function fromStatistics(view: JobView, statistics: Checkpoints): Remains | undef
   if (latest.path) return { kind: 'state', point: { kind: 'checkpoint', path: latest.path } };
   // A failed job can keep a checkpoint that a cancelled one would not, so the store has the last word.
   return { kind: 'unsafe', certain: false, message: `checkpoint ${latest.id} of job ${view.job.id} was not retained` };
+}
+
+/**
+ * A savepoint that lets the job run on commits nothing. A failover goes back behind it, and a sink then aborts what it
+ * holds, so restoring it could lose records. It serves only where checkpoints do not, and no failover has followed it.
+ */
+function usableSavepoint(job: Job, statistics: Checkpoints): Checkpoints['latestSavepoint'] {
+  const { periodic, latest, latestSavepoint: savepoint, restoredFrom } = statistics;
+  if (!savepoint || savepoint.id <= (latest?.id ?? -1)) return undefined;
+  const stoppedJob = savepoint.stoppedJob ?? job.savepoint?.stops;
+  const checkpointsServe = latest ? latest.path !== undefined : periodic;
+  const mayStandIn = !checkpointsServe && (restoredFrom?.at ?? -Infinity) < savepoint.at;
+  return stoppedJob || mayStandIn ? { ...savepoint, stoppedJob } : undefined;
 }
 
 /** A JobManager that took the job over from another counts from zero, and knows nothing of earlier checkpoints. */
@@ -68,13 +81,35 @@ export function evidence(job: Job, finding: StoreFinding | undefined): Remains {
     if (job.refused && !seen && !job.finished) return { kind: 'nothing' };
     return unsafe(job, !seen?.path, `the state store cannot be searched (${finding.message})`);
   }
-  if (finding.status === 'found' && finding.id >= (seen?.id ?? -1)) {
-    const kind = /\/chk-\d+\/?$/.test(finding.path) ? 'checkpoint' : 'savepoint';
-    return { kind: 'state', point: { kind, path: finding.path } };
-  }
-  if (finding.status === 'found') return unsafe(job, true, `the state store holds only the older ${finding.path}`);
+  if (finding.status === 'found')
+    return isCheckpoint(finding) ? atLeastSeen(job, finding) : fromSavepoint(job, finding);
   if (seen || job.finished) return unsafe(job, true, 'the state store holds no checkpoint or savepoint of it');
   return { kind: 'nothing' };
+}
+
+type Stored = Pick<FoundState, 'id' | 'path'>;
+
+const isCheckpoint = ({ path }: Stored): boolean => /\/chk-\d+\/?$/.test(path);
+
+function atLeastSeen(job: Job, found: Stored): Remains {
+  if (found.id < (job.checkpoint?.id ?? -1))
+    return unsafe(job, true, `the state store holds only the older ${found.path}`);
+  return { kind: 'state', point: { kind: isCheckpoint(found) ? 'checkpoint' : 'savepoint', path: found.path } };
+}
+
+/** The store does not show failovers, so a job that takes checkpoints goes on from a savepoint only if that stopped it. */
+function fromSavepoint(job: Job, found: FoundState): Remains {
+  const checkpoint = found.checkpoint === 'unknown' ? undefined : found.checkpoint;
+  // A stop deletes the job's checkpoints.
+  const looksStopped = job.savepoint?.stops || job.finished || (job.checkpoint?.path !== undefined && !checkpoint);
+  if (found.doubtful && (looksStopped || !checkpoint)) {
+    return unsafe(job, false, `its id does not tell whether ${found.path} is its own savepoint or another job's`);
+  }
+  if (!found.doubtful && (found.stoppedJob ?? looksStopped)) return atLeastSeen(job, found);
+  if (checkpoint) return atLeastSeen(job, checkpoint);
+  if (!job.checkpoint && !job.periodic) return atLeastSeen(job, found);
+  if (!job.checkpoint && !job.finished && !found.checkpoint) return { kind: 'nothing' };
+  return unsafe(job, true, `the state store holds only ${found.path}, which a failover may have gone back behind`);
 }
 
 function unsafe({ id, checkpoint }: Job, certain: boolean, why: string): Remains {

@@ -5,6 +5,7 @@ import { announcers } from './announcements.ts';
 import * as causes from './causes.ts';
 import * as deletionGuards from './guards/deletion.ts';
 import * as jobGuards from './guards/job.ts';
+import * as proofGuards from './guards/proof.ts';
 import * as recoveryGuards from './guards/recovery.ts';
 import * as releaseGuards from './guards/release.ts';
 import * as rescaleGuards from './guards/rescale.ts';
@@ -49,6 +50,7 @@ export const application = setup({
   types: { context: {} as Situation, input: {} as Situation, events: {} as Signal, tags: {} as Pace },
   guards: asGuards({
     ...jobGuards,
+    ...proofGuards,
     ...savepointGuards,
     ...releaseGuards,
     ...rescaleGuards,
@@ -64,6 +66,7 @@ export const application = setup({
     submitJob: effect,
     takeSavepoint: effect,
     takeCheckpoint: effect,
+    takeFirstCheckpoint: effect,
     cancelJob: effect,
     searchStore: effect,
     releaseResource: (): void => {},

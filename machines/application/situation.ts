@@ -16,9 +16,9 @@ export interface Situation {
 export const defaultLimits = {
   /** For a new cluster to get its slots and pass its check. */
   clusterStartMs: 300_000,
-  /** For a submitted job to get all its tasks running. */
+  /** For a submitted job to get all its tasks running. Time spent on a restore does not count. */
   jobStartMs: 180_000,
-  /** A job with no checkpoint yet has proved itself after running this long with no restart. */
+  /** A new job that has run this long with no restart is asked for a checkpoint or, if it takes none, has proved itself. */
   soakMs: 10_000,
   /** For a JobManager to answer, or to show that a savepoint is under way. */
   patienceMs: 60_000,

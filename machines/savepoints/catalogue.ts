@@ -40,6 +40,15 @@ export function isNeeded({ memory, desired }: Pick<Situation, 'memory' | 'desire
   return named.some((other) => other?.split('/').includes(name));
 }
 
+/** A job that claims its state may have come, through the checkpoints of earlier jobs, to use the files of any older savepoint. */
+export function mayBeShared({ memory, desired }: Pick<Situation, 'memory' | 'desired'>, takenAt: number): boolean {
+  return sides.some((side) => {
+    const job = memory[side]?.job;
+    const claims = desired.policy.savepoints.claimed || job?.claimed !== undefined;
+    return claims && job?.from.kind === 'checkpoint' && takenAt <= job.submittedAt;
+  });
+}
+
 /** The oldest one that the policy no longer keeps. */
 export function expiredSavepoint(situation: Situation): SavepointEntry | undefined {
   const { memory, desired, now, limits } = situation;
@@ -49,6 +58,7 @@ export function expiredSavepoint(situation: Situation): SavepointEntry | undefin
     ({ path, at, resistedAt = -Infinity }, index) =>
       (index >= maxCount || now - at > (maxAgeMs ?? Infinity)) &&
       now - resistedAt >= limits.stableMs &&
+      !mayBeShared(situation, at) &&
       !isNeeded(situation, path),
   );
 }

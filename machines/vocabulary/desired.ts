@@ -59,6 +59,8 @@ export interface Summary {
 export const modes = ['Dual', 'BlueGreen', 'Single'] as const;
 export type Mode = (typeof modes)[number];
 
+export const defaultToleratedFailures = 2;
+
 /** Settings that take effect with no restart. */
 export interface Policy {
   mode: Mode;
@@ -95,9 +97,18 @@ export interface Policy {
   /** How long a cluster outlives a job that is not restarted. If absent: not at all when suspended, else for ever. */
   idleClusterMs?: Partial<Record<Ending, number>>;
   /** When a job that runs is restarted all the same. */
-  health?: { maxRestarts: number; windowMs: number; checkpointWindowMs?: number };
+  health?: {
+    maxRestarts: number;
+    windowMs: number;
+    /** The least time to allow for a checkpoint. The job's own interval and timeout may call for more. */
+    checkpointWindowMs?: number;
+  };
   /** In place of the operator's own, for a new cluster and a new job each. */
   startMs?: number;
+  /** How often a job that has yet to prove itself may fail, and how many of its checkpoints may. */
+  toleratedFailures?: number;
+  /** How long a job may take to restore its state. If absent, for as long as its tasks are at it. */
+  restoreMs?: number;
   /** How many specs of ended releases are kept. If absent, all that history holds. */
   revisionLimit?: number;
   savepoints: SavepointPolicy;
@@ -119,6 +130,8 @@ export interface SavepointPolicy {
   /** With neither limit, none is deleted. */
   maxCount?: number;
   maxAgeMs?: number;
+  /** The spec lets a job's checkpoints use the files of the savepoint that it started from. */
+  claimed?: boolean;
   /** For a job whose own release names none. */
   directory?: string;
   /** The same as `dueAfter`, for checkpoints. */

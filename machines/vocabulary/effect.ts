@@ -4,7 +4,7 @@ import type { Side } from './memory.ts';
 export type Effect =
   | { type: 'planJob' | 'rehearse' | 'rescaleJob'; side: Side }
   | { type: 'submitJob' | 'takeSavepoint' | 'takeCheckpoint' | 'cancelJob' | 'searchStore'; side: Side }
-  | { type: 'takeExtraSavepoint' | 'disposeOfSavepoint'; side: Side }
+  | { type: 'takeFirstCheckpoint' | 'takeExtraSavepoint' | 'disposeOfSavepoint'; side: Side }
   | { type: 'announce'; announcement: Announcement }
   | { type: 'releaseResource' };
 

@@ -134,6 +134,16 @@ export interface Job {
   missingSince?: number;
   /** The newest checkpoint seen; there may be a newer one. */
   checkpoint?: Snapshot;
+  /** It takes periodic checkpoints. This is noted only while it has none. */
+  periodic?: boolean;
+  /** It owns the state that it started from, which then outlives it only if its checkpoints do. */
+  claimed?: 'retained' | 'unretained';
+  /** Its `main` tried to start another job, which Flink refused. */
+  secondJob?: boolean;
+  /** Failures up to this time were tolerated as part of its start. */
+  provedAt?: number;
+  /** When all its tasks first ran, or ran again after a long restore. This is noted only under a health policy. */
+  runningSince?: number;
   /** The id of the checkpoint that was newest when an update asked for a last one. */
   checkpointToBeat?: number;
   savepoint?: { trigger: string; stops: boolean; attempt: number };

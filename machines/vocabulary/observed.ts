@@ -57,7 +57,12 @@ export interface JobFacts {
   /** The JobManager refused the submission. */
   refusal?: Cause;
   checkpoints?: Checkpoints;
-  failures?: { count: number; lastAt?: number; rootCause?: string };
+  /** `attempts` counts tasks that failed in one attempt as one. */
+  failures?: { count: number; attempts?: number; lastAt?: number; rootCause?: string };
+  /** Its `main` tried to start another job. */
+  secondJob?: boolean;
+  /** Present once it was asked for a first checkpoint: whether Flink takes such a request, and how many failed since. */
+  firstCheckpoint?: { possible: boolean; failed: number };
   /** The savepoint named by the job's `savepoint.trigger`. */
   savepoint?: SavepointProgress | 'absent';
   /** The one that the savepoint machine is taking. */
@@ -81,8 +86,13 @@ export interface Listing {
   end?: 'finished' | 'failed' | 'cancelled';
   startedAt: number;
   tasks: { total: number; running: number; finished: number };
-  /** For how long all its tasks were seen running with no restart between; absent while they are not. */
+  /**
+   * For how long all its tasks were seen running with no restart between; absent while they are not. In a batch job,
+   * those that wait for an earlier stage do not count.
+   */
   steadyForMs?: number;
+  /** For how long some of its tasks were seen restoring their state; absent while none is. */
+  restoringForMs?: number;
 }
 
 export interface Checkpoints {
@@ -92,6 +102,13 @@ export interface Checkpoints {
   periodic: boolean;
   /** They are known to die with it when it is cancelled. */
   unretained?: boolean;
+  /** It has taken ownership of the state that it started from. */
+  claimed?: 'retained' | 'unretained';
+  /** After this long with no checkpoint, it has missed more of them than it tolerates. */
+  overdueAfterMs?: number;
+  inProgress?: boolean;
+  /** Why the latest one that failed did so. */
+  lastFailure?: string;
   completed: number;
   failed: number;
   restored: number;
@@ -115,5 +132,17 @@ export interface Snapshot {
 export type SavepointProgress =
   { status: 'running' } | { status: 'completed'; path: string } | { status: 'failed'; message: string };
 
-export type StoreFinding =
-  { status: 'found'; id: number; path: string } | { status: 'empty' } | { status: 'unsearchable'; message: string };
+export type StoreFinding = FoundState | { status: 'empty' } | { status: 'unsearchable'; message: string };
+
+/** The checkpoint or savepoint with the highest id. The optional fields are for a savepoint. */
+export interface FoundState {
+  status: 'found';
+  id: number;
+  path: string;
+  /** Absent if that is not known. */
+  stoppedJob?: boolean;
+  /** Its name does not tell it from another job's. */
+  doubtful?: boolean;
+  /** The newest checkpoint before it, or `unknown` if there was no directory to look in. */
+  checkpoint?: { id: number; path: string } | 'unknown';
+}

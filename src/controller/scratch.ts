@@ -44,7 +44,7 @@ export class Scratch {
 
   cluster(id: string): ClusterScratch {
     return obtain(this.#clusters, id, () => ({
-      plan: new Call(this.site, 'plan', 60_000),
+      plan: this.#newPlan(),
       rehearsal: new Call(this.site, 'rehearsal', 60_000),
       knownHosts: new Set(),
     }));
@@ -55,6 +55,7 @@ export class Scratch {
       submit: new Call(this.site, 'submit', 5_000),
       cancel: new Call(this.site, 'cancel', 5_000),
       checkpoint: new Call(this.site, 'checkpoint', 30_000),
+      firstCheckpoint: new Call(this.site, 'checkpoint', 5_000),
       search: new Call(this.site, 'search', 60_000),
     }));
   }
@@ -87,11 +88,21 @@ export class Scratch {
     for (const map of [this.releases, this.#clusters, this.#jobs]) {
       for (const id of map.keys()) if (!known.has(id)) map.delete(id);
     }
+    for (const cluster of this.#clusters.values()) {
+      if (cluster.plannedFor === undefined || cluster.plannedFor === candidate?.id) continue;
+      Object.assign(cluster, { plan: this.#newPlan(), plannedFor: undefined });
+    }
+  }
+
+  #newPlan(): Call<Verdict> {
+    return new Call(this.site, 'plan', 60_000);
   }
 }
 
 export interface ClusterScratch {
   plan: Call<Verdict>;
+  /** The version that the plan is of. A rescale is planned on the cluster of the version before it. */
+  plannedFor?: string;
   rehearsal: Call<Verdict>;
   /** The JobManager processes whose absence from the cache can be believed. */
   knownHosts: Set<string>;
@@ -104,15 +115,21 @@ export interface ClusterScratch {
 export interface JobScratch {
   submit: Call<Verdict>;
   cancel: Call<void>;
-  checkpoint: Call<void>;
+  checkpoint: Call<boolean>;
+  firstCheckpoint: Call<boolean>;
   search: Call<StoreFinding>;
   savepoint?: SavepointScratch;
   extraSavepoint?: SavepointScratch;
   rescale?: RescaleScratch;
   /** Flink's count of restarts over the window of the health policy, oldest first. */
   restarts?: { at: number; count: number }[];
+  /** A pass has looked for it, so it may have been submitted before. */
+  lookedFor?: boolean;
   deniedSince?: number;
-  steady?: { since: number; changedAt: number };
+  isBatch?: boolean;
+  restoringSince?: number;
+  /** `failedCheckpoints` is Flink's count when a first checkpoint was asked for. It counts those of a restore too. */
+  steady?: { since: number; changedAt: number; failedCheckpoints?: number };
   /** From when Flink's cached answers can no longer predate the job's end. */
   finalFrom?: number;
   details?: {

@@ -1,6 +1,7 @@
 import { adapt, adaptVertices, readLayout, readVertexNames } from './adaptation.ts';
 import { readBacklog } from './backlog.ts';
 import { type CheckpointPolicy, readCheckpointPolicy, readCheckpoints, triggerCheckpoint } from './checkpoints.ts';
+import { savesOnlyNatively } from './config.ts';
 import { disposeOfSavepoint } from './disposal.ts';
 import { takeFullCheckpoint } from './full-checkpoint.ts';
 import { removeJar, withJar } from './helper/fetch-jar.ts';
@@ -8,7 +9,7 @@ import { findNewestState } from './helper/newest-state.ts';
 import { rehearse } from './helper/rehearsal.ts';
 import { checkState } from './helper/state-check.ts';
 import type { ConnectJobManager, Program, Verdict } from './jobmanager.ts';
-import { cancelJob, listJobs, readFailures, readOverview, readRestarts } from './jobs.ts';
+import { cancelJob, isBatch, listJobs, readFailures, readOverview, readRestarts } from './jobs.ts';
 import { planProgram, runProgram } from './programs.ts';
 import { DEFAULT_LIMITS, type Limits, Rest } from './rest.ts';
 import type { Router } from './route.ts';
@@ -63,7 +64,10 @@ export function connectJobManagers(route: Router, limits: Partial<Limits> = {}):
         return verdict;
       },
       async triggerSavepoint(jobId, id, options) {
-        const { requestId, ...verdict } = await triggerSavepoint(rest, { jobId, id, ...options });
+        // The job's own word counts, since `main` can choose the backend.
+        const native =
+          options.native || savesOnlyNatively((await policyOf(jobId).catch(() => undefined))?.stateBackend);
+        const { requestId, ...verdict } = await triggerSavepoint(rest, { jobId, id, ...options, native });
         if (requestId !== id) remember(requestIds, `${address.namespace}/${id}`, requestId);
         return verdict;
       },
@@ -74,6 +78,7 @@ export function connectJobManagers(route: Router, limits: Partial<Limits> = {}):
       vertexNames: (jobId) => readVertexNames(rest, jobId),
       fullCheckpoint: (jobId) => takeFullCheckpoint(rest, jobId),
       layout: (jobId) => readLayout(rest, jobId),
+      isBatch: (jobId) => isBatch(rest, jobId),
       triggerCheckpoint: (jobId) => triggerCheckpoint(rest, jobId),
       cancel: (jobId) => cancelJob(rest, jobId),
       backlog: (jobId) => readBacklog(rest, jobId),

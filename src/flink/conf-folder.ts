@@ -32,18 +32,19 @@ const exported = ['java.base/sun.net.util', 'java.rmi/sun.rmi.registry', 'java.s
 const opened = `java.lang java.net java.io java.nio sun.nio.ch java.lang.reflect java.text java.time java.util
   java.util.concurrent java.util.concurrent.atomic java.util.concurrent.locks`.split(/\s+/);
 
+export const moduleFlags = [
+  ...exported.map((name) => `--add-exports=${name}`),
+  ...opened.map((name) => `--add-opens=java.base/${name}`),
+]
+  .map((flag) => `${flag}=ALL-UNNAMED`)
+  .join(' ');
+
 /** What Flink needs on Java 17, which it has run on since 1.18. Its scripts make an older Java pass over them. */
 export function moduleAccess(config: FlinkConfig, version: FlinkVersion | undefined): FlinkConfig {
   if (isBefore(version, 1, 18)) return {};
-  const flags = [
-    ...exported.map((name) => `--add-exports=${name}`),
-    ...opened.map((name) => `--add-opens=java.base/${name}`),
-  ]
-    .map((flag) => `${flag}=ALL-UNNAMED`)
-    .join(' ');
   const key = isBefore(version, 1, 19) ? 'env.java.opts.all' : 'env.java.default-opts.all';
   const own = config[key] ?? (key === 'env.java.opts.all' ? config['env.java.opts'] : undefined);
-  return { [key]: own ? `${flags} ${own}` : flags };
+  return { [key]: own ? `${moduleFlags} ${own}` : moduleFlags };
 }
 
 const pattern = '%d{yyyy-MM-dd HH:mm:ss,SSS} %-5p %-60c %x - %m%n';

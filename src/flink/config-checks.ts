@@ -1,5 +1,6 @@
 import { type FlinkConfig, spellings } from './config.ts';
-import { jvmOptions } from './config-text.ts';
+import { jvmOptions, withRoleOptions } from './config-text.ts';
+import { rivalOf, speltForEntryPoint } from './spelling.ts';
 import { type FlinkVersion, isBefore } from './version.ts';
 
 export interface ConfigProblem {
@@ -16,7 +17,7 @@ interface Refusal {
 /** Settings under which the operator could not keep its promises. */
 const refusals: Refusal[] = [
   {
-    keys: ['execution.checkpointing.create-subdir', 'state.checkpoints.create-subdir'],
+    keys: spellings.directoryPerJob,
     when: /^false$/i,
     message: "without a folder for each job, one job's checkpoints cannot be told from another's; remove this setting",
   },
@@ -73,6 +74,7 @@ function errorIn(key: string, value: string): string | undefined {
 
 /** Values that some images would not hand to Flink as they were written. */
 export function configWarnings(config: FlinkConfig, version: FlinkVersion | undefined): ConfigProblem[] {
+  const written = speltForEntryPoint(withRoleOptions(config), version);
   return Object.entries(config).flatMap(([key, value]) => {
     if (value.includes('#')) {
       return [{ key, message: 'an image that uses flink-conf.yaml cuts this value at the #; write it without one' }];
@@ -80,7 +82,10 @@ export function configWarnings(config: FlinkConfig, version: FlinkVersion | unde
     if (value.startsWith('*')) {
       return [{ key, message: "the image's entry point may read a leading * as a file pattern; set it in the image" }];
     }
-    return isBefore(version, 1, 19) ? [] : spaceWarnings(key, value);
+    if (isBefore(version, 1, 19) || !(key in written)) return [];
+    const rival = rivalOf(key, written);
+    if (!rival || rival.length < key.length) return spaceWarnings(key, value);
+    return [{ key, message: `is the start of ${rival}, and the official image cannot hold both; rename one` }];
   });
 }
 

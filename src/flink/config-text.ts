@@ -24,5 +24,17 @@ export const jvmOptions = {
 export function jvmOptionVariables(config: FlinkConfig, process: Process): Record<string, string> {
   const { key, variable } = jvmOptions[process];
   const options = config[key];
-  return options?.includes(' ') ? { [variable]: options.replaceAll(/^"|"$/g, '') } : {};
+  return options?.includes(' ') ? { [variable]: unquoted(options) } : {};
 }
+
+/**
+ * The image has its own `env.java.opts.all`, with the flags that Flink needs on Java 17. The older `env.java.opts` would
+ * be ignored beside it, and under the new name would replace it, so it is given to each role instead.
+ */
+export function withRoleOptions({ 'env.java.opts': common, ...config }: FlinkConfig): FlinkConfig {
+  if (!common) return config;
+  const joined = (own = ''): string => [common, own].map(unquoted).join(' ').trim();
+  return { ...config, ...Object.fromEntries(Object.values(jvmOptions).map(({ key }) => [key, joined(config[key])])) };
+}
+
+const unquoted = (options: string): string => options.replaceAll(/^"|"$/g, '');

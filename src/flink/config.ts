@@ -1,36 +1,26 @@
+import { keysOf } from './spelling.ts';
 import { type FlinkVersion, isBefore } from './version.ts';
 
 export type FlinkConfig = Record<string, string>;
 
-/** Settings that Flink has renamed, newest spelling first, which is the order in which it reads them. */
+/** The settings that the operator reads under more than one key, in the order in which Flink tries those. */
 export const spellings = {
-  checkpointDirectory: ['execution.checkpointing.dir', 'state.checkpoints.dir', 'state.backend.fs.checkpointdir'],
-  savepointDirectory: [
-    'execution.checkpointing.savepoint-dir',
-    'state.savepoints.dir',
-    'savepoints.state.backend.fs.dir',
-  ],
-  highAvailability: ['high-availability.type', 'high-availability', 'recovery.mode'],
-} as const;
-
-/** Others that an operator's defaults are likely to set. */
-const otherSpellings = [
-  ['state.backend.type', 'state.backend'],
-  ['restart-strategy.type', 'restart-strategy'],
-  ['execution.checkpointing.storage', 'state.checkpoint-storage'],
-  ['execution.checkpointing.num-retained', 'state.checkpoints.num-retained'],
-  ['execution.checkpointing.incremental', 'state.backend.incremental'],
-  ['high-availability.storageDir', 'high-availability.zookeeper.storageDir'],
-  ['env.java.opts.all', 'env.java.opts'],
-];
+  checkpointDirectory: keysOf('execution.checkpointing.dir'),
+  savepointDirectory: keysOf('execution.checkpointing.savepoint-dir'),
+  directoryPerJob: keysOf('execution.checkpointing.create-subdir'),
+  highAvailability: keysOf('high-availability.type'),
+  haDirectory: ['high-availability.storageDir', 'high-availability.zookeeper.storageDir'],
+  stateBackend: keysOf('state.backend.type'),
+  changelog: keysOf('state.changelog.enabled'),
+  claimMode: keysOf('execution.state-recovery.claim-mode'),
+};
 
 /** Without the defaults that `own` sets under any name: Flink would prefer the newer name, whoever wrote it. */
 export function withoutOverridden<Value>(
   defaults: Record<string, Value> = {},
   own: object = {},
 ): Record<string, Value> {
-  const groups: (readonly string[])[] = [...Object.values(spellings), ...otherSpellings];
-  const namesOf = (key: string) => groups.find((names) => names.includes(key)) ?? [key];
+  const namesOf = (key: string) => Object.values(spellings).find((names) => names.includes(key)) ?? keysOf(key);
   const kept = Object.entries(defaults).filter(([key]) => !namesOf(key).some((name) => Object.hasOwn(own, name)));
   return Object.fromEntries(kept);
 }
@@ -42,6 +32,11 @@ export function toConfig(values: Record<string, string | number | boolean> = {})
 
 export function setting(config: FlinkConfig, name: keyof typeof spellings): string | undefined {
   return spellings[name].map((key) => config[key]).find(Boolean);
+}
+
+/** The key under which the config has the setting, or else its newest. */
+export function keyFor(config: FlinkConfig, name: keyof typeof spellings): string {
+  return spellings[name].find((key) => config[key]) ?? spellings[name][0] ?? name;
 }
 
 /** Undefined too for a directory that names a variable, since only the pod knows its value. */
@@ -58,14 +53,23 @@ export function isHighlyAvailable(config: FlinkConfig): boolean {
   return (setting(config, 'highAvailability') ?? 'none').toLowerCase() !== 'none';
 }
 
+/** A request for a canonical savepoint makes the tasks of a ForSt job fail. Takes the backend's setting or class. */
+export function savesOnlyNatively(stateBackend: string | undefined): boolean {
+  return /forst/i.test(stateBackend ?? '');
+}
+
 export function isAdaptive(config: FlinkConfig): boolean {
   return config['jobmanager.scheduler']?.toLowerCase() === 'adaptive';
 }
 
 /** The setting under which a job goes on using the files of the savepoint that it started from, if there is one. */
 export function claimKey(config: FlinkConfig): string | undefined {
-  const keys = ['execution.state-recovery.claim-mode', 'execution.savepoint-restore-mode'];
-  return keys.find((key) => /^(claim|legacy)$/i.test(config[key] ?? ''));
+  return claimMode(config) && keyFor(config, 'claimMode');
+}
+
+/** Undefined for `NO_CLAIM`. */
+export function claimMode(config: FlinkConfig): 'CLAIM' | 'LEGACY' | undefined {
+  return (['CLAIM', 'LEGACY'] as const).find((mode) => setting(config, 'claimMode')?.toUpperCase() === mode);
 }
 
 /** The labels of the ConfigMaps that Flink's Kubernetes HA makes for a cluster. */
@@ -76,6 +80,25 @@ export function haLabels(clusterName: string): Record<string, string> {
 export const retentionKey = 'execution.checkpointing.externalized-checkpoint-retention';
 export const retention = { [retentionKey]: 'RETAIN_ON_CANCELLATION' };
 
+/**
+ * A job that claims its savepoint gives it the retention of its own checkpoints. Unless that retains them, cancelling a
+ * new job that fails would delete the only state. These settings go over the user's.
+ */
+export function retentionUnderClaim(config: FlinkConfig): FlinkConfig {
+  const isRetained = config[retentionKey]?.toUpperCase() === retention[retentionKey];
+  return claimMode(config) === 'CLAIM' && retentionKey in config && !isRetained ? retention : {};
+}
+
+/** Flink forgets an ended job after an hour. One that finished while the operator was away would then be run again. */
+function jobHistorySettings(version: FlinkVersion | undefined): FlinkConfig {
+  return {
+    // A JobManager does not start with more than 248 days.
+    'jobstore.expiration-time': String(180 * 86_400),
+    'jobstore.max-capacity': '200',
+    ...(!isBefore(version, 2, 3) && { 'completed-application-store.expiration-time': '180d' }),
+  };
+}
+
 /** Settings that the user may override. */
 export function defaultSettings(
   config: FlinkConfig,
@@ -85,6 +108,7 @@ export function defaultSettings(
   return {
     // Recovery needs checkpoints that outlive their job. Before 1.10 only the job's own code can ask for that.
     ...(!isBefore(version, 1, 10) && retention),
+    ...jobHistorySettings(version),
     // A TaskManager that is up before its JobManager would wait ten seconds before it tried again.
     'cluster.registration.error-delay': '500',
     // An update from a checkpoint waits for this cache to expire, while the stream is down.

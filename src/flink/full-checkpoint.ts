@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import type { SavepointStatus } from './jobmanager.ts';
-import { FlinkError, ignore, Rest } from './rest.ts';
+import { FlinkError, ignore, isUnknownCall, Rest } from './rest.ts';
 import { parseTrace, rootCause } from './trace.ts';
 
 const triggerReply = z.object({ 'request-id': z.string() });
@@ -34,7 +34,7 @@ export async function takeFullCheckpoint(rest: Rest, jobId: string): Promise<Sav
     }
   } catch (error) {
     if (!(error instanceof FlinkError)) throw error;
-    const tooOld = error.status === 404 && error.trace[0]?.message.startsWith('Not found');
+    const tooOld = isUnknownCall(error);
     return { status: 'failed', message: tooOld ? 'a checkpoint on request needs Flink 1.17' : rootCause(error.trace) };
   }
 }

@@ -15,7 +15,7 @@ export interface JobManager {
   cacheLifetimeMs(only?: 'checkpoints'): Promise<number>;
   /** Runs the program's `main` as far as `execute`. A program that cannot be planned without running is accepted. */
   plan(program: Program): Promise<Verdict>;
-  /** Whether a program that was planned has an operator for all the state. It is accepted if that cannot be told. */
+  /** Whether a program that was planned can take the state over, and keep it. It is accepted if that cannot be told. */
   checkState(program: Program, state: StateCheck): Promise<Verdict>;
   /** Runs, saves and restores a small job of ours. It is refused only if the state store cannot be written to. */
   rehearse(rehearsal: Rehearsal): Promise<Verdict>;
@@ -38,8 +38,9 @@ export interface JobManager {
   vertexNames(jobId: string): Promise<Record<string, string>>;
   /** Undefined unless all its tasks run. */
   layout(jobId: string): Promise<JobLayout | undefined>;
-  /** Best effort: resolves too if Flink refuses, or has no such call (before 1.17). */
-  triggerCheckpoint(jobId: string): Promise<void>;
+  isBatch(jobId: string): Promise<boolean>;
+  /** Best effort: resolves too if Flink refuses. False if Flink has no such call, as before 1.17. */
+  triggerCheckpoint(jobId: string): Promise<boolean>;
   /** Takes a full checkpoint. Flink names the request, so the answer is kept only in this process. */
   fullCheckpoint(jobId: string): Promise<SavepointStatus>;
   /** Resolves too if the job has ended or is unknown. */
@@ -79,6 +80,10 @@ export interface Program {
   transient?: boolean;
   /** The job's own settings, over the cluster's. */
   settings?: Record<string, string>;
+  /** Those of its settings that the operator added, and that may be left out where Flink takes none. */
+  optionalSettings?: string[];
+  /** From the cluster's settings, which Flink 1.15 does not consult for this. */
+  claimMode?: string;
   entryClass: string;
   args: string[];
   parallelism: number;
@@ -88,6 +93,11 @@ export interface StateCheck {
   /** The newest state of this job is meant or, if none is found, `path`. */
   job?: StateQuery;
   path?: string;
+  /** The new job will start from some state, whether or not any is named here. */
+  restores?: boolean;
+  /** That very state will be restored, with any records in flight, and not a savepoint that is yet to be taken. */
+  asItIs?: boolean;
+  allowNonRestoredState?: boolean;
   /** Of the old job's vertices, for the message. */
   names: Record<string, string>;
 }
@@ -106,9 +116,13 @@ export interface Launch {
   jobId: string;
   restorePath?: string;
   allowNonRestoredState: boolean;
+  /** No request with this id was sent before, so a duplicate can only come from the program itself. */
+  isFirstTry?: boolean;
 }
 
-export type Verdict = { accepted: true } | { accepted: false; reason: RefusalReason; message: string };
+/** `secondJob`: the job runs, and Flink refused another that its `main` tried to start. */
+export type Verdict =
+  { accepted: true; secondJob?: boolean } | { accepted: false; reason: RefusalReason; message: string };
 
 export type RefusalReason =
   | 'JarNotFound'
@@ -116,6 +130,8 @@ export type RefusalReason =
   | 'MainFailed'
   | 'StateIncompatible'
   | 'StateNotFound'
+  | 'StateAtRisk'
+  | 'ClaimModeRequired'
   | 'StoreUnwritable'
   | 'Refused';
 
@@ -126,7 +142,7 @@ export interface JobSummary {
   startedAt: number;
   /** Moves whenever the job changes state, so it reveals a restart between two looks. */
   changedAt: number;
-  tasks: { total: number; running: number; finished: number };
+  tasks: { total: number; running: number; finished: number; initializing?: number };
 }
 
 export interface CheckpointStatistics {
@@ -134,6 +150,13 @@ export interface CheckpointStatistics {
   periodic: boolean;
   /** They are known to die with it when it is cancelled. */
   unretained?: boolean;
+  /** It has taken ownership of the state that it started from. */
+  claimed?: 'retained' | 'unretained';
+  /** After this long with no checkpoint, it has missed more of them than it tolerates. */
+  overdueAfterMs?: number;
+  inProgress?: boolean;
+  /** Why the latest one that failed did so. */
+  lastFailure?: string;
   /** Counts savepoints too. */
   completed: number;
   failed: number;
@@ -152,6 +175,8 @@ export interface CheckpointStatistics {
 export interface JobFailures {
   /** Stops rising past `web.exception-history-size`, 16 by default. */
   count: number;
+  /** The same, with the tasks that failed in one attempt counted as one. */
+  attempts?: number;
   lastAt?: number;
   /** One line: the innermost exception of the latest failure. */
   rootCause?: string;
@@ -170,8 +195,16 @@ export interface StateQuery {
 }
 
 export type StateFinding =
-  /** The checkpoint or savepoint with the highest id that has its `_metadata`. */
-  | { status: 'found'; id: number; path: string }
+  /** The checkpoint or savepoint with the highest id that has its `_metadata`. The optional fields are for a savepoint. */
+  | {
+      status: 'found';
+      id: number;
+      path: string;
+      /** Absent if its metadata does not say, as in Flink 1.15. */
+      stoppedJob?: boolean;
+      /** The newest checkpoint before it, or `unknown` if there is no directory to look in. */
+      checkpoint?: { id: number; path: string } | 'unknown';
+    }
   /** `rootExists`: the checkpoint directory itself is there, which shows that this JobManager sees that store. */
   | { status: 'empty'; rootExists: boolean }
   /** Asking again will not help: no checkpoint directory is set, or the helper cannot be uploaded or run. */

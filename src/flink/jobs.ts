@@ -20,14 +20,19 @@ const jobsReply = z.object({
       state: z.string().regex(/^[A-Z_]{1,32}$/),
       'start-time': z.number(),
       'last-modification': z.number(),
-      tasks: z.object({ total: z.number(), running: z.number(), finished: z.number() }),
+      tasks: z.object({
+        total: z.number(),
+        running: z.number(),
+        finished: z.number(),
+        initializing: z.number().optional(),
+      }),
     }),
   ),
 });
 
 const history = z.object({
   /** Newest first. */
-  entries: z.array(z.object({ stacktrace: z.string(), timestamp: z.number() })),
+  entries: z.array(z.object({ stacktrace: z.string(), timestamp: z.number(), taskName: z.string().nullish() })),
   truncated: z.boolean(),
 });
 
@@ -42,7 +47,7 @@ const exceptionsReply = z.union([
       'all-exceptions': z.array(z.unknown()),
     })
     .transform(({ 'root-exception': stacktrace, timestamp }) => ({
-      entries: stacktrace ? [{ stacktrace, timestamp: timestamp ?? 0 }] : [],
+      entries: stacktrace ? [{ stacktrace, timestamp: timestamp ?? 0, taskName: undefined }] : [],
       truncated: false,
     })),
 ]);
@@ -87,9 +92,28 @@ export async function readFailures(rest: Rest, jobId: string): Promise<JobFailur
   if (!latest) return { count: 0 };
   return {
     count: entries.length + Number(truncated),
+    attempts: failedAttempts(
+      entries.map(({ taskName }) => taskName),
+      truncated,
+    ),
     lastAt: latest.timestamp,
     rootCause: rootCause(parseTrace(latest.stacktrace)),
   };
+}
+
+const usualHistorySize = 16;
+
+/** One lost TaskManager or broker fails many regions of a job at once, and Flink lists each. A task's name ends in its attempt. */
+function failedAttempts(taskNames: (string | null | undefined)[], truncated: boolean): number {
+  const numbers = taskNames.flatMap((name) => / - execution #(\d+)$/.exec(name ?? '')?.[1] ?? []).map(Number);
+  const listed = new Set(numbers).size + taskNames.length - numbers.length;
+  const isWhole = !truncated && taskNames.length < usualHistorySize;
+  return isWhole ? listed : Math.max(listed, ...numbers.map((attempt) => attempt + 1));
+}
+
+export async function isBatch(rest: Rest, jobId: string): Promise<boolean> {
+  const reply = z.object({ plan: z.object({ type: z.string().nullish() }) });
+  return (await rest.call({ path: ['jobs', jobId, 'plan'] }, reply)).plan.type === 'BATCH';
 }
 
 const metricsReply = z.array(z.object({ value: z.coerce.number() }));

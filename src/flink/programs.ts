@@ -1,20 +1,24 @@
 import { z } from 'zod';
 import type { Launch, Program, RefusalReason, Verdict } from './jobmanager.ts';
-import { findJob } from './jobs.ts';
+import { findJob, readOverview } from './jobs.ts';
 import { type Invocation, requestPlan } from './plan.ts';
 import { printable } from './redact.ts';
 import { FlinkError, isPathSegment, type Rest } from './rest.ts';
 import { rootCause, type Trace } from './trace.ts';
+import { isBefore, parseVersion } from './version.ts';
 
 const ACCEPTED: Verdict = { accepted: true };
 
 /** What a plan says of a program that swallows the abort at `execute`, or wants results from its job. */
 const NEEDS_TO_RUN = /program plan could not be fetched|ProgramAbortException|Job was submitted in detached mode/;
 const STATE_MISSING = /Cannot find (checkpoint or savepoint|meta data file)/;
-const STATE_MISFIT = /Cannot map checkpoint\/savepoint state|Max(imum)? parallelism mismatch|Failed to rollback to/i;
+const STATE_MISFIT =
+  /Cannot map checkpoint\/savepoint state|of the restored state is lower than|Max(imum)? parallelism mismatch|Failed to rollback to/i;
 const BAD_ENTRY_CLASS =
   /program's entry point class|class containing the main method must be public|does not have a main\(String|declares a non-(static|public) main|Neither a 'Main-Class'/;
 const JOB_NOT_STARTED = /\.(JobInitialization|JobSubmission)Exception/;
+const SECOND_EXECUTE = /Cannot have more than one execute\(\)/;
+const DUPLICATE = /\.DuplicateJobSubmissionException/;
 const MAIN_FAILED = /\.ProgramInvocationException|No jobs included in application/;
 
 export async function planProgram(rest: Rest, program: Program): Promise<Verdict> {
@@ -27,10 +31,24 @@ export async function planProgram(rest: Rest, program: Program): Promise<Verdict
 export async function runProgram(rest: Rest, program: Program, launch: Launch): Promise<Verdict> {
   if (!isPathSegment(program.jar)) return notAFileName(program);
   const error = await submit(rest, program, launch);
-  if (!error || says(error.trace, /\.DuplicateJobSubmissionException/)) return ACCEPTED;
+  if (!error) return ACCEPTED;
+  // A second job in another environment gets the first one's id.
+  if (says(error.trace, DUPLICATE)) return launch.isFirstTry ? { accepted: true, secondJob: true } : ACCEPTED;
   // `main` can throw after `execute`, or on a repeat. Flink then answers with an error, yet the job is there.
   const job = await findJob(rest, launch.jobId);
-  return !job || job.state === 'FAILED' ? judge(error, program) : ACCEPTED;
+  if (!job || job.state === 'FAILED') return judge(error, program);
+  return says(error.trace, SECOND_EXECUTE) ? { accepted: true, secondJob: true } : ACCEPTED;
+}
+
+/** Whether the end of a pod's log shows that `main` tried to start a second job. */
+export function showsSecondJob(log: string): boolean {
+  return SECOND_EXECUTE.test(log) || DUPLICATE.test(log);
+}
+
+/** Flink 1.15 takes the claim mode only from the request, and later versions have another name for that field. */
+async function claimField(rest: Rest, { claimMode }: Program): Promise<{ restoreMode?: string }> {
+  const isNeeded = claimMode && isBefore(parseVersion((await readOverview(rest)).version), 1, 16);
+  return isNeeded ? { restoreMode: claimMode } : {};
 }
 
 export function invocationOf({ entryClass, args, parallelism, settings }: Program): Invocation {
@@ -49,6 +67,7 @@ async function submit(rest: Rest, program: Program, launch?: Launch): Promise<Fl
     jobId: launch?.jobId,
     savepointPath: launch?.restorePath,
     allowNonRestoredState: launch?.allowNonRestoredState,
+    ...(launch?.restorePath && (await claimField(rest, program))),
   };
   const run = { method: 'POST' as const, path: ['jars', program.jar, 'run'], json, slow: true };
   try {
@@ -56,14 +75,17 @@ async function submit(rest: Rest, program: Program, launch?: Launch): Promise<Fl
     return undefined;
   } catch (error) {
     if (!(error instanceof FlinkError)) throw error;
-    // Flink before 1.17 takes no settings for one job. It would do no harm to lose only the job's name.
-    const { 'pipeline.name': _, ...others } = program.settings ?? {};
-    const isTooOld =
-      program.settings && error.status === 400 && says(error.trace, /Request did not match expected format/);
-    return isTooOld && Object.keys(others).length === 0
+    const { settings = {}, optionalSettings = [] } = program;
+    const isDispensable = Object.keys(settings).every((key) => optionalSettings.includes(key));
+    return takesNoSettings(error, program) && isDispensable
       ? submit(rest, { ...program, settings: undefined }, launch)
       : error;
   }
+}
+
+/** Flink before 1.17 takes no settings for one job. */
+function takesNoSettings({ status, trace }: FlinkError, { settings }: Program): boolean {
+  return settings !== undefined && status === 400 && says(trace, /Request did not match expected format/);
 }
 
 function judge(error: FlinkError, program: Program): Verdict {
@@ -78,6 +100,9 @@ function judge(error: FlinkError, program: Program): Verdict {
     );
   }
   if (submissionIsOff(error)) return refuse('Refused', 'The JobManager takes no jars: set web.submit.enable to true');
+  if (takesNoSettings(error, program)) {
+    return refuse('Refused', "Flink before 1.17 takes no settings for one job: move them to its session cluster's");
+  }
   if (says(trace, STATE_MISSING)) return refuse('StateNotFound', causeSaying(trace, STATE_MISSING));
   if (says(trace, STATE_MISFIT)) return refuse('StateIncompatible', causeSaying(trace, STATE_MISFIT));
   // A class that is there, but fails to load, is named by its cause.

@@ -93,6 +93,14 @@ export class Rest {
   }
 }
 
+/** This version of Flink has no handler for the path, or none for the method. */
+export function isUnknownCall({ status, trace }: FlinkError): boolean {
+  const { message = '' } = trace[0] ?? {};
+  return (
+    status === 405 || (status === 404 && message.startsWith('Not found')) || message === 'POST request not allowed'
+  );
+}
+
 /** For `catch`: turns one particular answer of Flink's into undefined. */
 export function ignore(status: number, saying: RegExp): (error: unknown) => undefined {
   return (error) => {

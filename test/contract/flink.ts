@@ -112,7 +112,12 @@ export function flinkContract(rig: Rig): Clause[] {
         await outlastCache();
         const { latest, latestSavepoint } = await flink.checkpoints(id('2'));
         assert.ok(latestSavepoint?.stoppedJob && latestSavepoint.id > latest!.id);
-        assert.deepEqual(await search('2'), { status: 'found', id: latestSavepoint.id, path: savepoint });
+        assert.deepEqual(await search('2'), {
+          status: 'found',
+          id: latestSavepoint.id,
+          path: savepoint,
+          stoppedJob: true,
+        });
         assert.deepEqual(await save('2', 'c', true), stop);
         assert.equal((await save('2', 'd', true)).status, 'failed');
         assert.equal(await run('3', latest!.path), 'StateNotFound');

@@ -103,7 +103,10 @@ describe("finding a job's newest state", () => {
 
   it('needs a checkpoint directory, unless it finds a savepoint', async () => {
     const savepointsOnly = { jobId: JOB, savepointDirectory: '/s' };
-    assert.deepEqual(await (await given(helperAnswer(FOUND))).find(savepointsOnly), FOUND);
+    assert.deepEqual(await (await given(helperAnswer(FOUND))).find(savepointsOnly), {
+      ...FOUND,
+      checkpoint: 'unknown',
+    });
     const { find } = await given(helperAnswer(EMPTY));
     assertUnsearchable(await find(savepointsOnly), /set execution\.checkpointing\.dir/);
     assertUnsearchable(await find({ jobId: JOB }), /set execution\.checkpointing\.dir/);

@@ -42,6 +42,7 @@ describe('a JobManager', () => {
       const latest = stackTrace('java.lang.Exception: outer', 'java.io.IOException: disk full');
       assert.deepEqual(await failures(exceptionHistory([latest, stackTrace('java.lang.Error: earlier')])), {
         count: 2,
+        attempts: 2,
         lastAt: 9000,
         rootCause: 'IOException: disk full',
       });

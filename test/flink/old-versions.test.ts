@@ -53,6 +53,7 @@ describe('an old Flink', () => {
     assert.deepEqual(await failures({ 'root-exception': null, timestamp: null }), { count: 0 });
     assert.deepEqual(await failures({ 'root-exception': stackTrace('java.io.IOException: full'), timestamp: 5 }), {
       count: 1,
+      attempts: 1,
       lastAt: 5,
       rootCause: 'IOException: full',
     });

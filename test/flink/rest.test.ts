@@ -21,6 +21,7 @@ const everyCall = {
   adaptVertices: (flink) => flink.adaptVertices(JOB, { [JOB]: 2 }),
   vertexNames: (flink) => flink.vertexNames(JOB),
   restarts: (flink) => flink.restarts(JOB),
+  isBatch: (flink) => flink.isBatch(JOB),
   fullCheckpoint: (flink) => flink.fullCheckpoint(JOB),
   rehearse: (flink) => flink.rehearse({ owner: 'owner', parallelism: 1, native: false }),
   layout: (flink) => flink.layout(JOB),

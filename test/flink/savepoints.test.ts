@@ -28,7 +28,7 @@ describe('a savepoint', () => {
     assert.deepEqual(await jobManager.triggerSavepoint(JOB, TRIGGER, { stop: true }), { accepted: true });
     assert.deepEqual(await jobManager.triggerSavepoint(JOB, TRIGGER, { stop: false }), { accepted: true });
     assert.deepEqual(
-      requests.map(({ line, json }) => [line, json]),
+      requests.filter(({ json }) => json).map(({ line, json }) => [line, json]),
       [
         [`POST /jobs/${JOB}/stop`, { triggerId: TRIGGER, drain: false }],
         [`POST /jobs/${JOB}/savepoints`, { triggerId: TRIGGER, 'cancel-job': false }],

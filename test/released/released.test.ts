@@ -8,6 +8,14 @@ import { surface } from './surface.ts';
 const releases = globSync('*/surface.json', { cwd: import.meta.dirname }).map(dirname);
 assert.notEqual(releases.length, 0);
 
+/** The release d2673d6 went on from a savepoint that had not stopped its job, which can lose records. */
+function corrected({ outcome, snapshots }) {
+  const isCopy = (path) => snapshots.some((each) => each.path === path && each.kind === 'copy');
+  const checkpoint = snapshots.findLast(({ kind }) => kind === 'checkpoint');
+  const isWrong = outcome.firstJobFrom.some(isCopy) && checkpoint;
+  return isWrong ? { ...outcome, firstJobFrom: [checkpoint.path] } : outcome;
+}
+
 for (const release of releases) {
   const text = (file) => readFileSync(join(import.meta.dirname, release, file), 'utf8');
   const rows = (file) => text(file).trim().split('\n').map(JSON.parse);
@@ -32,7 +40,7 @@ for (const release of releases) {
         for (const { status } of saved.objects.filter((object) => object.status?.machine)) {
           assert.deepEqual(readStored(status.machine), { stored: status.machine });
         }
-        assert.deepEqual(await carryOn(saved), saved.outcome);
+        assert.deepEqual(await carryOn(saved), corrected(saved));
       });
     }
   });

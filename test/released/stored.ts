@@ -7,7 +7,7 @@ const isStored = ({ kind }) => kind.startsWith('Flink') || kind === 'ControllerR
 
 /** The resources, their revisions and the state store. A later world has uids of its own, so these are set apart. */
 export function save(stage, dialect) {
-  const snapshots = [...stage.store.snapshots.values()].map(({ job: _, ...snapshot }) => snapshot);
+  const snapshots = [...stage.store.snapshots.values()].map((snapshot) => ({ ...snapshot, job: undefined }));
   const saved = { dialect, at: stage.time.now, objects: stage.api.all().filter(isStored), snapshots };
   return JSON.parse(JSON.stringify(saved).replaceAll('uid-', 'saved-'));
 }

@@ -79,5 +79,5 @@ export function surface() {
     metrics: metricSurface(),
     conditionsAndReasons: [...phases, ...quoted(/^([A-Z][a-z]+){2,}$/), ...quoted(oneWordReasons)],
   };
-  return Object.fromEntries(Object.entries(parts).map(([part, names]) => [part, [...new Set(names)].sort()]));
+  return Object.fromEntries(Object.entries(parts).map(([part, names]) => [part, [...new Set<string>(names)].sort()]));
 }

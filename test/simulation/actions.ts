@@ -163,12 +163,20 @@ const clusterFaults = {
   },
 };
 
+function fromOutside(stage: Stage, age: Age) {
+  const job = aged(stage.activeJobs, age);
+  if (job) job.endedFromOutside = true;
+  return job;
+}
+
 const jobFaults = {
   failJob: (stage: Stage, age: Age, how: 'once' | 'forGood') =>
     aged(stage.activeJobs, age)?.fail('A record was poisoned', { forGood: how === 'forGood' }),
   /** Somebody ends the job in Flink's own UI. */
-  cancelJob: (stage: Stage, age: Age) => aged(stage.activeJobs, age)?.cancel(),
-  stopJob: (stage: Stage, age: Age) => aged(stage.activeJobs, age)?.takeSavepoint(true, () => {}),
+  cancelJob: (stage: Stage, age: Age) => fromOutside(stage, age)?.cancel(),
+  stopJob: (stage: Stage, age: Age) => fromOutside(stage, age)?.takeSavepoint(true, () => {}),
+  saveJob: (stage: Stage, age: Age) => aged(stage.activeJobs, age)?.takeSavepoint(false, () => {}),
+  oldFlink: (stage: Stage) => void (stage.store.isOfOldFlink = true),
   checkpoint: (stage: Stage, age: Age) => aged(stage.activeJobs, age)?.completeCheckpoint(),
   loseState(stage: Stage) {
     for (const snapshot of stage.store.snapshots.values()) if (snapshot.job) stage.store.remove(snapshot);
@@ -189,6 +197,7 @@ export function isFault([action]: Action): boolean {
 
 export function perform(stage: Stage, action: Action): void {
   const [verb, ...rest] = action;
+  stage.actions.push({ action, at: stage.time.now });
   if (stage.time.trace)
     stage.time.note(isFault(action) ? 'FAULT' : 'USER', `${verb} ${JSON.stringify(rest).slice(1, -1)}`);
   (actions[verb] as (stage: Stage, ...rest: unknown[]) => void)(stage, ...rest);

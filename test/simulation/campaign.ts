@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
 import type { Outcome } from './oracles/ending.ts';
+import { type Exception, exceptions } from './oracles/exceptions.ts';
 import { play } from './play.ts';
 import { randomStory } from './random-story.ts';
 import { explain, shrink } from './shrink.ts';
@@ -24,6 +25,8 @@ export interface Failure {
 export interface Campaign {
   /** Where each sound run came to rest, before the user did anything about it. */
   outcomes: Outcome[];
+  /** Each once for every sound run that needed it. */
+  exceptions: Exception[];
   failures: Failure[];
 }
 
@@ -38,17 +41,24 @@ export async function campaign({ threads = Math.min(availableParallelism(), 8), 
   });
   const results = await Promise.all(shares);
   const failures = results.flatMap((result) => result.failures).sort((a, b) => a.seed - b.seed);
-  return { outcomes: results.flatMap((result) => result.outcomes), failures };
+  return {
+    outcomes: results.flatMap((result) => result.outcomes),
+    exceptions: results.flatMap((result) => result.exceptions),
+    failures,
+  };
 }
 
 async function playShare({ seed: first, runs, keepGoing, threads, offset }: Required<Plan> & { offset: number }) {
-  const result: Campaign = { outcomes: [], failures: [] };
+  const result: Campaign = { outcomes: [], exceptions: [], failures: [] };
   for (let seed = first + offset; seed < first + runs && (keepGoing || result.failures.length === 0); seed += threads) {
-    const { violation, outcomes } = await play(randomStory(seed)).catch((cause: unknown) => {
+    const { violation, outcomes, stage } = await play(randomStory(seed)).catch((cause: unknown) => {
       throw new Error(`The simulation itself failed on seed ${seed}`, { cause });
     });
     if (violation) result.failures.push({ seed, promise: violation.promise, message: violation.message });
-    else result.outcomes.push(outcomes[0]!);
+    else {
+      result.outcomes.push(outcomes[0]!);
+      result.exceptions.push(...stage.exceptions);
+    }
   }
   return result;
 }
@@ -58,9 +68,14 @@ export async function describeFailure({ seed, promise }: Failure): Promise<strin
   return `Seed ${seed} breaks ${promise}. Repeat it with: npm run simulate -- --runs 1 --seed ${seed}\n${trace}`;
 }
 
-export function describeOutcomes({ outcomes }: Campaign): string {
-  const rows = [...Map.groupBy(outcomes, (outcome) => outcome)].sort(([, a], [, b]) => b.length - a.length);
-  return rows.map(([outcome, { length }]) => `${String(length).padStart(8)}  ${outcome}`).join('\n');
+export function describeOutcomes({ outcomes, exceptions: used }: Campaign): string {
+  const row = (count: number, text: string): string => `${String(count).padStart(8)}  ${text}`;
+  const ends = [...Map.groupBy(outcomes, (outcome) => outcome)].sort(([, a], [, b]) => b.length - a.length);
+  return [
+    ...ends.map(([outcome, { length }]) => row(length, outcome)),
+    'Runs that needed an exception:',
+    ...Object.entries(exceptions).map(([name, text]) => row(used.filter((each) => each === name).length, text)),
+  ].join('\n');
 }
 
 if (!isMainThread) parentPort!.postMessage(await playShare(workerData));

@@ -158,6 +158,8 @@ export const fields: Record<string, Field> = {
   deploymentMode: two('BlueGreen', 'Dual', { shownBy: release }),
   ...under('blueGreen', blueGreenFields),
   preflight: two(false, true, { shownBy: [['release', 'missingJar']] }),
+  toleratedFailures: two(0, 5, { shownBy: releaseWith('passingFailures') }),
+  restoreTimeoutSeconds: two(5, 5000, { shownBy: releaseWith('slowRestores') }),
   rehearsal: two(false, true, { shownBy: releaseWith('readOnlyStore') }),
   restartPolicy: two('Never', 'OnFailure', { shownBy: [['failJob', 'newest', 'forGood']] }),
   deleteMode: two('ForceCancel', 'None', { shownBy: [['delete']] }),

@@ -152,7 +152,10 @@ export class Operator {
       released() {},
       savepointTaken() {},
       jobWasDown() {},
-      passed: ({ name, tookMs }) => this.#endPass(name.name, this.#world.time.now - tookMs),
+      passed: ({ name, tookMs }) => {
+        this.#world.events.emit('passed', tookMs);
+        this.#endPass(name.name, this.#world.time.now - tookMs);
+      },
     };
   }
 

@@ -7,11 +7,13 @@ import { watchDeletion } from './oracles/deletion.ts';
 import { watchDowntime } from './oracles/downtime.ts';
 import { type Ending, endingOf, type Outcome } from './oracles/ending.ts';
 import { faultOfHost, faultOfObjects, faultOfSnapshots } from './oracles/leftovers.ts';
-import { watchPruning } from './oracles/pruning.ts';
+import { watchIntent, watchPasses } from './oracles/process.ts';
+import { watchDiscards, watchPruning } from './oracles/pruning.ts';
 import { Quiet } from './oracles/quiet.ts';
 import { SpecHistory } from './oracles/spec-history.ts';
 import { StateOracle } from './oracles/state.ts';
 import { judgeStatus, watchStatus } from './oracles/status.ts';
+import { watchVerdicts } from './oracles/verdict.ts';
 import { conditionOf, type Resource, Stage, Violation } from './stage.ts';
 
 /** Milliseconds to wait, a state of the machine to wait for (`*` is the next one, whichever it is), or an action. */
@@ -66,6 +68,10 @@ export async function play(story: Story, { trace, kind, prepare }: PlayOptions =
   watchStatus(stage);
   watchClusters(stage);
   watchPruning(stage);
+  watchDiscards(stage, specs);
+  watchVerdicts(stage);
+  watchIntent(stage);
+  watchPasses(stage);
   watchDeletion(stage, specs);
   if (trace) narrate(stage);
   try {
@@ -102,7 +108,7 @@ async function followAdvice({ stage, outcomes }: Result, oracles: Oracles): Prom
   for (let last: Action | undefined; ;) {
     const { outcome, remedy } = await settle(stage, oracles);
     outcomes.push(outcome);
-    if (!remedy || (remedy[0] === 'edit' && !stage.canSay(remedy[1]))) return;
+    if (!remedy || stage.excuses('adviceNotSayable', remedy[0] === 'edit' && !stage.canSay(remedy[1]))) return;
     if (JSON.stringify(remedy) === JSON.stringify(last) || outcomes.length > mostRemedies) {
       const said = conditionOf(stage.resource, 'Degraded')?.message;
       throw new Violation('P5', `with no fault left, ${JSON.stringify(remedy)} does not help against "${said}"`);

@@ -46,6 +46,8 @@ const policies: Weighted<object> = [
   [1, (random) => ({ savepointDisabled: random.chance(0.7) })],
   [1, (random) => ({ fallbackWithoutState: random.chance(0.7) })],
   [1, () => ({ allowNonRestoredState: true })],
+  [0.5, (random) => ({ toleratedFailures: random.pick([0, 4]) })],
+  [0.5, () => ({ restoreTimeoutSeconds: 30 })],
   [1, () => ({ maxCheckpointRestoreAgeSeconds: 1 })],
   [1, () => ({ savepointPath: broughtSavepoint })],
 ];
@@ -95,6 +97,7 @@ const faults: Weighted<Action> = [
   [3, (random) => ['failJob', age(random), random.pick(['once', 'forGood'] as const)]],
   [1, (random) => ['cancelJob', age(random)]],
   [0.5, (random) => ['stopJob', age(random)]],
+  [1, (random) => ['saveJob', age(random)]],
   [0.5, () => ['loseState']],
 ];
 
@@ -124,6 +127,7 @@ const commonSettings: Record<string, number> = {
   adaptive: 0.1,
   rareCheckpoints: 0.15,
   noRestarts: 0.1,
+  claimed: 0.08,
 };
 
 const otherDialects = (Object.keys(dialects) as DialectName[]).filter((each) => each !== 'application');
@@ -145,7 +149,7 @@ const mishap = (random: Random): Action => random.weighted(random.chance(0.7) ? 
 /** A directed story reaches a corner that chance seldom does, and a few mishaps explore around it. */
 function variation(random: Random): Pick<Story, 'spec' | 'steps'> {
   const { spec, steps: directed } = random.pick(
-    directedStories.filter(({ dialect, maxReleases }) => !dialect && !maxReleases),
+    directedStories.filter(({ dialect, maxReleases, fixed }) => !dialect && !maxReleases && !fixed),
   );
   const steps = [...directed];
   for (let count = random.between(1, 3); count > 0; count--) {

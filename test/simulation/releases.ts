@@ -1,5 +1,5 @@
 import type { Spec } from '../../src/apis/flinkapplication/spec.ts';
-import { ledger, runMain } from './model/program.ts';
+import { cannotSnapshot, claimKey, ledger, runMain } from './model/program.ts';
 
 export const name = 'app';
 export const namespace = 'sim';
@@ -31,6 +31,7 @@ export const releases = {
   missingClass: { entryClass: 'ledger.Other' },
   failingMain: { programArgs: '--fail-in-main' },
   failingJob: { programArgs: '--fail-on-first-record' },
+  unsavableJob: { programArgs: '--fail-snapshots' },
   otherState: { programArgs: '--state-uid other' },
   invalid: { parallelism: 0 },
 } satisfies Record<string, Partial<Spec>>;
@@ -50,6 +51,7 @@ export const settings = {
   rareCheckpoints: { 'execution.checkpointing.interval': '30s' },
   noCheckpoints: { 'execution.checkpointing.interval': null },
   unretained: { 'execution.checkpointing.externalized-checkpoint-retention': 'NO_EXTERNALIZED_CHECKPOINTS' },
+  claimed: { [claimKey]: 'CLAIM' },
   noRestarts: { 'restart-strategy.type': 'none' },
   noCheckpointDirectory: { 'execution.checkpointing.dir': null },
   noSavepointDirectory: { 'execution.checkpointing.savepoint-dir': null },
@@ -72,5 +74,5 @@ export function flawOf(
   if (spec.image.endsWith(':crashing')) return { shownBy: 'pods', cause: /exited with code/ };
   const verdict = runMain({ jar: spec.jarName ?? spec.jarURI!, entryClass: spec.entryClass ?? '', args });
   if (!verdict.accepted) return { shownBy: 'plan', cause: new RegExp(verdict.message) };
-  return args.includes('--fail-on-first-record') ? { shownBy: 'nothing', cause: /told to fail/ } : undefined;
+  return cannotSnapshot({ args }) ? { shownBy: 'nothing', cause: /told to fail/ } : undefined;
 }

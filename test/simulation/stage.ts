@@ -3,6 +3,7 @@ import type { Spec } from '../../src/apis/flinkapplication/spec.ts';
 import type { Status } from '../../src/apis/flinkapplication/status-schema.ts';
 import type { KubeObject } from '../../src/kube/api.ts';
 import { canonical } from '../../src/workload/json.ts';
+import type { Action } from './actions.ts';
 import type { Dialect } from './dialects/dialect.ts';
 import { asApplication } from './dialects/view.ts';
 import { mergePatch, overTheWire } from './model/api-server.ts';
@@ -10,6 +11,7 @@ import type { Job } from './model/job.ts';
 import { Random } from './model/random.ts';
 import { World } from './model/world.ts';
 import { Operator } from './operator.ts';
+import type { Exception } from './oracles/exceptions.ts';
 import { baseSpec, broughtSavepoint, name, namespace } from './releases.ts';
 
 export interface Resource extends KubeObject {
@@ -41,8 +43,11 @@ export class Stage extends World {
   readonly specs: Spec[] = [];
   releases = 0;
   violation: Violation | undefined;
-  /** An edit ended a rollback's wait for the state store. */
-  rollbackWasGivenUp = false;
+  /** The exceptions that this run needed. */
+  readonly exceptions = new Set<Exception>();
+  /** All that users and faults have done. */
+  readonly actions: { action: Action; at: number }[] = [];
+  #curedAt = -Infinity;
   /** How often an operator died at an act. */
   deaths = 0;
   /** Each ends a fault that is still going on. */
@@ -57,7 +62,6 @@ export class Stage extends World {
   constructor(seed: number, { dialect, ...options }: { timerGrainMs: number; dialect: Dialect; maxReleases?: number }) {
     super(seed);
     this.dialect = dialect;
-    this.events.on('announced', (_, { reason }) => (this.rollbackWasGivenUp ||= reason === 'RollbackFailed'));
     const kinds = [dialect.kind, ...(dialect.host ? [dialect.host.kind] : [])];
     this.#operatorOptions = { ...options, kinds, random: new Random(seed, 3) };
     // The operator's patience is shorter here, and must outlast this as it does by default.
@@ -115,6 +119,17 @@ export class Stage extends World {
     this.time.note('VIOLATION', this.violation.message);
   }
 
+  /** Passes the answer through, and counts the exception if it applies. */
+  excuses(exception: Exception, applies: unknown): boolean {
+    if (applies) this.exceptions.add(exception);
+    return Boolean(applies);
+  }
+
+  /** Some fault that lasts a while was going on at that time or later. */
+  hadFaultSince(time: number): boolean {
+    return this.#cures.size > 0 || this.#curedAt >= time;
+  }
+
   /** Lets time pass, and throws as soon as a promise is broken. */
   async pass(ms: number, done?: () => boolean): Promise<boolean> {
     const result = await this.time.run(ms, () => this.violation !== undefined || (done?.() ?? false));
@@ -168,7 +183,9 @@ export class Stage extends World {
   /** Ends a fault after `ms`, or when all faults end. */
   cureAfter(ms: number, cure: () => void): void {
     const once = (): void => {
-      if (this.#cures.delete(once)) cure();
+      if (!this.#cures.delete(once)) return;
+      this.#curedAt = this.time.now;
+      cure();
     };
     this.#cures.add(once);
     this.time.after(ms, once);

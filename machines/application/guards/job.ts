@@ -1,34 +1,10 @@
+import { isLost, neverArrived } from '../absence.ts';
 import { testimony } from '../remains.ts';
-import { hostDied, type JobView, launchMs, ofOpenJob, type Situation } from '../situation.ts';
+import { pendingRestore } from '../restore.ts';
+import { hostDied, type JobView, ofOpenJob, openJobView, type Situation, type Subject } from '../situation.ts';
 
 export function deadlinePassed({ memory, now }: Situation): boolean {
   return memory.deadline !== undefined && now >= memory.deadline;
-}
-
-function missingTooLong({ job }: JobView, { now, limits }: Situation): boolean {
-  return job.missingSince !== undefined && now - job.missingSince >= limits.patienceMs;
-}
-
-/** Silence alone is never loss: it takes a JobManager that died, or one that denies a job that it had. */
-function isLost(view: JobView, situation: Situation): boolean {
-  const { version, job, facts, listing } = view;
-  if (listing) return false;
-  const denied = facts.listing === 'absent' && job.accepted === true;
-  if (!version.highlyAvailable) return denied || hostDied(view);
-  return (denied || (!job.accepted && hostDied(view))) && missingTooLong(view, situation);
-}
-
-function neverArrived(view: JobView, situation: Situation): boolean {
-  const { version, job, facts, listing } = view;
-  if (listing || job.accepted) return false;
-  const overdue = situation.now - job.submittedAt >= launchMs(version, situation.limits);
-  return job.refused || (facts.listing === 'absent' && overdue);
-}
-
-/** Where pods start the job, their trouble is its own. */
-function podsFailIt({ version: { launch }, listing, cluster }: JobView): boolean {
-  const dependsOnPods = launch === 'embedded' || launch === 'submitter';
-  return dependsOnPods && cluster?.trouble?.definite === true && listing?.steadyForMs === undefined;
 }
 
 /** It has ended, and its JobManager has said all it knows, which is not enough. */
@@ -101,41 +77,28 @@ export const podsAreGone = ofOpenJob((view, situation) =>
   view.version.launch === 'hosted' ? hasLeftItsHost(view, situation) : view.cluster?.gone,
 );
 
+/** A restore needs nothing from the store, and a version whose JobManager does not answer cannot search it. */
+function specEndsTheWait({ version }: JobView, situation: Situation): boolean {
+  const { target, policy } = situation.desired;
+  const restore = pendingRestore(situation);
+  if (restore && restore.sequence !== version.restore?.sequence) return true;
+  const isOtherRelease = target !== undefined && target.fingerprint !== version.fingerprint;
+  const hasNoWitness = !situation.observed.clusters[version.cluster]?.jobManagers.length;
+  return isOtherRelease && (policy.stateless || hasNoWitness);
+}
+
 /**
  * With no answer by the deadline the job is recorded as leaving no safe state, and the search goes on from there. That
- * would end a rollback for good, so a rollback waits on for as long as the spec is the one that failed.
+ * would end a rollback for good, so a rollback waits on.
  */
-export const searchIsOver = ofOpenJob(({ version, job, facts }, situation) => {
-  const waitsOn = version === situation.memory.candidate && version.generation === situation.desired.generation;
+export const searchIsOver = ofOpenJob((view, situation) => {
+  const { version, job, facts } = view;
+  const waitsOn = version === situation.memory.candidate && !specEndsTheWait(view, situation);
   return facts.store !== undefined || job.disposable || job.dormant || (deadlinePassed(situation) && !waitsOn);
 });
 
-/** After a checkpoint it has committed output, so it counts whatever else has happened. */
-export const jobHasCommitted = ofOpenJob(({ job }) => job.checkpoint !== undefined || job.finished);
-
-export const jobHasProvedItself = ofOpenJob(
-  ({ job, listing }, { limits }) =>
-    job.checkpoint !== undefined || job.finished || (listing?.steadyForMs ?? -1) >= limits.soakMs,
-);
-
-/** It has failed at least once, and the cause can be told. */
-export const jobHasStumbled = ofOpenJob(
-  (view, situation) =>
-    (view.facts.failures?.count ?? 0) > 0 ||
-    view.facts.checkpoints?.final ||
-    podsFailIt(view) ||
-    isLost(view, situation) ||
-    neverArrived(view, situation),
-);
-
-/** The listing shows trouble seconds before Flink's cached answers give its cause. */
-export const jobLooksUnwell = ofOpenJob(
-  ({ listing }) => listing && (listing.end !== undefined || ['FAILING', 'RESTARTING'].includes(listing.state)),
-);
-
-/** The job's state is looked at first: an operator that was away must not fail a job that runs. */
-export const jobIsOverdue = ofOpenJob(
-  (view, situation) =>
-    deadlinePassed(situation) &&
-    (view.listing ? view.listing.steadyForMs === undefined : missingTooLong(view, situation)),
-);
+/** Flink would delete the only state that there is, the one that the job started from, if we ended it now. */
+export function endWouldDeleteState(situation: Situation, subject: Subject): boolean {
+  const job = openJobView(situation, subject)?.job;
+  return job?.claimed === 'unretained' && !job.checkpoint && !jobIsDown(situation, subject);
+}

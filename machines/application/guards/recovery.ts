@@ -2,7 +2,7 @@ import type { Side } from '../../vocabulary/memory.ts';
 import { ailment } from '../ailment.ts';
 import { wayOutOfBlock } from '../block.ts';
 import { backoff, clusterOf, sharesCluster, type Situation } from '../situation.ts';
-import { jobHasProvedItself, jobHasStumbled, jobIsOverdue } from './job.ts';
+import { jobHasProvedItself, startHasFailed } from './proof.ts';
 import { suspensionIsAsked } from './suspension.ts';
 
 export function clusterIsReady(situation: Situation, side: Side): boolean {
@@ -68,5 +68,5 @@ export function liveVersionProvedItselfLate(situation: Situation): boolean {
 
 /** From here Flink's own restarts and the rules for a job at rest take over. */
 export function restartWentWrong(situation: Situation): boolean {
-  return jobHasStumbled(situation, 'live') || jobIsOverdue(situation, 'live');
+  return startHasFailed(situation, 'live');
 }

@@ -2,7 +2,8 @@ import type { Version } from '../../vocabulary/memory.ts';
 import { gateReports } from '../gates.ts';
 import { pendingRestore } from '../restore.ts';
 import { clusterOf, failedCheck, openJobOf, openJobView, sharesCluster, type Situation } from '../situation.ts';
-import { deadlinePassed, jobHasStumbled, jobIsOverdue, jobLooksUnwell } from './job.ts';
+import { deadlinePassed, endWouldDeleteState } from './job.ts';
+import { jobHasEnded, restoreIsLong, startHasFailed } from './proof.ts';
 import { clusterIsReady, restartIsWanted, stateIsUnsafe } from './recovery.ts';
 import { jobEndedOtherwise } from './savepoint.ts';
 import { suspensionIsAsked } from './suspension.ts';
@@ -168,7 +169,8 @@ export function candidateOverlaps({ memory }: Situation): boolean {
 }
 
 function candidateIsFailing(situation: Situation): boolean {
-  return jobHasStumbled(situation, 'candidate') || jobIsOverdue(situation, 'candidate');
+  const isInTheWay = restoreIsLong(situation, 'candidate') && candidateIsOutdated(situation);
+  return startHasFailed(situation, 'candidate') || isInTheWay;
 }
 
 export function overlappingCandidateIsFailing(situation: Situation): boolean {
@@ -182,15 +184,14 @@ function thereIsNoWayBack(situation: Situation): boolean {
 }
 
 export function jobFailsWithNoWayBack(situation: Situation): boolean {
+  if (endWouldDeleteState(situation, 'candidate')) return abortIsAsked(situation) || candidateIsFailing(situation);
   return thereIsNoWayBack(situation) && candidateIsFailing(situation);
 }
 
-/** The stream is down meanwhile, so the first sign of trouble is enough. */
+/** The stream is down meanwhile, so a job that has ended is not given time to say why. */
 export function replacementIsFailing(situation: Situation): boolean {
   const replaces = !thereIsNoWayBack(situation) && !candidateOverlaps(situation);
-  return (
-    abortIsAsked(situation) || candidateIsFailing(situation) || (replaces && jobLooksUnwell(situation, 'candidate'))
-  );
+  return abortIsAsked(situation) || candidateIsFailing(situation) || (replaces && jobHasEnded(situation, 'candidate'));
 }
 
 export function firstClusterIsRuledOut(situation: Situation): boolean {
@@ -207,7 +208,8 @@ export function releaseIsPending(situation: Situation): boolean {
 
 /** A restarted job need not prove itself before a release, but its tasks must run, or its savepoint would fail. */
 export function releaseMayGoOn(situation: Situation): boolean {
-  return openJobView(situation, 'live')?.listing?.steadyForMs !== undefined && releaseIsPending(situation);
+  const runs = openJobView(situation, 'live')?.listing?.steadyForMs !== undefined;
+  return (runs || restoreIsLong(situation, 'live')) && releaseIsPending(situation);
 }
 
 export function blockIsOutOfTheWay(situation: Situation): boolean {
@@ -257,7 +259,7 @@ export function promotionIsEarned(situation: Situation): boolean {
   const job = situation.memory.candidate?.job;
   const listing = job && situation.observed.jobs[job.id]?.listing;
   const runs = typeof listing === 'object' && (listing.steadyForMs !== undefined || listing.end === 'finished');
-  return situation.desired.policy.gates.autoPromote && runs && gatesPassed(situation);
+  return situation.desired.policy.gates.autoPromote && runs && !job?.secondJob && gatesPassed(situation);
 }
 
 /** A candidate may wait long for its promotion, and an outage of metrics in that time is no verdict. */

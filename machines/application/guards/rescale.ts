@@ -1,8 +1,8 @@
 import { pendingRestore } from '../restore.ts';
-import { clusterOf, openJobView, sharesCluster, type Situation } from '../situation.ts';
+import { openJobView, sharesCluster, type Situation } from '../situation.ts';
 import { deadlinePassed, jobIsActive, jobMayRun } from './job.ts';
 import { clusterIsReady } from './recovery.ts';
-import { candidateIsOutdated, candidateIsStarting, releaseIsWanted } from './release.ts';
+import { candidateIsOutdated, candidateIsStarting, candidateNeedsPlan, releaseIsWanted } from './release.ts';
 import { jobEndedOtherwise } from './savepoint.ts';
 
 export function policyKeepsCluster({ desired: { target, policy } }: Situation): boolean {
@@ -31,12 +31,15 @@ export function rescaleIsOff(situation: Situation): boolean {
   return jobToRescaleIsOver(situation) || candidateIsOutdated(situation);
 }
 
-export function clusterHasGrown(situation: Situation): boolean {
-  return clusterIsReady(situation, 'candidate');
+/** Only a plan tells whether an operator would outgrow its maximum parallelism. A cluster of a set size keeps its job's. */
+export function rescaleNeedsPlan(situation: Situation): boolean {
+  const { live, candidate } = situation.memory;
+  const jobGrows = candidate?.slots === undefined && (candidate?.parallelism ?? 0) > (live?.parallelism ?? 0);
+  return jobGrows && candidateNeedsPlan(situation);
 }
 
-export function clusterCannotGrow(situation: Situation): boolean {
-  return clusterOf(situation, 'candidate')?.trouble?.definite === true || deadlinePassed(situation);
+export function clusterHasGrown(situation: Situation): boolean {
+  return clusterIsReady(situation, 'candidate') && !rescaleNeedsPlan(situation);
 }
 
 /** Only a plan tells which operators follow the job's parallelism, and a plan runs `main`. A cluster of a set size needs none. */

@@ -1,6 +1,7 @@
 import { testimony } from '../remains.ts';
+import { pathOf } from '../restore.ts';
 import { type JobView, ofOpenJob, openJobView, savepointOf, type Situation, type Subject } from '../situation.ts';
-import { deadlinePassed, jobIsDown, jobRanToItsEnd } from './job.ts';
+import { deadlinePassed, endWouldDeleteState, jobIsDown, jobRanToItsEnd } from './job.ts';
 
 const attemptsBeforeSettlingForCheckpoint = 3;
 
@@ -48,7 +49,10 @@ const checkpointMayStandIn = ofOpenJob((view, { desired, now }) => {
 });
 
 export function savepointFailedButCheckpointServes(situation: Situation): boolean {
-  return savepointFailed(situation, 'live') && checkpointMayStandIn(situation, 'live');
+  const { live, candidate } = situation.memory;
+  const startsElsewhere = candidate?.restore !== undefined && candidate.restore.path !== pathOf(live?.job?.from);
+  const losesState = endWouldDeleteState(situation, 'live') && !startsElsewhere;
+  return savepointFailed(situation, 'live') && checkpointMayStandIn(situation, 'live') && !losesState;
 }
 
 export function savepointFailedButEmptyIsAllowed(situation: Situation): boolean {
@@ -87,18 +91,35 @@ export function savepointFailedOnBrokenJob(situation: Situation): boolean {
   return broken && savepointFailed(situation, 'live');
 }
 
+/** The live job may have failed over to a checkpoint from before its savepoint, and so have aborted what that holds. */
+function savepointIsAbandoned(situation: Situation): boolean {
+  const { checkpoints, failures } = openJobView(situation, 'live')?.facts ?? {};
+  const restartedAt = Math.max(checkpoints?.restoredFrom?.at ?? 0, failures?.lastAt ?? 0);
+  const { path, at = Infinity } = checkpoints?.latestSavepoint ?? {};
+  return path === pathOf(situation.memory.candidate?.resume) && restartedAt >= at;
+}
+
+/** A live job that fails after every savepoint must not hold the release for ever. */
+export function savepointNeedsRetaking(situation: Situation): boolean {
+  const { memory, now, limits } = situation;
+  const isInTime = now - (memory.candidate?.createdAt ?? now) < limits.clusterStartMs + limits.commitMs;
+  const runs = openJobView(situation, 'live')?.listing?.steadyForMs !== undefined;
+  return isInTime && runs && savepointIsAbandoned(situation);
+}
+
 /** Only a later checkpoint commits what the savepoint holds; until then both jobs would try to. */
 export function savepointIsCommitted(situation: Situation): boolean {
   const checkpoints = openJobView(situation, 'live')?.facts.checkpoints;
   const point = situation.memory.candidate?.resume;
   if (!checkpoints || point?.kind !== 'savepoint') return false;
   const { periodic, latest, latestSavepoint } = checkpoints;
-  return !periodic || (latestSavepoint?.path === point.path && (latest?.id ?? -1) > latestSavepoint.id);
+  const isFollowed = latestSavepoint?.path === point.path && (latest?.id ?? -1) > latestSavepoint.id;
+  return !periodic || (isFollowed && !savepointIsAbandoned(situation));
 }
 
 export function savepointIsHopelessButCheckpointServes(situation: Situation, subject: Subject): boolean {
   const view = openJobView(situation, subject);
-  if (!view || !savepointFailed(situation, subject)) return false;
+  if (!view || !savepointFailed(situation, subject) || endWouldDeleteState(situation, subject)) return false;
   const nothingToLose = view.job.checkpoint
     ? view.job.checkpoint.path !== undefined
     : !view.version.proven || restsOnItsStart(view);

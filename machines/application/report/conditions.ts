@@ -1,10 +1,10 @@
 import { heldDeletion } from '../../session/deletion.ts';
 import type { Cause } from '../../vocabulary/observed.ts';
 import type { Condition } from '../../vocabulary/report.ts';
-import { abortCause, jobFault, launchFault, savepointFault } from '../causes.ts';
-import { jobIsDown } from '../guards/job.ts';
+import { abortCause, claimFault, jobFault, launchFault, savepointFault, secondJobFault } from '../causes.ts';
+import { endWouldDeleteState, jobIsDown } from '../guards/job.ts';
 import { specHasFailed, specIsLive } from '../guards/release.ts';
-import { clusterOf, jobView, openJobView, type Situation } from '../situation.ts';
+import { clusterOf, jobView, openJobView, sides, type Situation } from '../situation.ts';
 import type { Step } from '../steps.ts';
 import { jobHealth } from './health.ts';
 
@@ -12,7 +12,10 @@ export function conditions(step: Step, situation: Situation): Condition[] {
   const fault =
     stopFault(step, situation) ??
     (step.phase === 'Deleting' ? heldDeletion(situation) : applicationFault(step, situation));
-  const doing = { reason: step.phase, message: step.description + savepointProgress(situation) };
+  const doing = {
+    reason: step.phase,
+    message: step.description + (savepointProgress(situation) || restoreProgress(situation)),
+  };
   const unready = fault ?? whyNotReady(step, situation) ?? (step.phase === 'Running' ? undefined : doing);
   const { warnings } = situation.desired;
   return [
@@ -34,6 +37,15 @@ function savepointProgress(situation: Situation): string {
   return saving
     ? `: ${saving.tasksDone} of ${saving.tasks} tasks have written ${Math.round(saving.bytes / 2 ** 20)} MiB`
     : '';
+}
+
+function restoreProgress(situation: Situation): string {
+  const views = sides.flatMap((side) => openJobView(situation, side) ?? []);
+  const { job, listing } = views.find((view) => view.listing?.restoringForMs !== undefined) ?? {};
+  if (!job || !listing) return '';
+  const { total, running, finished } = listing.tasks;
+  const minutes = Math.floor((situation.now - job.submittedAt) / 60_000);
+  return `: ${running + finished} of ${total} tasks have restored their state after ${minutes} min`;
 }
 
 function readiness({ memory, desired }: Situation): Cause {
@@ -64,12 +76,24 @@ function applicationFault(step: Step, situation: Situation): Cause | undefined {
   const faults = [
     blockFault(situation),
     errors === undefined ? undefined : { reason: 'InvalidSpec', message: errors },
+    secondJobOf(situation),
     releaseFault(step, situation),
+    claimedStateFault(step, situation),
     unlessAdapting(step, liveJobFault(situation)),
     podFault(step, situation),
   ].filter((fault) => fault !== undefined);
   const messages = new Set(faults.map(({ message }) => message));
   return faults[0] && { reason: faults[0].reason, message: [...messages].join('. Also: ') };
+}
+
+function secondJobOf({ memory: { live, candidate } }: Situation): Cause | undefined {
+  const job = [candidate?.job, live?.job].find((each) => each?.secondJob);
+  return job && secondJobFault(job);
+}
+
+function claimedStateFault({ phase }: Step, situation: Situation): Cause | undefined {
+  const job = situation.memory.live?.job;
+  return job && phase === 'DeployFailed' && endWouldDeleteState(situation, 'live') ? claimFault(job) : undefined;
 }
 
 /** A job adapts by restarting. */

@@ -19,7 +19,8 @@ export function jobHealth({ job, facts, listing }: JobView, now: number): Health
   if (job.end) return ({ finished: 'Green', stopped: 'Yellow' } as Record<string, Health>)[job.end.how] ?? 'Red';
   if (!listing) return job.accepted || job.refused ? 'Red' : 'Yellow';
   if (listing.end) return listing.end === 'finished' ? 'Yellow' : 'Red';
-  const failedLately = now - (facts.failures?.lastAt ?? -Infinity) < failureShadowMs;
+  const failedAt = facts.failures?.lastAt ?? -Infinity;
+  const failedLately = now - failedAt < failureShadowMs && failedAt > (job.provedAt ?? -Infinity);
   if (failedLately || ['FAILING', 'RESTARTING'].includes(listing.state)) return 'Red';
   return listing.steadyForMs === undefined ? 'Yellow' : 'Green';
 }

@@ -87,6 +87,7 @@ export const Savepointing = application.createStateConfig({
         observed: [
           ...leaveLiveJobAlone,
           { guard: 'savepointIsCommitted', target: '#Submitting', actions: 'overlap' },
+          { guard: 'savepointNeedsRetaking', target: 'copying' },
           { guard: 'deadlinePassed', target: next, actions: failRelease('uncommitted') },
           { actions: on('takeCheckpoint', 'live') },
         ],

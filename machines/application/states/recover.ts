@@ -1,5 +1,5 @@
 import { announce, application, on } from '../setup.ts';
-import { awaitSubmission, halting, launch, next, searchForSafeState, takeSafeState } from './shared.ts';
+import { awaitProof, halting, launch, next, searchForSafeState, takeSafeState } from './shared.ts';
 
 export const Recovering = application.createStateConfig({
   id: 'Recovering',
@@ -36,11 +36,11 @@ export const Recovering = application.createStateConfig({
           {
             guard: on('jobHasProvedItself', 'live'),
             target: next,
-            actions: ['markLiveDeployed', announce('recovery')],
+            actions: [on('markProved', 'live'), 'markLiveDeployed', announce('recovery')],
           },
           { guard: 'restartWentWrong', target: next },
           { guard: 'releaseMayGoOn', target: next },
-          awaitSubmission('live'),
+          ...awaitProof('live'),
         ],
       },
     },

@@ -65,6 +65,7 @@ export const DeployFailed = application.createStateConfig({
       { guard: 'abortIsAsked', actions: [on('recordFailure', 'aborted'), 'dropCandidate'] },
       { guard: 'candidateIsCleared', target: '#Submitting', actions: ['forgetFailure', announce('clearance')] },
       { guard: 'candidateNeedsPlan', actions: on('planJob', 'candidate') },
+      { guard: on('firstCheckpointIsUnasked', 'live'), actions: on('takeFirstCheckpoint', 'live') },
     ],
   },
 });

@@ -31,8 +31,13 @@ export const launch = (side: Side) =>
     announce('submission', side),
   ] as const;
 
-export const awaitSubmission = (side: Side) =>
-  ({ guard: on('jobAwaitsSubmission', side), actions: on('submitJob', side) }) as const;
+/** Helps a job that was launched towards its verdict. */
+export const awaitProof = (side: Side) =>
+  [
+    { guard: on('jobAwaitsSubmission', side), actions: on('submitJob', side) },
+    { guard: on('jobNeedsMoreTime', side), actions: on('allow', 'jobStartMs') },
+    { guard: on('firstCheckpointIsDue', side), actions: on('takeFirstCheckpoint', side) },
+  ] as const;
 
 export const takeSafeState = { guard: 'safeStateTurnedUp', actions: 'liftBlock' } as const;
 export const searchForSafeState = { guard: 'stateIsUnsafe', actions: on('searchStore', 'live') } as const;

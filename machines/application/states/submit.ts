@@ -1,5 +1,5 @@
 import { announce, application, on } from '../setup.ts';
-import { awaitSubmission, discarding, dismissRelease, failRelease, halting, launch, next } from './shared.ts';
+import { awaitProof, discarding, dismissRelease, failRelease, halting, launch, next } from './shared.ts';
 
 export const goLive = ['makeCandidateLive', 'markLiveDeployed', announce('deployment')] as const;
 
@@ -19,7 +19,7 @@ export const Submitting = application.createStateConfig({
       },
     },
     proving: {
-      description: 'Waiting for the new job to complete a checkpoint, run steadily or finish',
+      description: 'Waiting for the new job to complete a checkpoint, to run steadily if it takes none, or to finish',
       entry: launch('candidate'),
       on: {
         observed: [
@@ -36,11 +36,12 @@ export const Submitting = application.createStateConfig({
           },
           { guard: 'replacementIsFailing', target: '#RollingBack' },
           { guard: on('jobHasProvedItself', 'candidate'), target: 'proved' },
-          awaitSubmission('candidate'),
+          ...awaitProof('candidate'),
         ],
       },
     },
     proved: {
+      entry: on('markProved', 'candidate'),
       always: [
         { guard: 'candidateOverlaps', target: '#DualRunning', actions: announce('overlap') },
         { target: next, actions: goLive },
@@ -85,11 +86,11 @@ export const RollingBack = application.createStateConfig({
           {
             guard: on('jobHasProvedItself', 'live'),
             target: next,
-            actions: ['markLiveDeployed', announce('rollback')],
+            actions: [on('markProved', 'live'), 'markLiveDeployed', announce('rollback')],
           },
           { guard: 'restartWentWrong', target: next },
           { guard: 'releaseMayGoOn', target: next },
-          awaitSubmission('live'),
+          ...awaitProof('live'),
         ],
       },
     },

@@ -96,6 +96,12 @@ export function disposeOfUnsavableState(situation: Situation): Memory {
   });
 }
 
+export function markProved(situation: Situation, subject: Subject): Memory {
+  return changeJob(situation, subject, ({ job, facts }) => ({
+    provedAt: job.checkpoint?.at ?? facts.failures?.lastAt,
+  }));
+}
+
 export function blameCandidate(situation: Situation): Memory {
   return changeJob(situation, 'candidate', () => ({ fault: launchFault(situation) }));
 }

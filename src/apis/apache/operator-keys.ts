@@ -54,7 +54,9 @@ export const operatorKeys = {
   ),
   'job.upgrade.inplace-scaling.enabled': flag.describe('`false` makes every change of size an upgrade.'),
   'deployment.rollback.enabled': flag.describe('`false` leaves a new job that fails in place. Default `true`.'),
-  'deployment.readiness.timeout': duration.describe('How long a new cluster, and then its job, may take to start.'),
+  'deployment.readiness.timeout': duration.describe(
+    'How long a new cluster, and then its job, may take to start. If it is set, it limits a restore too.',
+  ),
   'job.restart.failed': flag.describe(
     'Restart a job that has failed for good, from its newest state. Default `false`.',
   ),
@@ -65,7 +67,7 @@ export const operatorKeys = {
   'cluster.health-check.restarts.window': duration.describe('That window. Default 2 min.'),
   'cluster.health-check.checkpoint-progress.enabled': flag.describe('No checkpoint within its window. Default `true`.'),
   'cluster.health-check.checkpoint-progress.window': duration.describe(
-    'That window: at least max(interval, timeout) x (tolerable failures + 2).',
+    'That window: at least max(interval, timeout) x (tolerable failures + 2), as the job itself has them. A restore does not count.',
   ),
   'jm-deployment-recovery.enabled': flag.describe('`false` leaves a job down that was lost with its JobManager.'),
   'jm-deployment.shutdown-ttl': duration.describe(

@@ -2,13 +2,16 @@ import { mostKept } from '../../../machines/savepoints/catalogue.ts';
 import type { Policy, Requests } from '../../../machines/vocabulary/desired.ts';
 import { restorePathKeys } from '../../flink/conf-folder.ts';
 import { claimKey, directory, type FlinkConfig, setting, spellings } from '../../flink/config.ts';
-import { durationMs } from '../../flink/duration.ts';
+import { lackOf, lacks } from '../../flink/features.ts';
+import { stateErrors, type StateUse, stateWarnings } from '../../flink/state-checks.ts';
+import type { FlinkVersion } from '../../flink/version.ts';
 import { compact } from '../../workload/compact.ts';
 import { isObject } from '../../workload/json.ts';
 import type { Finding, Publishing, Reading, Resource } from '../kind.ts';
 import { annotatedRequests } from '../shared/annotations.ts';
 import { at, type Findings, mendable } from '../shared/findings.ts';
 import type { Options } from '../shared/options.ts';
+import { inConfiguration } from './configuration.ts';
 import type { OperatorSettings } from './operator-keys.ts';
 import { reconciledSpec } from './recorded.ts';
 import { jobPolicyFields, type JobSpec } from './spec.ts';
@@ -60,6 +63,7 @@ export function policyOf(source: PolicySource): Pick<Reading, 'policy' | 'publis
     idleClusterMs: { finished: ttlMs, failed: ttlMs },
     health: healthOf(source),
     startMs: settings['deployment.readiness.timeout'],
+    restoreMs: options.restoreMs ?? settings['deployment.readiness.timeout'],
     savepoints: { native: false },
   };
   return withSnapshots(policy, source);
@@ -76,17 +80,14 @@ function maxCheckpointAgeMs({ job, settings }: PolicySource): number {
   return settings['job.upgrade.last-state.max.allowed.checkpoint.age'] ?? Infinity;
 }
 
-function healthOf({ config, settings }: PolicySource): Policy['health'] {
+function healthOf({ settings }: PolicySource): Policy['health'] {
   if (!settings['cluster.health-check.enabled']) return undefined;
-  const ms = (name: string): number | undefined => durationMs(config[`execution.checkpointing.${name}`] ?? '');
-  const tolerated = Number(config['execution.checkpointing.tolerable-failed-checkpoints']) || 0;
-  const leastMs = Math.max(ms('interval') ?? 0, ms('timeout') ?? 600_000) * (tolerated + 2);
   const watchesCheckpoints = settings['cluster.health-check.checkpoint-progress.enabled'] ?? true;
   return {
     maxRestarts: settings['cluster.health-check.restarts.threshold'] ?? 64,
     windowMs: settings['cluster.health-check.restarts.window'] ?? 120_000,
     checkpointWindowMs: watchesCheckpoints
-      ? Math.max(leastMs, settings['cluster.health-check.checkpoint-progress.window'] ?? 0)
+      ? (settings['cluster.health-check.checkpoint-progress.window'] ?? 0)
       : undefined,
   };
 }
@@ -103,6 +104,7 @@ function withSnapshots(
   const savepoints = {
     native,
     published,
+    claimed: claimKey(config) !== undefined,
     directory: directory(config, 'savepointDirectory'),
     dueAfter: settings['periodic.savepoint.interval']?.dueAfter,
     checkpointDueAfter: settings['periodic.checkpoint.interval']?.dueAfter,
@@ -135,8 +137,26 @@ export function requestsOf({ annotations }: Resource['metadata'], job: JobSpec):
   };
 }
 
+function stateUseOf({ job, settings }: PolicySource): StateUse {
+  const stateless = (job.upgradeMode ?? 'stateless') === 'stateless';
+  return { stateless, canonical: settings['savepoint.format.type'] === 'CANONICAL' };
+}
+
+/** What a job asks for in vain, given all the settings that it will run under. */
+export function* jobWarnings(source: PolicySource, version: FlinkVersion | undefined): Findings {
+  const { job, config, settings } = source;
+  yield* stateWarnings(config, version, stateUseOf(source)).map(inConfiguration);
+  if (!lacks(version, 'checkpointOnRequest')) return;
+  const message = `has no effect: ${lackOf('checkpointOnRequest')}`;
+  if (job.checkpointTriggerNonce !== undefined) yield at(['job', 'checkpointTriggerNonce'], message);
+  if (settings['periodic.checkpoint.interval']?.dueAfter)
+    yield inConfiguration({ key: 'kubernetes.operator.periodic.checkpoint.interval', message });
+}
+
 /** What is wrong with a job, given all the settings that it will run under. */
-export function* jobErrors({ job, config, settings }: PolicySource, resource: Resource): Findings {
+export function* jobErrors(source: PolicySource, resource: Resource): Findings {
+  const { job, config, settings } = source;
+  yield* stateErrors(config, stateUseOf(source)).map(inConfiguration).map(mendable);
   const needs = (field: string, name: 'checkpointDirectory' | 'savepointDirectory'): Finding =>
     mendable(
       at(

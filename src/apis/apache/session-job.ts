@@ -1,7 +1,17 @@
 import { z } from 'zod';
 import type { Target } from '../../../machines/vocabulary/desired.ts';
-import { directory, type FlinkConfig, retention, retentionKey, withoutOverridden } from '../../flink/config.ts';
+import {
+  directory,
+  type FlinkConfig,
+  retention,
+  retentionKey,
+  retentionUnderClaim,
+  withoutOverridden,
+} from '../../flink/config.ts';
+import { lackOf, lacks } from '../../flink/features.ts';
 import { fetchedJarName, pythonDriver, shownUri } from '../../flink/jar-uri.ts';
+import { spelt } from '../../flink/spelling.ts';
+import { type FlinkVersion, parseVersion } from '../../flink/version.ts';
 import { compact } from '../../workload/compact.ts';
 import { digest, isObject } from '../../workload/json.ts';
 import type { Finding, Host, Kind, Owner, Reading, Release, RenderOptions, Resource } from '../kind.ts';
@@ -11,14 +21,21 @@ import { aboutMode, modeAnnotation, optionsOf, restTlsFor } from '../shared/opti
 import { pinnedDefaults } from '../shared/pods.ts';
 import { addedFigures } from '../shared/status.ts';
 import { adoptionBy } from './adoption.ts';
-import { configurationErrors, configurationWarnings, flattened, forFlink, mapSetting } from './configuration.ts';
+import {
+  configurationErrors,
+  configurationWarnings,
+  flattened,
+  forFlink,
+  inConfiguration,
+  mapSetting,
+} from './configuration.ts';
 import { pinnedSchema as hostPinnedSchema, type Plan, planOf } from './deployment/pinned.ts';
 import { portsOf, usualPorts } from './deployment/settings.ts';
 import { edits, releasedJob } from './edits.ts';
 import { word } from './events.ts';
 import { deploymentType, finalizerOf, sessionJobType } from './names.ts';
 import { operatorKeyWarnings, operatorSettings } from './operator-keys.ts';
-import { jobErrors, policyOf, requestsOf, salvageJob } from './policy.ts';
+import { jobErrors, jobWarnings, policyOf, requestsOf, salvageJob } from './policy.ts';
 import { withLastNonce } from './recorded.ts';
 import { type SessionJobSpec, sessionJobSpecSchema } from './spec.ts';
 import { gistOf, jobStatusFields } from './status.ts';
@@ -101,7 +118,7 @@ function readSessionJob(resource: Resource, host: Host | undefined, render: Rend
     requests: requestsOf(metadata, source.job),
     hostAccess: cluster && { restPort: portsOf(cluster).rest, restTls: restTlsFor(cluster.config, cluster.caBundle) },
     errors,
-    warnings: [...warnings, ...operatorKeyWarnings(own), ...configurationWarnings(own)],
+    warnings: [...warnings, ...settingsWarnings(own, versionOf(host)), ...jobWarnings(source, versionOf(host))],
   };
   if (!spec || errors.length > 0) return reading;
   const pinned: Pinned = {
@@ -111,6 +128,18 @@ function readSessionJob(resource: Resource, host: Host | undefined, render: Rend
     retains: !(retentionKey in config),
   };
   return { ...reading, valid: { target: targetOf(pinned.spec), pinned } };
+}
+
+function versionOf(host: Host | undefined): FlinkVersion | undefined {
+  const { flinkVersion } = isObject(host?.resource.spec) ? host.resource.spec : {};
+  return typeof flinkVersion === 'string' ? parseVersion(flinkVersion) : undefined;
+}
+
+function* settingsWarnings(own: FlinkConfig, version: FlinkVersion | undefined): Findings {
+  yield* [...operatorKeyWarnings(own), ...configurationWarnings(own)];
+  if (!lacks(version, 'jobSettings')) return;
+  for (const key of Object.keys(forFlink(own)).filter((each) => each !== 'pipeline.name'))
+    yield inConfiguration({ key, message: lackOf('jobSettings') });
 }
 
 function clusterOf({ metadata, spec }: Resource, render: RenderOptions): Plan | undefined {
@@ -169,7 +198,12 @@ function release({ name, uid }: Owner, { spec, headers, retains }: Pinned): Rele
   const own = forFlink(flattened(spec.flinkConfiguration));
   const savepointDirectory = directory(own, 'savepointDirectory');
   // The cluster's interval would be lost to a default here, so that is left to the cluster.
-  const settings = { 'pipeline.name': name, ...(retains && retention), ...own };
+  const settings = {
+    'pipeline.name': name,
+    ...(retains && retention),
+    ...spelt(own, undefined),
+    ...retentionUnderClaim(own),
+  };
   const jar = fetchedJarName(jarURI, uid, targetOf(spec).fingerprint);
   return {
     program: {
@@ -178,6 +212,7 @@ function release({ name, uid }: Owner, { spec, headers, retains }: Pinned): Rele
       headers: mapSetting(headers),
       transient: true,
       settings,
+      optionalSettings: ['pipeline.name', ...(retains ? [retentionKey] : [])],
       entryClass,
       args,
       parallelism,

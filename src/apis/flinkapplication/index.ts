@@ -1,4 +1,4 @@
-import { directory, haLabels, toConfig } from '../../flink/config.ts';
+import { claimMode, directory, haLabels, toConfig } from '../../flink/config.ts';
 import { compact } from '../../workload/compact.ts';
 import type { Kind, Owner, Release, RenderOptions } from '../kind.ts';
 import { adoption } from './adoption/estate.ts';
@@ -34,7 +34,7 @@ function release({ name, namespace, uid }: Owner, pinned: Pinned, options: Rende
   const config = toConfig(spec.flinkConfig);
   const source = { ...pinned, owner: { name, namespace, uid }, options };
   return {
-    program: programOf(spec),
+    program: { ...programOf(spec), ...compact({ claimMode: claimMode(config) }) },
     restPort: portOf(spec, 'uiPort'),
     ...compact({
       restTls: restTlsOf(spec),

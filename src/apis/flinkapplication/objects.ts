@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import type { Colour } from '../../../machines/vocabulary/memory.ts';
-import { jvmOptionVariables } from '../../flink/config-text.ts';
+import { jvmOptionVariables, withRoleOptions } from '../../flink/config-text.ts';
 import { reporterPort } from '../../flink/reporter.ts';
 import { fromField, literal } from '../../workload/env.ts';
 import { type Role, roles } from '../../workload/labels.ts';
@@ -129,7 +129,9 @@ function environment({ owner, cluster, colour, spec }: Blueprint, role: Role): E
     fromField('HOST_IP', 'status.podIP'),
     ...(colour ? [literal('FLINK_APPLICATION_VERSION', colour)] : []),
     literal('FLINK_DEPLOYMENT_TYPE', role),
-    ...Object.entries(jvmOptionVariables(userSettings(spec), role)).map(([name, value]) => literal(name, value)),
+    ...Object.entries(jvmOptionVariables(withRoleOptions(userSettings(spec)), role)).map(([name, value]) =>
+      literal(name, value),
+    ),
   ];
 }
 

@@ -1,9 +1,15 @@
 import { claimKey, isAdaptive, setting } from '../../flink/config.ts';
+import { lackOf, lacks } from '../../flink/features.ts';
+import { stateErrors, type StateUse, stateWarnings } from '../../flink/state-checks.ts';
 import { restTlsKey } from '../../flink/tls.ts';
 import { isBefore, parseVersion } from '../../flink/version.ts';
-import { at, type Findings } from '../shared/findings.ts';
-import { userSettings } from './settings.ts';
+import { at, type Findings, mendable } from '../shared/findings.ts';
+import { inConfig, userSettings } from './settings.ts';
 import type { Spec } from './spec.ts';
+
+function stateUseOf({ savepointDisabled = false, savepoints }: Spec): StateUse {
+  return { stateless: savepointDisabled, canonical: savepoints?.format === 'Canonical' };
+}
 
 export function* policyErrors(spec: Spec): Findings {
   const config = userSettings(spec);
@@ -14,6 +20,7 @@ export function* policyErrors(spec: Spec): Findings {
       `is required, since ${tls} is on; give caBundle the JobManager's certificate or its authority's`,
     );
   }
+  yield* stateErrors(config, stateUseOf(spec)).map(inConfig).map(mendable);
   const claim = claimKey(config);
   const limit = (['maxCount', 'maxAgeSeconds'] as const).find((field) => spec.savepoints?.[field]);
   if (claim && limit) {
@@ -26,7 +33,8 @@ export function* policyErrors(spec: Spec): Findings {
 
 export function* policyWarnings(spec: Spec): Findings {
   yield* modeWarnings(spec);
-  yield* stateWarnings(spec);
+  yield* savepointWarnings(spec);
+  yield* stateWarnings(userSettings(spec), parseVersion(spec.flinkVersion), stateUseOf(spec)).map(inConfig);
   if (spec.restTLS && !restTlsKey(userSettings(spec))) {
     yield at(['restTLS'], 'has no effect; set security.ssl.rest.enabled in flinkConfig');
   }
@@ -38,6 +46,9 @@ export function* policyWarnings(spec: Spec): Findings {
 
 function* modeWarnings(spec: Spec): Findings {
   const { deploymentMode = 'Dual', blueGreen = {}, scaleMode, updateFrom } = spec;
+  const isAdaptiveInVain =
+    isAdaptive(userSettings(spec)) && lacks(parseVersion(spec.flinkVersion), 'rescaleWhileRunning');
+  if (isAdaptiveInVain && scaleMode !== 'NewCluster') yield at(['flinkVersion'], lackOf('rescaleWhileRunning'));
   if (deploymentMode !== 'BlueGreen') {
     if (Object.keys(blueGreen).length === 0) return;
     yield at(['blueGreen'], `has no effect in ${deploymentMode} mode; set deploymentMode to BlueGreen`);
@@ -57,7 +68,7 @@ function* modeWarnings(spec: Spec): Findings {
   }
 }
 
-function* stateWarnings({ savepoints = {}, flinkVersion, updateFrom, savepointDisabled }: Spec): Findings {
+function* savepointWarnings({ savepoints = {}, flinkVersion, updateFrom, savepointDisabled }: Spec): Findings {
   if (savepoints.format === 'Native' && isBefore(parseVersion(flinkVersion), 1, 15)) {
     yield at(['savepoints', 'format'], 'needs Flink 1.15, so savepoints are canonical; remove it');
   }

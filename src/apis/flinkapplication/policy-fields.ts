@@ -6,6 +6,7 @@ import { cronError, timeZoneIsKnown } from '../schedule.ts';
 import { count, dnsName, strings } from '../schema/kubernetes.ts';
 import { withRule } from '../schema/openapi.ts';
 import { blueGreen } from '../shared/gates.ts';
+import { proofFields } from '../shared/options.ts';
 import { defaults } from './defaults.ts';
 
 const restore = withRule(
@@ -40,7 +41,9 @@ const savepoints = withRule(
         .string()
         .refine(timeZoneIsKnown, 'is not a time zone; write it like Europe/Berlin')
         .describe('The time zone of the schedule. Default UTC.'),
-      format: z.enum(['Canonical', 'Native']).describe('Of every savepoint, those of updates too. Default Canonical.'),
+      format: z
+        .enum(['Canonical', 'Native'])
+        .describe('Of every savepoint, those of updates too. Default Canonical; with ForSt, always Native.'),
       maxCount: z.int().min(1).max(mostKept).describe('Delete all but this many from the store. Default: delete none.'),
       maxAgeSeconds: count.describe('Delete those that are older. Default: delete none.'),
     })
@@ -142,6 +145,8 @@ export const policyFields = {
   rehearsal: z
     .boolean()
     .describe("Warm the new cluster with a small job of the operator's, which shortens the gap. Default true."),
+  toleratedFailures: z.int().min(0).describe(proofFields.toleratedFailures),
+  restoreTimeoutSeconds: count.describe(proofFields.restoreTimeoutSeconds),
   restartPolicy: z
     .enum(['OnFailure', 'Never'])
     .describe('Whether a job that failed or was lost is restarted from its newest state. Default OnFailure.'),

@@ -40,6 +40,8 @@ export function policyOf(spec: PolicySpec): Policy {
     updateFrom: spec.updateFrom === 'Checkpoint' ? 'checkpoint' : 'savepoint',
     savepoints: savepointPolicyOf(spec.savepoints),
     ...compact({
+      toleratedFailures: spec.toleratedFailures,
+      restoreMs: inMs(spec.restoreTimeoutSeconds),
       rescale: spec.scaleMode && rescale[spec.scaleMode],
       restore: spec.restore && { sequence: spec.restore.sequence, ...compact({ path: spec.restore.savepointPath }) },
       idleClusterMs: compact({ finished: inMs(spec.clusterTTLSecondsAfterFinished) }),

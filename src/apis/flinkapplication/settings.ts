@@ -1,15 +1,17 @@
 import type { ConfigProblem } from '../../flink/config-checks.ts';
-import { configLines, sorted } from '../../flink/config-text.ts';
+import { configLines, sorted, withRoleOptions } from '../../flink/config-text.ts';
 import {
   defaultSettings,
   type FlinkConfig,
   identitySettings,
   isHighlyAvailable,
+  retentionUnderClaim,
   toConfig,
 } from '../../flink/config.ts';
 import type { RestTls } from '../../flink/jobmanager.ts';
 import { formatSize, memoryKey, sizesByHeap, smallestProcessBytes } from '../../flink/memory.ts';
 import { reporterSettings } from '../../flink/reporter.ts';
+import { speltForEntryPoint } from '../../flink/spelling.ts';
 import { restTlsKey } from '../../flink/tls.ts';
 import { parseVersion } from '../../flink/version.ts';
 import { compact } from '../../workload/compact.ts';
@@ -106,7 +108,8 @@ export function configText(spec: Spec, role: Role, cluster: { name: string; name
   const shared = sorted({
     ...defaultSettings(user, parseVersion(spec.flinkVersion), cluster.namespace),
     ...(spec.prometheusReporter && reporterSettings(parseVersion(spec.flinkVersion))),
-    ...user,
+    ...speltForEntryPoint(withRoleOptions(user), parseVersion(spec.flinkVersion)),
+    ...retentionUnderClaim(user),
     ...Object.fromEntries(Object.entries(derivedSettings(spec)).map(([key, { value }]) => [key, value])),
   });
   const own = configLines({

@@ -2,13 +2,14 @@ import type { Launching, Mode } from '../../../machines/vocabulary/desired.ts';
 import { jobIdKey, restorePathKeys, without } from '../../flink/conf-folder.ts';
 import { configErrors, type ConfigProblem } from '../../flink/config-checks.ts';
 import { isAdaptive, isReactive } from '../../flink/config.ts';
+import { stateErrors, stateWarnings } from '../../flink/state-checks.ts';
 import { isBefore, parseVersion } from '../../flink/version.ts';
 import { type Role, roles } from '../../workload/labels.ts';
 import { mainContainer } from '../../workload/pod-template.ts';
 import { parseQuantity } from '../../workload/quantity.ts';
 import type { Finding } from '../kind.ts';
 import * as k8s from '../schema/kubernetes.ts';
-import { at, type Findings } from '../shared/findings.ts';
+import { at, type Findings, mendable } from '../shared/findings.ts';
 import { aboutMode, tlsErrors } from '../shared/options.ts';
 import { userLibraries } from '../shared/pods.ts';
 import { ingressHost } from './fronts.ts';
@@ -50,7 +51,11 @@ export function* specErrors(plan: Plan, name: string, mode: Mode): Findings {
     if (!/^[\w.-]+$/.test(file) || /^(flink-conf|config)\.yaml$|^submit-job\.sh$/.test(file))
       yield at(['logConfig', file], "is no file name, or is one of the operator's; rename it");
   }
-  if (spec.job) yield* jobErrors(plan, spec.job, launch);
+  if (spec.job)
+    yield* [
+      ...jobErrors(plan, spec.job, launch),
+      ...stateErrors(config, { stateless: false }).map(inProperties).map(mendable),
+    ];
   if (mode !== 'Single' && name.length > longestPairedName) {
     yield aboutMode(
       `needs a name of at most ${longestPairedName} characters, since each cluster adds its id to it; remove it`,
@@ -147,6 +152,8 @@ const submitterFields = [
 ] as const;
 
 function* jobWarnings(plan: Plan, job: JobSpec, mode: Mode): Findings {
+  const use = { stateless: false, canonical: job.savepointFormatType === 'CANONICAL' };
+  yield* stateWarnings(plan.config, parseVersion(plan.spec.flinkVersion), use).map(inProperties);
   if (job.autoSavepointSeconds && !job.savepointsDir)
     yield at(['job', 'autoSavepointSeconds'], 'has no effect; add a savepointsDir');
   const slots = replicasOf(plan.spec) * slotsOf(plan);

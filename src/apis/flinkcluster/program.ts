@@ -1,5 +1,6 @@
 import type { Launching, Mode } from '../../../machines/vocabulary/desired.ts';
 import { jobIdKey } from '../../flink/conf-folder.ts';
+import { claimMode } from '../../flink/config.ts';
 import { fetchedJarName, pathInImage, shownUri } from '../../flink/jar-uri.ts';
 import { isBefore } from '../../flink/version.ts';
 import type { Placement, Release } from '../kind.ts';
@@ -62,6 +63,7 @@ export function programOf(plan: Plan): Pick<Release, 'program' | 'plannedOn'> {
     entryClass,
     args,
     parallelism: parallelismOf(plan),
+    claimMode: claimMode(plan.config),
     ...(mode === 'Application' && { libraries: userLibraries }),
   };
   if (mode !== 'Application' && (isPython(job) || job.classPath?.length)) return { program, plannedOn: 'nothing' };

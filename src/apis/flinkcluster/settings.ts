@@ -11,9 +11,11 @@ import {
   type FlinkConfig,
   identitySettings,
   isHighlyAvailable,
+  retentionUnderClaim,
   toConfig,
 } from '../../flink/config.ts';
 import { mebibyte } from '../../flink/memory.ts';
+import { spelt } from '../../flink/spelling.ts';
 import { isBefore } from '../../flink/version.ts';
 import { compact } from '../../workload/compact.ts';
 import { type Role, roles } from '../../workload/labels.ts';
@@ -103,7 +105,11 @@ export function clusterSettings(blueprint: Blueprint): FlinkConfig {
     }),
     ...memorySettings(blueprint),
     ...defaultSettings(config, version, owner.namespace),
-    ...without(config, (key) => restorePathKeys.includes(key) || key === jobIdKey),
+    ...spelt(
+      without(config, (key) => restorePathKeys.includes(key) || key === jobIdKey),
+      version,
+    ),
+    ...retentionUnderClaim(config),
     ...moduleAccess(config, version),
     ...fixedSettings(spec, name),
     ...(isHa && identitySettings(haName(blueprint))),

@@ -1,14 +1,27 @@
 import { z } from 'zod';
-import { modes, type Policy } from '../../../machines/vocabulary/desired.ts';
+import { defaultToleratedFailures, modes, type Policy } from '../../../machines/vocabulary/desired.ts';
 import type { FlinkConfig } from '../../flink/config.ts';
 import type { RestTls } from '../../flink/jobmanager.ts';
 import { isCertificateBundle, restTlsKey } from '../../flink/tls.ts';
+import { compact } from '../../workload/compact.ts';
 import type { Finding, Resource } from '../kind.ts';
 import { parse } from '../schema/parse.ts';
 import type { Findings } from './findings.ts';
-import { blueGreen, gatesOf } from './gates.ts';
+import { blueGreen, gatesOf, inMs } from './gates.ts';
 
 const truth = z.enum(['true', 'false']).transform((value) => value === 'true');
+
+const whole = z
+  .string()
+  .regex(/^\d{1,9}$/, 'must be a whole number, in quotes')
+  .transform(Number);
+
+/** The descriptions of two options that every kind has. */
+export const proofFields = {
+  toleratedFailures: `How often a new job, or its first checkpoint, may fail before its release does. Default ${defaultToleratedFailures}.`,
+  restoreTimeoutSeconds:
+    'How long a new job may take to restore its state before its release fails. Default: no limit.',
+};
 
 const json = z.string().transform((written, context) => {
   try {
@@ -29,6 +42,10 @@ export const optionAnnotations = {
     "`false` keeps the operator from running the job's `main` ahead of a release.",
   ),
   'flink.k8s.io/rehearsal': truth.describe('`false` turns off the rehearsal of a Dual or BlueGreen release.'),
+  'flink.k8s.io/tolerated-failures': whole.describe(proofFields.toleratedFailures),
+  'flink.k8s.io/restore-timeout-seconds': whole
+    .refine((seconds) => seconds > 0, 'must be at least 1; remove it for no limit')
+    .describe(proofFields.restoreTimeoutSeconds),
   'flink.k8s.io/rest-ca-bundle': z
     .string()
     .refine(isCertificateBundle, 'must be certificates in PEM, and no key')
@@ -39,7 +56,10 @@ export const modeAnnotation = 'flink.k8s.io/deployment-mode';
 const bundleAnnotation = 'flink.k8s.io/rest-ca-bundle';
 
 export interface Options {
-  policy: Pick<Policy, 'mode' | 'preflight' | 'rehearse' | 'gates' | 'holdReleases'>;
+  policy: Pick<
+    Policy,
+    'mode' | 'preflight' | 'rehearse' | 'gates' | 'holdReleases' | 'toleratedFailures' | 'restoreMs'
+  >;
   caBundle?: string;
   errors: Finding[];
 }
@@ -60,6 +80,10 @@ export function optionsOf({ annotations = {} }: Resource['metadata']): Options {
     rehearse: option('flink.k8s.io/rehearsal') ?? true,
     gates: gatesOf(option('flink.k8s.io/blue-green')),
     holdReleases: false,
+    ...compact({
+      toleratedFailures: option('flink.k8s.io/tolerated-failures'),
+      restoreMs: inMs(option('flink.k8s.io/restore-timeout-seconds')),
+    }),
   };
   return { policy, caBundle: option(bundleAnnotation), errors };
 }

@@ -124,7 +124,10 @@ export const lyftSettings = z.object({
     'Namespaces to watch, with commas between them',
   ),
   'operator.maxErrDuration': setting(duration, 'How long a new cluster may take to start'),
-  'operator.flinkJobVertexTimeout': setting(duration, 'How long a new job may take to start'),
+  'operator.flinkJobVertexTimeout': setting(
+    duration,
+    'How long a new job may take to start, apart from restoring its state',
+  ),
   'operator.baseBackoffDuration': setting(duration, 'First wait before a failed step is tried again'),
   'operator.maxBackoffDuration': setting(duration, 'Longest wait before a failed step is tried again'),
   'operator.ingressUrlFormat': setting(

@@ -67,6 +67,12 @@ const jobEffects = {
     start(pass, pass.scratch.job(job.id).checkpoint, async () =>
       (await reach(pass, version)).triggerCheckpoint(job.id),
     ),
+  takeFirstCheckpoint: (pass, { version, job }) => {
+    const { firstCheckpoint, steady, details } = pass.scratch.job(job.id);
+    if (steady) steady.failedCheckpoints ??= details?.facts.checkpoints?.failed;
+    return start(pass, firstCheckpoint, async () => (await reach(pass, version)).triggerCheckpoint(job.id));
+  },
+
   takeSavepoint: async (pass, target) => {
     const { id, savepoint } = target.job;
     if (savepoint) await triggerSavepoint(pass, target, pass.scratch.savepoint(id, savepoint.trigger), savepoint.stops);
@@ -94,7 +100,8 @@ function triggerSavepoint(
   savepoint.askedAt ??= pass.ports.clock.elapsed();
   return start(pass, savepoint.call, async () => {
     const { savepointTarget, savepointDirectory } = (await releaseOf(pass, version)) ?? {};
-    const directory = savepointTarget ?? (savepointDirectory ? undefined : fallback);
+    // A cluster that an earlier operator made may have the directory under a key that its Flink does not read.
+    const directory = savepointTarget ?? savepointDirectory ?? fallback;
     return (await reach(pass, version)).triggerSavepoint(job.id, savepoint.trigger, { stop, native, directory, drain });
   });
 }
@@ -113,7 +120,9 @@ async function start<Result>(pass: Pass, call: Call<Result>, send: () => Promise
 }
 
 function planJob(pass: Pass, version: Version, memory: Memory): Promise<void> {
-  return start(pass, pass.scratch.cluster(version.cluster).plan, async () => {
+  const scratch = pass.scratch.cluster(version.cluster);
+  scratch.plannedFor = version.id;
+  return start(pass, scratch.plan, async () => {
     const release = await releaseOf(pass, version);
     return release ? preflight(pass, version, release, memory.live) : specLost;
   });
@@ -149,6 +158,7 @@ async function liftGate(pass: Pass, { cluster, hosts }: Job): Promise<Verdict> {
  * from the old state although the first job may have gone further, so the pods are read past the cache.
  */
 async function submitJob(pass: Pass, { version, job }: Target): Promise<Verdict> {
+  const isFirstTry = !pass.scratch.job(job.id).lookedFor;
   const release = await releaseOf(pass, version);
   if (!release) return specLost;
   const line = await lineTo(pass, version, await listPodsIn(pass, job.cluster));
@@ -158,5 +168,6 @@ async function submitJob(pass: Pass, { version, job }: Target): Promise<Verdict>
     jobId: job.id,
     restorePath: pathOf(job.from),
     allowNonRestoredState: version.allowNonRestoredState,
+    isFirstTry,
   });
 }

@@ -1,3 +1,4 @@
+import { pathOf } from '../../../machines/application/restore.ts';
 import { openJobOf } from '../../../machines/application/situation.ts';
 import type { Version } from '../../../machines/vocabulary/memory.ts';
 import type { Release } from '../../apis/kind.ts';
@@ -21,20 +22,30 @@ export async function preflight(
   return state ? jobManager.checkState(program, state) : verdict;
 }
 
-/** With no job to protect, the submission itself is the check. */
+/** With no job to protect, the submission itself shows whether the state fits. It must only not put that state at risk. */
 async function stateToCheck(
   pass: Pass,
   candidate: Version,
   live: Version | undefined,
 ): Promise<StateCheck | undefined> {
-  const { stateless, allowNonRestoredState } = pass.reading.policy;
+  const { stateless, allowNonRestoredState, initialState, updateFrom } = pass.reading.policy;
   const job = openJobOf(live);
-  if (!live || !job || allowNonRestoredState) return undefined;
-  if (candidate.restore) return candidate.restore.path ? { path: candidate.restore.path, names: {} } : undefined;
-  if (stateless) return undefined;
+  const inherits = !stateless && (job !== undefined || pathOf(live?.resume) !== undefined);
+  const restores = candidate.restore ? Boolean(candidate.restore.path) : inherits || (!live && Boolean(initialState));
+  const check = { restores, allowNonRestoredState, names: {} };
+  if (!live || !job) return restores ? check : undefined;
+  if (!restores) return check;
+  if (candidate.restore) return { ...check, path: candidate.restore.path, asItIs: true };
+
   const { checkpointDirectory } = (await releaseOf(pass, live)) ?? {};
   const names = await reach(pass, live)
     .then((jobManager) => jobManager.vertexNames(job.id))
     .catch(() => ({}));
-  return { job: { jobId: job.id, checkpointDirectory, knownCheckpoint: job.checkpoint?.path }, names };
+  const asItIs = updateFrom === 'checkpoint' && candidate.mode !== 'BlueGreen';
+  return {
+    ...check,
+    job: { jobId: job.id, checkpointDirectory, knownCheckpoint: job.checkpoint?.path },
+    names,
+    asItIs,
+  };
 }

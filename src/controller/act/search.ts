@@ -1,9 +1,9 @@
 import { placements } from '../../../machines/application/placements.ts';
 import type { Job, Memory, Version } from '../../../machines/vocabulary/memory.ts';
 import type { StoreFinding } from '../../../machines/vocabulary/observed.ts';
-import type { StateQuery } from '../../flink/jobmanager.ts';
+import type { StateFinding, StateQuery } from '../../flink/jobmanager.ts';
 import type { Pass } from '../context.ts';
-import { lineTo } from '../observe/cluster.ts';
+import { type Line, lineTo } from '../observe/cluster.ts';
 import { releaseOf } from '../revisions.ts';
 
 /** A JobManager with an embedded job takes no jars. */
@@ -23,24 +23,40 @@ export async function witnessIsReady(pass: Pass, memory: Memory): Promise<boolea
  * Has a JobManager look in the state store for a job that is over. The best witness is one of the job's own version,
  * which has its volumes and rights. Another version's is believed only as far as it shows that it sees the same store.
  */
-export async function searchStore(pass: Pass, version: Version & { job: Job }, memory: Memory): Promise<StoreFinding> {
+async function askWitnesses(pass: Pass, version: Version & { job: Job }, memory: Memory): Promise<StoreFinding> {
   const { checkpointDirectory, savepointDirectory } = (await releaseOf(pass, version)) ?? {};
   const { id: jobId, checkpoint } = version.job;
   const query: StateQuery = { jobId, checkpointDirectory, savepointDirectory, knownCheckpoint: checkpoint?.path };
 
+  let trouble: unknown = new Error('No JobManager that sees the state store is ready');
   const own = await lineTo(pass, version);
-  if (own?.process.ready) {
-    const finding = await own.jobManager.findNewestState(query);
-    return finding.status === 'empty' ? { status: 'empty' } : finding;
-  }
+  // The version may have failed for the very want of rights that now keeps it from searching.
+  const ask = (line: Line | undefined): Promise<StateFinding | undefined> | undefined =>
+    line?.process.ready
+      ? line.jobManager.findNewestState(query).catch((error: unknown) => void (trouble = error))
+      : undefined;
+  const ownFinding = await ask(own);
+  if (ownFinding) return ownFinding.status === 'empty' ? { status: 'empty' } : ownFinding;
+
   const isFirstEver = !version.job.accepted && !version.resume && version.job.from.kind === 'empty';
   const others = checkpointDirectory ? witnesses(memory).filter((other) => other.id !== version.id) : [];
   for (const other of others) {
-    const line = await lineTo(pass, other);
-    const finding = line?.process.ready ? await line.jobManager.findNewestState(query) : undefined;
+    const finding = await ask(await lineTo(pass, other));
     if (finding?.status === 'found') return finding;
     // Before the first job of all, the store's root is not there to be seen.
     if (finding?.status === 'empty' && (finding.rootExists || isFirstEver) && !checkpoint) return { status: 'empty' };
   }
-  throw new Error('No JobManager that sees the state store is ready');
+  throw trouble;
+}
+
+/** A savepoint's name has only the first six digits of its job's id. Flink and people fix ids that share those. */
+const commonId = /^(.)\1{5}|0{8}/;
+
+export async function searchStore(pass: Pass, version: Version & { job: Job }, memory: Memory): Promise<StoreFinding> {
+  const finding = await askWitnesses(pass, version, memory);
+  if (finding.status !== 'found' || !finding.path.includes('/savepoint-')) return finding;
+  const name = finding.path.slice(finding.path.lastIndexOf('/'));
+  const ours = memory.savepoints?.kept.find(({ job, path }) => job === version.job.id && path.endsWith(name));
+  if (ours) return { ...finding, stoppedJob: ours.cause === 'Stop' };
+  return { ...finding, doubtful: commonId.test(version.job.id) };
 }

@@ -1,5 +1,5 @@
 import { openJobOf } from '../../../machines/application/situation.ts';
-import { isNeeded } from '../../../machines/savepoints/catalogue.ts';
+import { isNeeded, mayBeShared } from '../../../machines/savepoints/catalogue.ts';
 import type { Memory, Order } from '../../../machines/vocabulary/memory.ts';
 import { isRefusal } from '../../kube/api.ts';
 import { confirm, type Pass } from '../context.ts';
@@ -51,8 +51,9 @@ async function prune(pass: Pass, memory: Memory): Promise<void> {
     .filter(({ metadata }) => !metadata.deletionTimestamp);
   const desired = desiredOf(pass.resource, pass.reading);
   for (const resource of api.expired(own, publishing, clock.now())) {
-    const { path } = api.recall(resource).memory;
-    if (path && api.read(resource).desired.disposes && isNeeded({ memory, desired }, path)) continue;
+    const { path, endedAt = 0 } = api.recall(resource).memory;
+    const isInUse = path && (isNeeded({ memory, desired }, path) || mayBeShared({ memory, desired }, endedAt));
+    if (isInUse && api.read(resource).desired.disposes) continue;
     await confirm(pass);
     await kube.delete(api.type, { ...resource.metadata, uid: resource.metadata.uid ?? '' });
   }

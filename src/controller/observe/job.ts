@@ -16,13 +16,23 @@ const unknown = (): undefined => undefined;
 
 /** What is known of a job without asking anyone: the answers to calls made earlier. */
 export function recalledFacts({ scratch }: Pass, job: Job, { candidate }: Memory): JobFacts {
-  const { submit, search, rescale } = scratch.job(job.id);
+  const known = scratch.job(job.id);
+  const { submit, search, rescale } = known;
   const verdict = submit.result;
+  known.lookedFor = true;
   return {
+    secondJob: verdict?.accepted && verdict.secondJob,
+    firstCheckpoint: firstCheckpointOf(known),
     refusal: verdict?.accepted === false ? { reason: verdict.reason, message: verdict.message } : undefined,
     store: search.result,
     rescale: rescale?.version === candidate?.id ? rescale?.call.result : undefined,
   };
+}
+
+function firstCheckpointOf({ firstCheckpoint: { result }, steady, details }: JobScratch): JobFacts['firstCheckpoint'] {
+  if (result === undefined) return undefined;
+  const failed = details?.facts.checkpoints?.failed ?? 0;
+  return { possible: result, failed: failed - (steady?.failedCheckpoints ?? failed) };
 }
 
 export interface JobAnswer extends JobFacts {
@@ -47,6 +57,7 @@ export async function observeJob(
   ]);
   if (summary instanceof Error) return { silence: summary.message, savepoint };
   if (!summary) return { listing: 'absent', savepoint };
+  if (hasWaitingTasks(summary)) scratch.isBatch ??= await jobManager.isBatch(job.id).catch(unknown);
   const listing = listingOf(summary, scratch, pass.ports.clock.elapsed());
   if (calm && detailsStand(pass, scratch)) return { ...scratch.details?.facts, listing, unchanged: true };
   // The stream is down from the moment a stop takes hold, so nothing else is asked unless it is slow or fails.
@@ -71,10 +82,19 @@ export function isSteady({ state, tasks }: JobSummary): boolean {
   return state === 'RUNNING' && tasks.total > 0 && tasks.running + tasks.finished === tasks.total;
 }
 
+function hasWaitingTasks({ state, tasks: { total, running, finished, initializing = 0 } }: JobSummary): boolean {
+  return state === 'RUNNING' && running + finished > 0 && running + finished + initializing < total;
+}
+
 function listingOf(summary: JobSummary, scratch: JobScratch, now: number): Listing {
-  const { state, name, startedAt, changedAt, tasks } = summary;
-  if (!isSteady(summary)) scratch.steady = undefined;
+  const { state, name, startedAt, tasks } = summary;
+  // The tasks of a batch job start and end all the time.
+  const isAtWork = scratch.isBatch ? state === 'RUNNING' : isSteady(summary);
+  const changedAt = scratch.isBatch ? startedAt : summary.changedAt;
+  if (!isAtWork) scratch.steady = undefined;
   else if (scratch.steady?.changedAt !== changedAt) scratch.steady = { since: now, changedAt };
+  const isRestoring = !isAtWork && state === 'RUNNING' && Boolean(tasks.initializing);
+  scratch.restoringSince = isRestoring ? (scratch.restoringSince ?? now) : undefined;
   return {
     state,
     name,
@@ -82,6 +102,7 @@ function listingOf(summary: JobSummary, scratch: JobScratch, now: number): Listi
     startedAt,
     tasks,
     steadyForMs: scratch.steady && now - scratch.steady.since,
+    restoringForMs: scratch.restoringSince === undefined ? undefined : now - scratch.restoringSince,
   };
 }
 

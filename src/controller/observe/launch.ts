@@ -1,7 +1,8 @@
 // What pods tell of a job that they start: an embedded one, or one that has a submitter.
+import type { V1ContainerStateTerminated } from '@kubernetes/client-node';
 import type { Job, Version } from '../../../machines/vocabulary/memory.ts';
 import type { Cause, JobFacts } from '../../../machines/vocabulary/observed.ts';
-import { judgeLog } from '../../flink/programs.ts';
+import { judgeLog, showsSecondJob } from '../../flink/programs.ts';
 import type { KubeObject } from '../../kube/api.ts';
 import { labelOf } from '../context.ts';
 import { flinkContainer, statusOf } from './pods.ts';
@@ -42,6 +43,19 @@ const signalled = new Set([129, 130, 137, 143]);
 const fatalExit = 239;
 const usualFatalCause = 'If Flink makes the TaskManager pods, check that its service account may list and create pods';
 
+function startersOf(pods: KubeObject[], launch: Version['launch'], job: Job): KubeObject[] {
+  return launch === 'embedded' ? jobManagers(pods) : pods.filter((pod) => labelOf(pod, 'job') === job.id);
+}
+
+function exitOf(pod: KubeObject): V1ContainerStateTerminated | undefined {
+  const { state, lastState } = flinkContainer(pod) ?? {};
+  return state?.terminated ?? lastState?.terminated;
+}
+
+export function secondJobIn(pods: KubeObject[], { launch }: Version, job: Job): boolean {
+  return startersOf(pods, launch, job).some((pod) => showsSecondJob(exitOf(pod)?.message ?? ''));
+}
+
 /** Why the process that was to start the job gave up. */
 export function refusalIn(
   pods: KubeObject[],
@@ -49,10 +63,8 @@ export function refusalIn(
   job: Job,
   { args, isListed }: { args: string[]; isListed: boolean },
 ): Cause | undefined {
-  const starters = launch === 'embedded' ? jobManagers(pods) : pods.filter((pod) => labelOf(pod, 'job') === job.id);
-  for (const pod of starters) {
-    const { state, lastState } = flinkContainer(pod) ?? {};
-    const exit = state?.terminated ?? lastState?.terminated;
+  for (const pod of startersOf(pods, launch, job)) {
+    const exit = exitOf(pod);
     const subject = `pod ${pod.metadata.name}`;
     if (!exit && launch === 'submitter' && statusOf(pod).phase === 'Failed') {
       return {

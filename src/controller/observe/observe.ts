@@ -17,7 +17,7 @@ import {
   podsIn,
 } from './cluster.ts';
 import { type JobAnswer, observeJob, observeSavepoint, recalledFacts } from './job.ts';
-import { isLeavingJobManager, refusalIn, refusedState } from './launch.ts';
+import { isLeavingJobManager, refusalIn, refusedState, secondJobIn } from './launch.ts';
 
 /** Looks at every cluster and job that the machine remembers, all at once. */
 export async function observe(pass: Pass, memory: Memory): Promise<Observed> {
@@ -75,17 +75,20 @@ async function launchFacts(
     return { listing: undefined, silence: 'an earlier JobManager of its session cluster has not gone yet' };
   }
   if (job.end || (launch !== 'embedded' && launch !== 'submitter')) return {};
-  if (job.cluster !== version.cluster) {
-    // What kept the job from starting may keep every JobManager of its version from starting.
-    const message = job.refused && cluster.trouble?.definite && !known.store && cluster.trouble.message;
-    return message ? { store: { status: 'unsearchable', message } } : {};
-  }
+  if (job.cluster !== version.cluster) return hopelessSearch(job, cluster, known);
+  if (secondJobIn(pods, version, job)) return { secondJob: true };
   // A submitter's `main` can fail after the job is there.
   const isThere = typeof known.listing === 'object' ? known.listing.end !== 'failed' : job.accepted;
   if (isThere || (launch === 'submitter' && known.listing === undefined)) return {};
   const args = (await releaseOf(pass, version))?.program.args ?? [];
   const isListed = typeof known.listing === 'object';
   return { refusal: refusalIn(pods, version, job, { args, isListed }) ?? refusedState(known) };
+}
+
+/** What kept the job from starting may keep every JobManager of its version from starting. */
+function hopelessSearch(job: Job, { trouble }: ClusterFacts, known: JobFacts): JobFacts {
+  const message = job.refused && trouble?.definite && !known.store && trouble.message;
+  return message ? { store: { status: 'unsearchable', message } } : {};
 }
 
 async function askAboutJob(pass: Pass, version: Version, line: Line | undefined, calm: boolean): Promise<JobAnswer> {

@@ -1,6 +1,6 @@
 import { firstMemory } from '../../../machines/application/decide.ts';
 import { openJobOf } from '../../../machines/application/situation.ts';
-import { isNeeded } from '../../../machines/savepoints/catalogue.ts';
+import { isNeeded, mayBeShared } from '../../../machines/savepoints/catalogue.ts';
 import type { SnapshotMemory, SnapshotSituation, SnapshotState } from '../../../machines/snapshot/machine.ts';
 import type { SnapshotReading } from '../../apis/kind.ts';
 import type { JobManager } from '../../flink/jobmanager.ts';
@@ -25,13 +25,13 @@ export interface Look {
 export async function observeSnapshot(
   look: Look,
   state: SnapshotState,
-  { trigger, path }: SnapshotMemory,
+  { trigger, path, triggeredAt = 0 }: SnapshotMemory,
 ): Promise<Observed> {
   const isLeaving = look.resource.metadata.deletionTimestamp !== undefined && path !== undefined;
   return {
     job: await jobOf(look),
     progress: state === 'IN_PROGRESS' && trigger ? await progressOf(look, trigger) : undefined,
-    needed: isLeaving && isNeededByAny(look, path),
+    needed: isLeaving && (isNeededByAny(look, path) || isSharedBySubject(look, triggeredAt)),
     disposable: isLeaving && (await isDisposable(look, path)),
     disposal: isLeaving ? look.subject?.pass.scratch.disposal(path).result : undefined,
   };
@@ -63,6 +63,12 @@ async function progressOf({ desk, reading, subject }: Look, trigger: string): Pr
   const id = subject?.live?.job?.id;
   if (!id || !subject.jobManager) return undefined;
   return observeSavepoint(subject.jobManager, id, subject.pass.scratch.savepoint(id, trigger));
+}
+
+function isSharedBySubject({ subject }: Look, takenAt: number): boolean {
+  const memory = subject && storedIn(subject.pass.resource)?.memory;
+  if (!subject || !memory) return false;
+  return mayBeShared({ memory, desired: desiredOf(subject.pass.resource, subject.pass.reading) }, takenAt);
 }
 
 /** Any resource in the namespace may have been told to start from it. */

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { setting } from '../config.ts';
+import { savesOnlyNatively, setting } from '../config.ts';
 import type { JobSummary, Rehearsal, Verdict } from '../jobmanager.ts';
 import { cancelJob, findJob, hasEnded, listJobs } from '../jobs.ts';
 import { runProgram } from '../programs.ts';
@@ -19,12 +19,13 @@ const isRehearsal = ({ id }: JobSummary): boolean => id.startsWith(ID_PREFIX);
 
 /** Loads the classes that a restore needs, so that the real job does not wait for them while the stream is down. */
 export async function rehearse(rest: Rest, rehearsal: Rehearsal): Promise<Verdict> {
-  const root =
-    rehearsal.savepointDirectory ?? setting(Object.fromEntries(await readSettings(rest)), 'savepointDirectory');
+  const config = Object.fromEntries(await readSettings(rest));
+  const root = rehearsal.savepointDirectory ?? setting(config, 'savepointDirectory');
+  const native = rehearsal.native || savesOnlyNatively(setting(config, 'stateBackend'));
   const saves = root && !rehearsal.withoutSavepoint;
   const folder = saves ? `${root.replace(/\/+$/, '')}/rehearsal-${rehearsal.owner}` : undefined;
   const verdict = await withHelper(rest, async (jar) => {
-    const stage = { rest, jar, deadline: performance.now() + PATIENCE_MS, ...rehearsal };
+    const stage = { rest, jar, deadline: performance.now() + PATIENCE_MS, ...rehearsal, native };
     try {
       await endRehearsals(stage);
       return await play(stage, folder);

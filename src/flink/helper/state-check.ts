@@ -1,11 +1,14 @@
-import type { Program, StateCheck, Verdict } from '../jobmanager.ts';
+import type { Program, RefusalReason, StateCheck, Verdict } from '../jobmanager.ts';
 import { printable } from '../redact.ts';
 import { Rest } from '../rest.ts';
+import { changelogNeedsClaim } from '../state-checks.ts';
 import { callHelper } from './call.ts';
 
 const mostNamed = 5;
 
-export async function checkState(rest: Rest, program: Program, { job, path, names }: StateCheck): Promise<Verdict> {
+export async function checkState(rest: Rest, program: Program, check: StateCheck): Promise<Verdict> {
+  const { job, path, names } = check;
+  const flags = (['restores', 'asItIs', 'allowNonRestoredState'] as const).filter((flag) => check[flag]);
   const given = {
     name: program.jar,
     class: program.entryClass,
@@ -17,11 +20,45 @@ export async function checkState(rest: Rest, program: Program, { job, path, name
   };
   const parameters = [
     ...Object.entries(given),
+    ...flags.map((flag) => [flag, 'true']),
     ...program.args.map((value, index) => [`arg.${index}`, value]),
     ...Object.entries(program.settings ?? {}).map(([key, value]) => [`setting.${key}`, value]),
   ].filter((parameter): parameter is [string, string] => parameter[1] !== undefined);
   const answer = await callHelper(rest, 'check-state', parameters).catch(() => undefined);
-  if (answer?.status !== 'orphans') return { accepted: true };
+  const refusal = answer && refusals[answer.status ?? '']?.(answer, names);
+  return refusal ? { accepted: false, ...refusal } : { accepted: true };
+}
+
+type Answer = Record<string, string>;
+type Refusal = { reason: RefusalReason; message: string };
+
+const operatorIn = ({ operator = '' }: Answer): string => `"${printable(operator)}"`;
+
+/** By the status in the helper's answer. */
+const refusals: Record<string, (answer: Answer, names: StateCheck['names']) => Refusal> = {
+  orphans: missingOperators,
+  'other-maximum': (answer) => ({
+    reason: 'StateIncompatible',
+    message:
+      `The new job gives ${operatorIn(answer)} a maximum parallelism of ${Number(answer.wanted)}, and its state has ` +
+      `${Number(answer.maximum)}, which cannot change. Put pipeline.max-parallelism or setMaxParallelism back`,
+  }),
+  'above-maximum': (answer) => ({
+    reason: 'StateIncompatible',
+    message:
+      `The new job gives ${operatorIn(answer)} a parallelism of ${Number(answer.wanted)}, above its maximum of ` +
+      `${Number(answer.maximum)}, which is fixed with its state. Lower the parallelism`,
+  }),
+  'claims-unretained': () => ({
+    reason: 'StateAtRisk',
+    message:
+      'The new job claims the state that it starts from and does not retain its checkpoints, so Flink would delete ' +
+      'the only state if it failed. In main, choose RETAIN_ON_CANCELLATION or leave the retention to the operator',
+  }),
+  'changelog-unclaimed': () => ({ reason: 'ClaimModeRequired', message: `The new job ${changelogNeedsClaim}` }),
+};
+
+function missingOperators(answer: Answer, names: StateCheck['names']): Refusal {
   const orphans = Object.entries(answer).filter(([id]) => /^[0-9a-f]{32}$/.test(id));
   const described = orphans.slice(0, mostNamed).map(([id, name]) => {
     const known = name || (names[id] && `the first of "${names[id]}"`);
@@ -31,5 +68,5 @@ export async function checkState(rest: Rest, program: Program, { job, path, name
     `Cannot map checkpoint/savepoint state: the new job has no operator ${described.join(', ')}` +
     `${orphans.length > mostNamed ? ` and ${orphans.length - mostNamed} more` : ''}, for which the old job holds state. ` +
     'Give it its old uid, or set allowNonRestoredState to drop that state';
-  return { accepted: false, reason: 'StateIncompatible', message };
+  return { reason: 'StateIncompatible', message };
 }

@@ -64,6 +64,8 @@ const quiet = {
   deploymentMode: 'BlueGreen',
   blueGreen: { autoPromote: true },
   tearDownVersionHash: 'abc',
+  toleratedFailures: 0,
+  restoreTimeoutSeconds: 600,
   preflight: false,
   rehearsal: false,
   restartPolicy: 'Never',

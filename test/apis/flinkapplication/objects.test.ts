@@ -147,6 +147,8 @@ cluster.registration.error-delay: 500
 ${retention}: RETAIN_ON_CANCELLATION
 jobmanager.memory.process.size: 1677721k
 jobmanager.rpc.port: 6123
+jobstore.expiration-time: 15552000
+jobstore.max-capacity: 200
 metrics.internal.query-service.port: 50101
 query.server.port: 6124
 rest.cache.checkpoint-statistics.timeout: 100ms

@@ -46,11 +46,14 @@ export function memoised(kind: Kind, { readsStatus = true } = {}): Kind {
 }
 
 /** What the other operators' kinds can say only by annotation. */
-export function annotationsOf({ deploymentMode, blueGreen, preflight }: Spec): Record<string, string | undefined> {
+export function annotationsOf(spec: Spec): Record<string, string | undefined> {
+  const { deploymentMode, blueGreen, preflight, toleratedFailures, restoreTimeoutSeconds } = spec;
   return {
     'flink.k8s.io/deployment-mode': deploymentMode,
     'flink.k8s.io/blue-green': blueGreen && JSON.stringify(blueGreen),
     'flink.k8s.io/preflight': preflight?.toString(),
+    'flink.k8s.io/tolerated-failures': toleratedFailures?.toString(),
+    'flink.k8s.io/restore-timeout-seconds': restoreTimeoutSeconds?.toString(),
   };
 }
 

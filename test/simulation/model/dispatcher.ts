@@ -9,7 +9,7 @@ import type {
 import type { FlinkCluster } from './cluster.ts';
 import { Job } from './job.ts';
 import type { Process } from './process.ts';
-import { runMain, stateUidOf } from './program.ts';
+import { custodyOf, runMain, stateUidOf } from './program.ts';
 import type { Snapshot } from './state-store.ts';
 import type { World } from './world.ts';
 
@@ -21,6 +21,8 @@ const misfit = {
   reason: 'StateIncompatible',
   message: 'Cannot map checkpoint/savepoint state to the new program',
 } as const;
+const atRisk = { accepted: false, reason: 'StateAtRisk', message: 'it claims state that it does not retain' } as const;
+
 const misfits = (program: Program, state: Snapshot | undefined): boolean =>
   state !== undefined && state.stateUid !== stateUidOf(program);
 
@@ -98,7 +100,7 @@ export class Dispatcher {
     this.#world.jobs.push(job);
     this.#world.events.emit('started', job);
     job.schedule();
-    return verdict;
+    return program.args.includes('--second-job') ? { accepted: true, secondJob: true } : verdict;
   }
 
   listAsFailed(program: Program, { jobId }: Launch, cause: string): void {
@@ -162,12 +164,16 @@ export function jobManagerClient(world: World, send: SendToFlink): JobManager {
     failures: (id) => send('failures', (flink) => flink.cached(id, 'failures')),
     cacheLifetimeMs: () => send('config', () => cacheLifetimeMs),
     plan: (program) => send('plan', () => runMain(program), mainMs()),
-    checkState: (program, { job, path }) =>
-      send('check', () => {
+    checkState: (program, { job, path, restores, allowNonRestoredState }) =>
+      send('check', (flink) => {
+        if (troubles.has('noHelper')) return { accepted: true };
+        const { claims, retained } = custodyOf(program, { ...flink.cluster.config, ...program.settings });
+        if (restores && claims && !retained) return atRisk;
         const found = job && store.findNewest(job);
         const state = store.snapshots.get(found?.status === 'found' ? found.path : path);
-        return misfits(program, state) && !troubles.has('noHelper') ? misfit : { accepted: true };
+        return misfits(program, state) && !allowNonRestoredState ? misfit : { accepted: true };
       }),
+    isBatch: () => send('plan', () => false),
     rehearse: () =>
       send(
         'rehearse',
@@ -215,7 +221,10 @@ export function jobManagerClient(world: World, send: SendToFlink): JobManager {
       }),
     layout: (id) => send('layout', (flink) => flink.job(id).layout()),
     triggerCheckpoint: (id) =>
-      send(`checkpoint ${id}`, (flink) => void world.time.after(100, () => flink.jobs.get(id)?.completeCheckpoint())),
+      send(`checkpoint ${id}`, (flink) => {
+        if (!store.isOfOldFlink) world.time.after(100, () => flink.jobs.get(id)?.startCheckpoint());
+        return !store.isOfOldFlink;
+      }),
     cancel: (id) => send(`cancel ${id}`, (flink) => flink.jobs.get(id)?.cancel()),
     backlog: (id) =>
       send('backlog', (flink) => (flink.job(id).running ? (troubles.has('backlog') ? 5000 : 0) : undefined)),

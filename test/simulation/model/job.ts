@@ -8,7 +8,7 @@ import type {
 } from '../../../src/flink/jobmanager.ts';
 import type { FlinkCluster } from './cluster.ts';
 import type { Process } from './process.ts';
-import { argument, ledger, stateUidOf } from './program.ts';
+import { argument, cannotSnapshot, custodyOf, ledger, stateUidOf } from './program.ts';
 import { type Snapshot, spelt } from './state-store.ts';
 import type { World } from './world.ts';
 
@@ -23,6 +23,8 @@ export class Job {
   readonly startedAt: number;
   readonly periodic: boolean;
   readonly retained: boolean;
+  /** Somebody other than the operator ended it. */
+  endedFromOutside = false;
   /** `LOST` while no JobManager has it. */
   state = 'CREATED';
   /** It consumed the whole of a bounded stream. */
@@ -42,6 +44,11 @@ export class Job {
   #lastRunningAt = -Infinity;
   #orphanedUntil = 0;
   #nextId: number;
+  #restoring = false;
+  /** The state that it started from, for as long as it owns that. */
+  #claimed: Snapshot | undefined;
+  /** Its savepoints that no checkpoint has followed yet. */
+  #uncommitted: Snapshot[] = [];
   /** Rises with each change of state, which voids what was under way. */
   #attempt = 0;
   readonly #savepoints = new Map<(status: SavepointStatus) => void, { stop: boolean }>();
@@ -54,8 +61,9 @@ export class Job {
     this.from = from;
     this.startedAt = world.time.now;
     this.periodic = 'execution.checkpointing.interval' in cluster.config;
-    this.retained =
-      cluster.config['execution.checkpointing.externalized-checkpoint-retention'] === 'RETAIN_ON_CANCELLATION';
+    const { claims, retained } = custodyOf(program, cluster.config);
+    this.retained = retained;
+    this.#claimed = claims ? from : undefined;
     this.#nextId = (from?.id ?? 0) + 1;
     this.#countFromZero();
   }
@@ -74,6 +82,10 @@ export class Job {
     return this.active || (this.#world.time.now < this.#orphanedUntil && this.#workers.some(({ alive }) => alive));
   }
 
+  get restoring(): boolean {
+    return this.#restoring;
+  }
+
   get running(): boolean {
     return this.#runningSince !== undefined;
   }
@@ -88,7 +100,12 @@ export class Job {
 
   summary(): JobSummary {
     const total = this.#total;
-    const tasks = { total, running: this.running ? total : 0, finished: this.state === 'FINISHED' ? total : 0 };
+    const tasks = {
+      total,
+      running: this.running ? total : 0,
+      finished: this.state === 'FINISHED' ? total : 0,
+      initializing: this.#restoring ? total : 0,
+    };
     return { id: this.id, state: this.state, startedAt: this.startedAt, changedAt: this.#changedAt, tasks };
   }
 
@@ -99,6 +116,9 @@ export class Job {
     const path = (this.checkpoint ?? this.from)?.path;
     if (path) this.statistics.restoredFrom = { path, at: this.#world.time.now };
     if (path) this.statistics.restored++;
+    this.statistics.claimed = this.#claimed && (this.retained ? 'retained' : 'unretained');
+    // With no checkpoints a sink has no transactions to abort.
+    if (this.periodic) for (const savepoint of this.#uncommitted) savepoint.abandoned = true;
     this.#total = this.program.parallelism;
     this.#workers = [];
     this.#orphanedUntil = 0;
@@ -120,7 +140,18 @@ export class Job {
     // Flink takes any of them. The newest are those that a Deployment would remove first.
     const needed = Math.ceil(program.parallelism / Number(cluster.config['taskmanager.numberOfTaskSlots']));
     this.#workers = cluster.taskManagers.slice(-needed);
-    this.#later(this.#world.random.between(100, 700), () => this.#runTasks());
+    this.#later(this.#world.random.between(100, 700), () => this.#restore());
+  }
+
+  #restore(): void {
+    const { troubles, random } = this.#world;
+    const usualMs = troubles.has('slowRestores') ? random.between(25_000, 70_000) : 0;
+    const ms = Number(argument(this.program, '--restore-seconds') ?? 0) * 1000 || usualMs;
+    if (ms === 0 || !(this.checkpoint ?? this.from)) return this.#runTasks();
+    this.#restoring = true;
+    // Flink counts each checkpoint that it cannot start meanwhile as failed.
+    if (this.periodic) this.statistics.failed += 5;
+    this.#later(ms, () => this.#runTasks());
   }
 
   /** The adaptive scheduler restarts it from its newest checkpoint, which counts as no failure. */
@@ -161,8 +192,7 @@ export class Job {
     this.#become('LOST');
     this.#orphanedUntil =
       this.#world.time.now + this.#world.random.pick([1000, 10_000, this.#world.heartbeatTimeoutMs]);
-    if (how === 'terminated' && !this.retained && !this.cluster.highlyAvailable)
-      this.#world.store.remove(this.checkpoint);
+    if (how === 'terminated' && !this.retained && !this.cluster.highlyAvailable) this.#discardState();
   }
 
   loseTaskManager(process: Process): void {
@@ -170,11 +200,33 @@ export class Job {
     this.#later(this.#world.random.between(0, 3000), () => this.fail(`TaskManager ${process.pod.name} was lost`));
   }
 
+  /** A periodic checkpoint, or one on request. */
+  startCheckpoint(): void {
+    const { troubles, random } = this.#world;
+    if (this.statistics.inProgress || !this.running) return;
+    if (this.program.args.includes('--fail-snapshots')) {
+      this.statistics.failed++;
+      return this.fail('The snapshot was told to fail');
+    }
+    if (!troubles.has('slowCheckpoints')) return this.completeCheckpoint();
+    this.statistics.inProgress = true;
+    this.#later(random.between(10_000, 45_000), () => {
+      this.statistics.inProgress = false;
+      this.completeCheckpoint();
+    });
+  }
+
   completeCheckpoint(): void {
     const stopping = [...this.#savepoints.values()].some(({ stop }) => stop);
-    if (!this.#canSnapshot || stopping || this.#world.troubles.has('failingCheckpoints')) return;
+    if (!this.#canSnapshot || stopping) return;
+    if (this.#world.troubles.has('failingCheckpoints')) {
+      this.statistics.failed++;
+      this.statistics.lastFailure = 'Checkpoint expired before completing';
+      return;
+    }
     const directory = spelt(this.cluster.config['execution.checkpointing.dir']);
-    this.#world.store.remove(this.checkpoint);
+    this.#discardState();
+    this.#uncommitted = [];
     this.checkpoint = this.#snapshot('checkpoint', directory && `${directory}/${this.id}/chk-${this.#nextId}`);
     const { id, at, path } = this.checkpoint;
     this.statistics.latest = this.retained && path ? { id, at, path } : { id, at };
@@ -193,8 +245,9 @@ export class Job {
         return failed('Checkpoint expired before completing');
       const directory = spelt(this.cluster.config['execution.checkpointing.savepoint-dir']);
       const path = `${directory}/savepoint-${this.id.slice(0, 6)}-${this.#nextId}`;
-      const { id } = this.#snapshot(stop ? 'stop' : 'copy', path);
-      this.statistics.latestSavepoint = { id, at: time.now, path, stoppedJob: stop };
+      const savepoint = this.#snapshot(stop ? 'stop' : 'copy', path);
+      if (!stop) this.#uncommitted.push(savepoint);
+      this.statistics.latestSavepoint = { id: savepoint.id, at: time.now, path, stoppedJob: stop };
       if (stop && troubles.has('failingStops')) {
         failed('A savepoint has been created, but the job failed during stopping');
         return this.fail('The job failed during stopping', { forGood: true });
@@ -205,9 +258,7 @@ export class Job {
   }
 
   get #canSnapshot(): boolean {
-    return (
-      this.running && this.#workers.every(({ alive }) => alive) && !this.program.args.includes('--fail-on-first-record')
-    );
+    return this.running && this.#workers.every(({ alive }) => alive) && !cannotSnapshot(this.program);
   }
 
   get #position(): number {
@@ -216,20 +267,24 @@ export class Job {
   }
 
   #runTasks(): void {
-    const { time, random } = this.#world;
+    const { time, random, troubles } = this.#world;
+    this.#restoring = false;
     this.#runningSince = this.#changedAt = time.now;
     this.#base = (this.checkpoint ?? this.from)?.position ?? 0;
     this.#world.events.emit('running', this);
     if (this.program.args.includes('--fail-on-first-record')) {
       return this.#later(random.between(10, 200), () => this.fail('The first record was told to fail'));
     }
+    if (troubles.has('passingFailures') && this.failures.count < 2) {
+      return this.#later(random.between(10, 200), () => this.fail('A call timed out'));
+    }
     const last = argument(this.program, '--finish-after');
     if (last)
       this.#later((Math.max(Number(last) - this.#base, 1) / ledger.recordsPerSecond) * 1000, () => this.#finish());
     const intervalMs = Number.parseInt(this.cluster.config['execution.checkpointing.interval'] ?? '') * 1000;
     const tick = (): void => {
-      this.completeCheckpoint();
       this.#later(intervalMs, tick);
+      this.startCheckpoint();
     };
     if (this.periodic) this.#later(random.between(100, intervalMs), tick);
   }
@@ -254,13 +309,22 @@ export class Job {
   #end(state: string): void {
     this.#become(state);
     this.cluster.recoverable.delete(this);
-    if (state === 'FINISHED' || !this.retained) this.#world.store.remove(this.checkpoint);
+    const newest = this.checkpoint ?? this.#claimed;
+    if (state === 'CANCELED' && !this.retained && newest?.path) this.#world.events.emit('discarded', newest, this);
+    if (state === 'FINISHED' || !this.retained) this.#discardState();
+  }
+
+  #discardState(): void {
+    this.#world.store.remove(this.checkpoint);
+    this.#world.store.remove(this.#claimed);
+    this.#claimed = undefined;
   }
 
   #become(state: string): void {
     const { time } = this.#world;
     if (this.running) this.#lastRunningAt = time.now;
     this.#runningSince = undefined;
+    this.#restoring = this.statistics.inProgress = false;
     this.#attempt++;
     this.state = state;
     this.#changedAt = time.now;
@@ -273,7 +337,8 @@ export class Job {
   }
 
   #countFromZero(): void {
-    this.statistics = { periodic: this.periodic, unretained: !this.retained, completed: 0, failed: 0, restored: 0 };
+    const policy = { periodic: this.periodic, unretained: !this.retained, overdueAfterMs: 1_200_000 };
+    this.statistics = { ...policy, completed: 0, failed: 0, restored: 0 };
     this.failures = { count: 0 };
   }
 

@@ -23,3 +23,17 @@ export function runMain({ jar, source, entryClass, args }: Omit<Program, 'parall
     return { accepted: false, reason: 'MainFailed', message: 'main was told to fail' };
   return { accepted: true };
 }
+
+/** It completes neither a checkpoint nor a savepoint. */
+export function cannotSnapshot({ args }: Pick<Program, 'args'>): boolean {
+  return args.includes('--fail-on-first-record') || args.includes('--fail-snapshots');
+}
+
+export const claimKey = 'execution.state-recovery.claim-mode';
+export const retentionKey = 'execution.checkpointing.externalized-checkpoint-retention';
+
+/** How a job keeps its state, by the cluster's settings and those that `main` puts over them with `--set KEY VALUE`. */
+export function custodyOf({ args }: Pick<Program, 'args'>, config: Record<string, string>) {
+  const setting = (key: string): string | undefined => argument({ args }, key) ?? config[key];
+  return { claims: setting(claimKey) === 'CLAIM', retained: setting(retentionKey) === 'RETAIN_ON_CANCELLATION' };
+}

@@ -12,6 +12,8 @@ export interface Snapshot {
   path?: string;
   /** The uid of the operator whose state it holds. */
   stateUid: string;
+  /** A `copy` that a failover went back behind. The sink has aborted the transactions that it holds. */
+  abandoned?: boolean;
   /** Absent for one that the user brought. */
   job?: Job;
 }
@@ -19,6 +21,8 @@ export interface Snapshot {
 /** The checkpoints and savepoints that really exist. */
 export class StateStore {
   readonly snapshots = new Map<string | undefined, Snapshot>();
+  /** As with 1.15, a savepoint does not say whether it stopped its job, and no checkpoint is taken on request. */
+  isOfOldFlink = false;
 
   add(snapshot: Snapshot): void {
     if (snapshot.path) this.snapshots.set(snapshot.path, snapshot);
@@ -40,7 +44,17 @@ export class StateStore {
     ];
     const found = [...this.snapshots.values()].filter(({ path }) => folders.some((folder) => path!.startsWith(folder)));
     const [newest] = found.sort((a, b) => b.id - a.id);
-    return newest ? { status: 'found', id: newest.id, path: newest.path! } : { status: 'empty', rootExists: true };
+    if (!newest) return { status: 'empty', rootExists: true };
+    const checkpoint = found.find(({ kind }) => kind === 'checkpoint');
+    return {
+      status: 'found',
+      id: newest.id,
+      path: newest.path!,
+      ...(newest !== checkpoint && {
+        ...(!this.isOfOldFlink && { stoppedJob: newest.kind === 'stop' }),
+        ...(checkpoint && { checkpoint: { id: checkpoint.id, path: checkpoint.path! } }),
+      }),
+    };
   }
 }
 

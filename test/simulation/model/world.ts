@@ -26,6 +26,9 @@ export const troubles = [
   'failingSavepoints',
   'failingStops',
   'failingCheckpoints',
+  'slowCheckpoints',
+  'slowRestores',
+  'passingFailures',
   'lastMomentCheckpoint',
   'stuckCancel',
   'stuckRescale',
@@ -48,6 +51,10 @@ interface Events {
   running: [Job];
   snapshot: [Snapshot];
   disposed: [Snapshot];
+  /** Flink deleted it as its job was cancelled. */
+  discarded: [Snapshot, Job];
+  /** A pass over a resource has ended. */
+  passed: [tookMs: number];
   /** A job was to start from state that is not there. */
   missed: [path: string];
   /** An operator sends a request that changes something. */

@@ -19,8 +19,7 @@ export function watchDeletion(stage: Stage, specs: SpecHistory): void {
   stage.api.watchers.add((object, gone) => {
     const { metadata } = object;
     if (!gone || !stage.isSubject(object) || !metadata.deletionTimestamp) return;
-    // The user forced it out.
-    if (metadata.finalizers?.length) return;
+    if (stage.excuses('finalizerRemoved', metadata.finalizers?.length)) return;
     const since = Date.parse(metadata.deletionTimestamp);
     if (specs.saidSince(since, ({ deleteMode = 'Savepoint' }) => deleteMode !== 'Savepoint')) return;
     const job = stage.activeJobs.find(

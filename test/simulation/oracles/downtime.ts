@@ -13,16 +13,17 @@ function flawOfCluster({ api, dialect }: Stage, { metadata }: KubeObject): Flaw 
 
 /** P3: a job that runs is never ended for a release that could be known to be bad. */
 export function watchDowntime(stage: Stage, specs: SpecHistory): void {
-  // The one exception: in Single mode a quota may leave no room to find out.
-  let uncheckedAt = -Infinity;
-  stage.events.on('announced', (_resource, { reason }) => {
-    if (reason === 'PreflightSkipped') uncheckedAt = stage.time.now;
+  /** The pre-flight clusters whose pod a quota refused. */
+  const crowdedOut = new Set<string | undefined>();
+  stage.api.watchers.add(({ kind, metadata, status }) => {
+    const isRefused =
+      kind === 'Deployment' && stage.troubles.has('podQuota') && (status as { conditions?: [] })?.conditions;
+    if (isRefused && metadata.labels![labels.trial]) crowdedOut.add(metadata.labels![labels.cluster]);
   });
   stage.events.on('acted', (request) => {
     const id = /^(?:stop|cancel) (\w+)/.exec(request)?.[1];
     const job = id && stage.activeJobs.find((each) => each.id === id);
     if (!job || !job.running || stage.resource?.metadata.deletionTimestamp) return;
-    if (specs.saidSince(job.cluster.createdAt, ({ suspend }) => suspend)) return;
     const others = workloads(stage, { [labels.owner]: job.cluster.owner }).filter(
       ({ metadata }) => metadata.labels![labels.cluster] !== job.cluster.id && !metadata.deletionTimestamp,
     );
@@ -30,10 +31,12 @@ export function watchDowntime(stage: Stage, specs: SpecHistory): void {
       const createdAt = Date.parse(deployment.metadata.creationTimestamp!);
       const shownBy = flawOfCluster(stage, deployment)?.shownBy;
       const checked = shownBy === 'plan' && !specs.saidSince(createdAt, ({ preflight }) => preflight === false);
-      // A job that was down meanwhile may be cancelled for that, as when it turns up after it was given up.
-      const forRelease = request.startsWith('stop') || job.ranWithoutBreakSince(createdAt);
-      const crowdedOut = uncheckedAt >= createdAt || JSON.stringify(deployment.status ?? {}).includes('exceeded quota');
-      return forRelease && !crowdedOut && createdAt > job.cluster.createdAt && (shownBy === 'pods' || checked);
+      const isBad = createdAt > job.cluster.createdAt && (shownBy === 'pods' || checked);
+      if (!isBad || specs.saidSince(createdAt, ({ suspend }) => suspend)) return false;
+      // It may be cancelled for having been down, as when it turns up after it was given up.
+      if (stage.excuses('jobWasDown', request.startsWith('cancel') && !job.ranWithoutBreakSince(createdAt)))
+        return false;
+      return !stage.excuses('noRoomForTrial', crowdedOut.has(deployment.metadata.labels![labels.cluster]));
     };
     if (others.length > 0 && others.every(isKnownBad)) {
       stage.violate('P3', `job ${job.id.slice(0, 6)} is ended for ${others[0]!.metadata.name}, which cannot run`);

@@ -1,7 +1,7 @@
 import { labels } from '../../../src/workload/labels.ts';
 import type { Action } from '../actions.ts';
 import type { Job } from '../model/job.ts';
-import { stateUidOf } from '../model/program.ts';
+import { cannotSnapshot, custodyOf, stateUidOf } from '../model/program.ts';
 import { broughtSavepoint, flawOf, name, releaseOf } from '../releases.ts';
 import { conditionOf, type Resource, type Stage, Violation } from '../stage.ts';
 import type { StateOracle } from './state.ts';
@@ -17,6 +17,8 @@ export type Outcome =
   | 'releaseFailed'
   | 'releaseHeld'
   | 'stateIncompatible'
+  | 'secondJobRefused'
+  | 'stateAtRisk'
   | 'cannotSave'
   | 'needsState'
   | 'leftDown'
@@ -56,13 +58,17 @@ function stuck({ resource, said }: Scene, why: string): Violation {
 }
 
 const cannotBeSaved = ({ cluster, program }: Job): boolean =>
-  !cluster.config['execution.checkpointing.savepoint-dir'] || program.args.includes('--fail-on-first-record');
+  !cluster.config['execution.checkpointing.savepoint-dir'] || cannotSnapshot(program);
 
 function heldDeletion(scene: Scene): Ending {
-  const { api, activeJobs } = scene.stage;
+  const { stage } = scene;
   // Nothing is repaired once the deletion has begun.
-  const scaledAway = api.list('Pod', { 'flink.k8s.io/role': 'taskmanager' }).length === 0;
-  if (!scaledAway && !activeJobs.some(cannotBeSaved)) throw stuck(scene, 'nothing stands in the way of its deletion');
+  const wereTaken = stage.actions.some(
+    ({ action: [verb, kind] }) => /^(edit|delete)Child$/.test(verb) && kind === 'Deployment',
+  );
+  const lacksWorkers = wereTaken && stage.activeJobs.some(({ cluster }) => cluster.taskManagers.length === 0);
+  if (!stage.activeJobs.some(cannotBeSaved) && !stage.excuses('deletionLacksWorkers', lacksWorkers))
+    throw stuck(scene, 'nothing stands in the way of its deletion');
   return { outcome: 'deletionHeld', remedy: ['edit', { deleteMode: 'ForceCancel' }] };
 }
 
@@ -100,11 +106,16 @@ function missingState(scene: Scene): Ending | undefined {
   return { outcome: 'needsState', remedy: byPath ? namingOtherState(scene) : ['restore', 'brought'] };
 }
 
-/** A bad job whose cluster had to go. If the store could not tell in time what it had committed, its version stays. */
-function diedUnwitnessed({ pods }: Stage, { program, cluster }: Job): boolean {
+/** A bad job whose cluster had to go, and after whose start the user asked for another release or a restore. */
+function wasOvertaken({ pods, actions }: Stage, { program, cluster, startedAt }: Job): boolean {
   const hasPods = [...pods.values()].some(({ process }) => process?.cluster === cluster);
-  return !hasPods && program.args.includes('--fail-on-first-record');
+  const wasEdited = actions.some(
+    ({ action: [verb], at }) => at >= cluster.createdAt && at <= startedAt + 600_000 && releasing.has(verb),
+  );
+  return !hasPods && cannotSnapshot(program) && wasEdited;
 }
+
+const releasing = new Set<string>(['release', 'revert', 'scale', 'restore']);
 
 function wantOfState(scene: Scene): Ending {
   const { stage, state, resource, said } = scene;
@@ -115,9 +126,10 @@ function wantOfState(scene: Scene): Ending {
   );
   const unsearchable = [...stage.clusters.values()].some(({ config }) => !config['execution.checkpointing.dir']);
   // Only a JobManager can look in the store, and the spec has no image that would run one.
-  if (/could not be searched yet.*(ErrImageNeverPull|-trial-.* exited with code)/.test(said) && branches.length === 0)
-    return { outcome: 'needsState', remedy: ['release', 'good'] };
-  if (!unfindable && !unsearchable && !namesMissingState(scene)) throw stuck(scene, 'its newest state is in the store');
+  const hasNoWitness = branches.length === 0 && [...stage.clusters.values()].every(({ leader }) => !leader);
+  if (stage.excuses('stateUnfindable', hasNoWitness)) return { outcome: 'needsState', remedy: ['release', 'good'] };
+  if (!stage.excuses('stateUnfindable', unfindable || unsearchable || namesMissingState(scene)))
+    throw stuck(scene, 'its newest state is in the store');
   // With no store to search, named state is lost again with the next job, so the user takes the other way out.
   const startEmpty = said.includes('cannot be searched') && !resource.spec.fallbackWithoutState;
   return {
@@ -134,18 +146,22 @@ function idleStream(scene: Scene): Ending | undefined {
   if (stage.activeJobs.length > 0) return undefined;
 
   const owed = branches.some(({ commits }) => commits.length > 0) && !branches.some(({ job }) => job.ranToItsEnd);
-  if (stage.dialect.leavesCancelled && said.includes('ended from outside'))
+  if (stage.excuses('cancelledFromOutside', stage.dialect.leavesCancelled && stage.ownJobs.at(-1)?.endedFromOutside))
     return { outcome: 'leftDown', remedy: ['edit', { ...releaseOf('good', 99), allowNonRestoredState: true }] };
   if (resource.spec.restartPolicy === 'Never' && branches.length > 0 && !conditionOf(resource, 'Ready')) {
     if (!conditionOf(resource, 'Degraded')) throw stuck(scene, 'its job is down with no cause given');
     return { outcome: 'leftDown', remedy: ['edit', { restartPolicy: 'OnFailure' }] };
   }
-  const failedUnseen = said.includes('told to fail') && branches.some(({ job }) => diedUnwitnessed(stage, job));
-  if (owed && (failedUnseen || (stage.rollbackWasGivenUp && said.includes('Unschedulable')))) {
+  if (stage.excuses('rollbackGivenUp', owed && branches.some(({ job }) => wasOvertaken(stage, job)))) {
     return { outcome: 'rollbackRefused', remedy: ['edit', { ...releaseOf('good', 99), forceRollback: false }] };
   }
-  if (owed && !said.includes('Cannot map')) throw stuck(scene, 'its job is down although it could be restarted');
+  if (owed && !stateMisfits(scene)) throw stuck(scene, 'its job is down although it could be restarted');
   return undefined;
+}
+
+function holdsItsOnlyState({ program, cluster, checkpoint }: Job): boolean {
+  const { claims, retained } = custodyOf(program, cluster.config);
+  return claims && !retained && !checkpoint;
 }
 
 function releaseEnding(scene: Scene): Ending {
@@ -161,6 +177,13 @@ function releaseEnding(scene: Scene): Ending {
     return { outcome: job.running ? 'running' : 'finished' };
   }
   if (status.phase === 'DualRunning') return overlapEnding(scene);
+  if (
+    stage.activeJobs.some(({ program }) => program.args.includes('--second-job')) &&
+    said.startsWith('SecondJobRefused')
+  )
+    return { outcome: 'secondJobRefused' };
+  if (stage.activeJobs.some(holdsItsOnlyState) && said.includes('name the copy in a restore'))
+    return { outcome: 'stateAtRisk' };
   if (!['DeployFailed', 'Running'].includes(status.phase ?? ''))
     throw stuck(scene, 'it rests in the middle of a release');
   const flaw = flawOf(spec);
@@ -180,18 +203,20 @@ function overlapEnding(scene: Scene): Ending {
   return { outcome: 'awaitsPromotion', remedy: ['promote'] };
 }
 
-function failedRelease(scene: Scene): Ending {
-  const { stage, state, resource, said } = scene;
-  const { spec, status, metadata } = resource;
+/** Status says that the state does not fit, and there is state that a job of this story could not take. */
+function stateMisfits({ stage, state, resource: { spec, metadata }, said }: Scene): boolean {
   const uid = stateUidOf({ args: spec.programArgs?.split(' ') ?? [] });
   const tips = state.branches(metadata.uid).map(({ tip }) => tip);
   const named = [spec.savepointPath, spec.restore?.savepointPath].map((path) => stage.store.snapshots.get(path));
   const states = [...tips, ...named, ...stage.jobs.map(({ from }) => from)];
-  if (
-    said.includes('Cannot map') &&
-    !spec.allowNonRestoredState &&
-    (uid !== 'counter' || states.some((each) => each && each.stateUid !== uid))
-  ) {
+  const isSo = uid !== 'counter' || states.some((each) => each && each.stateUid !== uid);
+  return said.includes('Cannot map') && isSo;
+}
+
+function failedRelease(scene: Scene): Ending {
+  const { stage, resource, said } = scene;
+  const { spec, status } = resource;
+  if (stateMisfits(scene) && !spec.allowNonRestoredState) {
     return { outcome: 'stateIncompatible', remedy: ['edit', { allowNonRestoredState: true }] };
   }
   if (said.startsWith('SavepointFailed') && stage.activeJobs.some(cannotBeSaved) && !spec.savepointDisabled) {

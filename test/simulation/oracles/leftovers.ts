@@ -2,6 +2,7 @@ import type { V1DeploymentSpec } from '@kubernetes/client-node';
 import type { KubeObject } from '../../../src/kube/api.ts';
 import { labels } from '../../../src/workload/labels.ts';
 import type { Job } from '../model/job.ts';
+import { cannotSnapshot } from '../model/program.ts';
 import { name } from '../releases.ts';
 import type { Resource, Stage } from '../stage.ts';
 import { workloads } from './objects.ts';
@@ -88,7 +89,7 @@ function faultOfFront(stage: Stage, { status }: Resource): string | undefined {
 export function faultOfSnapshots({ api, activeJobs }: Stage): string | undefined {
   const isOpen = ({ status }: KubeObject): boolean =>
     !/COMPLETED|FAILED|ABANDONED/.test((status as { state?: string })?.state ?? '');
-  const mayWait = activeJobs.some(({ program }) => program.args.includes('--fail-on-first-record'));
+  const mayWait = activeJobs.some(({ program }) => cannotSnapshot(program));
   const stuck = api
     .list('FlinkStateSnapshot')
     .find((each) => each.metadata.deletionTimestamp ?? (isOpen(each) && !mayWait));

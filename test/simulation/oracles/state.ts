@@ -18,6 +18,9 @@ export interface Branch {
 }
 
 const stateNamedBy = (spec: Spec): string | undefined => spec.savepointPath ?? spec.savepointInfo?.savepointLocation;
+/** The longest time between two looks at a job, with Flink's cache. */
+const longestLookMs = 25_000;
+
 const short = (job: Job): string => `job ${job.id.slice(0, 6)}`;
 
 /** P1: no job starts from less than what was committed, unless the spec asks. P2: one writer for each sink. */
@@ -43,6 +46,9 @@ export class StateOracle {
   }
 
   #judgeStart(job: Job): void {
+    if (job.from?.abandoned && !this.#specs.saidSince(0, (spec) => stateNamedBy(spec) === job.from?.path)) {
+      this.#stage.violate('P1', `${short(job)} starts from ${job.from.path}, which a failover has gone back behind`);
+    }
     const branches = this.branches(job.cluster.owner);
     const idle = branches.filter((branch) => !branch.job.active);
     const sameColour = idle.filter((branch) => branch.job.cluster.colour === job.cluster.colour);
@@ -68,12 +74,13 @@ export class StateOracle {
   /** Once status has shown a restore as made, it justifies no further start. */
   #isRestore({ from, cluster }: Job): boolean {
     const made = this.#stage.resource?.status?.restoredSequence ?? 0;
-    // To the other operators' kinds any other value is a new request.
-    const isNew = (sequence: number): boolean => (this.#stage.isApplication ? sequence > made : sequence !== made);
-    return this.#specs.saidSince(
-      cluster.createdAt - 600_000,
-      ({ restore }) => restore && isNew(restore.sequence) && restore.savepointPath === from?.path,
-    );
+    const asks = (isNew: (sequence: number) => boolean): boolean =>
+      this.#specs.saidSince(
+        cluster.createdAt - 600_000,
+        ({ restore }) => restore && isNew(restore.sequence) && restore.savepointPath === from?.path,
+      );
+    if (asks((sequence) => sequence > made)) return true;
+    return this.#stage.excuses('restoreByChange', !this.#stage.isApplication && asks((sequence) => sequence !== made));
   }
 
   #faultOfNewBranch(job: Job, branches: Branch[]): string | undefined {
@@ -108,15 +115,8 @@ export class StateOracle {
   #specAsks(job: Job, { tip, job: last }: Branch): boolean {
     const since = (tip?.job ?? last).startedAt;
     if (job.from) return this.#specs.cameToSaySince(since, (spec) => stateNamedBy(spec) === job.from?.path);
-    // To the other operators' kinds a new parallelism is a release like any other.
-    const resized = !this.#stage.isApplication && job.program.parallelism !== last.program.parallelism;
-    const [args, lastArgs] = [job, last].map(({ program }) => program.args.join(' '));
-    const isNewSpec = args !== lastArgs && args === this.#stage.spec.programArgs;
-    if (last.ranToItsEnd && (resized || isNewSpec)) return true;
-    if (last.ranToItsEnd && job.cluster.createdAt > last.cluster.createdAt) {
-      if (this.#specs.saidSince(since, ({ programArgs }) => programArgs !== lastArgs)) return true;
-      if (JSON.stringify(job.cluster.config) !== JSON.stringify(last.cluster.config)) return true;
-    }
+    if (this.#stage.excuses('finishedJobRunsAgain', last.ranToItsEnd && this.#isAnotherSpec(job, last, since)))
+      return true;
     // With no checkpoint directory only the job's own JobManager can tell what is newest, and only without HA.
     const unwitnessed = last.cluster.highlyAvailable || !last.cluster.leader?.jobs.has(last.id);
     const opaque = unwitnessed && !last.cluster.config['execution.checkpointing.dir'];
@@ -126,18 +126,28 @@ export class StateOracle {
       (tip.kind !== 'checkpoint' || tip.job!.retained) &&
       this.#stage.store.has(tip) &&
       this.#stage.time.now - tip.at < maxAgeSeconds * 1000;
-    return this.#specs.saidSince(
-      since,
-      (spec) =>
-        spec.savepointDisabled || (spec.fallbackWithoutState && !restorable(spec.maxCheckpointRestoreAgeSeconds)),
-    );
+    if (this.#specs.saidSince(since, (spec) => spec.savepointDisabled)) return true;
+    const mayFallBack = (spec: Spec) => spec.fallbackWithoutState && !restorable(spec.maxCheckpointRestoreAgeSeconds);
+    return this.#stage.excuses('emptyStartAllowed', this.#specs.saidSince(since, mayFallBack));
   }
 
-  /** Everything newer than the start is gone from the store, and went before any operator had recorded it. */
+  #isAnotherSpec(job: Job, last: Job, since: number): boolean {
+    // To the other operators' kinds a new parallelism is a release like any other.
+    const resized = !this.#stage.isApplication && job.program.parallelism !== last.program.parallelism;
+    const [args, lastArgs] = [job, last].map(({ program }) => program.args.join(' '));
+    if (resized || (args !== lastArgs && args === this.#stage.spec.programArgs)) return true;
+    const isReconfigured = JSON.stringify(job.cluster.config) !== JSON.stringify(last.cluster.config);
+    const wasEdited = this.#specs.saidSince(since, ({ programArgs }) => programArgs !== lastArgs);
+    return job.cluster.createdAt > last.cluster.createdAt && (isReconfigured || wasEdited);
+  }
+
+  /** Everything newer than the start is gone from the store, and went before an operator at work must have seen it. */
   #nobodyCouldKnow({ from }: Job, { commits, shown }: Branch): boolean {
     const newer = commits.filter(({ at }) => at > (from?.at ?? 0));
-    const traceless = newer.length > 0 && newer.every((snapshot) => !this.#stage.store.has(snapshot));
-    return traceless && !(shown && newer.includes(shown));
+    const [first, last] = [newer[0], newer.at(-1)];
+    if (!first || !last || newer.some((snapshot) => this.#stage.store.has(snapshot))) return false;
+    const hadNoChance = last.at - first.at <= longestLookMs || this.#stage.hadFaultSince(first.at);
+    return this.#stage.excuses('checkpointsVanished', hadNoChance && !(shown && newer.includes(shown)));
   }
 
   #noteShown({ status }: Resource): void {

@@ -160,7 +160,7 @@ export const blueGreenStories: DirectedStory[] = [
       'Recovering',
     ],
     outcomes: ['awaitsPromotion', 'running'],
-    starts: 'empty copy copy',
+    starts: 'empty checkpoint copy',
   },
   {
     title: 'a candidate that fails on its first record is discarded',

@@ -3,6 +3,24 @@ import type { Story } from '../play.ts';
 import { updating } from './story.ts';
 
 export const foundStories: Record<string, Story> = {
+  'a release does not start from a savepoint that a failover abandoned, and that was then deleted': {
+    seed: 187_132_137,
+    timerGrainMs: 2000,
+    steps: [
+      'Running',
+      ['trouble', 'slowSavepoints', 5000],
+      ['snapshot', 'savepoint'],
+      3000,
+      '*',
+      '*',
+      '*',
+      '*',
+      '*',
+      ['release', 'good'],
+      ['deleteChild', 'Deployment', 5],
+      ['deleteSnapshot', 'oldest'],
+    ],
+  },
   "a retired colour's Ingress goes although the spec is invalid": {
     seed: 1931,
     spec: { deploymentMode: 'BlueGreen' },

@@ -1,6 +1,8 @@
 import { blueGreenStories } from './blue-green.ts';
+import { custodyStories } from './custody.ts';
 import { deletionStories } from './deletion.ts';
 import { launchStories, standardLaunchStories } from './launches.ts';
+import { proofStories } from './proof.ts';
 import { recoveryStories } from './recovery.ts';
 import { releaseStories } from './release.ts';
 import { rollbackStories } from './rollback.ts';
@@ -15,6 +17,8 @@ import { suspensionStories } from './suspension.ts';
 export const storiesByTopic = {
   'standard stories': standardStories,
   releases: releaseStories,
+  'the verdict on a new job': proofStories,
+  'claims and abandoned savepoints': custodyStories,
   rollbacks: rollbackStories,
   recovery: recoveryStories,
   BlueGreen: blueGreenStories,

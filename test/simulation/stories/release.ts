@@ -256,7 +256,16 @@ export const releaseStories: DirectedStory[] = [
   },
   {
     title: "status never shows the old job's checkpoint as the new one's",
-    steps: ['Running', 5000, ['release', 'good'], 'Savepointing', ['trouble', 'failingCheckpoints', long], 'Running'],
+    fixed: true,
+    steps: [
+      ['oldFlink'],
+      'Running',
+      5000,
+      ['release', 'good'],
+      'Savepointing',
+      ['trouble', 'failingCheckpoints', long],
+      'Running',
+    ],
     outcomes: ['running'],
     check: ({ resource, jobs }) => assert.match(resource!.status!.jobStatus!.lastCheckpoint!, new RegExp(jobs[1]!.id)),
   },
@@ -295,7 +304,9 @@ export const releaseStories: DirectedStory[] = [
   {
     title: 'a job whose first checkpoint would die with it is not cancelled for a release',
     spec: withSettings('unretained', 'rareCheckpoints'),
+    fixed: true,
     steps: [
+      ['oldFlink'],
       ...updating,
       'Submitting',
       ['trouble', 'failingCheckpoints', long],

@@ -1,6 +1,13 @@
 import assert from 'node:assert/strict';
 import { type DirectedStory, long, updating, withSettings, uncancellableBadRelease } from './story.ts';
 
+const waitingForStore: DirectedStory['steps'] = [
+  'Running',
+  ['trouble', 'storeOutage', long],
+  ['release', 'failingJob'],
+  'RollingBack.halting.searching',
+];
+
 export const rollbackStories: DirectedStory[] = [
   {
     title: 'state that the new job cannot read is rolled back',
@@ -49,29 +56,34 @@ export const rollbackStories: DirectedStory[] = [
   {
     title: 'a rollback outlasts an outage of the state store',
     spec: withSettings('highlyAvailable', 'noRestarts'),
-    steps: [
-      'Running',
-      ['trouble', 'storeOutage', long],
-      ['release', 'failingJob'],
-      'RollingBack.halting.searching',
-      90000,
-    ],
+    steps: [...waitingForStore, 90000],
     outcomes: ['badReleaseRefused'],
     starts: 'empty stop stop',
   },
   {
-    title: 'an edit ends that wait: the bad version stays down, and keeps the state for a fix',
+    title: 'that wait outlasts forceRollback',
     spec: withSettings('highlyAvailable', 'noRestarts'),
-    steps: [
-      'Running',
-      ['trouble', 'storeOutage', long],
-      ['release', 'failingJob'],
-      'RollingBack.halting.searching',
-      ['edit', { forceRollback: true }],
-      'Recovering.blocked',
-    ],
-    outcomes: ['rollbackRefused', 'running'],
+    steps: [...waitingForStore, ['edit', { forceRollback: true }], 90_000],
+    outcomes: ['releaseHeld', 'badReleaseRefused'],
+  },
+  {
+    title: 'and an edit that needs no restart',
+    spec: withSettings('highlyAvailable', 'noRestarts'),
+    steps: [...waitingForStore, ['edit', { maxCheckpointRestoreAgeSeconds: 7200 }], 90_000],
+    outcomes: ['badReleaseRefused'],
+  },
+  {
+    title: 'and a fix that is no better',
+    spec: withSettings('highlyAvailable', 'noRestarts'),
+    steps: [...waitingForStore, 10_000, ['release', 'missingJar'], 90_000],
+    outcomes: ['badReleaseRefused'],
     starts: 'empty stop stop',
+  },
+  {
+    title: 'a restore ends that wait, since it needs nothing from the store',
+    spec: withSettings('highlyAvailable', 'noRestarts'),
+    steps: [...waitingForStore, ['release', 'good'], ['restore', 'brought'], 'Submitting.proving', 'Running'],
+    outcomes: ['running'],
   },
   {
     title: 'a new cluster that goes down during the stop is given up',

@@ -164,6 +164,6 @@ export const scalingStories: DirectedStory[] = [
       'Running',
     ],
     outcomes: ['running'],
-    starts: 'empty checkpoint checkpoint',
+    starts: 'empty checkpoint stop',
   },
 ];

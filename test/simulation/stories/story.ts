@@ -9,6 +9,8 @@ export interface DirectedStory extends Omit<Story, 'seed'> {
   outcomes: Outcome[];
   /** What each job started from, in order. */
   starts?: string;
+  /** No random story is drawn from it. */
+  fixed?: boolean;
   check?: (stage: Stage) => void;
 }
 

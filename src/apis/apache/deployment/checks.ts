@@ -1,6 +1,7 @@
 import type { Mode } from '../../../../machines/vocabulary/desired.ts';
 import { fitsLegacyFile } from '../../../flink/conf-folder.ts';
-import { isHighlyAvailable } from '../../../flink/config.ts';
+import { isHighlyAvailable, setting } from '../../../flink/config.ts';
+import { lackOf, lacks } from '../../../flink/features.ts';
 import { pathInImage, pythonDriver } from '../../../flink/jar-uri.ts';
 import { mebibyte } from '../../../flink/memory.ts';
 import { isBefore } from '../../../flink/version.ts';
@@ -65,10 +66,7 @@ function* availabilityErrors({ spec, config }: Plan): Findings {
       ),
     );
   }
-  if (
-    isHighlyAvailable(config) &&
-    !(config['high-availability.storageDir'] ?? config['high-availability.zookeeper.storageDir'])
-  ) {
+  if (isHighlyAvailable(config) && !setting(config, 'haDirectory')) {
     yield mendable(
       inConfiguration({
         key: 'high-availability.storageDir',
@@ -128,7 +126,7 @@ function* embeddedErrors(plan: Plan, { jarURI, entryClass, args = [] }: JobSpec,
       yield aboutMode('is not for a Python job, which only its own JobManager can start; remove it');
     return;
   }
-  if (!isBefore(version, 1, 19)) return;
+  if (!lacks(version, 'remoteJar')) return;
   if (jarURI && !pathInImage(jarURI))
     yield at(
       ['job', 'jarURI'],
@@ -143,13 +141,14 @@ function* embeddedErrors(plan: Plan, { jarURI, entryClass, args = [] }: JobSpec,
 }
 
 /** What is accepted, but will not do what it seems to say. */
-export function* deploymentWarnings(plan: Plan): Findings {
+export function* deploymentWarnings(plan: Plan, mode: Mode): Findings {
   const { spec, config, version, native } = plan;
   yield* [...operatorKeyWarnings(config), ...configurationWarnings(config)];
   for (const [key, value] of Object.entries(forFlink(config))) {
     if (value.includes('#') && isBefore(version, 2, 0))
       yield inConfiguration({ key, message: 'is cut at the # by Flink 1; write it without one' });
   }
+  if (native && mode !== 'Single' && lacks(version, 'slotsAhead')) yield at(['flinkVersion'], lackOf('slotsAhead'));
   if (!spec.job && native && spec.taskManager?.replicas) {
     yield at(
       ['taskManager', 'replicas'],

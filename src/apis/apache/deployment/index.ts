@@ -1,4 +1,4 @@
-import { directory, haLabels } from '../../../flink/config.ts';
+import { claimMode, directory, haLabels } from '../../../flink/config.ts';
 import { fetchedJarName, pythonDriver } from '../../../flink/jar-uri.ts';
 import type { Kind, Owner, Placement, Reading, Release, RenderOptions, Resource } from '../../kind.ts';
 import { restTlsFor } from '../../shared/options.ts';
@@ -43,6 +43,7 @@ function release(owner: Owner, plan: Plan): Release {
       jar: fetchedJarName(jarURI),
       source: jarURI,
       libraries: userLibraries,
+      claimMode: claimMode(config),
       entryClass,
       args,
       parallelism: parallelismOf(plan),

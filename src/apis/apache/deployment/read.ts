@@ -8,7 +8,7 @@ import { pinnedDefaults } from '../../shared/pods.ts';
 import { flattened } from '../configuration.ts';
 import { canaryLabel, deploymentNameRule } from '../names.ts';
 import { operatorSettings } from '../operator-keys.ts';
-import { jobErrors, policyOf, requestsOf, salvageJob } from '../policy.ts';
+import { jobErrors, jobWarnings, policyOf, requestsOf, salvageJob } from '../policy.ts';
 import { withLastNonce } from '../recorded.ts';
 import { deploymentSpecSchema } from '../spec.ts';
 import { deploymentErrors, deploymentWarnings } from './checks.ts';
@@ -51,7 +51,8 @@ export function readDeployment(resource: Resource, render: RenderOptions): Readi
   ];
   const { errors, warnings } = weighed(findings, render);
   if (mode !== options.policy.mode) warnings.push(aboutMode('has no effect on a session cluster; remove it'));
-  const reading = { ...base, errors, warnings: [...warnings, ...(plan ? deploymentWarnings(plan) : [])] };
+  if (plan) warnings.push(...deploymentWarnings(plan, mode), ...(session ? [] : jobWarnings(source, plan.version)));
+  const reading = { ...base, errors, warnings };
   if (!plan || errors.length > 0) return reading;
   return { ...reading, valid: { target: targetOf(plan, mode), pinned, restTls: restTlsFor(config, plan.caBundle) } };
 }

@@ -6,8 +6,16 @@ import {
   trialSettings,
   without,
 } from '../../../flink/conf-folder.ts';
-import { defaultSettings, type FlinkConfig, isHighlyAvailable, withoutOverridden } from '../../../flink/config.ts';
+import {
+  defaultSettings,
+  type FlinkConfig,
+  isHighlyAvailable,
+  retentionUnderClaim,
+  withoutOverridden,
+} from '../../../flink/config.ts';
+import { lacks } from '../../../flink/features.ts';
 import { pathInImage } from '../../../flink/jar-uri.ts';
+import { spelt } from '../../../flink/spelling.ts';
 import { isBefore } from '../../../flink/version.ts';
 import { compact } from '../../../workload/compact.ts';
 import { roles } from '../../../workload/labels.ts';
@@ -61,7 +69,11 @@ export function clusterSettings(blueprint: Blueprint): FileSettings {
     'kubernetes.rest-service.exposed.type': 'ClusterIP',
     ...withoutOverridden(defaultSettings(config, version, owner.namespace), config),
     ...(blueprint.spec.job && jobDefaultSettings(blueprint.spec.job, owner.name)),
-    ...without(forFlink(config), (key) => neverWritten.includes(key)),
+    ...spelt(
+      without(forFlink(config), (key) => neverWritten.includes(key)),
+      version,
+    ),
+    ...retentionUnderClaim(config),
     ...moduleAccess(config, version),
     ...memorySettings(blueprint),
     'rest.bind-port': String(ports.rest),
@@ -86,7 +98,7 @@ export function clusterSettings(blueprint: Blueprint): FileSettings {
 
 /** How many slots a cluster has before its job is submitted. */
 export function slotsAhead(plan: Plan): number {
-  return plan.native && isBefore(plan.version, 1, 18) ? 0 : taskManagersOf(plan) * slotsOf(plan);
+  return plan.native && lacks(plan.version, 'slotsAhead') ? 0 : taskManagersOf(plan) * slotsOf(plan);
 }
 
 export function jobDefaultSettings({ upgradeMode }: JobSpec, name: string): FlinkConfig {

@@ -1,8 +1,8 @@
 import type { Mode, Target } from '../../../../machines/vocabulary/desired.ts';
 import { without } from '../../../flink/conf-folder.ts';
 import { isAdaptive, isHighlyAvailable, isReactive } from '../../../flink/config.ts';
+import { lacks } from '../../../flink/features.ts';
 import { shownUri } from '../../../flink/jar-uri.ts';
-import { isBefore } from '../../../flink/version.ts';
 import { compact } from '../../../workload/compact.ts';
 import { digest } from '../../../workload/json.ts';
 import type { Release } from '../../kind.ts';
@@ -18,7 +18,7 @@ export function resizingOf(plan: Plan): Release['resizing'] {
   const { config, native, version, spec } = plan;
   if (!spec.job) return undefined;
   if (!native) return isReactive(config) ? { reactive: true } : undefined;
-  return isAdaptive(config) && !isBefore(version, 1, 18) ? { vertices: vertexOverrides(plan) } : undefined;
+  return isAdaptive(config) && !lacks(version, 'rescaleWhileRunning') ? { vertices: vertexOverrides(plan) } : undefined;
 }
 
 export function targetOf(plan: Plan, mode: Mode): Target {

@@ -5,7 +5,6 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.regex.Pattern;
 import org.apache.flink.core.fs.Path;
 
@@ -16,18 +15,25 @@ import org.apache.flink.core.fs.Path;
 final class NewestState {
   private static final String CHECKPOINT = "chk-\\d{1,18}";
 
-  private long newestId = -1;
-  private Path newest;
+  private Metadata newest;
+  private Metadata checkpoint;
   private Path root;
 
   static Answer find(Parameters parameters) throws IOException {
     NewestState search = search(parameters);
-    if (search.newest != null) return new Answer("found").with("id", search.newestId).with("path", search.newest);
-    return new Answer("empty").with("rootExists", search.root != null && Store.exists(search.root));
+    Metadata newest = search.newest;
+    Metadata checkpoint = search.checkpoint;
+    if (newest == null) return new Answer("empty").with("rootExists", search.root != null && Store.exists(search.root));
+
+    Answer found = new Answer("found").with("id", newest.id).with("path", newest.snapshot);
+    if (newest == checkpoint) return found;
+    if (newest.stoppedJob != null) found.with("stoppedJob", newest.stoppedJob);
+    if (checkpoint != null) found.with("checkpointId", checkpoint.id).with("checkpointPath", checkpoint.snapshot);
+    return found;
   }
 
   static Optional<Path> path(Parameters parameters) throws IOException {
-    return Optional.ofNullable(search(parameters).newest);
+    return Optional.ofNullable(search(parameters).newest).map(metadata -> metadata.snapshot);
   }
 
   private static NewestState search(Parameters parameters) throws IOException {
@@ -48,6 +54,7 @@ final class NewestState {
       candidates.addAll(Store.list(known.get().getParent(), CHECKPOINT));
     }
     search.considerCheckpoints(candidates);
+    search.checkpoint = search.newest;
     if (savepoints.isPresent()) {
       String names = "savepoint-" + Pattern.quote(job.substring(0, 6)) + "-.+";
       for (Path savepoint : Store.list(Store.resolve(savepoints.get()), names)) search.consider(savepoint);
@@ -65,10 +72,7 @@ final class NewestState {
   }
 
   private void consider(Path snapshot) throws IOException {
-    OptionalLong id = Metadata.completeId(snapshot);
-    if (id.isPresent() && id.getAsLong() > newestId) {
-      newestId = id.getAsLong();
-      newest = snapshot;
-    }
+    Optional<Metadata> metadata = Metadata.ifComplete(snapshot);
+    if (metadata.isPresent() && (newest == null || metadata.get().id > newest.id)) newest = metadata.get();
   }
 }

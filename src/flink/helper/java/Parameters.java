@@ -20,6 +20,10 @@ final class Parameters {
     return Optional.ofNullable(values.get(name)).orElseThrow(() -> new IllegalArgumentException("No " + name));
   }
 
+  boolean flag(String name) {
+    return values.containsKey(name);
+  }
+
   Optional<String> text(String name) {
     return Optional.ofNullable(values.get(name));
   }

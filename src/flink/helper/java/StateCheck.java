@@ -5,7 +5,9 @@ import java.io.DataInputStream;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -19,10 +21,12 @@ import org.apache.flink.runtime.OperatorIDPair;
 import org.apache.flink.runtime.checkpoint.Checkpoints;
 import org.apache.flink.runtime.checkpoint.OperatorState;
 import org.apache.flink.runtime.checkpoint.OperatorSubtaskState;
+import org.apache.flink.runtime.jobgraph.JobGraph;
 import org.apache.flink.runtime.jobgraph.JobVertex;
 import org.apache.flink.runtime.jobgraph.OperatorID;
+import org.apache.flink.streaming.api.graph.StreamGraph;
 
-/** Finds the operators that hold state and are missing from a new job, by the rule that Flink applies on a restore. */
+/** Finds what would keep a new job from taking state over, by the rules that Flink applies on a restore. */
 final class StateCheck {
   private static final int MAX_NAMED = 20;
   private static final int ATTEMPTS = 3;
@@ -30,25 +34,55 @@ final class StateCheck {
   static Answer check(Parameters parameters) throws IOException {
     Configuration configuration = GlobalConfiguration.loadConfiguration();
     parameters.under("setting").forEach(configuration::setString);
+    ClaimCheck.prepare(configuration);
     try (PackagedProgram program = programOf(parameters, configuration)) {
-      Set<OperatorID> known = new HashSet<>();
-      int parallelism = Integer.parseInt(parameters.required("parallelism"));
-      for (JobVertex vertex : PackagedProgramUtils.createJobGraph(program, configuration, parallelism, true).getVertices()) {
-        for (OperatorIDPair pair : vertex.getOperatorIDs()) {
-          known.add(pair.getGeneratedOperatorID());
-          pair.getUserDefinedOperatorID().ifPresent(known::add);
-        }
+      JobGraph job = graphOf(program, configuration, Integer.parseInt(parameters.required("parallelism")));
+      Optional<Answer> claimFault = parameters.flag("restores") ? ClaimCheck.fault(job, configuration) : Optional.empty();
+      if (claimFault.isPresent()) return claimFault.get();
+
+      Map<OperatorID, OperatorState> states = new LinkedHashMap<>();
+      for (OperatorState state : states(parameters, program.getUserCodeClassLoader())) states.put(state.getOperatorID(), state);
+      String overrides = configuration.getString("pipeline.jobvertex-parallelism-overrides", "");
+      for (JobVertex vertex : job.getVertices()) {
+        Optional<Answer> fault = ParallelismCheck.fault(vertex, states, overrides);
+        if (fault.isPresent()) return fault.get();
       }
-      Answer orphans = new Answer("orphans");
-      int count = 0;
-      for (OperatorState state : states(parameters, program.getUserCodeClassLoader())) {
-        if (known.contains(state.getOperatorID()) || !holdsState(state)) continue;
-        if (count++ < MAX_NAMED) orphans.with(state.getOperatorID().toHexString(), nameOf(state));
-      }
-      return count > 0 ? orphans : new Answer("fits");
+      return parameters.flag("allowNonRestoredState") ? new Answer("fits") : orphans(job, states, parameters.flag("asItIs"));
     } catch (ProgramInvocationException | LinkageError e) {
-      return Answer.trouble("failed", e.getClass().getName());
+      return Answer.trouble("failed", e.toString());
     }
+  }
+
+  /** Flink's own {@code createJobGraph} would replace the claim mode that the program chose. */
+  private static JobGraph graphOf(PackagedProgram program, Configuration configuration, int parallelism)
+      throws ProgramInvocationException {
+    Object pipeline = PackagedProgramUtils.getPipelineFromProgram(program, configuration, parallelism, true);
+    Thread thread = Thread.currentThread();
+    ClassLoader before = thread.getContextClassLoader();
+    thread.setContextClassLoader(program.getUserCodeClassLoader());
+    try {
+      return ((StreamGraph) pipeline).getJobGraph();
+    } finally {
+      thread.setContextClassLoader(before);
+    }
+  }
+
+  /** The operators that hold state and are missing from the job. */
+  private static Answer orphans(JobGraph job, Map<OperatorID, OperatorState> states, boolean withRecordsInFlight) {
+    Set<OperatorID> known = new HashSet<>();
+    for (JobVertex vertex : job.getVertices()) {
+      for (OperatorIDPair pair : vertex.getOperatorIDs()) {
+        known.add(pair.getGeneratedOperatorID());
+        pair.getUserDefinedOperatorID().ifPresent(known::add);
+      }
+    }
+    Answer orphans = new Answer("orphans");
+    int count = 0;
+    for (OperatorState state : states.values()) {
+      if (known.contains(state.getOperatorID()) || !holdsState(state, withRecordsInFlight)) continue;
+      if (count++ < MAX_NAMED) orphans.with(state.getOperatorID().toHexString(), nameOf(state));
+    }
+    return count > 0 ? orphans : new Answer("fits");
   }
 
   private static PackagedProgram programOf(Parameters parameters, Configuration configuration)
@@ -69,7 +103,9 @@ final class StateCheck {
     for (int attempt = 1; ; attempt++) {
       try {
         Optional<Path> newest = parameters.text("job").isPresent() ? NewestState.path(parameters) : Optional.empty();
-        Path snapshot = newest.isPresent() ? newest.get() : parameters.path("path").orElseThrow(FileNotFoundException::new);
+        Path snapshot = newest.isPresent() ? newest.get() : parameters.path("path").orElse(null);
+        if (snapshot == null && (attempt == ATTEMPTS || !parameters.flag("job"))) return Collections.emptyList();
+        if (snapshot == null) continue;
         Path file = snapshot.getName().equals(Metadata.FILE_NAME) ? snapshot : new Path(snapshot, Metadata.FILE_NAME);
         try (DataInputStream in = new DataInputStream(new BufferedInputStream(file.getFileSystem().open(file)))) {
           return Checkpoints.loadCheckpointMetadata(in, loader, file.getParent().toString()).getOperatorStates();
@@ -80,8 +116,17 @@ final class StateCheck {
     }
   }
 
-  private static boolean holdsState(OperatorState state) {
-    return state.getCoordinatorState() != null || state.getStates().stream().anyMatch(OperatorSubtaskState::hasState);
+  /** An unaligned checkpoint files the records in flight under operators that may have no state. A savepoint has none. */
+  private static boolean holdsState(OperatorState state, boolean withRecordsInFlight) {
+    return state.getCoordinatorState() != null
+        || state.getStates().stream().anyMatch(subtask -> withRecordsInFlight ? subtask.hasState() : hasOwnState(subtask));
+  }
+
+  private static boolean hasOwnState(OperatorSubtaskState subtask) {
+    return subtask.getManagedOperatorState().hasState()
+        || subtask.getRawOperatorState().hasState()
+        || subtask.getManagedKeyedState().hasState()
+        || subtask.getRawKeyedState().hasState();
   }
 
   /** Only Flink 2 stores an operator's name and uid. */
