@@ -1,4 +1,5 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
+import { versionsPage } from '../integration/versions/results.ts';
 import { crds } from '../src/apis/crds.ts';
 import { crdOf } from '../src/apis/shared/crd.ts';
 import { flinkApplicationReference } from './source/field-reference.ts';
@@ -36,6 +37,7 @@ export const generatedFiles: GeneratedFile[] = [
   { path: 'docs/flinkapplication.md', content: flinkApplicationReference },
   { path: 'docs/flinkdeployment.md', content: apacheReference },
   { path: 'docs/flinkcluster.md', content: flinkClusterReference },
+  { path: 'docs/versions.md', content: versionsPage },
   { path: 'docs/phases.md', content: phaseReference },
   { path: 'docs/kubectl-flink.md', content: pluginReference },
 ];

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { withScratch } from './build/artefact.ts';
-import { buildImages } from './build/images.ts';
+import { buildImages, type FlinkVersion, officialImage } from './build/images.ts';
 import { buildah, buildOperatorImage } from './build/operator-image.ts';
 import { prepareMachine } from './build/prerequisites.ts';
 import { buildPrograms } from './build/programs.ts';
@@ -70,9 +70,15 @@ export async function refreshImages(): Promise<void> {
   }
 }
 
-/** Builds the operator's image from the checkout, puts it on the running cluster's node, and resolves to its name. */
-export async function loadOperatorImage(): Promise<string> {
-  const image = await buildOperatorImage();
+/** Puts the ledger's image for one more version of Flink on the running cluster's node. */
+export async function loadFlinkImage(version: FlinkVersion): Promise<void> {
+  const folder = await buildImages([officialImage(version)]);
+  await run(await entering(importImages(folder, `images-${version}`)), { env: nodeEnvironment() });
+}
+
+/** Builds the operator's image from a checkout, puts it on the running cluster's node, and resolves to its name. */
+export async function loadOperatorImage(root?: string): Promise<string> {
+  const image = await buildOperatorImage(root);
   const images = async (...args: string[]): Promise<string> =>
     run(await entering(['ctr', '--namespace=k8s.io', 'images', ...args]), { env: nodeEnvironment() });
   if ((await images('list', '--quiet')).includes(image)) return image;

@@ -65,9 +65,18 @@ export class Flink {
     return Math.max(...vertices.map(({ parallelism }) => parallelism));
   }
 
-  async setting(job: FlinkJob, key: string): Promise<string | undefined> {
+  async settings(job: FlinkJob): Promise<Record<string, string>> {
     const settings = await this.ask<{ key: string; value: string }[]>(`pods/${job.pod}`, '/jobmanager/config');
-    return settings.find((setting) => setting.key === key)?.value;
+    return Object.fromEntries(settings.map(({ key, value }) => [key, value]));
+  }
+
+  async setting(job: FlinkJob, key: string): Promise<string | undefined> {
+    return (await this.settings(job))[key];
+  }
+
+  /** Asks for a checkpoint or a savepoint behind the operator's back. */
+  async trigger({ pod, id }: FlinkJob, what: 'checkpoints' | 'savepoints'): Promise<void> {
+    await this.#kubectl.post(this.#url(`pods/${pod}`, `/jobs/${id}/${what}`), {});
   }
 
   /** As somebody would in Flink's UI. */
@@ -85,7 +94,12 @@ export class Flink {
 
   /** `target` is `pods/NAME` or `services/NAME`. */
   async ask<T>(target: string, path: string): Promise<T> {
-    const url = `/api/v1/namespaces/${this.#kubectl.namespace}/${target.replace('/', this.overTls ? '/https:' : '/')}:${this.port}/proxy${path}`;
+    const url = this.#url(target, path);
     return JSON.parse(await this.#kubectl.run('get', `--raw=${url}`, '--request-timeout=20s')) as T;
+  }
+
+  #url(target: string, path: string): string {
+    const proxied = `${target.replace('/', this.overTls ? '/https:' : '/')}:${this.port}/proxy`;
+    return `/api/v1/namespaces/${this.#kubectl.namespace}/${proxied}${path}`;
   }
 }

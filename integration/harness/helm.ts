@@ -10,8 +10,10 @@ export const chart = join(checkout, 'deploy/chart');
 /** Tells the scenarios on the node which image holds the operator under test. */
 export const imageVariable = 'FLINK_OPERATOR_IMAGE';
 
-export function operatorImage(): string {
-  const image = process.env[imageVariable];
+export const releasedImageVariable = 'FLINK_OPERATOR_RELEASED_IMAGE';
+
+export function operatorImage(variable = imageVariable): string {
+  const image = process.env[variable];
   if (!image) throw new Error("This needs the operator's image: run it without --operator.");
   return image;
 }
@@ -40,11 +42,15 @@ export class HelmRelease {
   }
 
   /** Installs or upgrades it, with the image under test and a request that leaves the small node to Flink. */
-  async apply(values: Values, ...flags: string[]): Promise<void> {
-    const [repository, tag] = operatorImage().split(':');
+  apply(values: Values, ...flags: string[]): Promise<void> {
+    return this.applyFrom({ chart, image: operatorImage() }, values, ...flags);
+  }
+
+  async applyFrom(source: { chart: string; image: string }, values: Values, ...flags: string[]): Promise<void> {
+    const [repository, tag] = source.image.split(':');
     const local = { image: { repository, tag, pullPolicy: 'Never' }, resources: { requests: { cpu: '10m' } } };
     const input = JSON.stringify({ ...local, ...values });
-    await this.#helm(['upgrade', '--install', this.name, chart, '--values=-', ...flags], input);
+    await this.#helm(['upgrade', '--install', this.name, source.chart, '--values=-', ...flags], input);
   }
 
   async uninstall(): Promise<void> {

@@ -1,6 +1,6 @@
 // The ledger job as the resources of the other two operators.
 import { ledgerImage } from '../cluster/build/images.ts';
-import { ledgerArgs, type Manifest, mountPath, quickStart } from './manifest.ts';
+import { ledgerArgs, type Manifest, mountPath, quickStart, type Spec } from './manifest.ts';
 
 const ledgerJar = '/opt/flink/usrlib/ledger.jar';
 const volumeMounts = [{ name: 'data', mountPath }];
@@ -66,6 +66,12 @@ export const hostedArgv = (name: string, ...more: string[]): string[] => [
   `${mountPath}/${name}/ledger`,
   ...more,
 ];
+
+/** The change that gives the ledger job these arguments, whatever its kind. */
+export function withArgs({ kind, metadata }: Manifest, ...args: string[]): Spec {
+  if (kind === 'FlinkApplication') return { programArgs: ledgerArgs(...args) };
+  return { job: { args: kind === 'FlinkSessionJob' ? hostedArgv(metadata.name, ...args) : ledgerArgv(...args) } };
+}
 
 export function snapshotOf({ kind, metadata }: Manifest, name: string, spec: object): object {
   const jobReference = { kind, name: metadata.name };

@@ -93,6 +93,7 @@ export class OperatorPod implements Runner {
 
   #values(apiServer: string | undefined): Values {
     const { leaderElection = false, flinkAccess, prometheusUrl, ingressUrlFormat, values } = this.#options;
+    const { flinkJobVertexTimeout } = this.#options;
     const server = apiServer === undefined ? undefined : new URL(apiServer);
     return {
       replicas: 1,
@@ -103,7 +104,7 @@ export class OperatorPod implements Runner {
       logLevel: 'debug',
       flinkAccess,
       prometheusUrl,
-      config: { operator: { ingressUrlFormat } },
+      config: { operator: { ingressUrlFormat, flinkJobVertexTimeout } },
       env: server && [
         { name: 'KUBERNETES_SERVICE_HOST', value: server.hostname },
         { name: 'KUBERNETES_SERVICE_PORT', value: server.port },

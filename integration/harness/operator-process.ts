@@ -70,6 +70,7 @@ export class OperatorProcess implements Runner {
 
   #command(apiServer: string | undefined): Command {
     const { program, leaderElection, flinkAccess = 'direct', prometheusUrl, ingressUrlFormat } = this.#options;
+    const { flinkJobVertexTimeout } = this.#options;
     return [
       process.execPath,
       program,
@@ -82,6 +83,7 @@ export class OperatorProcess implements Runner {
       leaderElection ? `--lease-namespace=${this.#namespace}` : '--no-leader-elect',
       ...(prometheusUrl ? [`--prometheus-url=${prometheusUrl}`] : []),
       ...(ingressUrlFormat ? [`--operator.ingressUrlFormat=${ingressUrlFormat}`] : []),
+      ...(flinkJobVertexTimeout ? [`--operator.flinkJobVertexTimeout=${flinkJobVertexTimeout}`] : []),
     ];
   }
 }

@@ -6,6 +6,8 @@ export interface OperatorOptions {
   flinkAccess?: 'direct' | 'proxy';
   prometheusUrl?: string;
   ingressUrlFormat?: string;
+  /** How long a new job may take to start, such as `20s`. */
+  flinkJobVertexTimeout?: string;
   /** More values for the chart. Each replaces the harness's value of the same top-level name. */
   values?: Values;
   /** Run this program on the node, with a kubeconfig, in place of a pod. */

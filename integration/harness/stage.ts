@@ -6,6 +6,7 @@ import { patched } from '../../src/apis/merge-patch.ts';
 import { checkout, paths } from '../cluster/paths.ts';
 import { until } from '../cluster/wait.ts';
 import { Application } from './application.ts';
+import { sessionDeployment } from './kinds.ts';
 import { Kubectl } from './kubectl.ts';
 import { ledgerApplication, type Manifest, type Spec } from './manifest.ts';
 import { Operator, type OperatorOptions } from './operator.ts';
@@ -27,10 +28,14 @@ export class Stage {
     this.#unstarted = options.unstarted ?? false;
   }
 
-  async open(): Promise<void> {
-    const crds = `--filename=${join(checkout, 'deploy/crds')}`;
+  async applyCrds(root = checkout): Promise<void> {
+    const crds = `--filename=${join(root, 'deploy/crds')}`;
     await this.kubectl.run('apply', '--server-side', '--force-conflicts', crds);
     await until('the CRDs', () => this.kubectl.run('wait', '--for=condition=Established', crds));
+  }
+
+  async open(): Promise<void> {
+    await this.applyCrds();
     await this.kubectl.run('create', 'namespace', this.namespace);
     await until('the service account', () => this.kubectl.run('get', 'serviceaccount', 'default'));
     if (!this.#unstarted) await this.operator.start();
@@ -47,6 +52,12 @@ export class Stage {
     const folder = join(this.folder, name);
     const manifest = make(name, folder);
     return this.adopt({ ...manifest, spec: patched(manifest.spec, changes) as Spec }, folder);
+  }
+
+  /** A session cluster that mounts the folders of all the stage's jobs, not yet applied. */
+  session(changes: Spec = {}): Application {
+    const manifest = sessionDeployment('session', this.folder);
+    return this.adopt({ ...manifest, spec: patched(manifest.spec, changes) as Spec }, this.folder);
   }
 
   /** Any manifest whose pods mount `folder` and run the ledger job in it. */

@@ -3,11 +3,13 @@ import assert from 'node:assert/strict';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { labels } from '../../src/workload/labels.ts';
+import { crashJobManager } from '../chaos/aftermath.ts';
 import { seconds } from '../cluster/progress.ts';
 import { until } from '../cluster/wait.ts';
 import { describeVerdict } from '../ledger/judge.ts';
 import type { Application } from './application.ts';
-import { gapBetween, type LiveJob, liveJob, successor } from './evidence.ts';
+import { gapBetween, type LiveJob, liveJob, successor, successorByCheckpoint } from './evidence.ts';
+import { withArgs } from './kinds.ts';
 import { Given, note, Then, When } from './scenario.ts';
 
 export function givenRunning(app: Application): Promise<LiveJob> {
@@ -25,6 +27,18 @@ export function thenStateCarriesOver(app: Application, old: LiveJob): Promise<Li
     note(`${app.phases.join(' > ')}; gap ${seconds(gapBetween(app, old, next))}`);
     return next;
   });
+}
+
+/** Releases the ledger job with other arguments, and sees it go on from the old one's savepoint. */
+export async function updateWith(app: Application, old: LiveJob, ...args: string[]): Promise<LiveJob> {
+  await When(`${app.name} is released with ${args.join(' ')}`, () => app.apply(withArgs(app.manifest, ...args)));
+  return thenStateCarriesOver(app, old);
+}
+
+/** Waits for a job whose JobManager was lost to be replaced from one of its checkpoints. */
+export async function loseJobManager(app: Application, old: LiveJob): Promise<LiveJob> {
+  await When('its JobManager is killed', () => crashJobManager(app, old));
+  return Then('a new job goes on from its checkpoint, with a clean ledger', () => successorByCheckpoint(app, old));
 }
 
 export async function deleteWithSavepoint(app: Application, job: LiveJob): Promise<void> {

@@ -2,8 +2,16 @@
 # Behaves as the official Flink image's entry point does, awkward parts included, so that what works here works there.
 # No `set -e`: with a read-only configuration, the official one complains and carries on.
 
+# Before 1.19 the official one appends to a flat file, in which the last line for a key wins.
+flat=$FLINK_HOME/conf/flink-conf.yaml
+rewriter=$FLINK_HOME/bin/config-parser-utils.sh
+
 configure() {
-  "$FLINK_HOME/bin/config-parser-utils.sh" "$FLINK_HOME/conf" "$FLINK_HOME/bin" "$FLINK_HOME/lib" "${@/#/-D}"
+  if [[ -e $rewriter ]]; then
+    "$rewriter" "$FLINK_HOME/conf" "$FLINK_HOME/bin" "$FLINK_HOME/lib" "${@/#/-D}"
+  else
+    printf '%s\n' "${@/=/: }" >>"$flat"
+  fi
 }
 
 for jar in ${ENABLE_BUILT_IN_PLUGINS//;/ }; do
@@ -19,9 +27,18 @@ done
 configure "jobmanager.rpc.address=${JOB_MANAGER_RPC_ADDRESS:-$(hostname -f)}" blob.server.port=6124 query.server.port=6125 \
   ${TASK_MANAGER_NUMBER_OF_TASK_SLOTS:+"taskmanager.numberOfTaskSlots=$TASK_MANAGER_NUMBER_OF_TASK_SLOTS"}
 
-# Each line loses all its white space, is split at its first colon, and has its variables expanded.
-mapfile -t properties < <(sed -E 's/\s//g; /^$/d; s/:/=/' <<<"$FLINK_PROPERTIES" | envsubst)
-((${#properties[@]} == 0)) || configure "${properties[@]}"
+if [[ -e $rewriter ]]; then
+  # Each line loses all its white space and is split at its first colon. Variables are expanded in its value alone.
+  properties=()
+  while IFS=: read -r key value; do
+    [[ $value != *'$'* ]] || value=$(envsubst <<<"$value")
+    properties+=("$key=$value")
+  done < <(sed -E 's/\s//g; /^$/d' <<<"$FLINK_PROPERTIES")
+  ((${#properties[@]} == 0)) || configure "${properties[@]}"
+else
+  echo "$FLINK_PROPERTIES" >>"$flat"
+  envsubst <"$flat" >"$flat.tmp" && mv "$flat.tmp" "$flat"
+fi
 
 case $1 in
   help)

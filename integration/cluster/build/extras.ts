@@ -1,6 +1,8 @@
-// What single scenarios of the extended suite need.
+// What single scenarios need.
 import { join } from 'node:path';
 import { artefact } from './artefact.ts';
+import { allFlinkVersions } from './images.ts';
+import { flinkExamples, kafkaBroker, kafkaLedger, optionList } from './jobs.ts';
 import { debianMirrors } from './layers.ts';
 import { azurite, clientOf, fakeGcsServer, moto } from './object-store.ts';
 import { systemPath } from './prerequisites.ts';
@@ -28,5 +30,11 @@ export const extras: Record<string, (() => Promise<unknown>)[]> = {
     fakeGcsServer,
     ...(['s3', 'azure', 'gcs'] as const).map((store) => () => clientOf(store)),
   ],
+  'kafka.scenario.ts': [kafkaBroker, kafkaLedger],
+  'abandoned-savepoint.scenario.ts': [kafkaBroker, kafkaLedger],
+  'chaos.scenario.ts': [kafkaBroker, kafkaLedger],
+  'state-backends.scenario.ts': [moto, () => clientOf('s3')],
+  'flink-examples.scenario.ts': [flinkExamples],
+  'versions.scenario.ts': allFlinkVersions.map((version) => () => optionList(version)),
   'python.scenario.ts': [pyFlink],
 };

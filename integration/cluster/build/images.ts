@@ -1,18 +1,35 @@
 import { createHash } from 'node:crypto';
 import { symlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { moduleFlags } from '../../../src/flink/conf-folder.ts';
+import { isBefore, parseVersion } from '../../../src/flink/version.ts';
 import { artefact } from './artefact.ts';
 import { busyboxLayer, entryPointLayer, flinkHome, flinkLayer, javaLayer, type Layer, ledgerLayer } from './layers.ts';
 
-interface Image {
+export interface Image {
   tags: string[];
   layers: (() => Promise<Layer>)[];
   /** The `config` of an OCI image. */
   config: { Entrypoint: string[]; Cmd?: string[]; Env?: string[]; WorkingDir?: string; User?: string };
 }
 
+/** The versions that are always on the node. */
 export const flinkVersions = ['1.20.5', '2.2.1'] as const;
-export type FlinkVersion = (typeof flinkVersions)[number];
+
+/** The newest patch of each version that the operator accepts. */
+export const allFlinkVersions = [
+  '1.15.4',
+  '1.16.3',
+  '1.17.2',
+  '1.18.1',
+  '1.19.3',
+  '1.20.5',
+  '2.0.2',
+  '2.1.3',
+  '2.2.1',
+  '2.3.0',
+] as const;
+export type FlinkVersion = (typeof allFlinkVersions)[number];
 
 export const pauseImage = 'local.test/pause:1';
 
@@ -24,6 +41,11 @@ export function ledgerImage(version: FlinkVersion, variant?: 'next' | 'lyft' | '
 /** Flink with no job in it. */
 export const stockImage = 'local.test/flink:1.20.5';
 
+/** Debian has only Java 17. Flink before 1.18 is made for Java 11, and does not open the modules that it needs. */
+function java17(version: FlinkVersion): string[] {
+  return isBefore(parseVersion(version), 1, 18) ? [`JDK_JAVA_OPTIONS=${moduleFlags}`] : [];
+}
+
 function flinkImage(
   version: FlinkVersion,
   contract: 'official' | 'lyft',
@@ -34,31 +56,32 @@ function flinkImage(
     config: {
       Entrypoint: ['/docker-entrypoint.sh'],
       Cmd: ['help'],
-      Env: [`FLINK_HOME=${flinkHome}`, `PATH=${flinkHome}/bin:/usr/sbin:/usr/bin:/sbin:/bin`],
+      Env: [`FLINK_HOME=${flinkHome}`, `PATH=${flinkHome}/bin:/usr/sbin:/usr/bin:/sbin:/bin`, ...java17(version)],
       WorkingDir: flinkHome,
-      // The official 1.20 image starts as root and steps down; 2.2 does not.
-      User: version === '2.2.1' ? 'flink' : undefined,
+      // Before 2.2 the official image starts as root and steps down.
+      User: isBefore(parseVersion(version), 2, 2) ? undefined : 'flink',
     },
   };
 }
 
-/** Everything here is on the node. Nothing can be pulled. */
-const images: Image[] = [
+export function officialImage(version: FlinkVersion): Image {
+  return { tags: [ledgerImage(version), ledgerImage(version, 'next')], ...flinkImage(version, 'official') };
+}
+
+/** These are always on the node. Nothing can be pulled. */
+const usualImages: Image[] = [
   {
     tags: [pauseImage],
     layers: [busyboxLayer],
     config: { Entrypoint: ['/busybox', 'sh', '-c', 'trap exit TERM; /busybox sleep inf & wait'] },
   },
-  ...flinkVersions.map((version) => ({
-    tags: [ledgerImage(version), ledgerImage(version, 'next')],
-    ...flinkImage(version, 'official'),
-  })),
+  ...flinkVersions.map(officialImage),
   { tags: [ledgerImage('1.20.5', 'lyft'), ledgerImage('1.20.5', 'lyft-next')], ...flinkImage('1.20.5', 'lyft') },
   { tags: [stockImage], ...flinkImage('1.20.5', 'official', []) },
 ];
 
 /** Resolves to a folder laid out as `docker save` would write all the images, with links for the layers. */
-export async function buildImages(): Promise<string> {
+export async function buildImages(images = usualImages): Promise<string> {
   const built: (Omit<Image, 'layers'> & { layers: Layer[] })[] = [];
   for (const image of images) {
     const layers: Layer[] = [];

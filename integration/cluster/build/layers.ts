@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
-import { createReadStream, existsSync } from 'node:fs';
+import { createReadStream, existsSync, globSync } from 'node:fs';
 import { chmod, cp, mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { parseDocument } from 'yaml';
+import { isBefore, parseVersion } from '../../../src/flink/version.ts';
 import { checkout } from '../paths.ts';
 import { artefact, type Recipe, type Workshop } from './artefact.ts';
 import { systemPath } from './prerequisites.ts';
@@ -13,7 +14,7 @@ export interface Layer {
   sha256: string;
 }
 
-const sources = join(checkout, 'integration/image');
+export const sources = join(checkout, 'integration/image');
 const flinkUser = '9999';
 export const debianMirrors = ['/etc/apt/sources.list.d/debian.sources'].filter((file) => existsSync(file));
 export const flinkHome = '/opt/flink';
@@ -74,7 +75,7 @@ export function javaLayer(): Promise<Layer> {
 }
 
 /** Flink's distribution, which PyPI has in two halves: the jars, and the scripts with the configuration. */
-function distribution(version: string): Promise<string> {
+export function distribution(version: string): Promise<string> {
   return artefact({
     name: `flink-distribution-${version}`,
     inputs: version,
@@ -85,7 +86,7 @@ function distribution(version: string): Promise<string> {
         ...pip,
         '--target=scripts',
         '--only-binary=:all:',
-        '--python-version=3.11',
+        `--python-version=${isBefore(parseVersion(version), 1, 19) ? '3.8' : '3.11'}`,
         `apache-flink==${version}`,
       ]);
       const parts = { jars: ['bin', 'lib', 'opt', 'plugins'], scripts: ['bin', 'conf'] };
@@ -100,6 +101,19 @@ function distribution(version: string): Promise<string> {
   });
 }
 
+/** As in the official image: listen on every address, and let a TaskManager find its own. */
+async function listenEverywhere(folder: string): Promise<void> {
+  const isFlat = existsSync(join(folder, 'flink-conf.yaml'));
+  const file = join(folder, isFlat ? 'flink-conf.yaml' : 'config.yaml');
+  const pathOf = (key: string): string[] => (isFlat ? [key] : key.split('.'));
+  const config = parseDocument(await readFile(file, 'utf8'));
+  for (const key of ['jobmanager.bind-host', 'taskmanager.bind-host', 'rest.address', 'rest.bind-address']) {
+    config.setIn(pathOf(key), '0.0.0.0');
+  }
+  config.deleteIn(pathOf('taskmanager.host'));
+  await writeFile(file, config.toString({ lineWidth: 0 }));
+}
+
 export async function flinkLayer(version: string): Promise<Layer> {
   const flink = await distribution(version);
   return layer({
@@ -109,26 +123,30 @@ export async function flinkLayer(version: string): Promise<Layer> {
       const home = join(workshop.work, flinkHome);
       await cp(flink, home, { recursive: true });
       await mkdir(join(home, 'log'));
-      // As in the official image: listen on every address, and let a TaskManager find its own.
-      const file = join(home, 'conf/config.yaml');
-      const config = parseDocument(await readFile(file, 'utf8'));
-      for (const key of ['jobmanager.bind-host', 'taskmanager.bind-host', 'rest.address', 'rest.bind-address']) {
-        config.setIn(key.split('.'), '0.0.0.0');
-      }
-      config.deleteIn(['taskmanager', 'host']);
-      await writeFile(file, config.toString({ lineWidth: 0 }));
+      await listenEverywhere(join(home, 'conf'));
       await pack(workshop, flinkUser, `.${flinkHome}`);
     },
   });
 }
 
+export function contentsOf(files: string[]): Promise<string[]> {
+  return Promise.all(files.map((file) => readFile(file, 'utf8')));
+}
+
+/** Only Flink 1.19 and later ship the source that `Ledger` itself reads. */
+export function ledgerSources(version: string): string[] {
+  const lacksDatagen = isBefore(parseVersion(version), 1, 19);
+  const files = globSync(join(sources, 'ledger/*.java')).sort();
+  return files.filter((file) => !lacksDatagen || !/\/(Ledger|Numbers)\.java$/.test(file));
+}
+
 /** The ledger job, where a session cluster looks for uploads and where application mode looks for user code. */
 export async function ledgerLayer(version: string): Promise<Layer> {
   const flink = await distribution(version);
-  const files = (await readdir(join(sources, 'ledger'))).sort().map((file) => join(sources, 'ledger', file));
+  const files = ledgerSources(version);
   return layer({
     name: `ledger-${version}`,
-    inputs: [version, await Promise.all(files.map((file) => readFile(file, 'utf8')))],
+    inputs: [version, await contentsOf(files)],
     async make(workshop) {
       const { work, run } = workshop;
       await run(['javac', '--release', '11', '-proc:none', '-cp', join(flink, 'lib/*'), '-d', 'classes', ...files]);

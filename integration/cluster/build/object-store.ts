@@ -1,9 +1,8 @@
 // Stand-ins for S3, Azure Blob Storage and GCS, and their clients. Only the extended suite builds them.
-import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { artefact } from './artefact.ts';
+import { alone, dependency, mavenJars } from './maven.ts';
 import { buildModule } from './programs.ts';
-import { install } from './prerequisites.ts';
 
 /** Resolves to a folder for PYTHONPATH. */
 export function moto(): Promise<string> {
@@ -36,11 +35,6 @@ export async function fakeGcsServer(): Promise<string> {
   return join(await buildModule({ name, module, version: 'v1.56.1', programs: { [name]: module } }), name);
 }
 
-const alone = '<exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>';
-
-const dependency = (group: string, name: string, version: string, more = ''): string =>
-  `<dependency><groupId>${group}</groupId><artifactId>${name}</artifactId><version>${version}</version>${more}</dependency>`;
-
 const hadoop = (part: string): string => dependency('org.apache.hadoop', `hadoop-${part}`, '3.3.6', alone);
 
 /** Hadoop's clients, which Flink's own plugins also wrap. */
@@ -57,16 +51,5 @@ const clients = {
 
 /** Resolves to a folder of jars for Flink's class path. */
 export function clientOf(store: keyof typeof clients): Promise<string> {
-  const dependencies = [hadoop('client-api'), hadoop('client-runtime'), ...clients[store]];
-  const pom = `<project><modelVersion>4.0.0</modelVersion><groupId>local</groupId><artifactId>${store}</artifactId>
-    <version>1</version><dependencies>${dependencies.join('')}</dependencies></project>`;
-  return artefact({
-    name: `${store}-client`,
-    inputs: pom,
-    async make({ out, work, run }) {
-      await install({ maven: 'mvn' });
-      await writeFile(join(work, 'pom.xml'), pom);
-      await run(['mvn', '--quiet', '--batch-mode', 'dependency:copy-dependencies', `-DoutputDirectory=${out}`]);
-    },
-  });
+  return mavenJars(`${store}-client`, [hadoop('client-api'), hadoop('client-runtime'), ...clients[store]]);
 }

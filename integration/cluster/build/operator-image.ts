@@ -21,10 +21,10 @@ export function buildah(...args: string[]): Command {
 }
 
 /** Resolves to the image's name. Its tag is a digest of the sources, so other sources give another image. */
-export async function buildOperatorImage(): Promise<string> {
+export async function buildOperatorImage(root = checkout): Promise<string> {
   const base = await baseImage();
   return withScratch(async (scratch) => {
-    const context = await copySources(join(scratch, 'context'));
+    const context = await copySources(root, join(scratch, 'context'));
     const image = `${operatorRepository}:${await digest(context, base)}`;
     if (await isBuilt(image)) return image;
     const options = [`--build-arg=BASE_IMAGE=${base}`, '--layers', ...(await npmAccess(scratch))];
@@ -43,13 +43,13 @@ function build(image: string, context: string, options: string[] = []): Promise<
 }
 
 /** A copy, so that an edit made during the build cannot end up under the tag of the sources before it. */
-async function copySources(context: string): Promise<string> {
-  const ignoreRules = await readFile(join(checkout, '.dockerignore'), 'utf8');
+async function copySources(root: string, context: string): Promise<string> {
+  const ignoreRules = await readFile(join(root, '.dockerignore'), 'utf8');
   const parts = ignoreRules.split('\n').flatMap((line) => (line.startsWith('!') ? [line.slice(1)] : []));
   for (const part of [...parts, '.dockerignore']) {
-    await cp(join(checkout, part), join(context, part), { recursive: true });
+    await cp(join(root, part), join(context, part), { recursive: true });
   }
-  await cp(join(checkout, 'deploy/Dockerfile'), join(context, 'Dockerfile'));
+  await cp(join(root, 'deploy/Dockerfile'), join(context, 'Dockerfile'));
   return context;
 }
 

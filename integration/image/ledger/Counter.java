@@ -1,11 +1,6 @@
 package ledger;
 
 import java.io.IOException;
-import java.io.OutputStream;
-import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.util.UUID;
 import java.util.concurrent.ThreadLocalRandom;
 import org.apache.flink.api.common.functions.RichMapFunction;
 import org.apache.flink.api.common.state.KeyedStateStore;
@@ -19,7 +14,7 @@ import org.apache.flink.runtime.state.FunctionInitializationContext;
 import org.apache.flink.runtime.state.FunctionSnapshotContext;
 import org.apache.flink.streaming.api.checkpoint.CheckpointedFunction;
 
-/** Gives "number count job label" for each number, and writes the heartbeat "time number job launch label". */
+/** Gives "number count job label" for each number, and writes its heartbeat. */
 final class Counter extends RichMapFunction<Long, String> implements CheckpointedFunction {
   private static final long serialVersionUID = 1;
   private static final int BALLAST_BLOCK = 16 * 1024;
@@ -27,11 +22,10 @@ final class Counter extends RichMapFunction<Long, String> implements Checkpointe
   private final Options options;
   private final String launch;
   private transient Faults faults;
-  private transient String job;
   private transient ValueState<Long> count;
   private transient ValueState<String> countAsText;
   private transient MapState<Integer, byte[]> ballast;
-  private transient OutputStream heartbeat;
+  private transient Heartbeat heartbeat;
 
   Counter(Options options, String launch) {
     this.options = options;
@@ -39,7 +33,8 @@ final class Counter extends RichMapFunction<Long, String> implements Checkpointe
   }
 
   @Override
-  public void initializeState(FunctionInitializationContext context) throws IOException {
+  public void initializeState(FunctionInitializationContext context) throws Exception {
+    if (context.isRestored()) Thread.sleep(options.restoreSeconds * 1000L);
     KeyedStateStore state = context.getKeyedStateStore();
     // Both have one name, so that neither can be restored from the other.
     if (options.stateAsText) countAsText = state.getState(new ValueStateDescriptor<>("count", Types.STRING));
@@ -47,25 +42,24 @@ final class Counter extends RichMapFunction<Long, String> implements Checkpointe
     ballast = state.getMapState(
         new MapStateDescriptor<>("ballast", Types.INT, PrimitiveArrayTypeInfo.BYTE_PRIMITIVE_ARRAY_TYPE_INFO));
 
-    faults = new Faults(options);
-    job = getRuntimeContext().getJobInfo().getJobId().toString();
-    Path folder = Files.createDirectories(Path.of(options.ownDirectory(), "heartbeats"));
-    heartbeat = Files.newOutputStream(folder.resolve(UUID.randomUUID().toString()));
+    faults = new Faults(options, getRuntimeContext().getMetricGroup());
+    heartbeat = new Heartbeat(options, launch, getRuntimeContext().getMetricGroup());
   }
 
   @Override
   public String map(Long number) throws Exception {
-    String beat = System.currentTimeMillis() + " " + number + " " + job + " " + launch + " " + options.label + "\n";
-    heartbeat.write(beat.getBytes(StandardCharsets.UTF_8));
+    heartbeat.write(number);
+    if (options.workMs > 0) Thread.sleep(options.workMs);
     faults.failIfAsked();
     if (options.ballastMib > 0 && !ballast.contains(0)) loadBallast();
-    return number + " " + increment() + " " + job + " " + options.label;
+    return number + " " + increment() + " " + heartbeat.job + " " + options.label;
   }
 
   @Override
   public void snapshotState(FunctionSnapshotContext context) throws InterruptedException {
     // A barrier can arrive before the first record, and a failing job must complete no checkpoint.
     faults.failIfAsked();
+    faults.failSnapshotIfAsked();
     faults.stallIfAsked();
   }
 
@@ -87,7 +81,7 @@ final class Counter extends RichMapFunction<Long, String> implements Checkpointe
 
   /** This key's share of the large state. It is random, so that it does not compress. */
   private void loadBallast() throws Exception {
-    long blocks = options.ballastMib * 1024L * 1024 / Ledger.KEYS / BALLAST_BLOCK;
+    long blocks = options.ballastMib * 1024L * 1024 / Pipeline.KEYS / BALLAST_BLOCK;
     for (int index = 0; index < blocks; index++) {
       byte[] block = new byte[BALLAST_BLOCK];
       ThreadLocalRandom.current().nextBytes(block);

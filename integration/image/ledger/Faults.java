@@ -1,18 +1,26 @@
 package ledger;
 
 import java.io.File;
+import org.apache.flink.metrics.MetricGroup;
 
 /** Misbehaves as the arguments ask, or for as long as a switch file exists. */
 final class Faults {
   private final Options options;
+  private final int attempt;
 
-  Faults(Options options) {
+  Faults(Options options, MetricGroup metrics) {
     this.options = options;
+    attempt = Integer.parseInt(metrics.getAllVariables().get("<task_attempt_num>"));
   }
 
   void failIfAsked() {
     if (options.failOnFirstRecord) throw new IllegalStateException("The ledger was asked to fail on its first record");
+    if (attempt < options.failAttempts) throw new IllegalStateException("The ledger was asked to fail this attempt");
     if (isOn("fail")) throw new IllegalStateException("The ledger's fail switch is on");
+  }
+
+  void failSnapshotIfAsked() {
+    if (options.failSnapshots) throw new IllegalStateException("The ledger was asked to fail its snapshots");
   }
 
   void stallIfAsked() throws InterruptedException {

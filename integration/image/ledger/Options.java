@@ -2,7 +2,9 @@ package ledger;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.Iterator;
+import java.util.Map;
 
 /** The job's arguments. docs/testing.md describes them. */
 final class Options implements Serializable {
@@ -19,6 +21,14 @@ final class Options implements Serializable {
   boolean stateAsText;
   int ballastMib;
   boolean ignoreSwitches;
+  int failAttempts;
+  boolean failSnapshots;
+  int restoreSeconds;
+  int workMs;
+  int filters;
+  String secondJob;
+  String style = "plain";
+  final Map<String, String> settings = new HashMap<>();
 
   /** The BlueGreen colour, or empty. */
   final String side = System.getenv().getOrDefault("FLINK_APPLICATION_VERSION", "");
@@ -38,6 +48,14 @@ final class Options implements Serializable {
         case "--state-as-text": stateAsText = true; break;
         case "--ballast-mib": ballastMib = Integer.parseInt(value(name, rest)); break;
         case "--ignore-switches": ignoreSwitches = true; break;
+        case "--fail-attempts": failAttempts = Integer.parseInt(value(name, rest)); break;
+        case "--fail-snapshots": failSnapshots = true; break;
+        case "--restore-seconds": restoreSeconds = Integer.parseInt(value(name, rest)); break;
+        case "--work-ms": workMs = Integer.parseInt(value(name, rest)); break;
+        case "--filters": filters = Integer.parseInt(value(name, rest)); break;
+        case "--second-job": secondJob = value(name, rest); break;
+        case "--style": style = value(name, rest); break;
+        case "--set": settings.put(value(name, rest), value(name, rest)); break;
         default: throw new IllegalArgumentException("The ledger has no argument " + name);
       }
     }

@@ -5,6 +5,8 @@ import { withOwnApiServer } from '../../chaos/api-server.ts';
 import { faultKinds, faultsOf } from '../../chaos/plan.ts';
 import { playRound } from '../../chaos/round.ts';
 import { liveJob } from '../../harness/evidence.ts';
+import { kafkaJob } from '../../harness/jobs.ts';
+import { withKafka } from '../../harness/kafka.ts';
 import { note, scenario, Then, When } from '../../harness/scenario.ts';
 import { deleteWithSavepoint, givenRunning } from '../../harness/steps.ts';
 
@@ -21,27 +23,35 @@ const flinkConfig = {
   'restart-strategy.fixed-delay.delay': '1s',
 };
 
-scenario(`the ledger stays clean under chaos (npm run chaos -- --rounds ${rounds} --seed ${seed})`, (stage) =>
-  withOwnApiServer(stage, async (apiServer) => {
-    const app = stage.application({ flinkConfig });
-    await givenRunning(app);
+async function playRounds(stage, app, apiServer) {
+  await givenRunning(app);
+  const plan = Array.from({ length: rounds }, (_, index) => faultsOf(seed, index + 1));
+  let retries = 0;
+  for (const [index, faults] of plan.entries()) {
+    const victims = { app, operator: stage.operator, apiServer };
+    retries += await When(`round ${index + 1} is played`, () => playRound(victims, `r${index + 1}`, faults));
+  }
 
-    const plan = Array.from({ length: rounds }, (_, index) => faultsOf(seed, index + 1));
-    let retries = 0;
-    for (const [index, faults] of plan.entries()) {
-      const victims = { app, operator: stage.operator, apiServer };
-      retries += await When(`round ${index + 1} is played`, () => playRound(victims, `r${index + 1}`, faults));
-    }
+  const job = await Then('the newest spec runs alone, and no two jobs ever ran at once', async () => {
+    await app.observed('the phase Running', () => app.status.phase === 'Running');
+    const last = await liveJob(app);
+    assert.equal(last.run.label, `r${rounds}`);
+    return last;
+  });
+  await deleteWithSavepoint(app, job);
+  await Then('no object of any kind is left', () => nothingIsLeft(app));
+  for (const kind of faultKinds) note(`${kind}: ${plan.flat().filter((fault) => fault.kind === kind).length}`);
+  note(`jobs: ${app.ledger.runs().length}; releases retried: ${retries}`);
+}
 
-    const job = await Then('the newest spec runs alone, and no two jobs ever ran at once', async () => {
-      await app.observed('the phase Running', () => app.status.phase === 'Running');
-      const last = await liveJob(app);
-      assert.equal(last.run.label, `r${rounds}`);
-      return last;
-    });
-    await deleteWithSavepoint(app, job);
-    await Then('no object of any kind is left', () => nothingIsLeft(app));
-    for (const kind of faultKinds) note(`${kind}: ${plan.flat().filter((fault) => fault.kind === kind).length}`);
-    note(`jobs: ${app.ledger.runs().length}; releases retried: ${retries}`);
-  }),
+const repeat = `npm run chaos -- --rounds ${rounds} --seed ${seed}`;
+
+scenario(`the ledger stays clean under chaos (${repeat})`, (stage) =>
+  withOwnApiServer(stage, (apiServer) => playRounds(stage, stage.application({ flinkConfig }), apiServer)),
 );
+
+scenario(`a Kafka job writes each record once under chaos (${repeat})`, async (stage) => {
+  // A round ends with a commit after its last fault, so the interval stays short.
+  const app = stage.application({ ...(await kafkaJob()), flinkConfig });
+  await withKafka(app, () => withOwnApiServer(stage, (apiServer) => playRounds(stage, app, apiServer)));
+});

@@ -1,18 +1,12 @@
 import assert from 'node:assert/strict';
-import { patched } from '../../../src/apis/merge-patch.ts';
 import { ledgerImage } from '../../cluster/build/images.ts';
 import { until } from '../../cluster/wait.ts';
 import { refusedWithNoDowntime } from '../../harness/bad-releases.ts';
 import { hasPods, liveJob, successor, successorByCheckpoint, undisturbed } from '../../harness/evidence.ts';
-import { hostedArgv, sessionDeployment, sessionJob } from '../../harness/kinds.ts';
+import { hostedArgv, sessionJob } from '../../harness/kinds.ts';
 import { Given, scenario, Then, When } from '../../harness/scenario.ts';
 import { Stage } from '../../harness/stage.ts';
 import { thenStateCarriesOver } from '../../harness/steps.ts';
-
-function sessionOn(stage, changes = {}) {
-  const manifest = sessionDeployment('session', stage.folder);
-  return stage.adopt({ ...manifest, spec: patched(manifest.spec, changes) }, stage.folder);
-}
 
 const runs = async (app) => {
   await app.observed(
@@ -25,7 +19,7 @@ const runs = async (app) => {
 scenario(
   'two session jobs live through an upgrade of one, an upgrade of their cluster, and any order of deletion',
   async (stage) => {
-    const session = sessionOn(stage);
+    const session = stage.session();
     const [a, b] = [stage.of(sessionJob, {}, 'a'), stage.of(sessionJob, { job: { upgradeMode: 'last-state' } }, 'b')];
     let [jobA, jobB] = await Given('two jobs that are created before their native session cluster', async () => {
       for (const each of [a, b, session]) await each.apply();

@@ -1,0 +1,68 @@
+import java.io.OutputStream;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.serialization.StringDeserializer;
+import org.apache.kafka.common.serialization.StringSerializer;
+
+/**
+ * Called as {@code PROPERTIES ADDRESS FOLDER}. Runs a Kafka broker, feeds the topic "numbers", and copies what a
+ * read_committed consumer sees of the topic "entries" into the ledger's folder. One JVM for all spares a small machine.
+ */
+public final class Broker {
+  /** It divides the number of keys, so that each key's numbers stay in order. */
+  private static final int PARTITIONS = 4;
+
+  public static void main(String[] args) throws Exception {
+    String[] format = {"format", "--cluster-id", "AAAAAAAAAAAAAAAAAAAAAg", "--config", args[0]};
+    kafka.tools.StorageTool.execute(format, System.out);
+    new Thread(() -> kafka.Kafka.main(new String[] {args[0]})).start();
+
+    Map<String, Object> client = Map.of("bootstrap.servers", args[1]);
+    try (Admin admin = Admin.create(client)) {
+      admin.createTopics(List.of(new NewTopic("numbers", PARTITIONS, (short) 1), new NewTopic("entries", 1, (short) 1)))
+          .all().get();
+    }
+    new Thread(() -> feed(client)).start();
+    Files.writeString(Path.of(args[2], "broker"), args[1]);
+    copyCommitted(args[1], Files.createDirectories(Path.of(args[2], "entries")).resolve("consumed"));
+  }
+
+  /** Sends 100 numbers a second. */
+  private static void feed(Map<String, Object> client) {
+    try (var producer = new KafkaProducer<>(client, new StringSerializer(), new StringSerializer())) {
+      for (long number = 0; ; number++) {
+        producer.send(new ProducerRecord<>("numbers", (int) (number % PARTITIONS), null, Long.toString(number)));
+        if (number % 10 == 9) Thread.sleep(100);
+      }
+    } catch (InterruptedException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  private static void copyCommitted(String address, Path file) throws Exception {
+    Map<String, Object> client =
+        Map.of("bootstrap.servers", address, "isolation.level", "read_committed", "auto.offset.reset", "earliest");
+    try (var consumer = new KafkaConsumer<>(client, new StringDeserializer(), new StringDeserializer());
+        OutputStream out = Files.newOutputStream(file)) {
+      consumer.assign(List.of(new TopicPartition("entries", 0)));
+      while (true) {
+        StringBuilder lines = new StringBuilder();
+        for (ConsumerRecord<String, String> entry : consumer.poll(Duration.ofSeconds(1))) {
+          lines.append(entry.value()).append('\n');
+        }
+        out.write(lines.toString().getBytes(StandardCharsets.UTF_8));
+      }
+    }
+  }
+}
