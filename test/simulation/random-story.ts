@@ -141,7 +141,14 @@ export function randomStory(seed: number): Story {
     [50, 4000],
   ]);
   const dialect = random.chance(0.5) ? 'application' : random.pick(otherDialects);
-  return { seed, timerGrainMs, dialect, ...(random.chance(0.3) ? variation(random) : invention(random)) };
+  const story = random.chance(0.3) ? variation(random) : invention(random);
+  return { seed, timerGrainMs, dialect, ...withoutClaimAndPruning(story) };
+}
+
+/** A spec that both claims and prunes savepoints is invalid. */
+function withoutClaimAndPruning(story: Pick<Story, 'spec' | 'steps'>): Pick<Story, 'spec' | 'steps'> {
+  const text = JSON.stringify(story);
+  return /"(maxCount|maxAgeSeconds)"/.test(text) ? JSON.parse(text.replaceAll('"CLAIM"', '"NO_CLAIM"')) : story;
 }
 
 const mishap = (random: Random): Action => random.weighted(random.chance(0.7) ? faults : users)(random);

@@ -173,6 +173,7 @@ export function jobManagerClient(world: World, send: SendToFlink): JobManager {
         const state = store.snapshots.get(found?.status === 'found' ? found.path : path);
         return misfits(program, state) && !allowNonRestoredState ? misfit : { accepted: true };
       }),
+    droppedSecondJob: () => send('log', () => false),
     isBatch: () => send('plan', () => false),
     rehearse: () =>
       send(

@@ -146,7 +146,8 @@ function idleStream(scene: Scene): Ending | undefined {
   if (stage.activeJobs.length > 0) return undefined;
 
   const owed = branches.some(({ commits }) => commits.length > 0) && !branches.some(({ job }) => job.ranToItsEnd);
-  if (stage.excuses('cancelledFromOutside', stage.dialect.leavesCancelled && stage.ownJobs.at(-1)?.endedFromOutside))
+  const lastAtWork = stage.ownJobs.findLast(({ checkpoint, endedFromOutside }) => checkpoint || endedFromOutside);
+  if (stage.excuses('cancelledFromOutside', stage.dialect.leavesCancelled && lastAtWork?.endedFromOutside))
     return { outcome: 'leftDown', remedy: ['edit', { ...releaseOf('good', 99), allowNonRestoredState: true }] };
   if (resource.spec.restartPolicy === 'Never' && branches.length > 0 && !conditionOf(resource, 'Ready')) {
     if (!conditionOf(resource, 'Degraded')) throw stuck(scene, 'its job is down with no cause given');

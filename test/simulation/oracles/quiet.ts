@@ -22,7 +22,12 @@ export class Quiet {
     this.since = time.now;
     let recordedAt = -Infinity;
     events.on('acted', (request) => !request.startsWith('record ') && this.disturb(request));
-    events.on('announced', ({ metadata }, { reason }) => metadata.name === name && this.disturb(`event ${reason}`));
+    // Telling that Flink has restarted a job is no act of the operator's own.
+    const isRestarting = (): boolean =>
+      stage.activeJobs.some(({ failures }) => time.now - (failures.lastAt ?? -Infinity) < figuresIntervalMs);
+    events.on('announced', ({ metadata }, { reason }) => {
+      if (metadata.name === name && !(reason === 'JobStatusChanged' && isRestarting())) this.disturb(`event ${reason}`);
+    });
     api.watchers.add((object, _gone, before) => {
       if (!stage.isSubject(object) || object.status === before?.status) return;
       // The operator times its writes by when it sends them.
