@@ -127,6 +127,7 @@ export interface JobScratch {
   lookedFor?: boolean;
   deniedSince?: number;
   isBatch?: boolean;
+  secondJob?: boolean;
   restoringSince?: number;
   /** `failedCheckpoints` is Flink's count when a first checkpoint was asked for. It counts those of a restore too. */
   steady?: { since: number; changedAt: number; failedCheckpoints?: number };

@@ -10,7 +10,7 @@ import { rehearse } from './helper/rehearsal.ts';
 import { checkState } from './helper/state-check.ts';
 import type { ConnectJobManager, Program, Verdict } from './jobmanager.ts';
 import { cancelJob, isBatch, listJobs, readFailures, readOverview, readRestarts } from './jobs.ts';
-import { planProgram, runProgram } from './programs.ts';
+import { droppedSecondJob, planProgram, runProgram } from './programs.ts';
 import { DEFAULT_LIMITS, type Limits, Rest } from './rest.ts';
 import type { Router } from './route.ts';
 import { readSavepoint, triggerSavepoint } from './savepoints.ts';
@@ -78,6 +78,7 @@ export function connectJobManagers(route: Router, limits: Partial<Limits> = {}):
       vertexNames: (jobId) => readVertexNames(rest, jobId),
       fullCheckpoint: (jobId) => takeFullCheckpoint(rest, jobId),
       layout: (jobId) => readLayout(rest, jobId),
+      droppedSecondJob: (jobId) => droppedSecondJob(rest, jobId),
       isBatch: (jobId) => isBatch(rest, jobId),
       triggerCheckpoint: (jobId) => triggerCheckpoint(rest, jobId),
       cancel: (jobId) => cancelJob(rest, jobId),

@@ -38,7 +38,9 @@ export interface JobManager {
   vertexNames(jobId: string): Promise<Record<string, string>>;
   /** Undefined unless all its tasks run. */
   layout(jobId: string): Promise<JobLayout | undefined>;
-  isBatch(jobId: string): Promise<boolean>;
+  isBatch(jobId: string): Promise<boolean | undefined>;
+  /** Whether the `main` that started this job tried to start another, as the JobManager's log tells. */
+  droppedSecondJob(jobId: string): Promise<boolean>;
   /** Best effort: resolves too if Flink refuses. False if Flink has no such call, as before 1.17. */
   triggerCheckpoint(jobId: string): Promise<boolean>;
   /** Takes a full checkpoint. Flink names the request, so the answer is kept only in this process. */

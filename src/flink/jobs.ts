@@ -111,9 +111,11 @@ function failedAttempts(taskNames: (string | null | undefined)[], truncated: boo
   return isWhole ? listed : Math.max(listed, ...numbers.map((attempt) => attempt + 1));
 }
 
-export async function isBatch(rest: Rest, jobId: string): Promise<boolean> {
+/** Undefined while Flink answers with the empty plan that it cached as the job was initializing. */
+export async function isBatch(rest: Rest, jobId: string): Promise<boolean | undefined> {
   const reply = z.object({ plan: z.object({ type: z.string().nullish() }) });
-  return (await rest.call({ path: ['jobs', jobId, 'plan'] }, reply)).plan.type === 'BATCH';
+  const { type } = (await rest.call({ path: ['jobs', jobId, 'plan'] }, reply)).plan;
+  return type ? type === 'BATCH' : undefined;
 }
 
 const metricsReply = z.array(z.object({ value: z.coerce.number() }));

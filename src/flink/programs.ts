@@ -8,6 +8,7 @@ import { rootCause, type Trace } from './trace.ts';
 import { isBefore, parseVersion } from './version.ts';
 
 const ACCEPTED: Verdict = { accepted: true };
+const WITH_SECOND_JOB: Verdict = { accepted: true, secondJob: true };
 
 /** What a plan says of a program that swallows the abort at `execute`, or wants results from its job. */
 const NEEDS_TO_RUN = /program plan could not be fetched|ProgramAbortException|Job was submitted in detached mode/;
@@ -31,13 +32,26 @@ export async function planProgram(rest: Rest, program: Program): Promise<Verdict
 export async function runProgram(rest: Rest, program: Program, launch: Launch): Promise<Verdict> {
   if (!isPathSegment(program.jar)) return notAFileName(program);
   const error = await submit(rest, program, launch);
-  if (!error) return ACCEPTED;
+  if (!error) return (await droppedSecondJob(rest, launch.jobId).catch(() => false)) ? WITH_SECOND_JOB : ACCEPTED;
   // A second job in another environment gets the first one's id.
-  if (says(error.trace, DUPLICATE)) return launch.isFirstTry ? { accepted: true, secondJob: true } : ACCEPTED;
+  if (says(error.trace, DUPLICATE)) return launch.isFirstTry ? WITH_SECOND_JOB : ACCEPTED;
   // `main` can throw after `execute`, or on a repeat. Flink then answers with an error, yet the job is there.
   const job = await findJob(rest, launch.jobId);
   if (!job || job.state === 'FAILED') return judge(error, program);
-  return says(error.trace, SECOND_EXECUTE) ? { accepted: true, secondJob: true } : ACCEPTED;
+  return says(error.trace, SECOND_EXECUTE) ? WITH_SECOND_JOB : ACCEPTED;
+}
+
+/**
+ * A second job gets the first one's id. A client's is refused as a duplicate, and one from a second environment in the
+ * JobManager is taken for the first, with no error. A new leader logs the same, so no such change may lie in between.
+ */
+export async function droppedSecondJob(rest: Rest, jobId: string): Promise<boolean> {
+  const log = await rest.text({ path: ['jobmanager', 'log'] });
+  const submissions = log.match(/Received (JobGraph|job) submission .*/g) ?? [];
+  if (submissions.filter((line) => line.includes(`(${jobId})`)).length > 1) return true;
+  const from = log.lastIndexOf(`Job ${jobId} is submitted.`);
+  const to = log.indexOf(`Job ${jobId} was recovered successfully.`, from);
+  return from >= 0 && to >= 0 && !log.slice(from, to).includes('DispatcherLeaderProcess');
 }
 
 /** Whether the end of a pod's log shows that `main` tried to start a second job. */

@@ -73,6 +73,12 @@ export class Rest {
     throw new Error(`${describe(call)}: the reply is not Flink's${field ? ` (at ${printable(field)})` : ''}`);
   }
 
+  async text(call: Call): Promise<string> {
+    const { status, text } = await this.#exchange(call);
+    if (status !== 200) throw failure(call, status, parseJson(text));
+    return text;
+  }
+
   async #exchange(call: Call): Promise<{ status: number; text: string }> {
     if (!call.path.every(isPathSegment)) throw new Error(`${describe(call)}: not a valid path`);
     const route = await this.#route();

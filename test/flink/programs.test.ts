@@ -31,7 +31,7 @@ describe('planning and running a program', () => {
     assert.deepEqual(await jobManager.run(program, launch), { accepted: true });
     const common = { entryClass: 'ledger.Ledger', programArgsList: ['--db', 'two words'], parallelism: 3 };
     assert.deepEqual(
-      requests.map(({ json }) => json),
+      requests.flatMap(({ json }) => json ?? []),
       [common, { ...common, jobId: JOB, savepointPath: 's3://state/savepoint-1', allowNonRestoredState: true }],
     );
   });

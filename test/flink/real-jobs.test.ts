@@ -51,6 +51,27 @@ describe('a JobManager with a real job', () => {
         assert.deepEqual([verdict.accepted, verdict.secondJob], [true, secondJob]);
       });
     }
+
+    const [submitted, recovered] = ['is submitted', 'was recovered successfully'].map((what) => `Job ${JOB} ${what}.`);
+    const received = (name) => `Received JobGraph submission '${name}' (${JOB}).`;
+    for (const [what, lines, secondJob] of [
+      ['that Flink took for the first', [submitted, recovered], true],
+      ['that a client submitted', [received('first'), received('second')], true],
+      ['not for one job', [submitted, received('first')], undefined],
+      ['not for a job that was recovered', [recovered], undefined],
+      ['not for a new leader', [submitted, 'Start SessionDispatcherLeaderProcess.', recovered], undefined],
+    ]) {
+      it(what, async () => {
+        const replies = { 'POST /jars/*/run': [200, { jobid: JOB }], 'GET /jobmanager/log': [200, lines.join('\n')] };
+        assert.equal((await (await connect(replies)).run(program, launch)).secondJob, secondJob);
+      });
+    }
+  });
+
+  it('does not take the empty plan of an initializing job for that of a stream', async () => {
+    const isBatch = async (plan) => (await connect({ 'GET /jobs/*/plan': [200, { plan }] })).isBatch(JOB);
+    const answers = [await isBatch({}), await isBatch({ type: 'BATCH' }), await isBatch({ type: 'STREAMING' })];
+    assert.deepEqual(answers, [undefined, true, false]);
   });
 
   it("tells claimed state from a savepoint and from the job's own checkpoint, and has the job's own interval", async () => {
@@ -92,7 +113,7 @@ describe('a JobManager with a real job', () => {
         'POST /jars/*/run': [200, { jobid: JOB }],
       });
       await jobManager.run({ ...program, claimMode: 'CLAIM' }, launch);
-      assert.equal(requests.at(-1).json.restoreMode, restoreMode);
+      assert.equal(requests.find(({ json }) => json).json.restoreMode, restoreMode);
     }
   });
 

@@ -59,10 +59,15 @@ describe('calls to a JobManager', () => {
       const replies = { '\\w+ /.+': reply };
       const { jobManager } = await mockJobManager(replies);
       const sound = await mockJobManager({ 'GET /jobs/overview': noJobs, ...replies });
-      assert.deepEqual([...Object.keys(everyCall), 'checkState'].sort(), Object.keys(jobManager).sort());
+      assert.deepEqual(
+        [...Object.keys(everyCall), 'checkState', 'droppedSecondJob'].sort(),
+        Object.keys(jobManager).sort(),
+      );
       for (const [method, call] of Object.entries(everyCall)) await assert.rejects(call(jobManager), message, method);
       // A release goes on without this check if it cannot be had.
       assert.deepEqual(await jobManager.checkState(program, { path: 's3://state/1', names: {} }), { accepted: true });
+      // A log can be any text.
+      assert.equal(await jobManager.droppedSecondJob(JOB).catch(() => false), false);
       await assert.rejects(everyCall.run(sound.jobManager), message);
     });
   }

@@ -152,16 +152,17 @@ scenario('a late TaskManager under the adaptive scheduler is no failure', async 
 });
 
 const twoJobs = {
-  'two INSERT statements': (stage) => stage.application(sqlJob('two')),
-  'two environments': (stage) => stage.application({ programArgs: ledgerArgs('--second-job', 'other') }),
-  'two jobs in application mode': (stage) => stage.of(applicationDeployment),
-  'two jobs from a submitter': (stage) => stage.of(jobCluster),
+  'two INSERT statements': [(stage) => stage.application(sqlJob('two'))],
+  'two environments': [(stage) => stage.application({ programArgs: ledgerArgs('--second-job', 'other') })],
+  'two jobs in application mode': [(stage) => stage.of(applicationDeployment), 'same'],
+  'two environments in application mode': [(stage) => stage.of(applicationDeployment), 'other'],
+  'two jobs from a submitter': [(stage) => stage.of(jobCluster), 'same'],
 };
 
-for (const [title, make] of Object.entries(twoJobs)) {
+for (const [title, [make, environment]] of Object.entries(twoJobs)) {
   scenario(`a main with ${title} is not Ready, and is told the cure`, async (stage) => {
     const app = make(stage);
-    const changes = app.manifest.kind === 'FlinkApplication' ? {} : withArgs(app.manifest, '--second-job', 'same');
+    const changes = environment ? withArgs(app.manifest, '--second-job', environment) : {};
     await When('it is deployed', () => app.apply(changes));
     await Then('a condition and an event name the second job and the cure', async () => {
       note(await reportsCause(app, /second job.*statement set/s));

@@ -21,7 +21,7 @@ export function recalledFacts({ scratch }: Pass, job: Job, { candidate }: Memory
   const verdict = submit.result;
   known.lookedFor = true;
   return {
-    secondJob: verdict?.accepted && verdict.secondJob,
+    secondJob: known.secondJob || (verdict?.accepted && verdict.secondJob),
     firstCheckpoint: firstCheckpointOf(known),
     refusal: verdict?.accepted === false ? { reason: verdict.reason, message: verdict.message } : undefined,
     store: search.result,
@@ -135,6 +135,13 @@ async function observeDetails(
   const last = scratch.details;
   const maxAgeMs = version.job.checkpoint || !listing.steadyForMs ? reuseMs : awaitedReuseMs;
   if (last && at - last.at < maxAgeMs && final === (last.facts.checkpoints?.final ?? false)) return last.facts;
+  // Where a pod runs `main`, no answer to a submission tells of a second job.
+  if (
+    (version.launch === 'embedded' || version.launch === 'submitter') &&
+    !version.proven &&
+    listing.steadyForMs !== undefined
+  )
+    scratch.secondJob ||= await jobManager.droppedSecondJob(id).catch(unknown);
   const asked = jobManager.checkpoints(id).catch(unknown);
   // One after the other, they share the socket that is kept open.
   if (calm) await asked;

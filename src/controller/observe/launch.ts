@@ -39,9 +39,13 @@ export function isUntouched(pods: KubeObject[], hosts: string[]): boolean {
 /** Being killed is no verdict on the job. */
 const signalled = new Set([129, 130, 137, 143]);
 
-/** Flink logs so much after such an error that the kubelet's excerpt has lost it. */
-const fatalExit = 239;
-const usualFatalCause = 'If Flink makes the TaskManager pods, check that its service account may list and create pods';
+/** Flink logs so much after these errors that the kubelet's excerpt has lost them. */
+const usualCauses: Record<number, string> = {
+  2:
+    'A JobManager ends so if main throws after it has submitted its job, as it does at a second job. ' +
+    'Call execute once, or put all INSERT statements in one statement set',
+  239: 'If Flink makes the TaskManager pods, check that its service account may list and create pods',
+};
 
 function startersOf(pods: KubeObject[], launch: Version['launch'], job: Job): KubeObject[] {
   return launch === 'embedded' ? jobManagers(pods) : pods.filter((pod) => labelOf(pod, 'job') === job.id);
@@ -76,7 +80,8 @@ export function refusalIn(
     // It did its work, and the job's own failure is the cause.
     if (exit.exitCode === 0 && isListed) continue;
     const { reason, message } = judgeLog(exit.message ?? exit.reason ?? '', args);
-    const hint = exit.exitCode === fatalExit ? `. ${usualFatalCause}` : '';
+    const usualCause = launch === 'embedded' && usualCauses[exit.exitCode];
+    const hint = usualCause ? `. ${usualCause}` : '';
     return { reason, message: `${subject} exited with code ${exit.exitCode}: ${message}${hint}` };
   }
   return undefined;
