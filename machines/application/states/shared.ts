@@ -43,7 +43,18 @@ export const takeSafeState = { guard: 'safeStateTurnedUp', actions: 'liftBlock' 
 export const searchForSafeState = { guard: 'stateIsUnsafe', actions: on('searchStore', 'live') } as const;
 export const awaitSafeState = [takeSafeState, searchForSafeState] as const;
 
-function cancelling(side: Side): StateConfig {
+interface Halt {
+  /** The job is ended so that another can start. */
+  makesWay?: boolean;
+}
+
+/** A job that was out of reach when the halt began is marked now, or its end would be taken for somebody else's act. */
+function cancelIfActive(side: Side, { makesWay }: Halt) {
+  const cancel = on('cancelJob', side);
+  return { guard: on('jobIsActive', side), actions: makesWay ? [on('markMakingWay', side), cancel] : cancel };
+}
+
+function cancelling(side: Side, halt: Halt = {}): StateConfig {
   return {
     description: 'Cancelling the job and reading its last checkpoint',
     tags: 'urgent',
@@ -53,7 +64,7 @@ function cancelling(side: Side): StateConfig {
         { guard: on('jobHasTestified', side), target: 'over' },
         { guard: on('jobIsBeyondAsking', side), target: 'fencing' },
         { guard: 'deadlinePassed', target: 'fencing' },
-        { guard: on('jobIsActive', side), actions: on('cancelJob', side) },
+        cancelIfActive(side, halt),
       ],
     },
   };
@@ -66,11 +77,11 @@ const fencing = {
 };
 
 /** Makes sure that a job is over, and learns where the next one starts. */
-export function halting(side: Side, onDone: StateConfig['onDone']): StateConfig {
+export function halting(side: Side, onDone: StateConfig['onDone'], halt: Halt = {}): StateConfig {
   return {
     initial: 'cancelling',
     states: {
-      cancelling: cancelling(side),
+      cancelling: cancelling(side, halt),
       fencing: {
         description: fencing.description,
         entry: fencing.entry(side),
@@ -78,7 +89,7 @@ export function halting(side: Side, onDone: StateConfig['onDone']): StateConfig 
           observed: [
             { guard: on('podsAreGone', side), target: 'searching' },
             // Only a hosted job can still be asked.
-            { guard: on('jobIsActive', side), actions: on('cancelJob', side) },
+            cancelIfActive(side, halt),
           ],
         },
       },

@@ -55,7 +55,10 @@ export const RollingBack = application.createStateConfig({
   initial: 'halting',
   states: {
     // The new job is ended first and asked afterwards, since it can complete a checkpoint until its last moment.
-    halting: { entry: ['blameCandidate', on('markMakingWay', 'candidate')], ...halting('candidate', 'concluding') },
+    halting: {
+      entry: ['blameCandidate', on('markMakingWay', 'candidate')],
+      ...halting('candidate', 'concluding', { makesWay: true }),
+    },
     concluding: {
       always: [
         {
