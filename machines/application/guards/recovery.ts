@@ -1,5 +1,6 @@
 import type { Side } from '../../vocabulary/memory.ts';
 import { ailment } from '../ailment.ts';
+import { pathOf } from '../restore.ts';
 import { wayOutOfBlock } from '../block.ts';
 import { backoff, clusterOf, sharesCluster, type Situation } from '../situation.ts';
 import { jobHasProvedItself, startHasFailed } from './proof.ts';
@@ -50,9 +51,14 @@ export function liveJobMadeWay({ memory: { live } }: Situation): boolean {
   return live?.job?.end?.how === 'stopped' && !live.blocked;
 }
 
-/** Whatever a restarted job wrote meanwhile would be written again. */
-function restoreIsOnItsWay({ memory: { candidate, failure } }: Situation): boolean {
-  return candidate?.restore !== undefined && candidate.mode !== 'BlueGreen' && candidate.id !== failure?.id;
+/**
+ * Whatever a restarted job wrote meanwhile would be written again. BlueGreen allows that, but not from the state that
+ * the candidate needs: a job that claims it lets Flink delete it.
+ */
+function restoreIsOnItsWay({ memory: { live, candidate, failure } }: Situation): boolean {
+  if (!candidate?.restore || candidate.id === failure?.id) return false;
+  const { path } = candidate.restore;
+  return candidate.mode !== 'BlueGreen' || (path !== undefined && path === pathOf(live?.resume));
 }
 
 export function restartIsDue(situation: Situation): boolean {

@@ -3,10 +3,10 @@ import type { Resource, Stage } from '../stage.ts';
 
 const figuresIntervalMs = 60_000;
 
-/** All of a status but its figures. */
+/** All of a status but its figures. Apache's condition `Running` only repeats Flink's state of the job, which is one. */
 function gistOf(resource: Resource | undefined): string {
   const { phase, conditions = [], jobStatus, deployHash, observedGeneration } = resource?.status ?? {};
-  const verdicts = conditions.map(({ status, reason }) => status + reason);
+  const verdicts = conditions.filter(({ type }) => type !== 'Running').map(({ status, reason }) => status + reason);
   return [phase, deployHash, observedGeneration, jobStatus?.jobID, jobStatus?.health, ...verdicts].join();
 }
 

@@ -94,4 +94,20 @@ export const foundStories: Record<string, Story> = {
       45_000,
     ],
   },
+  'a job that was out of reach when it had to make way is not left down as if somebody else had cancelled it': {
+    seed: 1_019_277,
+    timerGrainMs: 4000,
+    dialect: 'detached',
+    steps: [12_000, ['isolate', 'oldest', 'nodeLost', 25_000], ['release', 'failingJob'], 40_000],
+  },
+  'a blocked job does not claim the savepoint that a BlueGreen release is about to start from': {
+    seed: 1_001_641,
+    timerGrainMs: 2000,
+    dialect: 'embedded',
+    spec: {
+      deploymentMode: 'BlueGreen',
+      flinkConfig: { 'execution.state-recovery.claim-mode': 'CLAIM', 'restart-strategy.type': 'none' },
+    },
+    steps: [12_000, ['kill', 'taskmanager', 'newest'], ['loseState']],
+  },
 };
