@@ -39,7 +39,8 @@ export function connectJobManagers(route: Router, limits: Partial<Limits> = {}):
     async function policyOf(jobId: string): Promise<CheckpointPolicy | undefined> {
       const key = `${address.namespace}/${address.pod}/${jobId}`;
       const policy = policies.get(key) ?? (await readCheckpointPolicy(rest, jobId));
-      remember(policies, key, policy);
+      // Flink names no backend while the job is initializing.
+      if (policy?.stateBackend !== 'Unknown') remember(policies, key, policy);
       return policy;
     }
 

@@ -93,11 +93,13 @@ describe('a JobManager with a real job', () => {
     assert.equal((await read({ is_savepoint: false, external_path: `s3://state/${JOB}/chk-1` })).claimed, undefined);
   });
 
-  it('is asked for a native savepoint of a ForSt job', async () => {
+  it('is asked for a native savepoint of a ForSt job, whose backend it did not know at first', async () => {
+    const backends = ['Unknown', 'ForStStateBackend'];
     const { jobManager, requests } = await mockJobManager({
-      'GET /jobs/*/checkpoints/config': config({ state_backend: 'ForStStateBackend' }),
+      'GET /jobs/*/checkpoints/config': () => config({ state_backend: backends.shift() }),
       'POST /jobs/*/stop': [202, { 'request-id': JOB }],
     });
+    await jobManager.triggerSavepoint(JOB, JOB, { stop: true });
     await jobManager.triggerSavepoint(JOB, JOB, { stop: true });
     assert.equal(requests.at(-1).json.formatType, 'NATIVE');
   });
