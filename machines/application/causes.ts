@@ -34,7 +34,10 @@ export function jobFault({ version, job, facts, listing, cluster }: JobView): Ca
     return { reason: cluster.trouble.reason, message: cluster.trouble.message };
   }
   if (job.dormant) return { reason: 'JobNotStarted', message: `the JobManager of job ${job.id} has not started` };
-  if (!listing) return { reason: 'JobLost', message: `job ${job.id} was lost with its JobManager` };
+  if (!listing) {
+    const how = facts.crash ? `: ${facts.crash}` : '';
+    return { reason: 'JobLost', message: `job ${job.id} was lost with its JobManager${how}` };
+  }
   if (listing.end && listing.end !== 'failed') {
     return { reason: 'JobCancelled', message: `job ${job.id} was ended from outside the operator` };
   }

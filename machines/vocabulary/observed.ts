@@ -56,6 +56,8 @@ export interface JobFacts {
   silence?: string;
   /** The JobManager refused the submission. */
   refusal?: Cause;
+  /** How the JobManager that ran `main` exited, after it had taken the job. */
+  crash?: string;
   checkpoints?: Checkpoints;
   /** `attempts` counts tasks that failed in one attempt as one. */
   failures?: { count: number; attempts?: number; lastAt?: number; rootCause?: string };

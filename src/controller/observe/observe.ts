@@ -79,10 +79,12 @@ async function launchFacts(
   if (secondJobIn(pods, version, job)) return { secondJob: true };
   // A submitter's `main` can fail after the job is there.
   const isThere = typeof known.listing === 'object' ? known.listing.end !== 'failed' : job.accepted;
-  if (isThere || (launch === 'submitter' && known.listing === undefined)) return {};
-  const args = (await releaseOf(pass, version))?.program.args ?? [];
   const isListed = typeof known.listing === 'object';
-  return { refusal: refusalIn(pods, version, job, { args, isListed }) ?? refusedState(known) };
+  const isLost = isThere && !isListed && launch === 'embedded';
+  if (!isLost && (isThere || (launch === 'submitter' && known.listing === undefined))) return {};
+  const args = (await releaseOf(pass, version))?.program.args ?? [];
+  const exit = refusalIn(pods, version, job, { args, isListed });
+  return isLost ? { crash: exit?.message } : { refusal: exit ?? refusedState(known) };
 }
 
 /** What kept the job from starting may keep every JobManager of its version from starting. */
