@@ -80,8 +80,9 @@ const common: [value: string, key: string, olderKey?: string][] = [
   ['128mb', 'taskmanager.memory.network.max'],
   ['16mb', 'taskmanager.memory.task.off-heap.size'],
   ['200mb', 'taskmanager.memory.jvm-metaspace.size'],
-  ['200mb', 'jobmanager.memory.jvm-metaspace.size'],
-  ['100mb', 'jobmanager.memory.off-heap.size'],
+  // Flink's start script writes these two again, in bytes.
+  ['209715200b', 'jobmanager.memory.jvm-metaspace.size'],
+  ['104857600b', 'jobmanager.memory.off-heap.size'],
   ['false', 'taskmanager.network.memory.buffer-debloat.enabled'],
   ['2s', 'taskmanager.network.memory.buffer-debloat.target'],
   ['20000', 'taskmanager.network.request-backoff.max'],
@@ -147,6 +148,9 @@ export async function unreadSettings(
     const tried = own.find(([first]) => first === key) ??
       own.find((keys) => keys.some((each) => names.has(each))) ?? [key];
     const found = tried.map((each) => actual[each]).find((each) => each !== undefined);
-    return found === value ? [] : `${key}: ${found} in place of ${value}`;
+    // Flink shows no value for a key with the word `token` in it.
+    return found === value || (key.includes('token') && found === '******')
+      ? []
+      : `${key}: ${found} in place of ${value}`;
   });
 }

@@ -23,7 +23,8 @@ scenario("Flink's StateMachineExample goes on raising alerts after an update", a
   await When('it is updated', () => app.apply({ restartNonce: 'again' }));
   await Then('the new job has the old state, and commits more alerts', async () => {
     await app.settlesIn('Running');
-    const [next] = await app.flink.activeJobs();
+    // The old JobManager may still be on its way out.
+    const [next] = await until('the JobManagers to answer', () => app.flink.activeJobs());
     assert.match(await startingSavepoint(app, next), new RegExp(`/savepoint-${old.id.slice(0, 6)}-`));
     const { length } = committed(app);
     await until('more alerts', () => committed(app).length > length);
