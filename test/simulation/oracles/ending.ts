@@ -99,11 +99,18 @@ function namingOtherState({ resource }: Scene): Action {
 }
 
 function missingState(scene: Scene): Ending | undefined {
-  const isSo = /^StateNotFound: .*in a restore/.test(scene.said) && namesMissingState(scene);
-  if (!isSo || scene.stage.activeJobs.length > 0) return undefined;
+  return scene.stage.activeJobs.length > 0 ? undefined : restoringOtherState(scene);
+}
+
+function restoringOtherState(scene: Scene): Ending | undefined {
+  const { stage, resource, said } = scene;
+  if (!/^StateNotFound: .*in a restore/.test(said) || !namesMissingState(scene)) return undefined;
   // To a FlinkCluster each new path is a restore, and there is no other.
-  const byPath = scene.stage.kindName === 'FlinkCluster';
-  return { outcome: 'needsState', remedy: byPath ? namingOtherState(scene) : ['restore', 'brought'] };
+  if (stage.kindName === 'FlinkCluster') return { outcome: 'needsState', remedy: namingOtherState(scene) };
+  // A job that claimed the first savepoint has let Flink delete it.
+  const savepointPath = stage.store.snapshots.has(broughtSavepoint) ? broughtSavepoint : `${broughtSavepoint}-2`;
+  const restore = { sequence: (resource.spec.restore?.sequence ?? 0) + 1, savepointPath, empty: false };
+  return { outcome: 'needsState', remedy: ['edit', { restore }] };
 }
 
 /** A bad job whose cluster had to go, and after whose start the user asked for another release or a restore. */
@@ -147,7 +154,9 @@ function idleStream(scene: Scene): Ending | undefined {
 
   const owed = branches.some(({ commits }) => commits.length > 0) && !branches.some(({ job }) => job.ranToItsEnd);
   const lastAtWork = stage.ownJobs.findLast(({ checkpoint, endedFromOutside }) => checkpoint || endedFromOutside);
-  if (stage.excuses('cancelledFromOutside', stage.dialect.leavesCancelled && lastAtWork?.endedFromOutside))
+  // A BlueGreen candidate that was given up is the last at work, but the stream is the older job's.
+  const wasCancelled = lastAtWork?.endedFromOutside || branches.some(({ job }) => job.endedFromOutside);
+  if (stage.excuses('cancelledFromOutside', stage.dialect.leavesCancelled && wasCancelled))
     return { outcome: 'leftDown', remedy: ['edit', { ...releaseOf('good', 99), allowNonRestoredState: true }] };
   if (resource.spec.restartPolicy === 'Never' && branches.length > 0 && !conditionOf(resource, 'Ready')) {
     if (!conditionOf(resource, 'Degraded')) throw stuck(scene, 'its job is down with no cause given');
@@ -220,6 +229,8 @@ function failedRelease(scene: Scene): Ending {
   if (stateMisfits(scene) && !spec.allowNonRestoredState) {
     return { outcome: 'stateIncompatible', remedy: ['edit', { allowNonRestoredState: true }] };
   }
+  const restoring = restoringOtherState(scene);
+  if (restoring) return restoring;
   if (said.startsWith('SavepointFailed') && stage.activeJobs.some(cannotBeSaved) && !spec.savepointDisabled) {
     return { outcome: 'cannotSave', remedy: ['edit', { savepointDisabled: true }] };
   }
