@@ -46,7 +46,8 @@ async function jobOf({ desk, resource, subject }: Look): Promise<Observed['job']
   const isCalm = step?.tags.some((tag) => tag === 'resting' || tag === 'waitsForUser');
   if (step?.phase === 'Deleting') return 'absent';
   const job = openJobOf(live);
-  if (!job) return isCalm || step?.session ? 'absent' : 'unsettled';
+  // A JobManager that has not started by the time its resource is at rest may never start.
+  if (!job || job.dormant) return isCalm || step?.session ? 'absent' : 'unsettled';
   return isCalm && jobManager && (await runsWhole(jobManager, job.id)) ? 'running' : 'unsettled';
 }
 
