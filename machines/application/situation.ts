@@ -84,7 +84,8 @@ export function ofOpenJob(test: (view: JobView, situation: Situation) => boolean
 }
 
 export function hostDied({ job, cluster }: JobView): boolean {
-  return cluster !== undefined && job.hosts.some((host) => !cluster.jobManagers.includes(host));
+  if (!cluster) return false;
+  return cluster.exhausted === true || job.hosts.some((host) => !cluster.jobManagers.includes(host));
 }
 
 export function savepointOf({ facts }: JobView): SavepointProgress | undefined {

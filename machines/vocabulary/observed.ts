@@ -33,6 +33,8 @@ export interface ClusterFacts {
   held?: boolean;
   /** For an embedded job: whether its JobManager is known never to have started. */
   untouched?: boolean;
+  /** For an embedded job: its JobManager's pod has gone, and Kubernetes will make no other. */
+  exhausted?: boolean;
   /** For a session cluster that is being deleted. */
   activeJobs?: number;
   /** Why it is not up. Only a definite cause fails a release: the others may pass with time. */

@@ -19,7 +19,10 @@ export function withoutLastApplied(whole: KubeObject): KubeObject {
 export function sizeAndStatus(object: KubeObject): KubeObject {
   const { replicas } = (object.spec ?? {}) as { replicas?: number };
   const { conditions, ...counts } = (object.status ?? {}) as { conditions?: { type: string }[] };
-  const status = { ...counts, conditions: conditions?.filter(({ type }) => type === 'ReplicaFailure') };
+  const status = {
+    ...counts,
+    conditions: conditions?.filter(({ type }) => type === 'ReplicaFailure' || type === 'Failed'),
+  };
   const { ownerReferences: _, ...metadata } = withoutManagedFields(object).metadata;
   return { ...object, metadata, spec: { replicas }, status };
 }

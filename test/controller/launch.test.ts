@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { isUntouched, refusalIn } from '../../src/controller/observe/launch.ts';
-import { identityAndStatus } from '../../src/kube/trim.ts';
+import { embeddedFacts, isUntouched, refusalIn } from '../../src/controller/observe/launch.ts';
+import { identityAndStatus, sizeAndStatus } from '../../src/kube/trim.ts';
 
 const podWith = (labels, container) =>
   identityAndStatus({ metadata: { name: 'pod', uid: 'u', labels }, status: { containerStatuses: [container] } });
@@ -15,6 +15,14 @@ describe('the pods that start a job', () => {
       false,
       false,
     ]);
+  });
+
+  it('will not come if their Job has failed, as the cache keeps it', () => {
+    const metadata = { name: 'job', labels: { 'flink.k8s.io/role': 'jobmanager' } };
+    const factsWith = (type) =>
+      embeddedFacts([], [sizeAndStatus({ metadata, status: { conditions: [{ type, status: 'True' }] } })], []);
+    assert.deepEqual(factsWith('Failed'), { untouched: false, exhausted: true });
+    assert.deepEqual(factsWith('Suspended'), { untouched: true, held: false });
   });
 
   it('are not blamed for the failure of a job that they submitted', () => {

@@ -11,7 +11,7 @@ import { hostTrouble, siteOf } from '../hosting.ts';
 import { messageOf } from '../json.ts';
 import { listPods } from '../recognise.ts';
 import { releaseOf } from '../revisions.ts';
-import { isHeld, isUntouched, unstartedHosts } from './launch.ts';
+import { embeddedFacts, isUntouched, unstartedHosts } from './launch.ts';
 import { isRunning, type JobManagerProcess, jobManagerProcesses, troubleOf } from './pods.ts';
 
 /** An answer is reused for this long, so that fast polling asks only for what it is waiting on. */
@@ -118,8 +118,7 @@ export async function observeCluster(
     gone: launch === 'hosted' && hostIsGone(pass, pods),
     jobManagers: hostsAmong(pods, version),
     taskManagers: taskManagersOf(workloads, pods),
-    ...(launch === 'embedded' &&
-      job?.cluster === version.cluster && { held: isHeld(pods), untouched: isUntouched(pods, job.hosts) }),
+    ...(launch === 'embedded' && job?.cluster === version.cluster && embeddedFacts(pods, workloads, job.hosts)),
     trouble: problem ?? hostTrouble(pass) ?? troubleOf(pods, workloads, pass.ports.clock.now()),
     plan: checkOf(plan.result),
     rehearsal: checkOf(rehearsal.result),

@@ -1,7 +1,7 @@
 // What pods tell of a job that they start: an embedded one, or one that has a submitter.
-import type { V1ContainerStateTerminated } from '@kubernetes/client-node';
+import type { V1ContainerStateTerminated, V1JobStatus } from '@kubernetes/client-node';
 import type { Job, Version } from '../../../machines/vocabulary/memory.ts';
-import type { Cause, JobFacts } from '../../../machines/vocabulary/observed.ts';
+import type { Cause, ClusterFacts, JobFacts } from '../../../machines/vocabulary/observed.ts';
 import { judgeLog, showsSecondJob } from '../../flink/programs.ts';
 import type { KubeObject } from '../../kube/api.ts';
 import { labelOf } from '../context.ts';
@@ -23,7 +23,7 @@ export function unstartedHosts(pods: KubeObject[]): string[] {
     .map(({ metadata }) => `${metadata.uid}/0`);
 }
 
-export function isHeld(pods: KubeObject[]): boolean {
+function isHeld(pods: KubeObject[]): boolean {
   return jobManagers(pods).some((pod) => statusOf(pod).conditions?.some(({ reason }) => reason === 'SchedulingGated'));
 }
 
@@ -34,6 +34,22 @@ export function isUntouched(pods: KubeObject[], hosts: string[]): boolean {
     !present.some(hasStarted) &&
     hosts.every((host) => present.some(({ metadata }) => host.startsWith(`${metadata.uid}/`)))
   );
+}
+
+/** A Job that may not retry fails with its first pod, which can be evicted before it was ever seen. */
+function isExhausted(workloads: KubeObject[]): boolean {
+  return jobManagers(workloads).some(({ status }) =>
+    (status as V1JobStatus | undefined)?.conditions?.some((each) => each.type === 'Failed' && each.status === 'True'),
+  );
+}
+
+export function embeddedFacts(
+  pods: KubeObject[],
+  workloads: KubeObject[],
+  hosts: string[],
+): Pick<ClusterFacts, 'held' | 'untouched' | 'exhausted'> {
+  if (hosts.length === 0 && isExhausted(workloads)) return { untouched: false, exhausted: true };
+  return { held: isHeld(pods), untouched: isUntouched(pods, hosts) };
 }
 
 /** Being killed is no verdict on the job. */

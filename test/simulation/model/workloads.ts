@@ -6,6 +6,7 @@ import { Pod } from './pods.ts';
 import type { World } from './world.ts';
 
 const quotaFailure = { type: 'ReplicaFailure', status: 'True', message: 'pods is forbidden: exceeded quota' };
+const jobFailure = { type: 'Failed', status: 'True', reason: 'BackoffLimitExceeded' };
 
 export function createPod(world: World, owner: KubeObject, template: V1PodTemplateSpec, fixedName?: string): void {
   const {
@@ -66,7 +67,8 @@ export function runWorkloads(world: World): void {
     }
     const isHeldUp = wanted.length > 0 && overQuota;
     const availableReplicas = pods.filter(({ metadata }) => world.pods.get(metadata.name)?.ready).length;
-    const conditions = isHeldUp && kind === 'Deployment' ? [quotaFailure] : undefined;
+    const hasLostItsPod = kind === 'Job' && pods.length === 0 && wanted.length === 0;
+    const conditions = isHeldUp && kind === 'Deployment' ? [quotaFailure] : hasLostItsPod ? [jobFailure] : undefined;
     const known = (workload.status ?? {}) as { availableReplicas?: number; conditions?: object[] };
     if ((known.availableReplicas ?? 0) !== availableReplicas || !known.conditions !== !conditions) {
       api.replaceStatus(kind, {

@@ -110,4 +110,29 @@ export const foundStories: Record<string, Story> = {
     },
     steps: [12_000, ['kill', 'taskmanager', 'newest'], ['loseState']],
   },
+  "a JobManager's Job is replaced if its only pod is evicted before it was seen": {
+    seed: 1_037_758,
+    timerGrainMs: 4000,
+    dialect: 'embedded',
+    steps: [
+      'Running',
+      ['release', 'failingJob'],
+      'Submitting.proving',
+      '*',
+      '*',
+      '*',
+      400,
+      2470,
+      ['evict', 'jobmanager', 'oldest'],
+    ],
+  },
+  'a snapshot of a job whose JobManager cannot start is abandoned': {
+    seed: 1_043_629,
+    timerGrainMs: 2000,
+    dialect: 'native',
+    steps: [
+      ['release', 'missingImage'],
+      ['snapshot', 'savepoint'],
+    ],
+  },
 };
