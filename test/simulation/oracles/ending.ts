@@ -165,6 +165,11 @@ function idleStream(scene: Scene): Ending | undefined {
   if (stage.excuses('rollbackGivenUp', owed && branches.some(({ job }) => wasOvertaken(stage, job)))) {
     return { outcome: 'rollbackRefused', remedy: ['edit', { ...releaseOf('good', 99), forceRollback: false }] };
   }
+  // Nothing shows whether the bad job has committed, so the older version cannot come back.
+  const leftNoTrace = ({ program, cluster }: Job): boolean =>
+    cannotSnapshot(program) && !cluster.config['execution.checkpointing.dir'];
+  if (stage.excuses('stateUnfindable', owed && resource.spec.fallbackWithoutState && stage.ownJobs.some(leftNoTrace)))
+    return { outcome: 'rollbackRefused', remedy: ['edit', { ...releaseOf('good', 99), forceRollback: false }] };
   if (owed && !stateMisfits(scene)) throw stuck(scene, 'its job is down although it could be restarted');
   return undefined;
 }
