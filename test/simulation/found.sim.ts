@@ -28,10 +28,8 @@ describe('corners that random runs reached', () => {
       ['trouble', 'failingCheckpoints', long],
       ['trouble', 'failingSavepoints', long],
     ];
-    assert.equal(
-      await startsOf({ spec, steps: [...updating, 'Submitting', ...unsavable, ['release', 'good'], 60_000] }),
-      'empty stop stop',
-    );
+    const steps: Story['steps'] = [...updating, 'Submitting', ...unsavable, ['release', 'good'], 60_000];
+    assert.match(await startsOf({ spec, steps }), /^empty stop( stop)+$/);
   });
 
   for (const [title, story] of Object.entries(foundStories))

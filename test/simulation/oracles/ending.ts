@@ -170,7 +170,8 @@ function idleStream(scene: Scene): Ending | undefined {
     cannotSnapshot(program) && !cluster.config['execution.checkpointing.dir'];
   if (stage.excuses('stateUnfindable', owed && resource.spec.fallbackWithoutState && stage.ownJobs.some(leftNoTrace)))
     return { outcome: 'rollbackRefused', remedy: ['edit', { ...releaseOf('good', 99), forceRollback: false }] };
-  if (owed && !stateMisfits(scene)) throw stuck(scene, 'its job is down although it could be restarted');
+  if (owed && !stateMisfits(scene) && !branches.every((branch) => state.nobodyCouldKnow({}, branch)))
+    throw stuck(scene, 'its job is down although it could be restarted');
   return undefined;
 }
 

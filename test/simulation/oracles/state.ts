@@ -84,7 +84,7 @@ export class StateOracle {
   }
 
   #faultOfNewBranch(job: Job, branches: Branch[]): string | undefined {
-    const startsOver = (branch: Branch): boolean => branch.job.from === job.from && this.#nobodyCouldKnow(job, branch);
+    const startsOver = (branch: Branch): boolean => branch.job.from === job.from && this.nobodyCouldKnow(job, branch);
     if (this.#isRestore(job) || branches.some(startsOver)) return undefined;
     if (job.from?.kind === 'copy' && job.from.job?.cluster.colour !== job.cluster.colour)
       return this.#faultOfFork(job, job.from);
@@ -97,7 +97,7 @@ export class StateOracle {
       );
       return asked || branches.some((branch) => branch.job.ranToItsEnd) ? undefined : 'which the spec never named';
     }
-    if (branches.some((branch) => this.#specAsks(job, branch) || this.#nobodyCouldKnow(job, branch))) return undefined;
+    if (branches.some((branch) => this.#specAsks(job, branch) || this.nobodyCouldKnow(job, branch))) return undefined;
     const tips = (withOutput.length > 0 ? withOutput : branches).map(
       ({ tip }) => `${tip?.kind} ${tip?.id} of ${tip?.job && short(tip.job)}`,
     );
@@ -142,7 +142,7 @@ export class StateOracle {
   }
 
   /** Everything newer than the start is gone from the store, and went before an operator at work must have seen it. */
-  #nobodyCouldKnow({ from }: Job, { commits, shown }: Branch): boolean {
+  nobodyCouldKnow({ from }: Partial<Job>, { commits, shown }: Branch): boolean {
     const newer = commits.filter(({ at }) => at > (from?.at ?? 0));
     const [first, last] = [newer[0], newer.at(-1)];
     if (!first || !last || newer.some((snapshot) => this.#stage.store.has(snapshot))) return false;
