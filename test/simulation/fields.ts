@@ -158,7 +158,11 @@ export const fields: Record<string, Field> = {
   deploymentMode: two('BlueGreen', 'Dual', { shownBy: release }),
   ...under('blueGreen', blueGreenFields),
   preflight: two(false, true, { shownBy: [['release', 'missingJar']] }),
-  toleratedFailures: two(0, 5, { shownBy: releaseWith('passingFailures') }),
+  // A job that has completed a checkpoint is not rolled back, however often it failed before.
+  toleratedFailures: two(0, 5, {
+    beside: { flinkConfig: { 'execution.checkpointing.interval': '3600s' } },
+    shownBy: releaseWith('passingFailures'),
+  }),
   restoreTimeoutSeconds: two(5, 5000, { shownBy: releaseWith('slowRestores') }),
   rehearsal: two(false, true, { shownBy: releaseWith('readOnlyStore') }),
   restartPolicy: two('Never', 'OnFailure', { shownBy: [['failJob', 'newest', 'forGood']] }),

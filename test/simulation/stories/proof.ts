@@ -113,6 +113,14 @@ export const proofStories: DirectedStory[] = [
     check: failsWith('Checkpoint expired'),
   },
   {
+    title: 'a job that a rollback brings back is asked for a checkpoint too',
+    spec: rare,
+    fixed: true,
+    steps: ['Running', ['release', 'failingJob'], 'RollingBack.restoring', 'DeployFailed'],
+    outcomes: ['badReleaseRefused'],
+    starts: 'empty stop stop',
+  },
+  {
     title: 'a first checkpoint that is merely slow is waited for',
     steps: ['Running', ['trouble', 'slowCheckpoints', long], ['release', 'good'], 'Submitting.proving', 'Running'],
     outcomes: ['running'],
