@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
-import { seconds } from '../cluster/progress.ts';
-import { until } from '../cluster/wait.ts';
-import { undisturbed } from '../harness/evidence.ts';
-import { ledgerArgs } from '../harness/manifest.ts';
-import { Operator } from '../harness/operator.ts';
-import { note, scenario, Then, When } from '../harness/scenario.ts';
-import { givenRunning, thenStateCarriesOver } from '../harness/steps.ts';
+import { seconds } from '../../cluster/progress.ts';
+import { until } from '../../cluster/wait.ts';
+import { undisturbed } from '../../harness/evidence.ts';
+import { ledgerArgs } from '../../harness/manifest.ts';
+import { Operator } from '../../harness/operator.ts';
+import { note, scenario, Then, When } from '../../harness/scenario.ts';
+import { givenRunning, thenStateCarriesOver } from '../../harness/steps.ts';
 
 const options = { leaderElection: true };
 

@@ -2,13 +2,13 @@ import assert from 'node:assert/strict';
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { pauseImage } from '../cluster/build/images.ts';
-import { until } from '../cluster/wait.ts';
-import { hasPods, liveJob, startingSavepoint, undisturbed } from '../harness/evidence.ts';
-import { mountPath } from '../harness/manifest.ts';
-import { Plugin } from '../harness/plugin.ts';
-import { note, scenario, Then, When } from '../harness/scenario.ts';
-import { deleteWithSavepoint, givenRunning, thenStateCarriesOver } from '../harness/steps.ts';
+import { pauseImage } from '../../cluster/build/images.ts';
+import { until } from '../../cluster/wait.ts';
+import { hasPods, liveJob, startingSavepoint, undisturbed } from '../../harness/evidence.ts';
+import { mountPath } from '../../harness/manifest.ts';
+import { Plugin } from '../../harness/plugin.ts';
+import { note, scenario, Then, When } from '../../harness/scenario.ts';
+import { deleteWithSavepoint, givenRunning, thenStateCarriesOver } from '../../harness/steps.ts';
 
 const log4j = `rootLogger.level = INFO
 rootLogger.appenderRef.console.ref = Console

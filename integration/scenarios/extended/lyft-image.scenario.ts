@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { ledgerImage } from '../cluster/build/images.ts';
-import { scenario, Then, When } from '../harness/scenario.ts';
-import { givenRunning, thenStateCarriesOver } from '../harness/steps.ts';
+import { ledgerImage } from '../../cluster/build/images.ts';
+import { scenario, Then, When } from '../../harness/scenario.ts';
+import { givenRunning, thenStateCarriesOver } from '../../harness/steps.ts';
 
 scenario(
   "an image built for Lyft's operator runs and updates, reached through the API server's proxy",
