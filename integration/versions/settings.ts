@@ -132,7 +132,8 @@ async function optionsOf(version: FlinkVersion): Promise<string[][]> {
   const lines = readFileSync(await optionList(version), 'utf8')
     .trim()
     .split('\n');
-  return lines.map((line) => line.split(' '));
+  // Some options have a deprecated twin with no older keys, which Flink no longer reads.
+  return lines.filter((line) => !lines.some((other) => other.startsWith(`${line} `))).map((line) => line.split(' '));
 }
 
 /** Those of the written settings whose value this version would not find in a JobManager's configuration. */
