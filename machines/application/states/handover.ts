@@ -99,7 +99,7 @@ export const Savepointing = application.createStateConfig({
 export const Cancelling = application.createStateConfig({
   id: 'Cancelling',
   entry: [on('markMakingWay', 'live'), announce('cancel')],
-  ...halting('live', '#handover', { makesWay: true }),
+  ...halting('live', 'markMakingWay', '#handover'),
 });
 
 /** The old job is over. A candidate that is outdated by now still starts: it is the quickest way to a running job. */

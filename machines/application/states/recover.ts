@@ -5,7 +5,7 @@ export const Recovering = application.createStateConfig({
   id: 'Recovering',
   initial: 'halting',
   states: {
-    halting: { entry: announce('downfall'), ...halting('live', next) },
+    halting: { entry: announce('downfall'), ...halting('live', 'markTakenForLost', next) },
     blocked: {
       description: 'The job is down and there is no safe state to start it from',
       tags: 'resting',

@@ -43,18 +43,15 @@ export const takeSafeState = { guard: 'safeStateTurnedUp', actions: 'liftBlock' 
 export const searchForSafeState = { guard: 'stateIsUnsafe', actions: on('searchStore', 'live') } as const;
 export const awaitSafeState = [takeSafeState, searchForSafeState] as const;
 
-interface Halt {
-  /** The job is ended so that another can start. */
-  makesWay?: boolean;
-}
+/** The action that records why the job is ended. */
+type Mark = 'markMakingWay' | 'markTakenForLost';
 
 /** A job that was out of reach when the halt began is marked now, or its end would be taken for somebody else's act. */
-function cancelIfActive(side: Side, { makesWay }: Halt) {
-  const cancel = on('cancelJob', side);
-  return { guard: on('jobIsActive', side), actions: makesWay ? [on('markMakingWay', side), cancel] : cancel };
+function cancelIfActive(side: Side, mark?: Mark) {
+  return { guard: on('jobIsActive', side), actions: [...(mark ? [on(mark, side)] : []), on('cancelJob', side)] };
 }
 
-function cancelling(side: Side, halt: Halt = {}): StateConfig {
+function cancelling(side: Side, mark?: Mark): StateConfig {
   return {
     description: 'Cancelling the job and reading its last checkpoint',
     tags: 'urgent',
@@ -64,7 +61,7 @@ function cancelling(side: Side, halt: Halt = {}): StateConfig {
         { guard: on('jobHasTestified', side), target: 'over' },
         { guard: on('jobIsBeyondAsking', side), target: 'fencing' },
         { guard: 'deadlinePassed', target: 'fencing' },
-        cancelIfActive(side, halt),
+        cancelIfActive(side, mark),
       ],
     },
   };
@@ -77,11 +74,11 @@ const fencing = {
 };
 
 /** Makes sure that a job is over, and learns where the next one starts. */
-export function halting(side: Side, onDone: StateConfig['onDone'], halt: Halt = {}): StateConfig {
+export function halting(side: Side, mark: Mark, onDone: StateConfig['onDone']): StateConfig {
   return {
     initial: 'cancelling',
     states: {
-      cancelling: cancelling(side, halt),
+      cancelling: cancelling(side, mark),
       fencing: {
         description: fencing.description,
         entry: fencing.entry(side),
@@ -89,7 +86,7 @@ export function halting(side: Side, onDone: StateConfig['onDone'], halt: Halt = 
           observed: [
             { guard: on('podsAreGone', side), target: 'searching' },
             // Only a hosted job can still be asked.
-            cancelIfActive(side, halt),
+            cancelIfActive(side, mark),
           ],
         },
       },

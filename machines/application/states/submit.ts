@@ -57,7 +57,7 @@ export const RollingBack = application.createStateConfig({
     // The new job is ended first and asked afterwards, since it can complete a checkpoint until its last moment.
     halting: {
       entry: ['blameCandidate', on('markMakingWay', 'candidate')],
-      ...halting('candidate', 'concluding', { makesWay: true }),
+      ...halting('candidate', 'markMakingWay', 'concluding'),
     },
     concluding: {
       always: [

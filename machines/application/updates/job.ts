@@ -115,6 +115,13 @@ export function markMakingWay(situation: Situation, subject: Subject): Memory {
   return changeJob(situation, subject, ({ listing }) => (listing && !listing.end ? { makesWay: true } : {}));
 }
 
+/** The job has turned up again after its recovery began, and is ended by us all the same. */
+export function markTakenForLost(situation: Situation, subject: Subject): Memory {
+  return changeJob(situation, subject, ({ job }) => ({
+    fault: job.fault ?? { reason: 'JobLost', message: `job ${job.id} was taken for lost, and has been cancelled` },
+  }));
+}
+
 /** With a new cluster id, the old cluster is no longer wanted and its pods are removed. */
 export function giveUpCluster(situation: Situation, subject: Subject): Memory {
   const view = openJobView(situation, subject);
