@@ -160,4 +160,19 @@ export const foundStories: Record<string, Story> = {
       '*',
     ],
   },
+  'a rollback that is given up for a newer release does not go back over unseen output': {
+    seed: 1,
+    steps: [
+      ...updating,
+      'Submitting.proving',
+      500,
+      ['operatorAway', 10_000],
+      6000,
+      ['trouble', 'noRoom', 150_000],
+      ['evict', 'jobmanager', 'newest'],
+      'RollingBack.halting.searching',
+      ['release', 'good'],
+      160_000,
+    ],
+  },
 };
