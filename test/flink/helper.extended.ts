@@ -88,7 +88,8 @@ for (const version of flinkVersions) {
         's/savepoint-4f3daa-b': metadata(11),
         's/savepoint-999999-c': metadata(99),
       });
-      assert.deepEqual(await find(), found(12, 's/savepoint-4f3daa-a'));
+      const checkpoint = { id: 10, path: `file:${store}/c/${JOB}/chk-10` };
+      assert.deepEqual(await find(), { ...found(12, 's/savepoint-4f3daa-a'), checkpoint });
     });
 
     it('looks beside a known checkpoint that has since gone', async () => {
