@@ -168,9 +168,12 @@ function idleStream(scene: Scene): Ending | undefined {
   // Nothing shows whether the bad job has committed, so the older version cannot come back.
   const leftNoTrace = ({ program, cluster }: Job): boolean =>
     cannotSnapshot(program) && !cluster.config['execution.checkpointing.dir'];
-  if (stage.excuses('stateUnfindable', owed && resource.spec.fallbackWithoutState && stage.ownJobs.some(leftNoTrace)))
+  const mayStartEmpty = resource.spec.fallbackWithoutState || resource.spec.savepointDisabled;
+  if (stage.excuses('stateUnfindable', owed && mayStartEmpty && stage.ownJobs.some(leftNoTrace)))
     return { outcome: 'rollbackRefused', remedy: ['edit', { ...releaseOf('good', 99), forceRollback: false }] };
-  if (owed && !stateMisfits(scene) && !branches.every((branch) => state.nobodyCouldKnow({}, branch)))
+  const wasKnown = (branch: (typeof branches)[number]): boolean =>
+    branch.commits.length > 0 && !state.nobodyCouldKnow({}, branch);
+  if (owed && !stateMisfits(scene) && branches.some(wasKnown))
     throw stuck(scene, 'its job is down although it could be restarted');
   return undefined;
 }

@@ -169,6 +169,7 @@ export const foundStories: Record<string, Story> = {
       ['operatorAway', 10_000],
       6000,
       ['trouble', 'noRoom', 150_000],
+      ['trouble', 'storeOutage', 60_000],
       ['evict', 'jobmanager', 'newest'],
       'RollingBack.halting.searching',
       ['release', 'good'],
