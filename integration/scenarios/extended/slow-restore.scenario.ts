@@ -8,15 +8,11 @@ import { givenRunning, loseJobManager, thenStateCarriesOver } from '../../harnes
 const hasty = { flinkJobVertexTimeout: '15s' };
 const slow = (seconds) => ['--restore-seconds', String(seconds)];
 
+const whenSlowlyRestored = (app, seconds) =>
+  When(`a job whose restore takes ${seconds} s is released`, () => app.apply(withArgs(app.manifest, ...slow(seconds))));
+
 async function landsSlowly(app, old, seconds) {
-  await When(`a job whose restore takes ${seconds} s is released`, () =>
-    app.apply(withArgs(app.manifest, ...slow(seconds))),
-  );
-  await Then('Progressing shows how far it is', async () => {
-    const message = () => app.condition('Progressing').message;
-    await app.observed('the restore to show', () => /1 of 3 tasks have restored/.test(message()));
-    note(message());
-  });
+  await whenSlowlyRestored(app, seconds);
   return thenStateCarriesOver(app, old);
 }
 
@@ -41,9 +37,24 @@ scenario(
   hasty,
 );
 
+scenario(
+  'a slow restore of a FlinkDeployment is waited for, and shows its progress',
+  async (stage) => {
+    const app = stage.of(applicationDeployment);
+    const old = await givenRunning(app);
+    // Progress is written once a minute, so a shorter restore may never show.
+    await whenSlowlyRestored(app, 80);
+    await Then('Progressing shows how far it is', async () => {
+      const message = () => app.condition('Progressing').message;
+      await app.observed('the restore to show', () => /1 of 3 tasks have restored/.test(message()));
+      note(message());
+    });
+    await thenStateCarriesOver(app, old);
+  },
+  { flinkJobVertexTimeout: '25s' },
+);
+
 const kinds = {
-  // In application mode the deadline has the cluster's start in it, and the operator's limit for that is not shortened.
-  FlinkDeployment: (stage) => stage.of(applicationDeployment),
   FlinkCluster: (stage) => stage.of(jobCluster),
   async FlinkSessionJob(stage) {
     await stage.session().apply();
