@@ -66,7 +66,9 @@ function heldDeletion(scene: Scene): Ending {
   const wereTaken = stage.actions.some(
     ({ action: [verb, kind] }) => /^(edit|delete)Child$/.test(verb) && kind === 'Deployment',
   );
-  const lacksWorkers = wereTaken && stage.activeJobs.some(({ cluster }) => cluster.taskManagers.length === 0);
+  const hasNoJobManager = [...stage.clusters.values()].every(({ leader }) => !leader);
+  const hasNoTaskManager = stage.activeJobs.some(({ cluster }) => cluster.taskManagers.length === 0);
+  const lacksWorkers = wereTaken && (hasNoJobManager || hasNoTaskManager);
   if (!stage.activeJobs.some(cannotBeSaved) && !stage.excuses('deletionLacksWorkers', lacksWorkers))
     throw stuck(scene, 'nothing stands in the way of its deletion');
   return { outcome: 'deletionHeld', remedy: ['edit', { deleteMode: 'ForceCancel' }] };

@@ -9,7 +9,7 @@ export const exceptions = {
   noRoomForTrial: 'P3: a job is stopped for a release that went unchecked, since a quota kept out its pre-flight pod',
   jobWasDown: 'P3: a job is cancelled beside a bad release, since it had been down meanwhile',
   rollbackGivenUp: 'P3: a bad version stays, since the spec named another release while nothing could search the store',
-  deletionLacksWorkers: 'P5: a deletion waits for a savepoint, since somebody took the TaskManagers away',
+  deletionLacksWorkers: "P5: a deletion waits for a savepoint, since somebody took its job's pods away",
   stateUnfindable: 'P5: a job stays down, since its newest state is gone or no JobManager can look for it',
   cancelledFromOutside: 'P5: a FlinkCluster stays down, since somebody else ended its job',
   adviceNotSayable: 'P5: the advice in status is not tried, since the kind has no field for it',
