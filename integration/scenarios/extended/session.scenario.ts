@@ -88,7 +88,7 @@ scenario(
     try {
       await tenant.open();
       await stage.operator.start();
-      const session = sessionOn(tenant, { mode: 'standalone', serviceAccount: 'default' });
+      const session = tenant.session({ mode: 'standalone', serviceAccount: 'default' });
       const job = tenant.of(
         sessionJob,
         { flinkConfiguration: { 'kubernetes.operator.job.savepoint-on-deletion': true } },
