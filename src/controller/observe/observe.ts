@@ -77,6 +77,16 @@ async function launchFacts(
   if (job.end || (launch !== 'embedded' && launch !== 'submitter')) return {};
   if (job.cluster !== version.cluster) return hopelessSearch(job, cluster, known);
   if (secondJobIn(pods, version, job)) return { secondJob: true };
+  return exitFacts(pass, version, { pods, known });
+}
+
+/** What the exit of the pod that runs `main` says about its job. */
+async function exitFacts(
+  pass: Pass,
+  version: Version & { job: Job },
+  { pods, known }: { pods: KubeObject[]; known: JobFacts },
+): Promise<JobFacts> {
+  const { job, launch } = version;
   // A submitter's `main` can fail after the job is there.
   const isThere = typeof known.listing === 'object' ? known.listing.end !== 'failed' : job.accepted;
   const isListed = typeof known.listing === 'object';

@@ -8,6 +8,11 @@ import type { World } from './world.ts';
 const quotaFailure = { type: 'ReplicaFailure', status: 'True', message: 'pods is forbidden: exceeded quota' };
 const jobFailure = { type: 'Failed', status: 'True', reason: 'BackoffLimitExceeded' };
 
+function conditionsOf(kind: string, { isHeldUp, makesNoPod }: { isHeldUp: boolean; makesNoPod: boolean }) {
+  if (kind === 'Deployment' && isHeldUp) return [quotaFailure];
+  return kind === 'Job' && makesNoPod ? [jobFailure] : undefined;
+}
+
 export function createPod(world: World, owner: KubeObject, template: V1PodTemplateSpec, fixedName?: string): void {
   const {
     kind = '',
@@ -67,8 +72,7 @@ export function runWorkloads(world: World): void {
     }
     const isHeldUp = wanted.length > 0 && overQuota;
     const availableReplicas = pods.filter(({ metadata }) => world.pods.get(metadata.name)?.ready).length;
-    const hasLostItsPod = kind === 'Job' && pods.length === 0 && wanted.length === 0;
-    const conditions = isHeldUp && kind === 'Deployment' ? [quotaFailure] : hasLostItsPod ? [jobFailure] : undefined;
+    const conditions = conditionsOf(kind, { isHeldUp, makesNoPod: pods.length + wanted.length === 0 });
     const known = (workload.status ?? {}) as { availableReplicas?: number; conditions?: object[] };
     if ((known.availableReplicas ?? 0) !== availableReplicas || !known.conditions !== !conditions) {
       api.replaceStatus(kind, {

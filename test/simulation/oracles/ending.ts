@@ -164,18 +164,30 @@ function idleStream(scene: Scene): Ending | undefined {
     if (!conditionOf(resource, 'Degraded')) throw stuck(scene, 'its job is down with no cause given');
     return { outcome: 'leftDown', remedy: ['edit', { restartPolicy: 'OnFailure' }] };
   }
-  if (stage.excuses('rollbackGivenUp', owed && branches.some(({ job }) => wasOvertaken(stage, job)))) {
+  return owed ? downStream(scene) : undefined;
+}
+
+/** The stream has committed output and has not ended, yet no job runs. */
+function downStream(scene: Scene): Ending | undefined {
+  const { stage, state, resource } = scene;
+  const branches = state.branches(resource.metadata.uid).filter(({ job }) => !job.active);
+  if (
+    stage.excuses(
+      'rollbackGivenUp',
+      branches.some(({ job }) => wasOvertaken(stage, job)),
+    )
+  ) {
     return { outcome: 'rollbackRefused', remedy: ['edit', { ...releaseOf('good', 99), forceRollback: false }] };
   }
   // Nothing shows whether the bad job has committed, so the older version cannot come back.
   const leftNoTrace = ({ program, cluster }: Job): boolean =>
     cannotSnapshot(program) && !cluster.config['execution.checkpointing.dir'];
   const mayStartEmpty = resource.spec.fallbackWithoutState || resource.spec.savepointDisabled;
-  if (stage.excuses('stateUnfindable', owed && mayStartEmpty && stage.ownJobs.some(leftNoTrace)))
+  if (stage.excuses('stateUnfindable', mayStartEmpty && stage.ownJobs.some(leftNoTrace)))
     return { outcome: 'rollbackRefused', remedy: ['edit', { ...releaseOf('good', 99), forceRollback: false }] };
   const wasKnown = (branch: (typeof branches)[number]): boolean =>
     branch.commits.length > 0 && !state.nobodyCouldKnow({}, branch);
-  if (owed && !stateMisfits(scene) && branches.some(wasKnown))
+  if (!stateMisfits(scene) && branches.some(wasKnown))
     throw stuck(scene, 'its job is down although it could be restarted');
   return undefined;
 }
