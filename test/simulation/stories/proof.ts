@@ -113,12 +113,18 @@ export const proofStories: DirectedStory[] = [
     check: failsWith('Checkpoint expired'),
   },
   {
-    title: 'a job that a rollback brings back is asked for a checkpoint too',
-    spec: rare,
+    title: 'an unproven version that a rollback brings back is asked for a checkpoint too',
+    spec: { ...rare, savepointDisabled: true },
     fixed: true,
-    steps: ['Running', ['release', 'failingJob'], 'RollingBack.restoring', 'DeployFailed'],
+    steps: [
+      ['trouble', 'failingCheckpoints', 40_000],
+      'DeployFailed',
+      ['release', 'failingJob'],
+      'RollingBack.restoring',
+      'DeployFailed',
+    ],
     outcomes: ['badReleaseRefused'],
-    starts: 'empty stop stop',
+    starts: 'empty empty empty',
   },
   {
     title: 'a first checkpoint that is merely slow is waited for',
