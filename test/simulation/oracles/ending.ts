@@ -60,15 +60,16 @@ function stuck({ resource, said }: Scene, why: string): Violation {
 const cannotBeSaved = ({ cluster, program }: Job): boolean =>
   !cluster.config['execution.checkpointing.savepoint-dir'] || cannotSnapshot(program);
 
+const hasNoJobManager = ({ clusters }: Stage): boolean => [...clusters.values()].every(({ leader }) => !leader);
+
 function heldDeletion(scene: Scene): Ending {
   const { stage } = scene;
   // Nothing is repaired once the deletion has begun.
   const wereTaken = stage.actions.some(
     ({ action: [verb, kind] }) => /^(edit|delete)Child$/.test(verb) && kind === 'Deployment',
   );
-  const hasNoJobManager = [...stage.clusters.values()].every(({ leader }) => !leader);
   const hasNoTaskManager = stage.activeJobs.some(({ cluster }) => cluster.taskManagers.length === 0);
-  const lacksWorkers = wereTaken && (hasNoJobManager || hasNoTaskManager);
+  const lacksWorkers = wereTaken && (hasNoJobManager(stage) || hasNoTaskManager);
   if (!stage.activeJobs.some(cannotBeSaved) && !stage.excuses('deletionLacksWorkers', lacksWorkers))
     throw stuck(scene, 'nothing stands in the way of its deletion');
   return { outcome: 'deletionHeld', remedy: ['edit', { deleteMode: 'ForceCancel' }] };
@@ -135,7 +136,7 @@ function wantOfState(scene: Scene): Ending {
   );
   const unsearchable = [...stage.clusters.values()].some(({ config }) => !config['execution.checkpointing.dir']);
   // Only a JobManager can look in the store, and the spec has no image that would run one.
-  const hasNoWitness = branches.length === 0 && [...stage.clusters.values()].every(({ leader }) => !leader);
+  const hasNoWitness = branches.length === 0 && hasNoJobManager(stage);
   if (stage.excuses('stateUnfindable', hasNoWitness)) return { outcome: 'needsState', remedy: ['release', 'good'] };
   if (!stage.excuses('stateUnfindable', unfindable || unsearchable || namesMissingState(scene)))
     throw stuck(scene, 'its newest state is in the store');

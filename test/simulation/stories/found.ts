@@ -2,6 +2,9 @@
 import type { Story } from '../play.ts';
 import { updating } from './story.ts';
 
+/** A new job completes checkpoints while no operator looks. */
+const committingUnseen: Story['steps'] = [...updating, 'Submitting.proving', 500, ['operatorAway', 10_000], 6000];
+
 export const foundStories: Record<string, Story> = {
   'a release does not start from a savepoint that a failover abandoned, and that was then deleted': {
     seed: 187_132_137,
@@ -82,11 +85,7 @@ export const foundStories: Record<string, Story> = {
   'a new job that dies unseen while the store is down is not rolled back over its output': {
     seed: 1,
     steps: [
-      ...updating,
-      'Submitting.proving',
-      500,
-      ['operatorAway', 10_000],
-      6000,
+      ...committingUnseen,
       ['kill', 'jobmanager', 'newest'],
       ['trouble', 'storeOutage', 90_000],
       'RollingBack.halting.searching',
@@ -163,11 +162,7 @@ export const foundStories: Record<string, Story> = {
   'a rollback that is given up for a newer release does not go back over unseen output': {
     seed: 1,
     steps: [
-      ...updating,
-      'Submitting.proving',
-      500,
-      ['operatorAway', 10_000],
-      6000,
+      ...committingUnseen,
       ['trouble', 'noRoom', 150_000],
       ['trouble', 'storeOutage', 60_000],
       ['evict', 'jobmanager', 'newest'],
