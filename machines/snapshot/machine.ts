@@ -79,8 +79,10 @@ export const snapshotMachine = setup({
   guards: {
     existsAlready: ({ context }) => context.desired.existing !== undefined,
     jobIsAbsent: ({ context }) => context.observed.job === 'absent',
+    // A failure that lies far ahead was timed by a clock that has since been set back.
     tryIsDue: ({ context: { memory, observed, now } }) =>
-      observed.job === 'running' && now >= (memory.endedAt ?? -Infinity) + firstPauseMs * 2 ** (memory.failures - 1),
+      observed.job === 'running' &&
+      Math.abs(now - (memory.endedAt ?? -Infinity)) >= firstPauseMs * 2 ** (memory.failures - 1),
     hasCompleted: ({ context }) => progressOf(context)?.status === 'completed',
     hasFailedForGood: ({ context }) =>
       progressOf(context)?.status === 'failed' && context.memory.failures >= context.desired.retries,

@@ -171,4 +171,14 @@ export const foundStories: Record<string, Story> = {
       160_000,
     ],
   },
+  'a snapshot that failed under a clock that was ahead is tried again': {
+    seed: 1,
+    steps: [
+      'Running',
+      ['trouble', 'failingSavepoints', 20_000],
+      ['clockJump', 7_200_000, 10_000],
+      ['snapshot', 'savepoint'],
+      40_000,
+    ],
+  },
 };
