@@ -43,24 +43,30 @@ export async function runSnapshotPass(desk: Desk, resource: KubeObject): Promise
 
 const isOver = (state: SnapshotState): boolean => state !== 'TRIGGER_PENDING' && state !== 'IN_PROGRESS';
 
-/** The finalizer comes first, so that no savepoint is taken that a deletion could miss. */
+/**
+ * The finalizer comes first, so that no savepoint is taken that a deletion could miss. The label of the state comes last,
+ * so that whoever selects a snapshot by it finds the status that goes with it.
+ */
 async function record(desk: Desk, state: SnapshotState, memory: SnapshotMemory): Promise<void> {
   const { api, site } = desk;
-  let resource = desk.latest as KubeObject;
+  const { metadata } = desk.latest as KubeObject;
+  if (!metadata.finalizers?.includes(api.finalizer)) await mark(desk, api.recall(desk.latest as KubeObject).state);
+  const [resource, status] = [desk.latest as KubeObject, api.status(state, memory)];
+  if (!sameJson(status, resource.status))
+    desk.latest = await site.ports.kube.replaceStatus(api.type, { ...resource, status });
+  await mark(desk, state);
+}
+
+/** Gives the resource the finalizer, and the labels of this state. */
+async function mark(desk: Desk, state: SnapshotState): Promise<void> {
+  const { api, site } = desk;
+  const resource = desk.latest as KubeObject;
   const { finalizers = [], labels, resourceVersion, deletionTimestamp } = resource.metadata;
   const wanted = api.labels(resource, state);
   const isHeld = finalizers.includes(api.finalizer);
-  if (!deletionTimestamp && !(isHeld && contains(labels, wanted))) {
-    const metadata = {
-      resourceVersion,
-      labels: wanted,
-      finalizers: isHeld ? finalizers : [...finalizers, api.finalizer],
-    };
-    resource = desk.latest = await site.ports.kube.patch(api.type, resource.metadata, { metadata });
-  }
-  const status = api.status(state, memory);
-  if (!sameJson(status, resource.status))
-    desk.latest = await site.ports.kube.replaceStatus(api.type, { ...resource, status });
+  if (deletionTimestamp || (isHeld && contains(labels, wanted))) return;
+  const metadata = { resourceVersion, labels: wanted, finalizers: isHeld ? finalizers : [...finalizers, api.finalizer] };
+  desk.latest = await site.ports.kube.patch(api.type, resource.metadata, { metadata });
 }
 
 async function act(look: Look, effect: SnapshotEffect, { trigger = '', path = '' }: SnapshotMemory): Promise<void> {

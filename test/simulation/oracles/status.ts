@@ -49,6 +49,11 @@ export function judgeStatus(stage: Stage, resource: Resource, since: number): vo
 }
 
 export function watchStatus(stage: Stage): void {
+  stage.api.watchers.add(({ kind, metadata, status }) => {
+    const isLabelled = kind === 'FlinkStateSnapshot' && metadata.labels?.['snapshot.state'] === 'COMPLETED';
+    if (isLabelled && (status as { state?: string })?.state !== 'COMPLETED')
+      stage.violate('P6', `snapshot ${metadata.name} is labelled as completed before its status says so`);
+  });
   stage.events.on('recorded', (resource, since) => {
     if (stage.isSubject(resource)) judgeStatus(stage, stage.view(resource), since);
   });
