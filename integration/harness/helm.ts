@@ -54,7 +54,8 @@ export class HelmRelease {
   }
 
   async uninstall(): Promise<void> {
-    await this.#helm(['uninstall', this.name, '--ignore-not-found', '--cascade=foreground', '--wait']);
+    // Helm's watcher can end the wait before it has seen every resource, and then fails for one that is terminating.
+    await this.#helm(['uninstall', this.name, '--ignore-not-found', '--cascade=foreground', '--wait=legacy']);
   }
 
   #helm(args: string[], input?: string): Promise<string> {
