@@ -136,7 +136,11 @@ export function markLiveDeployed({ memory, now }: Situation): Memory {
   const proven = { ...live, proven: true, resume: live.resume ?? live.job?.from };
   const restored = live.restore?.sequence ?? memory.restored;
   const cleared = { ...memory, live: proven, restored, failure: failure?.id === live.id ? undefined : failure };
-  return recordOutcome(cleared, proven, { outcome: 'Deployed', at: now });
+  // A release that began before this one had proved itself must not make the same restore again.
+  const { sequence, path } = memory.candidate?.restore ?? {};
+  const isRepeated = live.restore !== undefined && sequence === live.restore.sequence && path === live.restore.path;
+  const next = isRepeated ? withCandidate(cleared, { restore: undefined }) : cleared;
+  return recordOutcome(next, proven, { outcome: 'Deployed', at: now });
 }
 
 export function forgetFailure({ memory }: Situation): Memory {

@@ -1,6 +1,6 @@
 // Corners that random runs reached. No random story is drawn from these, so adding one changes no seed.
 import type { Story } from '../play.ts';
-import { updating } from './story.ts';
+import { updating, withSettings } from './story.ts';
 
 /** A new job completes checkpoints while no operator looks. */
 const committingUnseen: Story['steps'] = [...updating, 'Submitting.proving', 500, ['operatorAway', 10_000], 6000];
@@ -178,6 +178,19 @@ export const foundStories: Record<string, Story> = {
       ['trouble', 'failingSavepoints', 20_000],
       ['clockJump', 7_200_000, 10_000],
       ['snapshot', 'savepoint'],
+      40_000,
+    ],
+  },
+  'a restore is not made again by a release that began before its job had proved itself': {
+    seed: 1,
+    spec: withSettings('rareCheckpoints'),
+    steps: [
+      ['restore', 'brought'],
+      'Submitting.proving',
+      500,
+      ['kill', 'jobmanager', 'oldest'],
+      'Recovering.proving',
+      ['release', 'good'],
       40_000,
     ],
   },
