@@ -33,6 +33,7 @@ const limitNames: Record<keyof Limits, string> = {
   clusterStartMs: 'For a new cluster to get its slots and pass its check (`maxErrDuration`)',
   jobStartMs:
     'For a submitted job to get all its tasks running (`flinkJobVertexTimeout`). It is renewed while a task restores its state',
+  mainMs: 'Added to each of those two once `main` has run for a minute, unless the resource sets its own limit',
   soakMs: 'The soak, after which a new job is asked for a checkpoint or, if it takes none, has proved itself',
   patienceMs: 'For a JobManager to answer. A savepoint that Flink calls in progress has no limit',
   cancelMs: 'For a cancelled job to end, before its pods are removed',

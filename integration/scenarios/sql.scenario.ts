@@ -3,19 +3,22 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { until } from '../cluster/wait.ts';
 import { commitsMore } from '../harness/evidence.ts';
-import { sqlJob } from '../harness/jobs.ts';
+import { sqlJob, unstableIds } from '../harness/jobs.ts';
+import { thenMainRanOnce } from '../harness/main-log.ts';
+import { edited } from '../harness/manifest.ts';
 import { scenario, Then, When } from '../harness/scenario.ts';
 import { givenRunning, thenStateCarriesOver } from '../harness/steps.ts';
 
-async function deployAndUpdate(stage, first, second) {
-  const app = stage.application(sqlJob(first));
+async function deployAndUpdate(stage, first, second, flinkConfig = {}) {
+  const app = stage.application(edited(sqlJob(first), { flinkConfig }));
   const old = await givenRunning(app);
-  await When('it is updated', () => app.apply(sqlJob(second, 'v2')));
+  await When('it is updated', () => app.apply(sqlJob(second, 'v2', '--note-main')));
   return { app, old, job: await thenStateCarriesOver(app, old) };
 }
 
-scenario('a SQL job keeps its counts over an update, without await and with it', async (stage) => {
-  await deployAndUpdate(stage, 'plain', 'await');
+scenario('a SQL job with numbered uids keeps its counts over an update, with await and without it', async (stage) => {
+  const { app, job } = await deployAndUpdate(stage, 'await', 'plain', unstableIds);
+  await thenMainRanOnce(app, 'v2', job);
 });
 
 scenario('a statement set keeps its counts over an update, and feeds both its tables', async (stage) => {

@@ -14,9 +14,18 @@ export function isLost(view: JobView, situation: Situation): boolean {
   return (denied || (!job.accepted && hostDied(view))) && missingTooLong(view, situation);
 }
 
+/** A slow `main` is waited for, unless the spec has moved on to another release or to a suspension. */
+export function mainIsAwaited({ version, job }: JobView, { memory, desired, now, limits }: Situation): boolean {
+  const { fingerprint = version.fingerprint } = desired.target ?? {};
+  const isWanted =
+    !desired.policy.suspended && [version.fingerprint, memory.failure?.fingerprint].includes(fingerprint);
+  const hasTime = now - job.submittedAt < launchMs(version, limits) + limits.mainMs;
+  return version.slowMain === true && !job.accepted && !job.refused && isWanted && hasTime;
+}
+
 export function neverArrived(view: JobView, situation: Situation): boolean {
   const { version, job, facts, listing } = view;
-  if (listing || job.accepted) return false;
+  if (listing || job.accepted || mainIsAwaited(view, situation)) return false;
   const overdue = situation.now - job.submittedAt >= launchMs(version, situation.limits);
   return job.refused || (facts.listing === 'absent' && overdue);
 }

@@ -3,7 +3,7 @@ import type { RestorePoint } from '../vocabulary/memory.ts';
 import { jobFault, savepointFault } from './causes.ts';
 import { trialIsCrowdedOut } from './guards/release.ts';
 import { pathOf, pointAt } from './restore.ts';
-import { jobView, type Situation, type Subject } from './situation.ts';
+import { clusterOf, jobView, type Situation, type Subject } from './situation.ts';
 
 /** Words an event from the situation as it is at that point of a transition. */
 export type Announcer = (situation: Situation, subject: Subject) => Announcement | undefined;
@@ -34,6 +34,13 @@ export const announcers = {
       'ClusterReady',
       `Cluster ${candidate?.cluster} ${candidate?.trial ? 'is up' : 'has its slots'}${checked}`,
     );
+  },
+  unheldMain: (situation) => {
+    const plan = clusterOf(situation, 'candidate')?.plan;
+    if (plan?.verdict !== 'passed' || !plan.unheld || situation.memory.candidate?.unstableIds) return undefined;
+    const ids = plan.unstableIds ? ' Its operator ids change with each run, so each job needs a new JobManager.' : '';
+    const message = `The job's main runs for the check and again for the job, and its state is not checked.${ids} ${plan.unheld}`;
+    return warning('MainNotHeld', message);
   },
   rescale: ({ memory: { live, candidate } }) =>
     normal(

@@ -34,6 +34,9 @@ export function jobFault({ version, job, facts, listing, cluster }: JobView): Ca
     return { reason: cluster.trouble.reason, message: cluster.trouble.message };
   }
   if (job.dormant) return { reason: 'JobNotStarted', message: `the JobManager of job ${job.id} has not started` };
+  if (version.slowMain && facts.listing === 'absent' && !job.accepted) {
+    return { reason: 'JobNotStarted', message: `the main method of job ${job.id} has not reached execute` };
+  }
   if (!listing) {
     const how = facts.crash ? `: ${facts.crash}` : '';
     return { reason: 'JobLost', message: `job ${job.id} was lost with its JobManager${how}` };

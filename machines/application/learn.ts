@@ -1,6 +1,6 @@
 import { withoutPlacedOrders } from '../savepoints/orders.ts';
-import type { Job, Memory } from '../vocabulary/memory.ts';
-import { type JobView, openJobView, sides, type Situation } from './situation.ts';
+import type { Job, Memory, Side } from '../vocabulary/memory.ts';
+import { clusterOf, type JobView, openJobView, sides, type Situation } from './situation.ts';
 
 /** Keeps the facts that a JobManager may not live to repeat. It decides nothing. */
 export function learn(situation: Situation): Memory {
@@ -14,9 +14,25 @@ export function learn(situation: Situation): Memory {
       ...habits(view),
       ...running(view, situation),
     };
-    memory[side] = { ...view.version, job: { ...view.job, ...learnt } };
+    memory[side] = {
+      ...view.version,
+      ...(view.facts.unstableIds && { unstableIds: true }),
+      job: { ...view.job, ...learnt },
+    };
+  }
+  for (const side of sides) {
+    const version = memory[side];
+    if (version && mainIsSlow(situation, side)) memory[side] = { ...version, slowMain: true };
   }
   return memory;
+}
+
+/** Where a pod runs `main`, all that shows is a JobManager that is up and has no job yet. */
+function mainIsSlow(situation: Situation, side: Side): boolean {
+  const { mainRunningForMs, trouble } = clusterOf(situation, side) ?? {};
+  const { version, job, facts } = openJobView(situation, side) ?? {};
+  const podRunsIt = (version?.launch === 'embedded' || version?.launch === 'submitter') && !job?.accepted && !trouble;
+  return ((podRunsIt ? facts?.deniedForMs : mainRunningForMs) ?? 0) >= situation.limits.patienceMs;
 }
 
 function presence({ version, job, facts, listing, cluster }: JobView, now: number): Partial<Job> {
@@ -29,7 +45,9 @@ function presence({ version, job, facts, listing, cluster }: JobView, now: numbe
   // A hosted job's pods cannot be removed, so only the time for which its cluster has denied it shows that it is over.
   const missingSince = version.launch === 'hosted' && !facts.listing ? undefined : (job.missingSince ?? now);
   if (!listing) return { ...refusal, ...woken, ...firstHosts, missingSince };
-  return { ...refusal, ...woken, accepted: true, missingSince: undefined, hosts };
+  // The limits that count from the submission are not meant for the time in `main`.
+  const afterMain = version.slowMain && !job.accepted && { submittedAt: now };
+  return { ...refusal, ...woken, ...afterMain, accepted: true, missingSince: undefined, hosts };
 }
 
 function progress({ job, facts, listing }: JobView): Partial<Job> {

@@ -18,6 +18,8 @@ export const defaultLimits = {
   clusterStartMs: 300_000,
   /** For a submitted job to get all its tasks running. Time spent on a restore does not count. */
   jobStartMs: 180_000,
+  /** Added to each of those two once the job's `main` has been seen to take long. */
+  mainMs: 1_200_000,
   /** A new job that has run this long with no restart is asked for a checkpoint or, if it takes none, has proved itself. */
   soakMs: 10_000,
   /** For a JobManager to answer, or to show that a savepoint is under way. */

@@ -94,6 +94,10 @@ export interface Version extends Target {
   overlaps?: boolean;
   /** All its gates have passed at once, so it has met their deadline for good. */
   vetted?: boolean;
+  /** Its `main` has been seen to take long, so its check and its launches get more time. */
+  slowMain?: boolean;
+  /** Its `main` cannot be held, and only a first run gives the same operator ids. Each job needs a new JobManager. */
+  unstableIds?: boolean;
   /** Where its next job starts. Absent until there has been state: the spec says where to start. */
   resume?: RestorePoint;
   blocked?: Block;

@@ -44,10 +44,13 @@ export interface ClusterFacts {
   /** Why it did not. */
   silence?: string;
   plan?: Check;
+  /** For how long the version's `main` has been on its way to `execute` there. */
+  mainRunningForMs?: number;
   rehearsal?: Check;
 }
 
-export type Check = { verdict: 'passed' } | { verdict: 'failed'; cause: Cause };
+/** `unheld` says why `main` could not be held, and `unstableIds` that it then gave other operator ids on a second run. */
+export type Check = { verdict: 'passed'; unheld?: string; unstableIds?: boolean } | { verdict: 'failed'; cause: Cause };
 
 export interface JobFacts {
   /** For how long this process has heard it denied without a break, by a clock that cannot jump. */
@@ -65,6 +68,8 @@ export interface JobFacts {
   failures?: { count: number; attempts?: number; lastAt?: number; rootCause?: string };
   /** Its `main` tried to start another job. */
   secondJob?: boolean;
+  /** Its `main` could not be held, and may give other operator ids on a second run. */
+  unstableIds?: boolean;
   /** Present once it was asked for a first checkpoint: whether Flink takes such a request, and how many failed since. */
   firstCheckpoint?: { possible: boolean; failed: number };
   /** The savepoint named by the job's `savepoint.trigger`. */

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { modes } from '../../machines/vocabulary/desired.ts';
 import { toConfig } from '../flink/config.ts';
 import { configErrors } from '../flink/config-checks.ts';
 import * as k8s from './schema/kubernetes.ts';
@@ -9,6 +10,11 @@ const setting = z.union([z.string(), z.number(), z.boolean()], 'must be a string
 /** What the operator gives to every job, of any kind, that does not say otherwise. A release keeps it in this form. */
 export const jobDefaultsSchema = z
   .strictObject({
+    deploymentMode: z
+      .enum(modes)
+      .describe(
+        'The mode of FlinkDeployments and FlinkClusters with no annotation for it. One that cannot use it keeps `Single`.',
+      ),
     flinkConfig: z.record(z.string(), setting).describe("Flink's settings. A job's own win, under any of their names."),
     prometheusReporter: z.boolean().describe("Turn on Flink's Prometheus reporter."),
     labels: k8s.strings.describe("Labels of the pods. A job's own win."),
@@ -45,8 +51,12 @@ export const checkedJobDefaults = jobDefaultsSchema.superRefine((defaults, conte
   }
 });
 
-/** The defaults that hold in one namespace. A tenant can read what is pinned, so the list of namespaces stays out. */
-export function defaultsIn(namespace: string, { serviceAccount, ...others }: JobDefaults): JobDefaults {
+/**
+ * The defaults that hold in one namespace. A tenant can read what is pinned, so the list of namespaces stays out.
+ * So does the mode, which shapes no pod of a FlinkApplication.
+ */
+export function defaultsIn(namespace: string, given: JobDefaults): JobDefaults {
+  const { serviceAccount, deploymentMode: _, ...others } = given;
   const applies = serviceAccount && (serviceAccount.namespaces?.includes(namespace) ?? true);
   return applies ? { ...others, serviceAccount: { name: serviceAccount.name } } : others;
 }

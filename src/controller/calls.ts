@@ -19,6 +19,7 @@ export class Call<Result> {
   #running = false;
   #notBefore = 0;
   #failures = 0;
+  #hasNextStep = false;
   readonly #site: CallSite;
   readonly #name: string;
   readonly #repeatAfterMs: number;
@@ -42,6 +43,11 @@ export class Call<Result> {
     void this.#finish(send);
   }
 
+  /** The call under way was only a first step, so no pause follows it. */
+  repeatAtOnce(): void {
+    this.#hasNextStep = true;
+  }
+
   async #finish(send: () => Promise<Result>): Promise<void> {
     const { ports, tuning } = this.#site;
     let pause = this.#repeatAfterMs;
@@ -52,8 +58,8 @@ export class Call<Result> {
       pause = retryDelay(tuning, ++this.#failures);
       ports.log.warn('A call to Flink gave no answer', { call: this.#name, error: messageOf(error) });
     }
-    this.#running = false;
-    this.#notBefore = ports.clock.elapsed() + pause;
+    this.#notBefore = ports.clock.elapsed() + (this.#hasNextStep ? 0 : pause);
+    this.#running = this.#hasNextStep = false;
     this.#site.wake();
   }
 }

@@ -10,6 +10,7 @@ import type { Memory } from '../../machines/vocabulary/memory.ts';
 import { runEffects } from './act/effects.ts';
 import { addFinalizer, hasFinalizer } from './act/finalizer.ts';
 import { keepHaData } from './act/ha-data.ts';
+import { dropUnwantedMains } from './act/held-main.ts';
 import { keepObjects } from './act/objects.ts';
 import { keepSnapshots } from './act/snapshots.ts';
 import { noteCalm } from './calm.ts';
@@ -45,7 +46,7 @@ export async function runPass(pass: Pass): Promise<number | undefined> {
   const observed = await observe(pass, memory);
 
   const { startMs } = desired.policy;
-  const limits = startMs ? { ...tuning, clusterStartMs: startMs, jobStartMs: startMs } : tuning;
+  const limits = startMs ? { ...tuning, clusterStartMs: startMs, jobStartMs: startMs, mainMs: 0 } : tuning;
   const situation = withTurn(pass, {
     memory,
     desired,
@@ -123,6 +124,7 @@ function announce(
 
 /** Calls to Flink start first, since the stream may be waiting on one. */
 async function act(pass: Pass, { step, memory, effects }: Decision): Promise<void> {
+  dropUnwantedMains(pass, memory);
   if (step.phase === 'Deleting') return runEffects(pass, memory, effects);
   await addFinalizer(pass);
   await runEffects(pass, memory, effects);

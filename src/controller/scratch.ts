@@ -33,6 +33,8 @@ export class Scratch {
   /** The times of the orders that were placed, until memory has dropped them. */
   placed: number[] = [];
   readonly releases = new Map<string, { pinned: unknown; release: Release }>();
+  /** Each `main` that this process has asked a JobManager to hold, by its version. */
+  readonly heldMains = new Map<string, HeldMain>();
   readonly #clusters = new Map<string, ClusterScratch>();
   readonly #jobs = new Map<string, JobScratch>();
   #disposal?: { path: string; call: Call<{ error?: string }> };
@@ -90,8 +92,12 @@ export class Scratch {
     }
     for (const cluster of this.#clusters.values()) {
       if (cluster.plannedFor === undefined || cluster.plannedFor === candidate?.id) continue;
-      Object.assign(cluster, { plan: this.#newPlan(), plannedFor: undefined });
+      this.forgetPlan(cluster);
     }
+  }
+
+  forgetPlan(cluster: ClusterScratch): void {
+    Object.assign(cluster, { plan: this.#newPlan(), plannedFor: undefined, plannedBy: undefined });
   }
 
   #newPlan(): Call<Verdict> {
@@ -103,6 +109,8 @@ export interface ClusterScratch {
   plan: Call<Verdict>;
   /** The version that the plan is of. A rescale is planned on the cluster of the version before it. */
   plannedFor?: string;
+  /** The JobManager process that holds its `main`. */
+  plannedBy?: string;
   rehearsal: Call<Verdict>;
   /** The JobManager processes whose absence from the cache can be believed. */
   knownHosts: Set<string>;
@@ -112,8 +120,21 @@ export interface ClusterScratch {
   problem?: ClusterFacts['trouble'];
 }
 
+export interface HeldMain {
+  cluster: string;
+  /** Since when it has been on its way to `execute`. */
+  runningSince?: number;
+  drop: () => Promise<void>;
+  dropping?: Call<void>;
+}
+
 export interface JobScratch {
-  submit: Call<Verdict>;
+  /** It has no verdict while `main` has only been held. */
+  submit: Call<Verdict | undefined>;
+  /** What became of the last try to hold its `main`. */
+  main?: 'held' | 'unheld';
+  /** No request can have started it yet. */
+  isUnsent?: boolean;
   cancel: Call<void>;
   checkpoint: Call<boolean>;
   firstCheckpoint: Call<boolean>;

@@ -78,6 +78,8 @@ const version = z.object({
   proven: flag,
   overlaps: flag,
   vetted: flag,
+  slowMain: flag,
+  unstableIds: flag,
   resume: restorePoint.optional(),
   blocked: z.object({ message: z.string(), certain: z.boolean(), initialState: z.string().optional() }).optional(),
   restarts: z.number().optional(),

@@ -1,7 +1,9 @@
 // Rescaling under Flink's adaptive scheduler, which has had these calls since 1.18.
+import { hash } from 'node:crypto';
 import { z } from 'zod';
-import type { JobLayout, Program } from './jobmanager.ts';
-import { planReply, requestPlan, type Vertex } from './plan.ts';
+import { requestHold } from './helper/held-main.ts';
+import type { JobLayout, MainName, Program, StateCheck } from './jobmanager.ts';
+import { readJobPlan, requestPlan, type Vertex } from './plan.ts';
 import { invocationOf } from './programs.ts';
 import { FlinkError, type Rest } from './rest.ts';
 
@@ -11,16 +13,27 @@ const jobReply = z.object({
 });
 const vertexReply = z.object({ subtasks: z.array(z.object({ status: z.string(), 'taskmanager-id': z.string() })) });
 
-/** The plan tells which vertices follow the job's parallelism, and which have one of their own. */
-export async function adapt(rest: Rest, jobId: string, program: Program): Promise<Record<string, number> | undefined> {
+/** The held job tells which vertices follow the job's parallelism, and which have one of their own. */
+export async function adapt(
+  rest: Rest,
+  jobId: string,
+  { program, main, state }: { program: Program; main: MainName; state: StateCheck },
+): Promise<Record<string, number> | undefined> {
   try {
-    const running = await rest.call({ path: ['jobs', jobId, 'plan'] }, planReply);
-    const wanted = await requestPlan(rest, program.jar, invocationOf(program));
-    if (wanted.length === 0) return undefined;
+    const running = await readJobPlan(rest, jobId);
     // The adaptive scheduler shows no plan while it waits for slots.
-    if (running.plan.nodes.length === 0) throw new Error(`Job ${jobId} has no graph at the moment`);
-    if (outline(wanted) !== outline(running.plan.nodes)) return undefined;
-    return await ask(rest, jobId, Object.fromEntries(wanted.map(({ id, parallelism }) => [id, parallelism])));
+    if (running.length === 0) throw new Error(`Job ${jobId} has no graph at the moment`);
+    const answer = await requestHold(rest, program, main, state);
+    if (answer instanceof FlinkError) return undefined;
+    const wanted =
+      answer.status === 'unable' ? shapeOf(await requestPlan(rest, program.jar, invocationOf(program))) : answer;
+    if (wanted.outline !== shapeOf(running).outline) return undefined;
+    const parallelism = wanted.parallelism?.split('_').map(Number) ?? [];
+    return await ask(
+      rest,
+      jobId,
+      Object.fromEntries(byId(running).map(({ id }, index) => [id, parallelism[index] ?? 1])),
+    );
   } catch (error) {
     if (error instanceof FlinkError) return undefined;
     throw error;
@@ -61,13 +74,15 @@ export async function readVertexNames(rest: Rest, jobId: string): Promise<Record
   return Object.fromEntries(vertices.map(({ id, name }) => [id, name]));
 }
 
-function outline(vertices: Vertex[]): string {
+const byId = (vertices: Vertex[]): Vertex[] => vertices.toSorted((a, b) => (a.id < b.id ? -1 : 1));
+
+/** `Outline.java` makes the same of a held job. */
+function shapeOf(vertices: Vertex[]): { outline: string; parallelism: string } {
   const edges = ({ inputs }: Vertex): string[] =>
     (inputs ?? []).map(({ id, ship_strategy }) => `${id} ${ship_strategy}`);
-  return vertices
-    .map((vertex) => `${vertex.id} < ${edges(vertex).sort().join()}`)
-    .sort()
-    .join('\n');
+  const lines = byId(vertices).map((vertex) => `${vertex.id} < ${edges(vertex).sort().join()}`);
+  const parallelism = byId(vertices).map((vertex) => vertex.parallelism);
+  return { outline: hash('sha256', lines.join('\n')), parallelism: parallelism.join('_') };
 }
 
 export async function readLayout(rest: Rest, jobId: string): Promise<JobLayout | undefined> {

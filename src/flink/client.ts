@@ -5,12 +5,13 @@ import { savesOnlyNatively } from './config.ts';
 import { disposeOfSavepoint } from './disposal.ts';
 import { takeFullCheckpoint } from './full-checkpoint.ts';
 import { removeJar, withJar } from './helper/fetch-jar.ts';
+import { dropHeldMain, holdMain, startHeldMain } from './helper/held-main.ts';
 import { findNewestState } from './helper/newest-state.ts';
 import { rehearse } from './helper/rehearsal.ts';
-import { checkState } from './helper/state-check.ts';
-import type { ConnectJobManager, Program, Verdict } from './jobmanager.ts';
+import type { ConnectJobManager, Program } from './jobmanager.ts';
 import { cancelJob, isBatch, listJobs, readFailures, readOverview, readRestarts } from './jobs.ts';
-import { droppedSecondJob, planProgram, runProgram } from './programs.ts';
+import { isSql, readJobPlan } from './plan.ts';
+import { droppedSecondJob, runProgram } from './programs.ts';
 import { DEFAULT_LIMITS, type Limits, Rest } from './rest.ts';
 import type { Router } from './route.ts';
 import { readSavepoint, triggerSavepoint } from './savepoints.ts';
@@ -44,9 +45,8 @@ export function connectJobManagers(route: Router, limits: Partial<Limits> = {}):
       return policy;
     }
 
-    async function keptIfAccepted({ transient, jar }: Program, verdict: Verdict): Promise<Verdict> {
-      if (transient && !verdict.accepted) await removeJar(rest, jar);
-      return verdict;
+    async function removeIfTransient({ transient, jar }: Program): Promise<void> {
+      if (transient) await removeJar(rest, jar);
     }
 
     return {
@@ -56,14 +56,27 @@ export function connectJobManagers(route: Router, limits: Partial<Limits> = {}):
       failures: (jobId) => readFailures(rest, jobId),
       restarts: (jobId) => readRestarts(rest, jobId),
       cacheLifetimeMs: (only) => readCacheLifetimeMs(rest, only),
-      plan: async (program) => keptIfAccepted(program, await withJar(rest, program, () => planProgram(rest, program))),
-      checkState: async (program, state) => keptIfAccepted(program, await checkState(rest, program, state)),
+      async hold(program, main, check) {
+        const verdict = await withJar(rest, program, () => holdMain(rest, program, main, check));
+        if (!verdict.accepted) await removeIfTransient(program);
+        return verdict;
+      },
+      async start(program, main, launch) {
+        const verdict = await startHeldMain(rest, program, main, launch);
+        if (verdict) await removeIfTransient(program);
+        return verdict;
+      },
+      async drop(program, main) {
+        await dropHeldMain(rest, main);
+        await removeIfTransient(program);
+      },
       rehearse: (rehearsal) => rehearse(rest, rehearsal),
       async run(program, launch) {
         const verdict = await withJar(rest, program, () => runProgram(rest, program, launch));
-        if (program.transient) await removeJar(rest, program.jar);
+        await removeIfTransient(program);
         return verdict;
       },
+      isSql: async (jobId) => isSql(await readJobPlan(rest, jobId)),
       async triggerSavepoint(jobId, id, options) {
         // The job's own word counts, since `main` can choose the backend.
         const native =
@@ -74,7 +87,7 @@ export function connectJobManagers(route: Router, limits: Partial<Limits> = {}):
       },
       savepoint: (jobId, id) => readSavepoint(rest, jobId, requestIds.get(`${address.namespace}/${id}`) ?? id),
       disposeOfSavepoint: (path) => disposeOfSavepoint(rest, path),
-      adapt: (jobId, program) => adapt(rest, jobId, program),
+      adapt: (jobId, program, main, state) => adapt(rest, jobId, { program, main, state }),
       adaptVertices: (jobId, vertices) => adaptVertices(rest, jobId, vertices),
       vertexNames: (jobId) => readVertexNames(rest, jobId),
       fullCheckpoint: (jobId) => takeFullCheckpoint(rest, jobId),

@@ -13,14 +13,21 @@ export interface JobManager {
   restarts(jobId: string): Promise<number | undefined>;
   /** How old Flink's cached answers can be, from its effective configuration: all, or those about checkpoints. */
   cacheLifetimeMs(only?: 'checkpoints'): Promise<number>;
-  /** Runs the program's `main` as far as `execute`. A program that cannot be planned without running is accepted. */
-  plan(program: Program): Promise<Verdict>;
-  /** Whether a program that was planned can take the state over, and keep it. It is accepted if that cannot be told. */
-  checkState(program: Program, state: StateCheck): Promise<Verdict>;
+  /**
+   * Runs the program's `main`, unless that is under way, and answers once it is held inside `execute`. With a `check`, its
+   * job must be able to take the state over and keep it, as far as that can be told.
+   */
+  hold(program: Program, main: MainName, check?: StateCheck): Promise<Verdict>;
+  /** Lets a held `main` start its job. Undefined if none is held and the JobManager has no such job. */
+  start(program: Program, main: MainName, launch: Launch): Promise<Verdict | undefined>;
+  /** Ends a held `main` with no job started. Resolves too if there is none. */
+  drop(program: Program, main: MainName): Promise<void>;
   /** Runs, saves and restores a small job of ours. It is refused only if the state store cannot be written to. */
   rehearse(rehearsal: Rehearsal): Promise<Verdict>;
-  /** A job id that is already taken counts as accepted. */
+  /** For a `main` that cannot be held. A job id that is already taken counts as accepted. */
   run(program: Program, launch: Launch): Promise<Verdict>;
+  /** Whether Flink's SQL planner made the job. */
+  isSql(jobId: string): Promise<boolean>;
   /** Safe to repeat with one trigger id. */
   triggerSavepoint(jobId: string, trigger: string, options: SavepointOptions): Promise<Verdict>;
   /** Undefined when Flink does not know the trigger, or no longer does. */
@@ -31,7 +38,12 @@ export interface JobManager {
    * Asks a job under the adaptive scheduler for the parallelism that the program would have, and resolves to that of
    * each vertex. Undefined if the job cannot adapt, or the program would have another graph.
    */
-  adapt(jobId: string, program: Program): Promise<Record<string, number> | undefined>;
+  adapt(
+    jobId: string,
+    program: Program,
+    main: MainName,
+    state: StateCheck,
+  ): Promise<Record<string, number> | undefined>;
   /** The same for vertices that are named. Undefined if the job cannot adapt, or lacks one of them. */
   adaptVertices(jobId: string, vertices: Record<string, number>): Promise<Record<string, number> | undefined>;
   /** The names of the job's vertices, by id. */
@@ -91,6 +103,12 @@ export interface Program {
   parallelism: number;
 }
 
+/** Tells one held `main` from the others of a JobManager. An owner has one at a time. */
+export interface MainName {
+  owner: string;
+  version: string;
+}
+
 export interface StateCheck {
   /** The newest state of this job is meant or, if none is found, `path`. */
   job?: StateQuery;
@@ -100,7 +118,9 @@ export interface StateCheck {
   /** That very state will be restored, with any records in flight, and not a savepoint that is yet to be taken. */
   asItIs?: boolean;
   allowNonRestoredState?: boolean;
-  /** Of the old job's vertices, for the message. */
+  /** The helper will start the job, and so can give the SQL planner's operators the ids that the state has. */
+  renumbers?: boolean;
+  /** Of the old job's vertices, by id. */
   names: Record<string, string>;
 }
 
@@ -122,9 +142,17 @@ export interface Launch {
   isFirstTry?: boolean;
 }
 
-/** `secondJob`: the job runs, and Flink refused another that its `main` tried to start. */
-export type Verdict =
-  { accepted: true; secondJob?: boolean } | { accepted: false; reason: RefusalReason; message: string };
+export type Verdict = Acceptance | { accepted: false; reason: RefusalReason; message: string };
+
+export interface Acceptance {
+  accepted: true;
+  /** The job runs, and Flink refused another that its `main` tried to start. */
+  secondJob?: boolean;
+  /** Why its `main` cannot be held on this JobManager. */
+  unheld?: string;
+  /** Its `main` cannot be held, and gives other operator ids each time that one JobManager runs it. */
+  unstableIds?: boolean;
+}
 
 export type RefusalReason =
   | 'JarNotFound'

@@ -2,7 +2,12 @@ import { z } from 'zod';
 import { FlinkError, type Rest } from './rest.ts';
 
 const edge = z.object({ id: z.string(), ship_strategy: z.string().optional() });
-const vertex = z.object({ id: z.string(), parallelism: z.coerce.number(), inputs: z.array(edge).nullish() });
+const vertex = z.object({
+  id: z.string(),
+  parallelism: z.coerce.number(),
+  description: z.string().optional(),
+  inputs: z.array(edge).nullish(),
+});
 
 export type Vertex = z.infer<typeof vertex>;
 
@@ -34,6 +39,15 @@ export async function requestPlan(rest: Rest, jar: string, json: Invocation): Pr
     return rest.call({ ...call, query: Object.fromEntries(given), hidden: json.programArgsList }, planReply);
   });
   return plan.nodes;
+}
+
+/** The SQL planner describes its operators in these ways, with and without its numbers. */
+export function isSql(vertices: Vertex[]): boolean {
+  return vertices.some(({ description = '' }) => /\[\d+\]:|\(table=\[/.test(description));
+}
+
+export async function readJobPlan(rest: Rest, jobId: string): Promise<Vertex[]> {
+  return (await rest.call({ path: ['jobs', jobId, 'plan'] }, planReply)).plan.nodes;
 }
 
 function takesJars(rest: Rest): Promise<boolean> {

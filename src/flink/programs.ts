@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import type { Launch, Program, RefusalReason, Verdict } from './jobmanager.ts';
+import type { Launch, Program, RefusalReason, StateCheck, Verdict } from './jobmanager.ts';
 import { findJob, readOverview } from './jobs.ts';
-import { type Invocation, requestPlan } from './plan.ts';
+import { type Invocation, isSql, requestPlan, type Vertex } from './plan.ts';
 import { printable } from './redact.ts';
 import { FlinkError, isPathSegment, type Rest } from './rest.ts';
 import { rootCause, type Trace } from './trace.ts';
@@ -21,18 +21,49 @@ const JOB_NOT_STARTED = /\.(JobInitialization|JobSubmission)Exception/;
 const SECOND_EXECUTE = /Cannot have more than one execute\(\)/;
 const DUPLICATE = /\.DuplicateJobSubmissionException/;
 const MAIN_FAILED = /\.ProgramInvocationException|No jobs included in application/;
+const OTHER_IDS =
+  "The job's operator ids change with each run of main, and the new job would have none of the old one's. Only the " +
+  "operator's helper can mend that: let it run on the JobManager, by making <web.upload.dir>/flink-web-upload writable";
 
-export async function planProgram(rest: Rest, program: Program): Promise<Verdict> {
+/** The check of a program whose `main` cannot be held. A plan runs `main`, and throws an error out of `execute`. */
+export async function planProgram(rest: Rest, program: Program, check: StateCheck): Promise<Verdict> {
   if (!isPathSegment(program.jar)) return notAFileName(program);
-  const error = await submit(rest, program);
-  if (!error || says(error.trace, NEEDS_TO_RUN)) return ACCEPTED;
-  return judge(error, program);
+  const plan = () => submit(program, (each) => requestPlan(rest, program.jar, invocationOf(each)));
+  const first = await plan();
+  if (first instanceof FlinkError) return says(first.trace, NEEDS_TO_RUN) ? ACCEPTED : judge(first, program);
+  const second = isSql(first) ? await plan() : first;
+  if (second instanceof FlinkError || idsOf(first) === idsOf(second)) return ACCEPTED;
+  return keepsIds(first, program, check)
+    ? { accepted: true, unstableIds: true }
+    : refuse('StateIncompatible', OTHER_IDS);
+}
+
+function idsOf(vertices: Vertex[]): string {
+  return vertices
+    .map(({ id }) => id)
+    .sort()
+    .join();
+}
+
+/** A new JobManager gives the ids of a first plan, whose numbers start at 1. A session job cannot get a new one. */
+function keepsIds(plan: Vertex[], { transient }: Program, { restores, names }: StateCheck): boolean {
+  const isFirst = plan.some(({ description }) => description?.includes('[1]:'));
+  const isComparable = restores && Object.keys(names).length > 0 && (isFirst || transient);
+  return !isComparable || plan.some(({ id }) => id in names);
 }
 
 export async function runProgram(rest: Rest, program: Program, launch: Launch): Promise<Verdict> {
   if (!isPathSegment(program.jar)) return notAFileName(program);
-  const error = await submit(rest, program, launch);
+  const restore = await restoreFields(rest, program, launch);
+  const error = await submit(program, (each) =>
+    requestRun(rest, program.jar, { ...invocationOf(each), jobId: launch.jobId, ...restore }),
+  );
   if (!error) return (await droppedSecondJob(rest, launch.jobId).catch(() => false)) ? WITH_SECOND_JOB : ACCEPTED;
+  return judgeRun(rest, error, program, launch);
+}
+
+/** The verdict on a submission that Flink answered with an error. */
+export async function judgeRun(rest: Rest, error: FlinkError, program: Program, launch: Launch): Promise<Verdict> {
   // A second job in another environment gets the first one's id.
   if (says(error.trace, DUPLICATE)) return launch.isFirstTry ? WITH_SECOND_JOB : ACCEPTED;
   // `main` can throw after `execute`, or on a repeat. Flink then answers with an error, yet the job is there.
@@ -60,9 +91,13 @@ export function showsSecondJob(log: string): boolean {
 }
 
 /** Flink 1.15 takes the claim mode only from the request, and later versions have another name for that field. */
-async function claimField(rest: Rest, { claimMode }: Program): Promise<{ restoreMode?: string }> {
-  const isNeeded = claimMode && isBefore(parseVersion((await readOverview(rest)).version), 1, 16);
-  return isNeeded ? { restoreMode: claimMode } : {};
+export async function restoreFields(
+  rest: Rest,
+  { claimMode }: Program,
+  { restorePath, allowNonRestoredState }: Pick<Launch, 'restorePath' | 'allowNonRestoredState'>,
+): Promise<object> {
+  const namesMode = restorePath && claimMode && isBefore(parseVersion((await readOverview(rest)).version), 1, 16);
+  return { savepointPath: restorePath, allowNonRestoredState, ...(namesMode && { restoreMode: claimMode }) };
 }
 
 export function invocationOf({ entryClass, args, parallelism, settings }: Program): Invocation {
@@ -74,26 +109,23 @@ export function invocationOf({ entryClass, args, parallelism, settings }: Progra
   };
 }
 
-/** Without a launch, only plans. */
-async function submit(rest: Rest, program: Program, launch?: Launch): Promise<FlinkError | undefined> {
-  const json = {
-    ...invocationOf(program),
-    jobId: launch?.jobId,
-    savepointPath: launch?.restorePath,
-    allowNonRestoredState: launch?.allowNonRestoredState,
-    ...(launch?.restorePath && (await claimField(rest, program))),
-  };
-  const run = { method: 'POST' as const, path: ['jars', program.jar, 'run'], json, slow: true };
+export async function requestRun(rest: Rest, jar: string, json: object, hidden?: string[]): Promise<undefined> {
+  const run = { method: 'POST' as const, path: ['jars', jar, 'run'], json, hidden, slow: true };
+  await rest.call(run, z.object({ jobid: z.string() }));
+}
+
+/** Sends a request for the program, and sends it again without its settings where Flink takes none and it needs none. */
+export async function submit<Reply>(
+  program: Program,
+  send: (program: Program) => Promise<Reply>,
+): Promise<Reply | FlinkError> {
   try {
-    await (launch ? rest.call(run, z.object({ jobid: z.string() })) : requestPlan(rest, program.jar, json));
-    return undefined;
+    return await send(program);
   } catch (error) {
     if (!(error instanceof FlinkError)) throw error;
     const { settings = {}, optionalSettings = [] } = program;
     const isDispensable = Object.keys(settings).every((key) => optionalSettings.includes(key));
-    return takesNoSettings(error, program) && isDispensable
-      ? submit(rest, { ...program, settings: undefined }, launch)
-      : error;
+    return takesNoSettings(error, program) && isDispensable ? submit({ ...program, settings: undefined }, send) : error;
   }
 }
 
@@ -102,17 +134,11 @@ function takesNoSettings({ status, trace }: FlinkError, { settings }: Program): 
   return settings !== undefined && status === 400 && says(trace, /Request did not match expected format/);
 }
 
-function judge(error: FlinkError, program: Program): Verdict {
+export function judge(error: FlinkError, program: Program): Verdict {
   const { trace, status } = error;
   const cause = rootCause(trace, program.args);
   const missingJar = missingJarPath(trace);
-  if (missingJar) {
-    return refuse(
-      'JarNotFound',
-      `The JobManager has no jar at ${printable(missingJar)}. It looks in <web.upload.dir>/flink-web-upload: ` +
-        "correct the jar's name, or set web.upload.dir so that this is the directory that holds the jar",
-    );
-  }
+  if (missingJar) return noJarAt(missingJar);
   if (submissionIsOff(error)) return refuse('Refused', 'The JobManager takes no jars: set web.submit.enable to true');
   if (takesNoSettings(error, program)) {
     return refuse('Refused', "Flink before 1.17 takes no settings for one job: move them to its session cluster's");
@@ -161,7 +187,15 @@ export function submissionIsOff({ status, trace }: FlinkError): boolean {
   return status === 404 || status === 405 || trace[0]?.message === 'POST request not allowed';
 }
 
-function notAFileName({ jar }: Program): Verdict {
+export function noJarAt(path: string): Verdict {
+  return refuse(
+    'JarNotFound',
+    `The JobManager has no jar at ${printable(path)}. It looks in <web.upload.dir>/flink-web-upload: ` +
+      "correct the jar's name, or set web.upload.dir so that this is the directory that holds the jar",
+  );
+}
+
+export function notAFileName({ jar }: Program): Verdict {
   return refuse(
     'JarNotFound',
     `"${printable(jar)}" is not a file name. Name a jar in <web.upload.dir>/flink-web-upload, with no directory`,

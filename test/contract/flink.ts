@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { jobManagerProcesses } from '../../src/controller/observe/pods.ts';
-import type { JobManager, Verdict } from '../../src/flink/jobmanager.ts';
+import type { JobManager, Program, Verdict } from '../../src/flink/jobmanager.ts';
 import { resourceTypes } from '../../src/kube/api.ts';
 import { type Clause, createCluster, eventually, remove, type Rig } from './rig.ts';
 
@@ -26,8 +26,21 @@ export function flinkContract(rig: Rig): Clause[] {
     ...cluster.release.program,
     args: [...cluster.release.program.args, ...args],
   });
-  const run = async (digit: string, restorePath?: string, ...args: string[]) =>
-    reasonOf(await flink.run(program(...args), { jobId: id(digit), restorePath, allowNonRestoredState: false }));
+  const main = (version: string) => ({ owner: 'contract', version });
+  const launch = (digit: string, restorePath?: string) => ({
+    jobId: id(digit),
+    restorePath,
+    allowNonRestoredState: false,
+  });
+  const hold = async (each: Program, version = '0') => reasonOf(await flink.hold(each, main(version)));
+  /** As the operator does it. */
+  async function run(digit: string, restorePath?: string, ...args: string[]): Promise<string> {
+    const start = () => flink.start(program(...args), main(digit), launch(digit, restorePath));
+    const earlier = await start();
+    if (earlier) return reasonOf(earlier);
+    const held = await hold(program(...args), digit);
+    return held === 'accepted' ? reasonOf((await start())!) : held;
+  }
   const listed = async (digit: string) => (await flink.jobs()).find((job) => job.id === id(digit));
   const reaches = (digit: string, state: string) =>
     eventually(rig, state, async () => (await listed(digit))?.state === state);
@@ -60,13 +73,23 @@ export function flinkContract(rig: Rig): Clause[] {
       },
     ],
     [
-      'a bad jar, class or main method fails both plan and run, and leaves no job',
+      'a bad jar, class or main method can be neither held nor run, and leaves no job',
       async () => {
-        assert.equal(reasonOf(await flink.plan(program())), 'accepted');
-        assert.equal(reasonOf(await flink.plan({ ...program(), jar: 'other.jar' })), 'JarNotFound');
-        assert.equal(reasonOf(await flink.plan({ ...program(), entryClass: 'ledger.Other' })), 'EntryClassNotFound');
-        assert.equal(reasonOf(await flink.plan(program('--fail-in-main'))), 'MainFailed');
+        assert.equal(await hold({ ...program(), jar: 'other.jar' }), 'JarNotFound');
+        assert.equal(await hold({ ...program(), entryClass: 'ledger.Other' }), 'EntryClassNotFound');
+        assert.equal(await hold(program('--fail-in-main')), 'MainFailed');
         assert.equal(await run('1', undefined, '--fail-in-main'), 'MainFailed');
+        assert.deepEqual(await flink.jobs(), []);
+      },
+    ],
+    [
+      "a held main starts no job once it is dropped, or once its owner's next one is held",
+      async () => {
+        const start = (version: string) => flink.start(program(), main(version), launch('1'));
+        assert.deepEqual([await hold(program(), 'a'), await hold(program(), 'b')], ['accepted', 'accepted']);
+        assert.equal(await start('a'), undefined);
+        await flink.drop(program(), main('b'));
+        assert.equal(await start('b'), undefined);
         assert.deepEqual(await flink.jobs(), []);
       },
     ],
@@ -84,6 +107,7 @@ export function flinkContract(rig: Rig): Clause[] {
       'a job id is taken once, and the job keeps its checkpoints under it',
       async () => {
         assert.deepEqual([await run('2'), await run('2')], ['accepted', 'accepted']);
+        assert.equal(reasonOf(await flink.run(program(), launch('2'))), 'accepted');
         assert.equal((await flink.jobs()).length, 1);
         const { id: number, path } = await checkpointOf('2');
         assert.equal(path, `file:/data/checkpoints/${id('2')}/chk-${number}`);

@@ -12,7 +12,12 @@ describe("the simulation's model keeps the contract of the real cluster", () => 
   const rig: Rig = {
     kube: world.api.client((_request, serve) => sleep(5).then(serve)),
     connect: (address) =>
-      jobManagerClient(world, (_request, serve) => sleep(5).then(() => serve(dispatcherAt(world, address)))),
+      jobManagerClient(world, async (request, serve) => {
+        await sleep(5);
+        const answer = serve(dispatcherAt(world, address));
+        if (request.startsWith('hold ')) await sleep(500);
+        return answer;
+      }),
     namespace: 'contract',
     spec: baseSpec,
     missingImage: 'ledger:missing',

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { closeMocksAfterEach, JOB, mockJobManager } from './mock-jobmanager.ts';
+import { CHECK, closeMocksAfterEach, JOB, MAIN, mockJobManager } from './mock-jobmanager.ts';
 
 const program = { jar: 'job.jar', entryClass: '', args: [], parallelism: 4 };
 const plan = (parallelism, ship_strategy = 'HASH') => [
@@ -22,7 +22,7 @@ async function adapt(running, wanted) {
   };
   const { jobManager, requests } = await mockJobManager(replies);
   return {
-    result: await jobManager.adapt(JOB, program),
+    result: await jobManager.adapt(JOB, program, MAIN, CHECK),
     sent: requests.find(({ line }) => line.startsWith('PUT'))?.json,
   };
 }

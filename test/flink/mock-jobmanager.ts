@@ -6,6 +6,10 @@ import { connectJobManagers } from '../../src/flink/client.ts';
 export const JOB = '4f3daa2b822e071ab5cca85ce843d642';
 export const ADDRESS = { namespace: 'streams', pod: 'ledger-jm', ip: '10.244.0.7', port: 8081 };
 
+export const MAIN = { owner: 'c0ffee', version: '0000000a' };
+/** A check with no state to take over. */
+export const CHECK = { names: {} };
+
 const servers = [];
 
 /** Call inside a `describe`. */

@@ -1,6 +1,6 @@
 // These versions cannot be run here. The replies follow Flink's own sources for 1.8.3 and 1.11.6.
 import assert from 'node:assert/strict';
-import { closeMocksAfterEach, JOB, mockJobManager } from './mock-jobmanager.ts';
+import { CHECK, closeMocksAfterEach, JOB, MAIN, mockJobManager } from './mock-jobmanager.ts';
 import { stackTrace } from './replies.ts';
 
 const OURS = 'a'.repeat(32);
@@ -65,15 +65,15 @@ describe('an old Flink', () => {
       'GET /jars': [200, { files: [] }],
       'GET /jars/*/plan': [200, { plan: {} }],
     });
-    assert.deepEqual(await jobManager.plan(program), { accepted: true });
+    assert.equal((await jobManager.hold(program, MAIN, CHECK)).accepted, true);
     assert.deepEqual(requests.at(-1).query, { 'entry-class': 'a.Job', parallelism: '2', programArg: '--in,x y' });
-    assert.deepEqual(await jobManager.plan({ ...program, args: ['a,b'] }), { accepted: true });
+    assert.equal((await jobManager.hold({ ...program, args: ['a,b'] }, MAIN, CHECK)).accepted, true);
     assert.equal(requests.at(-1).line, 'GET /jars');
   });
 
   it('before 1.18 cannot adapt', async () => {
     const plan = [200, { plan: { nodes: [{ id: 'v', parallelism: 2 }] } }];
     const { jobManager } = await mockJobManager({ 'GET /jobs/*/plan': plan, 'POST /jars/*/plan': plan });
-    assert.equal(await jobManager.adapt(JOB, program), undefined);
+    assert.equal(await jobManager.adapt(JOB, program, MAIN, CHECK), undefined);
   });
 });

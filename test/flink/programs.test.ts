@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { closeMocksAfterEach, JOB, mockJobManager } from './mock-jobmanager.ts';
+import { CHECK, closeMocksAfterEach, JOB, MAIN, mockJobManager } from './mock-jobmanager.ts';
 import { INVOCATION, listed, noJobs, REST_EXCEPTION, runError, serverError } from './replies.ts';
 
 const program = { jar: 'ledger.jar', entryClass: 'ledger.Ledger', args: ['--db', 'two words'], parallelism: 3 };
@@ -7,7 +7,11 @@ const launch = { jobId: JOB, restorePath: 's3://state/savepoint-1', allowNonRest
 const NOT_STARTED = 'org.apache.flink.runtime.client.JobInitializationException: Could not start the JobMaster.';
 const IN_MAIN = '\n\tat ledger.Ledger.main(Ledger.java:24)';
 
-const plan = async (reply) => (await mockJobManager({ 'POST /jars/*/plan': reply })).jobManager.plan(program);
+/** This JobManager takes no upload, so it is asked for a plan. */
+async function plan(reply) {
+  const { jobManager } = await mockJobManager({ 'POST /jars/*/plan': reply });
+  return jobManager.hold(program, MAIN, CHECK);
+}
 
 async function run(reply, jobs = noJobs) {
   const { jobManager } = await mockJobManager({ 'POST /jars/*/run': reply, 'GET /jobs/overview': jobs });
@@ -19,7 +23,7 @@ function assertRefused(verdict, reason, message) {
   assert.match(verdict.message, message);
 }
 
-describe('planning and running a program', () => {
+describe('planning and running a program whose main cannot be held', () => {
   closeMocksAfterEach();
 
   it('sends the arguments as a list, with the job id and the state', async () => {
@@ -27,7 +31,7 @@ describe('planning and running a program', () => {
       'POST /jars/ledger.jar/plan': [200, { plan: { nodes: [] } }],
       'POST /jars/ledger.jar/run': [200, { jobid: JOB }],
     });
-    assert.deepEqual(await jobManager.plan(program), { accepted: true });
+    assert.match((await jobManager.hold(program, MAIN, CHECK)).unheld, /takes no jars/);
     assert.deepEqual(await jobManager.run(program, launch), { accepted: true });
     const common = { entryClass: 'ledger.Ledger', programArgsList: ['--db', 'two words'], parallelism: 3 };
     assert.deepEqual(
@@ -133,7 +137,27 @@ describe('planning and running a program', () => {
     const reply = serverError(
       `${INVOCATION}: The program plan could not be fetched - the program aborted pre-maturely.`,
     );
-    assert.deepEqual(await plan(reply), { accepted: true });
+    assert.equal((await plan(reply)).accepted, true);
+  });
+
+  describe('of SQL', () => {
+    async function check(ids, names = {}, firstNumber = 1) {
+      const plans = ids.map((id, run) => ({ id, parallelism: 1, description: `[${firstNumber + 5 * run}]:Calc()` }));
+      const { jobManager } = await mockJobManager({
+        'POST /jars/*/plan': () => [200, { plan: { nodes: [plans.shift()] } }],
+      });
+      return jobManager.hold(program, MAIN, { restores: true, names });
+    }
+
+    it('tells unstable ids by a second plan', async () => {
+      assert.equal((await check(['a', 'a'], { other: '' })).unstableIds, undefined);
+      assert.equal((await check(['a', 'b'], { a: '' })).unstableIds, true);
+    });
+
+    it("refuses unstable ids that a new JobManager would not make the old job's", async () => {
+      assertRefused(await check(['a', 'b'], { b: '' }), 'StateIncompatible', /flink-web-upload writable/);
+      assert.equal((await check(['c', 'd'], { a: '' }, 11)).accepted, true);
+    });
   });
 
   it('accepts a job id that is taken', async () => {

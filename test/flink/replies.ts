@@ -68,6 +68,11 @@ export function helperAnswer(fields) {
   );
 }
 
+/** The same answer to a request that runs the helper. */
+export function helperRunAnswer(fields) {
+  return runError(`io.k8s.flink.helper.Answer: ${new URLSearchParams(fields).toString()}`);
+}
+
 /** The handlers under `/jars`, over `files`. */
 export function jarStore(plan, files = []) {
   return {

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { Readable } from 'node:stream';
 import { inspect } from 'node:util';
 import { gzipSync } from 'node:zlib';
-import { ADDRESS, closeMocksAfterEach, JOB, mockJobManager } from './mock-jobmanager.ts';
+import { ADDRESS, CHECK, closeMocksAfterEach, JOB, MAIN, mockJobManager } from './mock-jobmanager.ts';
 import { noJobs, serverError } from './replies.ts';
 
 const program = { jar: 'ledger.jar', entryClass: 'ledger.Ledger', args: [], parallelism: 1 };
@@ -12,12 +12,15 @@ const everyCall = {
   checkpoints: (flink) => flink.checkpoints(JOB),
   failures: (flink) => flink.failures(JOB),
   cacheLifetimeMs: (flink) => flink.cacheLifetimeMs(),
-  plan: (flink) => flink.plan(program),
+  hold: (flink) => flink.hold(program, MAIN, CHECK),
+  start: (flink) => flink.start(program, MAIN, { jobId: JOB, allowNonRestoredState: false }),
+  drop: (flink) => flink.drop(program, MAIN),
+  isSql: (flink) => flink.isSql(JOB),
   run: (flink) => flink.run(program, { jobId: JOB, allowNonRestoredState: false }),
   triggerSavepoint: (flink) => flink.triggerSavepoint(JOB, JOB, { stop: true }),
   savepoint: (flink) => flink.savepoint(JOB, JOB),
   disposeOfSavepoint: (flink) => flink.disposeOfSavepoint('s3://state/savepoint-1'),
-  adapt: (flink) => flink.adapt(JOB, program),
+  adapt: (flink) => flink.adapt(JOB, program, MAIN, CHECK),
   adaptVertices: (flink) => flink.adaptVertices(JOB, { [JOB]: 2 }),
   vertexNames: (flink) => flink.vertexNames(JOB),
   restarts: (flink) => flink.restarts(JOB),
@@ -59,13 +62,8 @@ describe('calls to a JobManager', () => {
       const replies = { '\\w+ /.+': reply };
       const { jobManager } = await mockJobManager(replies);
       const sound = await mockJobManager({ 'GET /jobs/overview': noJobs, ...replies });
-      assert.deepEqual(
-        [...Object.keys(everyCall), 'checkState', 'droppedSecondJob'].sort(),
-        Object.keys(jobManager).sort(),
-      );
+      assert.deepEqual([...Object.keys(everyCall), 'droppedSecondJob'].sort(), Object.keys(jobManager).sort());
       for (const [method, call] of Object.entries(everyCall)) await assert.rejects(call(jobManager), message, method);
-      // A release goes on without this check if it cannot be had.
-      assert.deepEqual(await jobManager.checkState(program, { path: 's3://state/1', names: {} }), { accepted: true });
       // A log can be any text.
       assert.equal(await jobManager.droppedSecondJob(JOB).catch(() => false), false);
       await assert.rejects(everyCall.run(sound.jobManager), message);
@@ -120,7 +118,7 @@ describe('calls to a JobManager', () => {
 
   it('give a program the longer deadline', async () => {
     const { jobManager } = await mockJobManager({ 'POST /jars/*/plan': () => {} }, { limits: { slowMs: 30 } });
-    await assert.rejects(jobManager.plan(program), /for 30ms/);
+    await assert.rejects(jobManager.hold(program, MAIN, CHECK), /for 30ms/);
   });
 
   it('hang up on an endless reply', async () => {
@@ -155,15 +153,15 @@ describe('calls to a JobManager', () => {
 
   it('escape a segment for a server that decodes it twice', async () => {
     const { jobManager, requests } = await mockJobManager({ 'POST /jars/*/plan': [200, { plan: {} }] });
-    await jobManager.plan({ ...program, jar: 'a b#é+1?%2F.jar' });
-    assert.equal(requests[0].line, 'POST /jars/a%20b%23%C3%A9%252B1%253F%25252F.jar/plan');
+    await jobManager.hold({ ...program, jar: 'a b#é+1?%2F.jar' }, MAIN, CHECK);
+    assert.equal(requests.at(-1).line, 'POST /jars/a%20b%23%C3%A9%252B1%253F%25252F.jar/plan');
   });
 
   it('send nothing for a segment that would change the path', async () => {
     const { jobManager, requests } = await mockJobManager({});
     for (const segment of ['', '.', '..', '../../secrets', 'a\\b', 'a\nb', '\ud800']) {
       await assert.rejects(jobManager.cancel(segment), /not a valid path/);
-      assert.equal((await jobManager.plan({ ...program, jar: segment })).reason, 'JarNotFound');
+      assert.equal((await jobManager.hold({ ...program, jar: segment }, MAIN, CHECK)).reason, 'JarNotFound');
     }
     assert.deepEqual(requests, []);
   });

@@ -18,6 +18,7 @@ import type { World } from './model/world.ts';
 export const tuning = {
   clusterStartMs: 30_000,
   jobStartMs: 20_000,
+  mainMs: 120_000,
   soakMs: 5_000,
   patienceMs: 15_000,
   cancelMs: 10_000,
@@ -30,7 +31,7 @@ export const tuning = {
 
 const deadlineMs = 5_000;
 const hangMs = 30_000;
-const act = /^(create|replace|record|patch|delete|run|stop|copy|checkpoint|cancel|adapt|dispose) /;
+const act = /^(create|replace|record|patch|delete|run|stop|copy|checkpoint|cancel|adapt|dispose|drop) /;
 
 export interface OperatorOptions {
   random: Random;

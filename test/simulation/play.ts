@@ -6,7 +6,7 @@ import { watchClusters } from './oracles/clusters.ts';
 import { watchDeletion } from './oracles/deletion.ts';
 import { watchDowntime } from './oracles/downtime.ts';
 import { type Ending, endingOf, type Outcome } from './oracles/ending.ts';
-import { faultOfHost, faultOfObjects, faultOfSnapshots } from './oracles/leftovers.ts';
+import { faultOfHost, faultOfMains, faultOfObjects, faultOfSnapshots } from './oracles/leftovers.ts';
 import { watchIntent, watchPasses } from './oracles/process.ts';
 import { watchDiscards, watchPruning } from './oracles/pruning.ts';
 import { Quiet } from './oracles/quiet.ts';
@@ -127,7 +127,7 @@ async function settle(stage: Stage, { state, quiet }: Oracles): Promise<Ending> 
   }
   if (!settled) throw new Violation('P5', `it does not settle; the last thing it did was ${quiet.lastAct}`);
   const ending = endingOf(stage, state);
-  const fault = faultOfObjects(stage) ?? faultOfSnapshots(stage) ?? faultOfHost(stage);
+  const fault = faultOfObjects(stage) ?? faultOfSnapshots(stage) ?? faultOfHost(stage) ?? faultOfMains(stage);
   if (fault) throw new Violation('P5', fault);
   if (stage.resource) judgeStatus(stage, stage.resource, stage.time.now);
   if (stage.violation) throw stage.violation;

@@ -1375,7 +1375,7 @@ spec:
                   description: "BlueGreen: the hash of the version to remove, live or candidate."
                 preflight:
                   type: boolean
-                  description: Plan the new job, and check that the state fits it, before the old one is stopped. Each runs its main method. Default true.
+                  description: Run the main method as far as execute, and check that the state fits its job, before the old one is stopped. Default true.
                 rehearsal:
                   type: boolean
                   description: Warm the new cluster with a small job of the operator's, which shortens the gap. Default true.
@@ -3219,7 +3219,7 @@ spec:
                   description: "BlueGreen: the hash of the version to remove, live or candidate."
                 preflight:
                   type: boolean
-                  description: Plan the new job, and check that the state fits it, before the old one is stopped. Each runs its main method. Default true.
+                  description: Run the main method as far as execute, and check that the state fits its job, before the old one is stopped. Default true.
                 rehearsal:
                   type: boolean
                   description: Warm the new cluster with a small job of the operator's, which shortens the gap. Default true.

@@ -26,6 +26,9 @@ final class Options implements Serializable {
   int restoreSeconds;
   int workMs;
   int filters;
+  int mainSeconds;
+  boolean noteMain;
+  boolean exitOnError;
   String secondJob;
   String style = "plain";
   final Map<String, String> settings = new HashMap<>();
@@ -53,6 +56,9 @@ final class Options implements Serializable {
         case "--restore-seconds": restoreSeconds = Integer.parseInt(value(name, rest)); break;
         case "--work-ms": workMs = Integer.parseInt(value(name, rest)); break;
         case "--filters": filters = Integer.parseInt(value(name, rest)); break;
+        case "--main-seconds": mainSeconds = Integer.parseInt(value(name, rest)); break;
+        case "--note-main": noteMain = true; break;
+        case "--exit-on-error": exitOnError = true; break;
         case "--second-job": secondJob = value(name, rest); break;
         case "--style": style = value(name, rest); break;
         case "--set": settings.put(value(name, rest), value(name, rest)); break;

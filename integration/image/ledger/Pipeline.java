@@ -1,6 +1,7 @@
 package ledger;
 
 import java.util.UUID;
+import java.util.concurrent.Callable;
 import org.apache.flink.api.common.serialization.SimpleStringEncoder;
 import org.apache.flink.api.common.typeinfo.Types;
 import org.apache.flink.configuration.Configuration;
@@ -14,9 +15,25 @@ import org.apache.flink.streaming.api.functions.sink.filesystem.rollingpolicies.
 final class Pipeline {
   static final int KEYS = 8;
 
-  static StreamExecutionEnvironment environment(Options options) {
+  static StreamExecutionEnvironment environment(Options options) throws InterruptedException {
+    new MainLog(options).write("began");
+    Thread.sleep(options.mainSeconds * 1000L);
     if (options.failInMain) throw new IllegalStateException("The ledger was asked to fail in main");
-    return StreamExecutionEnvironment.getExecutionEnvironment(Configuration.fromMap(options.settings));
+    StreamExecutionEnvironment flink = StreamExecutionEnvironment.getExecutionEnvironment(Configuration.fromMap(options.settings));
+    flink.registerJobListener(new MainLog(options));
+    return flink;
+  }
+
+  /** Runs the part of main that calls execute. */
+  static void finish(Options options, Callable<?> execute) throws Exception {
+    try {
+      execute.call();
+      new MainLog(options).write("returned");
+    } catch (Throwable failure) {
+      new MainLog(options).write("caught");
+      if (options.exitOnError) System.exit(1);
+      throw failure;
+    }
   }
 
   static DataStream<String> count(DataStream<Long> numbers, Options options) {
@@ -40,7 +57,7 @@ final class Pipeline {
 
   static void execute(StreamExecutionEnvironment flink, Options options) throws Exception {
     if (options.secondJob == null) {
-      flink.execute("ledger " + options.label);
+      finish(options, () -> flink.execute("ledger " + options.label));
       return;
     }
     flink.executeAsync("ledger " + options.label);

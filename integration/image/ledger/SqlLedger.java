@@ -30,7 +30,7 @@ public final class SqlLedger {
     }
     String copy = "INSERT INTO copies SELECT CAST(n AS STRING) FROM numbers";
     switch (options.style) {
-      case "plain": sql.executeSql(COUNT); break;
+      case "plain": Pipeline.finish(options, () -> sql.executeSql(COUNT)); break;
       case "await": sql.executeSql(COUNT).await(); break;
       case "set": sql.createStatementSet().addInsertSql(COUNT).addInsertSql(copy).execute(); break;
       case "two": sql.executeSql(COUNT); sql.executeSql(copy); break;
@@ -63,6 +63,7 @@ public final class SqlLedger {
     }
 
     public String eval(Long number, Long count) throws IOException {
+      if (options.failOnFirstRecord) throw new IllegalStateException("The ledger was asked to fail on its first record");
       heartbeat.write(number);
       return number + " " + count + " " + heartbeat.job + " " + options.label;
     }

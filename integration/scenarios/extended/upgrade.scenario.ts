@@ -6,6 +6,7 @@ import { until } from '../../cluster/wait.ts';
 import { successor, undisturbed } from '../../harness/evidence.ts';
 import { HelmRelease, operatorImage, releasedImageVariable } from '../../harness/helm.ts';
 import { allowHolds, holdIn } from '../../harness/hold.ts';
+import { unstableIds } from '../../harness/jobs.ts';
 import { applicationDeployment, jobCluster, sessionJob, snapshotOf, withArgs } from '../../harness/kinds.ts';
 import { Given, scenario, Then, When } from '../../harness/scenario.ts';
 import { givenRunning, thenStateCarriesOver, updateWith } from '../../harness/steps.ts';
@@ -46,7 +47,8 @@ async function play(stage) {
   await kubectl.run('wait', 'flinksnp/kept', '--for=jsonpath={.status.state}=COMPLETED', '--timeout=90s');
   const snapshot = (await kubectl.get('flinksnp/kept')).status;
 
-  const updating = stage.application({}, 'updating');
+  // Its state has the operator ids of a second run of main, and its next JobManager has run main twice already.
+  const updating = stage.application({ entryClass: 'ledger.SqlLedger', flinkConfig: unstableIds }, 'updating');
   const old = await start(updating);
   await Given('that one is in the middle of a release', async () => {
     await holdIn(stage, 'ClusterStarting');
@@ -55,6 +57,7 @@ async function play(stage) {
       'its new pods',
       async () => (await updating.pods()).filter(({ status }) => status.phase === 'Running').length === 4,
     );
+    await until('its check', async () => (await updating.flink.rehearsals()).length > 0);
   });
 
   const flinkPods = async () =>

@@ -1,6 +1,6 @@
 // The verdict on a job that was just started: whether it has proved itself, is still on its way, or has failed.
 import { defaultToleratedFailures } from '../../vocabulary/desired.ts';
-import { isLost, missingTooLong, neverArrived } from '../absence.ts';
+import { isLost, mainIsAwaited, missingTooLong, neverArrived } from '../absence.ts';
 import { type JobView, ofOpenJob, type Situation } from '../situation.ts';
 import { deadlinePassed } from './job.ts';
 
@@ -66,9 +66,11 @@ const makesProgress = ({ listing }: JobView): boolean =>
   (listing?.steadyForMs ?? listing?.restoringForMs) !== undefined;
 
 /** The deadline limits a lack of progress. Renewing it at half time keeps writes rare. */
-export const jobNeedsMoreTime = ofOpenJob(
-  (view, { memory, now, limits }) => makesProgress(view) && (memory.deadline ?? now) - now < limits.jobStartMs / 2,
-);
+export const jobNeedsMoreTime = ofOpenJob((view, situation) => {
+  const { memory, now, limits } = situation;
+  const isAtWork = makesProgress(view) || mainIsAwaited(view, situation);
+  return isAtWork && (memory.deadline ?? now) - now < limits.jobStartMs / 2;
+});
 
 export const restoreIsOverdue = ofOpenJob(
   ({ job, listing }, { desired, now }) =>
@@ -83,7 +85,9 @@ export const restoreIsLong = ofOpenJob(
 /** The job's state is looked at first: an operator that was away must not fail a job that runs. */
 export const jobIsOverdue = ofOpenJob(
   (view, situation) =>
-    deadlinePassed(situation) && (view.listing ? !makesProgress(view) : missingTooLong(view, situation)),
+    deadlinePassed(situation) &&
+    !mainIsAwaited(view, situation) &&
+    (view.listing ? !makesProgress(view) : missingTooLong(view, situation)),
 );
 
 export function startHasFailed(situation: Situation, side: 'live' | 'candidate'): boolean {

@@ -113,7 +113,15 @@ export function candidateRuns({ memory }: Situation): boolean {
 
 export function candidateNeedsPlan(situation: Situation): boolean {
   const cluster = clusterOf(situation, 'candidate');
-  return situation.desired.policy.preflight && cluster?.capacity !== undefined && cluster.plan?.verdict !== 'passed';
+  if (!situation.desired.policy.preflight || situation.memory.candidate?.unstableIds) return false;
+  return cluster?.capacity !== undefined && cluster.plan?.verdict !== 'passed';
+}
+
+/** Its check has run `main` on the very JobManager that was to start its job, which would now get other ids. */
+export function checkFoundUnstableIds(situation: Situation): boolean {
+  const { candidate } = situation.memory;
+  const plan = clusterOf(situation, 'candidate')?.plan;
+  return plan?.verdict === 'passed' && plan.unstableIds === true && !candidate?.launch && !candidate?.unstableIds;
 }
 
 /** A rehearsal shortens the gap, so it is only for a release that has one. */
@@ -144,7 +152,9 @@ function overlapAwaitsLiveJob(situation: Situation): boolean {
 
 export function candidateIsRuledOut(situation: Situation): boolean {
   const hopeless = clusterOf(situation, 'candidate')?.trouble?.definite === true;
-  return failedCheck(situation) !== undefined || hopeless || deadlinePassed(situation);
+  const { memory, now, limits } = situation;
+  const isOverdue = deadlinePassed(memory.candidate?.slowMain ? { ...situation, now: now - limits.mainMs } : situation);
+  return failedCheck(situation) !== undefined || hopeless || isOverdue;
 }
 
 export function noJobIsLive({ memory }: Situation): boolean {

@@ -15,6 +15,7 @@ export function policyKeepsCluster({ desired: { target, policy } }: Situation): 
 export function rescaleIsWanted(situation: Situation): boolean {
   const { live } = situation.memory;
   const { shape, backdrop } = situation.desired.target ?? {};
+  if (live?.unstableIds) return false;
   if (!live?.proven || live.shape !== shape || live.backdrop !== backdrop || pendingRestore(situation)) return false;
   return policyKeepsCluster(situation) && jobIsActive(situation, 'live') && releaseIsWanted(situation);
 }
@@ -31,11 +32,12 @@ export function rescaleIsOff(situation: Situation): boolean {
   return jobToRescaleIsOver(situation) || candidateIsOutdated(situation);
 }
 
-/** Only a plan tells whether an operator would outgrow its maximum parallelism. A cluster of a set size keeps its job's. */
+/**
+ * The check holds `main` for a job that is started anew, and tells whether an operator would outgrow its maximum
+ * parallelism. A cluster of a set size keeps its job's.
+ */
 export function rescaleNeedsPlan(situation: Situation): boolean {
-  const { live, candidate } = situation.memory;
-  const jobGrows = candidate?.slots === undefined && (candidate?.parallelism ?? 0) > (live?.parallelism ?? 0);
-  return jobGrows && candidateNeedsPlan(situation);
+  return situation.memory.candidate?.slots === undefined && candidateNeedsPlan(situation);
 }
 
 export function clusterHasGrown(situation: Situation): boolean {

@@ -1,4 +1,5 @@
 import { heldDeletion } from '../../session/deletion.ts';
+import type { Side } from '../../vocabulary/memory.ts';
 import type { Cause } from '../../vocabulary/observed.ts';
 import type { Condition } from '../../vocabulary/report.ts';
 import { abortCause, claimFault, jobFault, launchFault, savepointFault, secondJobFault } from '../causes.ts';
@@ -14,7 +15,7 @@ export function conditions(step: Step, situation: Situation): Condition[] {
     (step.phase === 'Deleting' ? heldDeletion(situation) : applicationFault(step, situation));
   const doing = {
     reason: step.phase,
-    message: step.description + (savepointProgress(situation) || restoreProgress(situation)),
+    message: step.description + (savepointProgress(situation) || restoreProgress(situation) || mainProgress(situation)),
   };
   const unready = fault ?? whyNotReady(step, situation) ?? (step.phase === 'Running' ? undefined : doing);
   const { warnings } = situation.desired;
@@ -46,6 +47,14 @@ function restoreProgress(situation: Situation): string {
   const { total, running, finished } = listing.tasks;
   const minutes = Math.floor((situation.now - job.submittedAt) / 60_000);
   return `: ${running + finished} of ${total} tasks have restored their state after ${minutes} min`;
+}
+
+function mainProgress(situation: Situation): string {
+  const runs = (side: Side): boolean => {
+    const { slowMain, job } = situation.memory[side] ?? {};
+    return slowMain === true && (job ? !job.accepted && !job.end : !clusterOf(situation, side)?.plan);
+  };
+  return sides.some(runs) ? ": the job's main method has not reached execute yet" : '';
 }
 
 function readiness({ memory, desired }: Situation): Cause {

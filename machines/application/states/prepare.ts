@@ -1,6 +1,6 @@
 import { announce, application, on } from '../setup.ts';
 import { closeFinishedJob } from './rest.ts';
-import { failRelease, next, searchForSafeState, takeSafeState } from './shared.ts';
+import { failRelease, next, renewClusterForStableIds, searchForSafeState, takeSafeState } from './shared.ts';
 
 export const Updating = application.createStateConfig({
   id: 'Updating',
@@ -22,7 +22,11 @@ export const ClusterStarting = application.createStateConfig({
           closeFinishedJob,
           { guard: 'candidateIsOutdated', target: next, actions: 'supersedeCandidate' },
           { guard: 'abortIsAsked', target: next, actions: failRelease('aborted') },
-          { guard: 'candidateIsCleared', target: 'cleared', actions: announce('clearance') },
+          {
+            ...renewClusterForStableIds,
+            actions: [...renewClusterForStableIds.actions, on('allow', 'clusterStartMs')],
+          },
+          { guard: 'candidateIsCleared', target: 'cleared', actions: [announce('unheldMain'), announce('clearance')] },
           { guard: 'restartIsDue', target: '#Recovering.proving' },
           {
             guard: 'firstClusterIsRuledOut',

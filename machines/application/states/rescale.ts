@@ -15,6 +15,7 @@ export const Rescaling = application.createStateConfig({
         observed: [
           { guard: 'rescaleIsOff', target: next, actions: 'supersedeCandidate' },
           { guard: 'abortIsAsked', target: next, actions: failRelease('aborted') },
+          { guard: 'checkFoundUnstableIds', target: next, actions: ['markLiveIdsUnstable', 'supersedeCandidate'] },
           { guard: 'jobMayAdapt', target: 'adapting' },
           { guard: 'clusterHasGrown', target: stopAndResubmit },
           { guard: 'candidateIsRuledOut', target: next, actions: failRelease('cluster') },

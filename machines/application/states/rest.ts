@@ -1,5 +1,5 @@
 import { announce, application, on } from '../setup.ts';
-import { next } from './shared.ts';
+import { next, renewClusterForStableIds } from './shared.ts';
 
 export const New = application.createStateConfig({
   description: 'Not looked at yet',
@@ -63,7 +63,12 @@ export const DeployFailed = application.createStateConfig({
       { guard: 'specIsDeployed', target: '#Running' },
       // Only a first deploy keeps its failed cluster, since there is nothing to protect and it may yet come up.
       { guard: 'abortIsAsked', actions: [on('recordFailure', 'aborted'), 'dropCandidate'] },
-      { guard: 'candidateIsCleared', target: '#Submitting', actions: ['forgetFailure', announce('clearance')] },
+      renewClusterForStableIds,
+      {
+        guard: 'candidateIsCleared',
+        target: '#Submitting',
+        actions: ['forgetFailure', announce('unheldMain'), announce('clearance')],
+      },
       { guard: 'candidateNeedsPlan', actions: on('planJob', 'candidate') },
       { guard: on('firstCheckpointIsUnasked', 'live'), actions: on('takeFirstCheckpoint', 'live') },
     ],

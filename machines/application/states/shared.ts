@@ -39,6 +39,11 @@ export const awaitProof = (side: Side) =>
     { guard: on('firstCheckpointIsDue', side), actions: on('takeFirstCheckpoint', side) },
   ] as const;
 
+export const renewClusterForStableIds = {
+  guard: 'checkFoundUnstableIds',
+  actions: [announce('unheldMain'), 'renewCandidateCluster'],
+} as const;
+
 export const takeSafeState = { guard: 'safeStateTurnedUp', actions: 'liftBlock' } as const;
 export const searchForSafeState = { guard: 'stateIsUnsafe', actions: on('searchStore', 'live') } as const;
 export const awaitSafeState = [takeSafeState, searchForSafeState] as const;

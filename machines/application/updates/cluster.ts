@@ -32,3 +32,14 @@ export function endTrial(situation: Situation): Memory {
   const candidate = memory.candidate && { ...memory.candidate, trial: undefined, cluster: situation.fresh.cluster };
   return { ...memory, candidate };
 }
+
+/** A trial is replaced anyway. */
+export function renewCandidateCluster({ memory, fresh }: Situation): Memory {
+  const { candidate } = memory;
+  const cluster = candidate?.trial ? candidate.cluster : fresh.cluster;
+  return { ...memory, candidate: candidate && { ...candidate, unstableIds: true, cluster } };
+}
+
+export function markLiveIdsUnstable({ memory }: Situation): Memory {
+  return { ...memory, live: memory.live && { ...memory.live, unstableIds: true } };
+}

@@ -148,8 +148,11 @@ export function closeJob(situation: Situation, subject: Subject): Memory {
   const how = endOf(view, remains);
   const early = how !== 'stopped' && how !== 'finished';
   const lasted = situation.now - job.submittedAt >= situation.limits.stableMs;
+  const needsNewCluster =
+    version.unstableIds && !version.launch && version.cluster === job.cluster && how !== 'finished';
   const closed: Version = {
     ...version,
+    ...(needsNewCluster && { cluster: situation.fresh.revivedCluster }),
     restarts: early ? (lasted ? 0 : (version.restarts ?? 0)) + 1 : undefined,
     job: {
       ...job,

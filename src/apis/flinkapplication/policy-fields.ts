@@ -140,7 +140,7 @@ export const policyFields = {
   preflight: z
     .boolean()
     .describe(
-      'Plan the new job, and check that the state fits it, before the old one is stopped. Each runs its main method. Default true.',
+      'Run the main method as far as execute, and check that the state fits its job, before the old one is stopped. Default true.',
     ),
   rehearsal: z
     .boolean()

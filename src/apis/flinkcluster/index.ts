@@ -2,6 +2,7 @@ import { directory, haLabels, isReactive } from '../../flink/config.ts';
 import type { Edits, Kind, Owner, Placement, Reading, Release, RenderOptions, Resource } from '../kind.ts';
 import { patched, replacing } from '../merge-patch.ts';
 import { request } from '../shared/annotations.ts';
+import { readInDefaultMode } from '../shared/default-mode.ts';
 import { restTlsFor } from '../shared/options.ts';
 import { placed } from '../shared/pods.ts';
 import { addedFigures } from '../shared/status.ts';
@@ -38,7 +39,8 @@ const edits: Edits = {
 };
 
 export function flinkCluster(options: RenderOptions): Kind {
-  const readResource = (resource: Resource): Reading => read(resource, options);
+  const readResource = (resource: Resource): Reading =>
+    readInDefaultMode(resource, options, (each) => read(each, options));
   return {
     type,
     finalizer,

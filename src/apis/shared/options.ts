@@ -34,7 +34,9 @@ const json = z.string().transform((written, context) => {
 
 /** What a FlinkApplication says in its spec, another operator's kind says in these annotations. */
 export const optionAnnotations = {
-  'flink.k8s.io/deployment-mode': z.enum(modes).describe('`Single`, `Dual` or `BlueGreen`. Default `Single`.'),
+  'flink.k8s.io/deployment-mode': z
+    .enum(modes)
+    .describe("`Single`, `Dual` or `BlueGreen`. Default: that of the operator's job defaults, or else `Single`."),
   'flink.k8s.io/blue-green': json
     .pipe(blueGreen.partial())
     .describe("Gates and promotion, as the JSON of a FlinkApplication's `spec.blueGreen`."),

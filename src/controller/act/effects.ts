@@ -1,13 +1,8 @@
-import type { V1PodSpec } from '@kubernetes/client-node';
-import { pathOf } from '../../../machines/application/restore.ts';
 import type { Effect } from '../../../machines/vocabulary/effect.ts';
 import type { Job, Memory, Version } from '../../../machines/vocabulary/memory.ts';
-import type { Verdict } from '../../flink/jobmanager.ts';
-import { resourceTypes } from '../../kube/api.ts';
-import { launchGate } from '../../workload/labels.ts';
 import type { Call } from '../calls.ts';
 import { confirm, type Pass } from '../context.ts';
-import { lineTo, listPodsIn, reach } from '../observe/cluster.ts';
+import { reach } from '../observe/cluster.ts';
 import { releaseOf } from '../revisions.ts';
 import type { SavepointScratch } from '../scratch.ts';
 import { removeFinalizer } from './finalizer.ts';
@@ -16,12 +11,7 @@ import { leaveLastState } from './last-state.ts';
 import { preflight } from './preflight.ts';
 import { rescaleJob } from './rescale.ts';
 import { searchStore, witnessIsReady } from './search.ts';
-
-const specLost: Verdict = {
-  accepted: false,
-  reason: 'Refused',
-  message: "the ControllerRevision with this version's spec was deleted; edit the spec to release it anew",
-};
+import { liftGate, specLost, submitJob } from './submit.ts';
 
 /** Starts each effect and waits for none of Flink's answers. Announcements are made where status is recorded. */
 export async function runEffects(pass: Pass, memory: Memory, effects: Effect[]): Promise<void> {
@@ -49,12 +39,11 @@ interface Target {
 }
 
 const jobEffects = {
-  submitJob: async (pass, target) => {
-    const { version, job } = target;
+  submitJob: async (pass, { version, job }) => {
     // A submitter is one of the cluster's objects.
     if (version.launch === 'submitter' || (version.launch === 'embedded' && job.hosts.length === 0)) return;
     await start(pass, pass.scratch.job(job.id).submit, () =>
-      version.launch === 'embedded' ? liftGate(pass, job) : submitJob(pass, target),
+      version.launch === 'embedded' ? liftGate(pass, job) : submitJob(pass, version, job),
     );
   },
   searchStore: async (pass, { version, job, memory }) => {
@@ -138,36 +127,5 @@ function rehearseOn(pass: Pass, version: Version): Promise<void> {
       native: pass.reading.policy.savepoints.native,
       withoutSavepoint: pass.reading.policy.stateless,
     });
-  });
-}
-
-/** Lets the pods on record start, and keeps any gate that is somebody else's. */
-async function liftGate(pass: Pass, { cluster, hosts }: Job): Promise<Verdict> {
-  for (const { metadata, spec } of await listPodsIn(pass, cluster)) {
-    const { schedulingGates = [] } = (spec ?? {}) as V1PodSpec;
-    const others = schedulingGates.filter(({ name }) => name !== launchGate);
-    if (others.length === schedulingGates.length || !hosts.includes(`${metadata.uid}/0`)) continue;
-    const patch = { metadata: { uid: metadata.uid }, spec: { schedulingGates: others } };
-    await pass.ports.kube.patch(resourceTypes.Pod, metadata, patch);
-  }
-  return { accepted: true };
-}
-
-/**
- * A job id guards against a repeat only within one JobManager process. A restarted one would take it again, and start
- * from the old state although the first job may have gone further, so the pods are read past the cache.
- */
-async function submitJob(pass: Pass, { version, job }: Target): Promise<Verdict> {
-  const isFirstTry = !pass.scratch.job(job.id).lookedFor;
-  const release = await releaseOf(pass, version);
-  if (!release) return specLost;
-  const line = await lineTo(pass, version, await listPodsIn(pass, job.cluster));
-  if (!line || !job.hosts.includes(line.process.token))
-    throw new Error('The JobManager that the job was meant for is gone');
-  return line.jobManager.run(release.program, {
-    jobId: job.id,
-    restorePath: pathOf(job.from),
-    allowNonRestoredState: version.allowNonRestoredState,
-    isFirstTry,
   });
 }

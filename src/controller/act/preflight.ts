@@ -4,10 +4,11 @@ import type { Version } from '../../../machines/vocabulary/memory.ts';
 import type { Release } from '../../apis/kind.ts';
 import type { StateCheck, Verdict } from '../../flink/jobmanager.ts';
 import type { Pass } from '../context.ts';
-import { reach } from '../observe/cluster.ts';
+import { lineTo, reach } from '../observe/cluster.ts';
 import { releaseOf } from '../revisions.ts';
+import { holding, isStartedByHelper } from './held-main.ts';
 
-/** Plans the candidate's job and, if it is to take state over, checks that the state fits it. */
+/** Holds the candidate's `main`, and checks that its job can take the state over. */
 export async function preflight(
   pass: Pass,
   candidate: Version,
@@ -16,25 +17,22 @@ export async function preflight(
 ): Promise<Verdict> {
   const { program, plannedOn } = release;
   if (plannedOn === 'nothing' || (plannedOn === 'trial' && !candidate.trial)) return { accepted: true };
-  const jobManager = await reach(pass, candidate);
-  const verdict = await jobManager.plan(program);
-  const state = verdict.accepted ? await stateToCheck(pass, candidate, live) : undefined;
-  return state ? jobManager.checkState(program, state) : verdict;
+  const check = await stateToCheck(pass, candidate, live);
+  const line = await lineTo(pass, candidate);
+  if (!line) throw new Error(`No JobManager of cluster ${candidate.cluster} is running`);
+  const { jobManager, process } = line;
+  pass.scratch.cluster(candidate.cluster).plannedBy = process.token;
+  return holding(pass, candidate, { jobManager, program }, (main) => jobManager.hold(program, main, check));
 }
 
 /** With no job to protect, the submission itself shows whether the state fits. It must only not put that state at risk. */
-async function stateToCheck(
-  pass: Pass,
-  candidate: Version,
-  live: Version | undefined,
-): Promise<StateCheck | undefined> {
+export async function stateToCheck(pass: Pass, candidate: Version, live: Version | undefined): Promise<StateCheck> {
   const { stateless, allowNonRestoredState, initialState, updateFrom } = pass.reading.policy;
   const job = openJobOf(live);
   const inherits = !stateless && (job !== undefined || pathOf(live?.resume) !== undefined);
   const restores = candidate.restore ? Boolean(candidate.restore.path) : inherits || (!live && Boolean(initialState));
-  const check = { restores, allowNonRestoredState, names: {} };
-  if (!live || !job) return restores ? check : undefined;
-  if (!restores) return check;
+  const check = { restores, allowNonRestoredState, renumbers: isStartedByHelper(candidate), names: {} };
+  if (!live || !job || !restores) return check;
   if (candidate.restore) return { ...check, path: candidate.restore.path, asItIs: true };
 
   const { checkpointDirectory } = (await releaseOf(pass, live)) ?? {};

@@ -5,6 +5,8 @@ import { labelOf, type Pass } from '../context.ts';
 import { sameJson } from '../json.ts';
 import { podsIn, reach } from '../observe/cluster.ts';
 import { releaseOf } from '../revisions.ts';
+import { holding } from './held-main.ts';
+import { stateToCheck } from './preflight.ts';
 
 interface Rescale {
   jobId: string;
@@ -29,7 +31,9 @@ export async function rescaleJob(pass: Pass, { jobId, candidate, live }: Rescale
   const scratch = pass.scratch.rescale(jobId, candidate.id);
   scratch.asked ??= await (resizing
     ? jobManager.adaptVertices(jobId, resizing.vertices)
-    : jobManager.adapt(jobId, program));
+    : holding(pass, candidate, { jobManager, program }, async (main) =>
+        jobManager.adapt(jobId, program, main, await stateToCheck(pass, candidate, live)),
+      ));
   if (!scratch.asked) return 'refused';
   const layout = await jobManager.layout(jobId);
   if (!layout || !sameJson(layout.parallelism, scratch.asked)) return undefined;

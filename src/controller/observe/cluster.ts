@@ -111,7 +111,8 @@ export async function observeCluster(
   { line, pods, unchanged }: { line: Line | undefined; pods: KubeObject[]; unchanged?: boolean },
 ): Promise<ClusterFacts> {
   const workloads = workloadsIn(pass, version.cluster);
-  const { plan, rehearsal, problem } = pass.scratch.cluster(version.cluster);
+  const { rehearsal, problem } = pass.scratch.cluster(version.cluster);
+  const mainSince = pass.scratch.heldMains.get(version.id)?.runningSince;
   const { job, launch } = version;
   const isLeaving = pass.reading.session && pass.resource.metadata.deletionTimestamp;
   return {
@@ -120,7 +121,8 @@ export async function observeCluster(
     taskManagers: taskManagersOf(workloads, pods),
     ...(launch === 'embedded' && job?.cluster === version.cluster && embeddedFacts(pods, workloads, job.hosts)),
     trouble: problem ?? hostTrouble(pass) ?? troubleOf(pods, workloads, pass.ports.clock.now()),
-    plan: checkOf(plan.result),
+    plan: planOf(pass, version, line),
+    mainRunningForMs: mainSince === undefined ? undefined : pass.ports.clock.elapsed() - mainSince,
     rehearsal: checkOf(rehearsal.result),
     capacity: line && (await capacityOf(pass, version, line, unchanged ? Infinity : reuseMs)),
     silence: line && pass.scratch.cluster(version.cluster).silence,
@@ -132,10 +134,18 @@ function hostIsGone({ host }: Pass, pods: KubeObject[]): boolean {
   return !host || (host.resource.metadata.deletionTimestamp !== undefined && pods.length === 0);
 }
 
+/** A held `main` dies with its JobManager. The next one runs it again while the old job still runs. */
+function planOf({ scratch }: Pass, { cluster }: Version, line: Line | undefined): Check | undefined {
+  const known = scratch.cluster(cluster);
+  const isOtherProcess = line && known.plannedBy !== undefined && known.plannedBy !== line.process.token;
+  if (isOtherProcess && known.plan.result?.accepted) scratch.forgetPlan(known);
+  return checkOf(known.plan.result);
+}
+
 function checkOf(verdict: Verdict | undefined): Check | undefined {
   if (!verdict) return undefined;
   return verdict.accepted
-    ? { verdict: 'passed' }
+    ? { verdict: 'passed', unheld: verdict.unheld, unstableIds: verdict.unstableIds }
     : { verdict: 'failed', cause: { reason: verdict.reason, message: verdict.message } };
 }
 

@@ -22,6 +22,7 @@ export function recalledFacts({ scratch }: Pass, job: Job, { candidate }: Memory
   known.lookedFor = true;
   return {
     secondJob: known.secondJob || (verdict?.accepted && verdict.secondJob),
+    unstableIds: verdict?.accepted && verdict.unstableIds,
     firstCheckpoint: firstCheckpointOf(known),
     refusal: verdict?.accepted === false ? { reason: verdict.reason, message: verdict.message } : undefined,
     store: search.result,

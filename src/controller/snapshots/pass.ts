@@ -65,7 +65,11 @@ async function mark(desk: Desk, state: SnapshotState): Promise<void> {
   const wanted = api.labels(resource, state);
   const isHeld = finalizers.includes(api.finalizer);
   if (deletionTimestamp || (isHeld && contains(labels, wanted))) return;
-  const metadata = { resourceVersion, labels: wanted, finalizers: isHeld ? finalizers : [...finalizers, api.finalizer] };
+  const metadata = {
+    resourceVersion,
+    labels: wanted,
+    finalizers: isHeld ? finalizers : [...finalizers, api.finalizer],
+  };
   desk.latest = await site.ports.kube.patch(api.type, resource.metadata, { metadata });
 }
 

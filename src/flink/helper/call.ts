@@ -22,11 +22,12 @@ export class HelperUnavailable extends Error {}
 const inUse = new Set<string>();
 
 /** Runs one of the helper's commands inside the JobManager and returns the fields of its answer. */
-export function callHelper(rest: Rest, command: string, parameters: Parameters): Promise<Record<string, string>> {
+export function callHelper(rest: Rest, command: string, parameters: Parameters): Promise<Answer> {
   return withHelper(rest, (id) => askHelper(rest, id, command, parameters));
 }
 
-type Parameters = [name: string, value: string][];
+export type Parameters = [name: string, value: string][];
+export type Answer = Record<string, string>;
 
 /** Lends the name of the helper's jar among the JobManager's uploads. */
 export async function withHelper<T>(rest: Rest, use: (id: string) => Promise<T>): Promise<T> {
@@ -58,24 +59,31 @@ async function upload(rest: Rest, name: string): Promise<string> {
   }
 }
 
-export async function askHelper(
-  rest: Rest,
-  id: string,
-  command: string,
-  parameters: Parameters,
-): Promise<Record<string, string>> {
-  const programArgsList = [command, ...parameters.map((parameter) => parameter.join('='))];
+export async function askHelper(rest: Rest, id: string, command: string, parameters: Parameters): Promise<Answer> {
   try {
-    await requestPlan(rest, id, { programArgsList });
+    await requestPlan(rest, id, { programArgsList: argumentsFor(command, parameters) });
   } catch (error) {
-    // The upload can vanish under a JobManager's restart.
-    if (!(error instanceof FlinkError) || missingJarPath(error.trace)) throw error;
-    const answer = error.trace.find(({ type }) => type === ANSWER_TYPE);
-    if (answer) return Object.fromEntries(new URLSearchParams(answer.message));
-    if (!error.trace.some(({ type }) => type.endsWith('.ProgramInvocationException'))) throw error;
-    throw new HelperUnavailable(`The operator's helper cannot run on this JobManager: ${rootCause(error.trace)}`);
+    return answerIn(error);
   }
   throw new HelperUnavailable("The operator's helper ran on the JobManager but gave no answer");
+}
+
+export function argumentsFor(command: string, parameters: Parameters): string[] {
+  return [command, ...parameters.map((parameter) => parameter.join('='))];
+}
+
+export function ranHelper({ trace }: FlinkError): boolean {
+  return trace.some(({ type }) => type.endsWith('.ProgramInvocationException'));
+}
+
+/** Throws unless the error carries an answer of the helper's. */
+export function answerIn(error: unknown): Answer {
+  // The upload can vanish under a JobManager's restart.
+  if (!(error instanceof FlinkError) || missingJarPath(error.trace)) throw error;
+  const answer = error.trace.find(({ type }) => type === ANSWER_TYPE);
+  if (answer) return Object.fromEntries(new URLSearchParams(answer.message));
+  if (!ranHelper(error)) throw error;
+  throw new HelperUnavailable(`The operator's helper cannot run on this JobManager: ${rootCause(error.trace)}`);
 }
 
 /** Also those of an operator that died in mid-call. */

@@ -1,35 +1,27 @@
-import type { Program, RefusalReason, StateCheck, Verdict } from '../jobmanager.ts';
+import type { RefusalReason, StateCheck, Verdict } from '../jobmanager.ts';
 import { printable } from '../redact.ts';
-import { Rest } from '../rest.ts';
 import { changelogNeedsClaim } from '../state-checks.ts';
-import { callHelper } from './call.ts';
+import type { Answer } from './call.ts';
 
 const mostNamed = 5;
 
-export async function checkState(rest: Rest, program: Program, check: StateCheck): Promise<Verdict> {
-  const { job, path, names } = check;
-  const flags = (['restores', 'asItIs', 'allowNonRestoredState'] as const).filter((flag) => check[flag]);
-  const given = {
-    name: program.jar,
-    class: program.entryClass,
-    parallelism: String(program.parallelism),
+export function checkParameters(check: StateCheck): Record<string, string | undefined> {
+  const { job, path } = check;
+  const flags = (['restores', 'asItIs', 'allowNonRestoredState', 'renumbers'] as const).filter((flag) => check[flag]);
+  return {
+    ...Object.fromEntries(['check', ...flags].map((flag) => [flag, 'true'])),
     job: job?.jobId,
     checkpoints: job?.checkpointDirectory,
     known: job?.knownCheckpoint,
     path,
   };
-  const parameters = [
-    ...Object.entries(given),
-    ...flags.map((flag) => [flag, 'true']),
-    ...program.args.map((value, index) => [`arg.${index}`, value]),
-    ...Object.entries(program.settings ?? {}).map(([key, value]) => [`setting.${key}`, value]),
-  ].filter((parameter): parameter is [string, string] => parameter[1] !== undefined);
-  const answer = await callHelper(rest, 'check-state', parameters).catch(() => undefined);
-  const refusal = answer && refusals[answer.status ?? '']?.(answer, names);
+}
+
+export function verdictOnState(answer: Answer, names: StateCheck['names']): Verdict {
+  const refusal = refusals[answer.status ?? '']?.(answer, names);
   return refusal ? { accepted: false, ...refusal } : { accepted: true };
 }
 
-type Answer = Record<string, string>;
 type Refusal = { reason: RefusalReason; message: string };
 
 const operatorIn = ({ operator = '' }: Answer): string => `"${printable(operator)}"`;

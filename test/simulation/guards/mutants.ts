@@ -71,7 +71,7 @@ export const mutants: Mutant[] = [
   {
     guard: 'a job is sent only to the JobManager process that it was meant for',
     promise: 'P1',
-    file: `${controller}/act/effects.ts`,
+    file: `${controller}/act/submit.ts`,
     find: 'await listPodsIn(pass, job.cluster)',
     replace: 'undefined',
   },

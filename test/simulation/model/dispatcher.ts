@@ -4,10 +4,12 @@ import type {
   Launch,
   Program,
   SavepointStatus,
+  StateCheck,
   Verdict,
 } from '../../../src/flink/jobmanager.ts';
 import type { FlinkCluster } from './cluster.ts';
 import { Job } from './job.ts';
+import { mainMs, Mains } from './mains.ts';
 import type { Process } from './process.ts';
 import { custodyOf, runMain, stateUidOf } from './program.ts';
 import type { Snapshot } from './state-store.ts';
@@ -31,6 +33,7 @@ export class Dispatcher {
   readonly jobs = new Map<string, Job>();
   readonly process: Process;
   readonly cluster: FlinkCluster;
+  readonly mains: Mains;
   readonly #world: World;
   readonly #savepoints = new Map<string, { status: SavepointStatus; at: number }>();
   readonly #cache = new Map<string, { value: unknown; at: number }>();
@@ -39,6 +42,7 @@ export class Dispatcher {
     this.#world = world;
     this.process = process;
     this.cluster = process.cluster;
+    this.mains = new Mains(world, process);
   }
 
   /** A new leader answers for a moment before it lists the jobs that it recovers. */
@@ -153,9 +157,18 @@ export function dispatcherAt({ pods }: World, { pod: name, port }: JobManagerAdd
 
 export function jobManagerClient(world: World, send: SendToFlink): JobManager {
   const { random, troubles, store } = world;
-  function mainMs(): number {
-    if (troubles.has('stalledMain')) return 25_000;
-    return troubles.has('slowMain') ? random.between(2000, 15_000) : random.between(20, 400);
+  function checked(flink: Dispatcher, program: Program, check: StateCheck): Verdict {
+    const { job, path, restores, allowNonRestoredState } = check;
+    const { claims, retained } = custodyOf(program, { ...flink.cluster.config, ...program.settings });
+    if (restores && claims && !retained) return atRisk;
+    const found = job && store.findNewest(job);
+    const state = store.snapshots.get(found?.status === 'found' ? found.path : path);
+    return misfits(program, state) && !allowNonRestoredState ? misfit : { accepted: true };
+  }
+  const unheld = { accepted: true, unheld: 'the helper cannot be uploaded' } as const;
+  function plan(flink: Dispatcher, program: Program): Verdict {
+    const verdict = runMain(flink.mains.note(program));
+    return verdict.accepted ? { ...unheld, unstableIds: program.args.includes('--unstable-ids') } : verdict;
   }
   return {
     overview: () => send('overview', (flink) => flink.overview()),
@@ -163,16 +176,24 @@ export function jobManagerClient(world: World, send: SendToFlink): JobManager {
     checkpoints: (id) => send('checkpoints', (flink) => flink.cached(id, 'statistics')),
     failures: (id) => send('failures', (flink) => flink.cached(id, 'failures')),
     cacheLifetimeMs: () => send('config', () => cacheLifetimeMs),
-    plan: (program) => send('plan', () => runMain(program), mainMs()),
-    checkState: (program, { job, path, restores, allowNonRestoredState }) =>
-      send('check', (flink) => {
-        if (troubles.has('noHelper')) return { accepted: true };
-        const { claims, retained } = custodyOf(program, { ...flink.cluster.config, ...program.settings });
-        if (restores && claims && !retained) return atRisk;
-        const found = job && store.findNewest(job);
-        const state = store.snapshots.get(found?.status === 'found' ? found.path : path);
-        return misfits(program, state) && !allowNonRestoredState ? misfit : { accepted: true };
+    async hold(program, main, check) {
+      if (troubles.has('noHelper'))
+        return check
+          ? send('plan', (flink) => plan(flink, program), mainMs(world, program))
+          : send('hold', () => unheld);
+      return send(`hold ${main.version}`, async (flink) => {
+        const verdict = await flink.mains.hold(program, main);
+        return verdict.accepted && check ? checked(flink, program, check) : verdict;
+      });
+    },
+    start: (_program, main, launch) =>
+      send(`run ${launch.jobId} from ${launch.restorePath ?? 'empty state'}`, (flink): Verdict | undefined => {
+        const program = flink.mains.take(main);
+        if (program) return flink.run(program, launch);
+        return flink.jobs.has(launch.jobId) ? { accepted: true } : undefined;
       }),
+    drop: (_program, main) => send(`drop ${main.version}`, (flink) => flink.mains.drop(main)),
+    isSql: (id) => send('plan', (flink) => flink.job(id).program.args.includes('--unstable-ids')),
     droppedSecondJob: () => send('log', () => false),
     isBatch: () => send('plan', () => false),
     rehearse: () =>
@@ -199,8 +220,8 @@ export function jobManagerClient(world: World, send: SendToFlink): JobManager {
     run: (program, launch) =>
       send(
         `run ${launch.jobId} from ${launch.restorePath ?? 'empty state'}`,
-        (flink) => flink.run(program, launch),
-        mainMs(),
+        (flink) => flink.run(flink.mains.note(program), launch),
+        mainMs(world, program),
       ),
     triggerSavepoint: (id, trigger, { stop }) =>
       send(`${stop ? 'stop' : 'copy'} ${id}`, (flink) => flink.triggerSavepoint(id, trigger, stop)),
@@ -214,8 +235,10 @@ export function jobManagerClient(world: World, send: SendToFlink): JobManager {
         if (snapshot) world.events.emit('disposed', snapshot);
         return {};
       }),
-    adapt: (id, { parallelism }) =>
-      send(`adapt ${id}`, (flink) => {
+    adapt: (id, program, main) =>
+      send(`adapt ${id}`, async (flink) => {
+        const { parallelism } = program;
+        if (!troubles.has('noHelper')) await flink.mains.hold(program, main);
         if (flink.cluster.config['jobmanager.scheduler'] !== 'adaptive' || !flink.jobs.has(id)) return undefined;
         flink.job(id).adapt(parallelism);
         return { counter: parallelism };

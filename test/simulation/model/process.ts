@@ -1,10 +1,11 @@
 import type { V1PodTemplateSpec } from '@kubernetes/client-node';
+import type { Program } from '../../../src/flink/jobmanager.ts';
 import { labels } from '../../../src/workload/labels.ts';
 import { FlinkCluster } from './cluster.ts';
 import { Dispatcher } from './dispatcher.ts';
 import { launchIn } from './launch.ts';
 import type { Pod } from './pods.ts';
-import { runMain } from './program.ts';
+import { argument, runMain } from './program.ts';
 import type { World } from './world.ts';
 
 /** One run of a container: a JobManager, a TaskManager or a submitter. */
@@ -28,7 +29,7 @@ export class Process {
   comeUp(): void {
     const { cluster, pod } = this;
     this.upAt = this.#world.time.now;
-    if (pod.role === 'submitter') return this.#submit();
+    if (pod.role === 'submitter') return this.#afterMain(launchIn(pod.container.args!, {})![0], () => this.#submit());
     this.#world.events.emit('joined', cluster);
     if (pod.role === 'jobmanager') {
       this.dispatcher = new Dispatcher(this.#world, this);
@@ -45,10 +46,19 @@ export class Process {
     const { cluster, dispatcher, pod } = this;
     const [program, launch] = launchIn(pod.container.args ?? [], cluster.config) ?? [];
     if (!program || !launch || cluster.registered.has(launch.jobId)) return;
-    const verdict = runMain(program);
-    if (verdict.accepted) dispatcher!.run(program, launch);
-    else if (verdict.reason === 'MainFailed') dispatcher!.listAsFailed(program, launch, verdict.message);
-    else pod.exit(1, verdict.message);
+    const execute = (): void => {
+      const verdict = runMain(program);
+      if (verdict.accepted) dispatcher!.run(program, launch);
+      else if (verdict.reason === 'MainFailed') dispatcher!.listAsFailed(program, launch, verdict.message);
+      else pod.exit(1, verdict.message);
+    };
+    this.#afterMain(program, execute);
+  }
+
+  #afterMain(program: Program, execute: () => void): void {
+    const seconds = Number(argument(program, '--main-seconds') ?? 0);
+    if (seconds === 0) execute();
+    else this.#world.time.after(seconds * 1000, () => this.alive && execute());
   }
 
   /** In native mode the leader makes the TaskManagers that its jobs need. */

@@ -3,6 +3,7 @@ import type { V1PodTemplateSpec } from '@kubernetes/client-node';
 import type { FlinkCluster } from './cluster.ts';
 import { createPod, runWorkloads } from './workloads.ts';
 import type { Announcement } from '../../../machines/vocabulary/effect.ts';
+import type { Program } from '../../../src/flink/jobmanager.ts';
 import type { KubeObject } from '../../../src/kube/api.ts';
 import { ApiServer, collectGarbage } from './api-server.ts';
 import type { Job } from './job.ts';
@@ -75,6 +76,8 @@ export class World {
   readonly clusters = new Map<string, FlinkCluster>();
   /** Every job that ever started. */
   readonly jobs: Job[] = [];
+  /** Every run of a `main` that a JobManager was asked for. */
+  readonly mainRuns: Program[] = [];
   readonly random: Random;
   podsMade = 0;
   /** The longest that tasks outlive their JobManager. */

@@ -106,3 +106,14 @@ export function faultOfHost({ api, dialect: { host } }: Stage): string | undefin
     ? undefined
     : `its host is ${phase}, with ${clusters.size} clusters`;
 }
+
+/** P5: no `main` is left held, unless its release still waits or the operator that held it may have died. */
+export function faultOfMains({ clusters, resource, actions }: Stage): string | undefined {
+  const lostTrack = actions.some(({ action }) =>
+    /^(crash|operatorAway|secondOperator|trouble,slowCalls)/.test(action.join()),
+  );
+  if (lostTrack || !resource || !['Running', 'Suspended'].includes(resource.status?.phase ?? '')) return undefined;
+  const dispatchers = [...clusters.values()].flatMap(({ jobManagers }) => jobManagers.map((each) => each.dispatcher!));
+  const left = dispatchers.find(({ mains }) => mains.held.has(resource.metadata.uid!));
+  return left && `a main is still held on cluster ${left.cluster.id}`;
+}

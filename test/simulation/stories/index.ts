@@ -2,6 +2,7 @@ import { blueGreenStories } from './blue-green.ts';
 import { custodyStories } from './custody.ts';
 import { deletionStories } from './deletion.ts';
 import { launchStories, standardLaunchStories } from './launches.ts';
+import { mainStories } from './main.ts';
 import { proofStories } from './proof.ts';
 import { recoveryStories } from './recovery.ts';
 import { releaseStories } from './release.ts';
@@ -19,6 +20,7 @@ export const storiesByTopic = {
   releases: releaseStories,
   'the verdict on a new job': proofStories,
   'claims and abandoned savepoints': custodyStories,
+  "the user's main": mainStories,
   rollbacks: rollbackStories,
   recovery: recoveryStories,
   BlueGreen: blueGreenStories,

@@ -128,6 +128,7 @@ export const recoveryStories: DirectedStory[] = [
     title: 'a restart that arrives after it was given up is cancelled',
     steps: [
       'Running',
+      ['trouble', 'noHelper', 20_000],
       ['trouble', 'stalledMain', 20000],
       ['failJob', 'oldest', 'forGood'],
       'Recovering.proving',

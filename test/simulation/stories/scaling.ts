@@ -164,6 +164,6 @@ export const scalingStories: DirectedStory[] = [
       'Running',
     ],
     outcomes: ['running'],
-    starts: 'empty checkpoint stop',
+    check: ({ jobs }) => assert.equal(jobs[1]!.from?.kind, 'checkpoint'),
   },
 ];

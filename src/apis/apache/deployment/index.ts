@@ -1,6 +1,7 @@
 import { claimMode, directory, haLabels } from '../../../flink/config.ts';
 import { fetchedJarName, pythonDriver } from '../../../flink/jar-uri.ts';
 import type { Kind, Owner, Placement, Reading, Release, RenderOptions, Resource } from '../../kind.ts';
+import { readInDefaultMode } from '../../shared/default-mode.ts';
 import { restTlsFor } from '../../shared/options.ts';
 import { clusterNameOf, placed, userLibraries } from '../../shared/pods.ts';
 import { addedFigures } from '../../shared/status.ts';
@@ -18,7 +19,8 @@ import { deploymentStatus } from './status.ts';
 import { resizingOf } from './target.ts';
 
 export function flinkDeployment(options: RenderOptions): Kind {
-  const read = (resource: Resource): Reading => readDeployment(resource, options);
+  const read = (resource: Resource): Reading =>
+    readInDefaultMode(resource, options, (each) => readDeployment(each, options));
   return {
     type: deploymentType,
     finalizer: finalizerOf(deploymentType),

@@ -12,15 +12,10 @@ import org.apache.flink.runtime.jobgraph.tasks.JobCheckpointingSettings;
 final class ClaimCheck {
   private static final String[] CHANGELOG = {"state.changelog.enabled", "state.backend.changelog.enabled"};
 
-  /** A job's graph has its claim mode only if it is to restore something. */
-  static void prepare(Configuration configuration) {
-    configuration.setString("execution.savepoint.path", "file:///nowhere");
-  }
-
-  static Optional<Answer> fault(JobGraph job, Configuration cluster) {
+  static Optional<Answer> fault(JobGraph job, SavepointRestoreSettings restore, Configuration cluster) {
     JobCheckpointingSettings checkpointing = job.getCheckpointingSettings();
     if (checkpointing == null) return Optional.empty();
-    String mode = claimMode(job.getSavepointRestoreSettings());
+    String mode = claimMode(restore);
     CheckpointRetentionPolicy retention = checkpointing.getCheckpointCoordinatorConfiguration().getCheckpointRetentionPolicy();
     if (mode.equals("CLAIM") && retention != CheckpointRetentionPolicy.RETAIN_ON_CANCELLATION) {
       return Optional.of(new Answer("claims-unretained"));

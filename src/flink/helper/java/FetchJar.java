@@ -101,8 +101,13 @@ final class FetchJar {
   }
 
   static java.nio.file.Path uploads() throws IOException {
+    return helper().getParent();
+  }
+
+  /** The jar that this call runs from. */
+  static java.nio.file.Path helper() throws IOException {
     try {
-      return Paths.get(FetchJar.class.getProtectionDomain().getCodeSource().getLocation().toURI()).getParent();
+      return Paths.get(FetchJar.class.getProtectionDomain().getCodeSource().getLocation().toURI());
     } catch (URISyntaxException e) {
       throw new IOException(e);
     }

@@ -11,10 +11,11 @@ import org.apache.flink.core.fs.UnsupportedFileSystemSchemeException;
 public final class Main {
   public static void main(String[] args) throws Exception {
     if (args[0].equals("rehearse")) Rehearsal.run();
+    else if (args[0].equals("start")) Start.run();
     else throw answer(args[0], new Parameters(args));
   }
 
-  private static Answer answer(String command, Parameters parameters) {
+  private static Answer answer(String command, Parameters parameters) throws MainFailed {
     // A file system outlives this call, and keeps the class loader that it was first used under. Ours is soon closed.
     Thread thread = Thread.currentThread();
     ClassLoader ours = thread.getContextClassLoader();
@@ -25,8 +26,8 @@ public final class Main {
           return NewestState.find(parameters);
         case "fetch-jar":
           return FetchJar.fetch(parameters);
-        case "check-state":
-          return StateCheck.check(parameters);
+        case "hold":
+          return hold(parameters);
         case "clear-rehearsal":
           return Rehearsal.clear(parameters);
         default:
@@ -39,6 +40,14 @@ public final class Main {
       return Answer.trouble("failed", described(e));
     } finally {
       thread.setContextClassLoader(ours);
+    }
+  }
+
+  private static Answer hold(Parameters parameters) throws MainFailed {
+    try {
+      return Hold.hold(parameters);
+    } catch (ReflectiveOperationException | IOException | RuntimeException | LinkageError e) {
+      return Answer.trouble("unable", "The operator's helper cannot hold main on this JobManager: " + e);
     }
   }
 

@@ -5,11 +5,15 @@ import java.io.DataInputStream;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import java.util.Optional;
 import org.apache.flink.core.fs.FSDataInputStream;
 import org.apache.flink.core.fs.Path;
 import org.apache.flink.runtime.checkpoint.CheckpointProperties;
 import org.apache.flink.runtime.checkpoint.Checkpoints;
+import org.apache.flink.runtime.checkpoint.OperatorState;
+import org.apache.flink.runtime.jobgraph.OperatorID;
 
 /** The file that Flink writes last, and that makes a directory a checkpoint or savepoint. */
 final class Metadata {
@@ -38,6 +42,18 @@ final class Metadata {
         if (stored.getPos() < length) throw new IOException("Could not read all of " + file, e);
         return Optional.empty();
       }
+    }
+  }
+
+  /** What a checkpoint or savepoint holds for each operator. */
+  static Map<OperatorID, OperatorState> operators(Path snapshot, ClassLoader loader) throws IOException {
+    Path file = snapshot.getName().equals(FILE_NAME) ? snapshot : new Path(snapshot, FILE_NAME);
+    try (DataInputStream in = new DataInputStream(new BufferedInputStream(file.getFileSystem().open(file)))) {
+      Map<OperatorID, OperatorState> states = new LinkedHashMap<>();
+      for (OperatorState state : Checkpoints.loadCheckpointMetadata(in, loader, file.getParent().toString()).getOperatorStates()) {
+        states.put(state.getOperatorID(), state);
+      }
+      return states;
     }
   }
 

@@ -1,29 +1,23 @@
 package io.k8s.flink.helper;
 
-import java.io.BufferedInputStream;
-import java.io.DataInputStream;
 import java.io.FileNotFoundException;
 import java.io.IOException;
-import java.util.Collection;
+import java.security.GeneralSecurityException;
 import java.util.Collections;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import org.apache.flink.client.program.PackagedProgram;
-import org.apache.flink.client.program.PackagedProgramUtils;
-import org.apache.flink.client.program.ProgramInvocationException;
+import org.apache.flink.api.dag.Pipeline;
 import org.apache.flink.configuration.Configuration;
-import org.apache.flink.configuration.GlobalConfiguration;
 import org.apache.flink.core.fs.Path;
 import org.apache.flink.runtime.OperatorIDPair;
-import org.apache.flink.runtime.checkpoint.Checkpoints;
 import org.apache.flink.runtime.checkpoint.OperatorState;
 import org.apache.flink.runtime.checkpoint.OperatorSubtaskState;
 import org.apache.flink.runtime.jobgraph.JobGraph;
 import org.apache.flink.runtime.jobgraph.JobVertex;
 import org.apache.flink.runtime.jobgraph.OperatorID;
+import org.apache.flink.runtime.jobgraph.SavepointRestoreSettings;
 import org.apache.flink.streaming.api.graph.StreamGraph;
 
 /** Finds what would keep a new job from taking state over, by the rules that Flink applies on a restore. */
@@ -31,37 +25,54 @@ final class StateCheck {
   private static final int MAX_NAMED = 20;
   private static final int ATTEMPTS = 3;
 
-  static Answer check(Parameters parameters) throws IOException {
-    Configuration configuration = GlobalConfiguration.loadConfiguration();
-    parameters.under("setting").forEach(configuration::setString);
-    ClaimCheck.prepare(configuration);
-    try (PackagedProgram program = programOf(parameters, configuration)) {
-      JobGraph job = graphOf(program, configuration, Integer.parseInt(parameters.required("parallelism")));
-      Optional<Answer> claimFault = parameters.flag("restores") ? ClaimCheck.fault(job, configuration) : Optional.empty();
-      if (claimFault.isPresent()) return claimFault.get();
-
-      Map<OperatorID, OperatorState> states = new LinkedHashMap<>();
-      for (OperatorState state : states(parameters, program.getUserCodeClassLoader())) states.put(state.getOperatorID(), state);
-      String overrides = configuration.getString("pipeline.jobvertex-parallelism-overrides", "");
-      for (JobVertex vertex : job.getVertices()) {
-        Optional<Answer> fault = ParallelismCheck.fault(vertex, states, overrides);
-        if (fault.isPresent()) return fault.get();
+  /** A job passes if its state cannot be read. */
+  static Answer check(HeldMain main, Parameters parameters) throws MainFailed {
+    Pipeline pipeline = main.pipeline().join();
+    synchronized (pipeline) {
+      if (!parameters.flag("check") || !(pipeline instanceof StreamGraph) || main.executor().isDone()) return new Answer("fits");
+      ClassLoader loader = main.classLoader().join();
+      Map<OperatorID, OperatorState> states;
+      try {
+        states = states(parameters, loader);
+        if (parameters.flag("renumbers")) new PlannerIds((StreamGraph) pipeline).adopt(states.keySet());
+      } catch (IOException | ReflectiveOperationException | RuntimeException | LinkageError e) {
+        states = Collections.emptyMap();
       }
-      return parameters.flag("allowNonRestoredState") ? new Answer("fits") : orphans(job, states, parameters.flag("asItIs"));
-    } catch (ProgramInvocationException | LinkageError e) {
-      return Answer.trouble("failed", e.toString());
+      JobGraph job = graphOf((StreamGraph) pipeline, loader);
+      try {
+        return Outline.addTo(verdict(job, states, main.configuration().join(), parameters), job);
+      } catch (GeneralSecurityException | RuntimeException | LinkageError e) {
+        return new Answer("fits");
+      }
     }
   }
 
-  /** Flink's own {@code createJobGraph} would replace the claim mode that the program chose. */
-  private static JobGraph graphOf(PackagedProgram program, Configuration configuration, int parallelism)
-      throws ProgramInvocationException {
-    Object pipeline = PackagedProgramUtils.getPipelineFromProgram(program, configuration, parallelism, true);
+  private static Answer verdict(JobGraph job, Map<OperatorID, OperatorState> states, Configuration given, Parameters parameters) {
+    // Flink reads the claim mode only where there is something to restore.
+    Configuration settings = new Configuration(given);
+    Start.setRestoreOption(settings, "path", "file:///nowhere");
+    SavepointRestoreSettings restore = SavepointRestoreSettings.fromConfiguration(settings);
+    Optional<Answer> claimFault = parameters.flag("restores") ? ClaimCheck.fault(job, restore, settings) : Optional.empty();
+    if (claimFault.isPresent()) return claimFault.get();
+
+    String overrides = settings.getString("pipeline.jobvertex-parallelism-overrides", "");
+    for (JobVertex vertex : job.getVertices()) {
+      Optional<Answer> fault = ParallelismCheck.fault(vertex, states, overrides);
+      if (fault.isPresent()) return fault.get();
+    }
+    boolean mayDrop = parameters.flag("allowNonRestoredState") || restore.allowNonRestoredState();
+    return mayDrop ? new Answer("fits") : orphans(job, states, parameters.flag("asItIs"));
+  }
+
+  /** What Flink refuses here, such as one uid on two operators, it would refuse at the submission. */
+  private static JobGraph graphOf(StreamGraph graph, ClassLoader loader) throws MainFailed {
     Thread thread = Thread.currentThread();
     ClassLoader before = thread.getContextClassLoader();
-    thread.setContextClassLoader(program.getUserCodeClassLoader());
+    thread.setContextClassLoader(loader);
     try {
-      return ((StreamGraph) pipeline).getJobGraph();
+      return graph.getJobGraph();
+    } catch (RuntimeException e) {
+      throw new MainFailed(e);
     } finally {
       thread.setContextClassLoader(before);
     }
@@ -85,31 +96,14 @@ final class StateCheck {
     return count > 0 ? orphans : new Answer("fits");
   }
 
-  private static PackagedProgram programOf(Parameters parameters, Configuration configuration)
-      throws IOException, ProgramInvocationException {
-    Map<String, String> numbered = parameters.under("arg");
-    String[] args = new String[numbered.size()];
-    numbered.forEach((index, value) -> args[Integer.parseInt(index)] = value);
-    return PackagedProgram.newBuilder()
-        .setJarFile(FetchJar.uploads().resolve(parameters.required("name")).toFile())
-        .setEntryPointClassName(parameters.text("class").filter(name -> !name.isEmpty()).orElse(null))
-        .setConfiguration(configuration)
-        .setArguments(args)
-        .build();
-  }
-
   /** The old job runs on, and may delete a checkpoint between the search and the reading. */
-  private static Collection<OperatorState> states(Parameters parameters, ClassLoader loader) throws IOException {
+  private static Map<OperatorID, OperatorState> states(Parameters parameters, ClassLoader loader) throws IOException {
     for (int attempt = 1; ; attempt++) {
       try {
         Optional<Path> newest = parameters.text("job").isPresent() ? NewestState.path(parameters) : Optional.empty();
         Path snapshot = newest.isPresent() ? newest.get() : parameters.path("path").orElse(null);
-        if (snapshot == null && (attempt == ATTEMPTS || !parameters.flag("job"))) return Collections.emptyList();
-        if (snapshot == null) continue;
-        Path file = snapshot.getName().equals(Metadata.FILE_NAME) ? snapshot : new Path(snapshot, Metadata.FILE_NAME);
-        try (DataInputStream in = new DataInputStream(new BufferedInputStream(file.getFileSystem().open(file)))) {
-          return Checkpoints.loadCheckpointMetadata(in, loader, file.getParent().toString()).getOperatorStates();
-        }
+        if (snapshot == null && (attempt == ATTEMPTS || !parameters.flag("job"))) return Collections.emptyMap();
+        if (snapshot != null) return Metadata.operators(snapshot, loader);
       } catch (FileNotFoundException e) {
         if (attempt == ATTEMPTS) throw e;
       }

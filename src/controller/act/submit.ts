@@ -1,0 +1,74 @@
+import type { V1PodSpec } from '@kubernetes/client-node';
+import { pathOf } from '../../../machines/application/restore.ts';
+import type { Job, Version } from '../../../machines/vocabulary/memory.ts';
+import type { JobManager, Launch, Program, Verdict } from '../../flink/jobmanager.ts';
+import { resourceTypes } from '../../kube/api.ts';
+import { launchGate } from '../../workload/labels.ts';
+import type { Pass } from '../context.ts';
+import { lineTo, listPodsIn } from '../observe/cluster.ts';
+import { releaseOf } from '../revisions.ts';
+import { holding, mainNameOf } from './held-main.ts';
+
+export const specLost: Verdict = {
+  accepted: false,
+  reason: 'Refused',
+  message: "the ControllerRevision with this version's spec was deleted; edit the spec to release it anew",
+};
+
+/** Lets the pods on record start, and keeps any gate that is somebody else's. */
+export async function liftGate(pass: Pass, { cluster, hosts }: Job): Promise<Verdict> {
+  for (const { metadata, spec } of await listPodsIn(pass, cluster)) {
+    const { schedulingGates = [] } = (spec ?? {}) as V1PodSpec;
+    const others = schedulingGates.filter(({ name }) => name !== launchGate);
+    if (others.length === schedulingGates.length || !hosts.includes(`${metadata.uid}/0`)) continue;
+    const patch = { metadata: { uid: metadata.uid }, spec: { schedulingGates: others } };
+    await pass.ports.kube.patch(resourceTypes.Pod, metadata, patch);
+  }
+  return { accepted: true };
+}
+
+/**
+ * Starts the job if its `main` is held, and otherwise only holds that. However long `main` takes, the job therefore starts
+ * by a later call, for which the machine has asked again.
+ */
+export async function submitJob(pass: Pass, version: Version, job: Job): Promise<Verdict | undefined> {
+  const known = pass.scratch.job(job.id);
+  known.isUnsent ??= !known.lookedFor;
+  const release = await releaseOf(pass, version);
+  if (!release) return specLost;
+  const { program } = release;
+  const jobManager = await hostOf(pass, version, job);
+  const launch = { jobId: job.id, restorePath: pathOf(job.from), allowNonRestoredState: version.allowNonRestoredState };
+  if (known.main === 'unheld') return runUnheld(pass, jobManager, program, launch);
+
+  const started = await jobManager.start(program, mainNameOf(pass, version), launch);
+  if (started) {
+    pass.scratch.heldMains.delete(version.id);
+    return started;
+  }
+  const verdict = await holding(pass, version, { jobManager, program }, (main) => jobManager.hold(program, main));
+  if (!verdict.accepted) return verdict;
+  if (!known.main) known.submit.repeatAtOnce();
+  known.main = verdict.unheld ? 'unheld' : 'held';
+  return undefined;
+}
+
+/**
+ * A job id guards against a repeat only within one JobManager process. A restarted one would take it again, and start
+ * from the old state although the first job may have gone further, so the pods are read past the cache.
+ */
+async function hostOf(pass: Pass, version: Version, job: Job): Promise<JobManager> {
+  const line = await lineTo(pass, version, await listPodsIn(pass, job.cluster));
+  if (line && job.hosts.includes(line.process.token)) return line.jobManager;
+  throw new Error('The JobManager that the job was meant for is gone');
+}
+
+async function runUnheld(pass: Pass, jobManager: JobManager, program: Program, launch: Launch): Promise<Verdict> {
+  const known = pass.scratch.job(launch.jobId);
+  const isFirstTry = known.isUnsent;
+  known.isUnsent = false;
+  const verdict = await jobManager.run(program, { ...launch, isFirstTry });
+  if (!verdict.accepted || pass.reading.policy.preflight) return verdict;
+  // With no check, nothing has shown that a SQL job's ids are stable.
+  return { ...verdict, unstableIds: await jobManager.isSql(launch.jobId).catch(() => true) };
+}
