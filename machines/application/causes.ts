@@ -33,14 +33,7 @@ export function jobFault({ version, job, facts, listing, cluster }: JobView): Ca
   if (version.launch && cluster?.trouble && (!job.accepted || listing)) {
     return { reason: cluster.trouble.reason, message: cluster.trouble.message };
   }
-  if (job.dormant) return { reason: 'JobNotStarted', message: `the JobManager of job ${job.id} has not started` };
-  if (version.slowMain && facts.listing === 'absent' && !job.accepted) {
-    return { reason: 'JobNotStarted', message: `the main method of job ${job.id} has not reached execute` };
-  }
-  if (!listing) {
-    const how = facts.crash ? `: ${facts.crash}` : '';
-    return { reason: 'JobLost', message: `job ${job.id} was lost with its JobManager${how}` };
-  }
+  if (job.dormant || !listing) return absenceFault({ version, job, facts });
   if (listing.end && listing.end !== 'failed') {
     return { reason: 'JobCancelled', message: `job ${job.id} was ended from outside the operator` };
   }
@@ -49,6 +42,15 @@ export function jobFault({ version, job, facts, listing, cluster }: JobView): Ca
     reason: 'JobNotRunning',
     message: `job ${job.id} is ${listing.state} with ${running} of ${total} tasks running`,
   };
+}
+
+function absenceFault({ version, job, facts }: Pick<JobView, 'version' | 'job' | 'facts'>): Cause {
+  if (job.dormant) return { reason: 'JobNotStarted', message: `the JobManager of job ${job.id} has not started` };
+  if (version.slowMain && facts.listing === 'absent' && !job.accepted) {
+    return { reason: 'JobNotStarted', message: `the main method of job ${job.id} has not reached execute` };
+  }
+  const how = facts.crash ? `: ${facts.crash}` : '';
+  return { reason: 'JobLost', message: `job ${job.id} was lost with its JobManager${how}` };
 }
 
 export function abortCause({ desired }: Situation): Cause {

@@ -4,7 +4,7 @@ import { handlerError, helperRunAnswer, INVOCATION, jarStore, listed, noJobs, ru
 
 const program = { jar: 'ledger.jar', entryClass: 'ledger.Ledger', args: ['--db', 'two words'], parallelism: 3 };
 const launch = { jobId: JOB, restorePath: 's3://state/savepoint-1', allowNonRestoredState: true };
-const HELD = 'flink-operator-main-c0ffee-0000000a.jar';
+const HELD = 'held_flink-operator-main-c0ffee-0000000a.jar';
 const usersFailure = (...causes) => runError("io.k8s.flink.helper.MainFailed: The job's program failed", ...causes);
 const missingJar = handlerError(400, `Jar file /uploads/${HELD} does not exist`);
 

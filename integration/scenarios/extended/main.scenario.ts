@@ -37,6 +37,8 @@ scenario('a held main outlives the operator, and is run again if its JobManager 
   await Then('the next JobManager runs main while the old job runs on', async () => {
     await until('main to run again', () => mainLog(app, 'v3').length > 1);
     await commitsMore(app, job.id);
+    const [holder] = (await runningContainers(app, 'jobmanager')).slice(-1);
+    assert.ok((await uploadsOf(app, holder)).some((name) => name.startsWith('flink-operator-main-')));
     await holdIn(stage, undefined);
   });
   job = await thenStateCarriesOver(app, job);
@@ -50,7 +52,7 @@ scenario('a held main outlives the operator, and is run again if its JobManager 
   });
   await Then('its main goes with its pod, and nothing is thrown into it', async () => {
     assert.deepEqual(mainLog(app, 'v4'), ['began']);
-    assert.deepEqual(await uploadsOf(app, job), ['ledger.jar']);
+    assert.deepEqual(await uploadsOf(app, job), []);
   });
 });
 
@@ -71,7 +73,7 @@ scenario('a session job runs main once, and a refused one neither starts nor end
     await undisturbed(app, job);
     assert.deepEqual(mainLog(app, 'v3'), ['began', 'caught']);
     const { threadInfos } = await app.flink.ask(`pods/${job.pod}`, '/jobmanager/thread-dump');
-    assert.ok(threadInfos.length > 0 && !threadInfos.some(({ threadName }) => threadName.startsWith('flink-operator')));
+    assert.ok(threadInfos.length > 0 && !threadInfos.some(({ threadName }) => threadName.includes('flink-operator')));
     assert.deepEqual(await uploadsOf(app, job), []);
     const [pod] = await stage.kubectl.pods(`${labels.role}=jobmanager`);
     assert.equal(pod.status.containerStatuses[0].restartCount, 0);
@@ -89,6 +91,6 @@ scenario('a job that adapts to a rescale has its main run once, and then dropped
     await until('the new parallelism', async () => (await app.flink.parallelism(job)) === 1);
     await until('main to end', () => mainLog(app, 'v1').includes('caught'));
     assert.deepEqual(mainLog(app, 'v1').slice(3), ['began', 'caught']);
-    assert.deepEqual(await uploadsOf(app, job), ['ledger.jar']);
+    assert.deepEqual(await uploadsOf(app, job), []);
   });
 });

@@ -16,12 +16,15 @@ const sql = { entryClass, allowNonRestoredState: true, flinkConfig: unstableIds 
 const sqlOfApache = { job: { entryClass, allowNonRestoredState: true }, flinkConfiguration: unstableIds };
 
 async function rollBack(app, job) {
+  const { programArgs } = app.manifest.spec;
   await When('a release fails on its first record', () =>
     app.apply(withArgs(app.manifest, '--label', 'bad', '--fail-on-first-record')),
   );
   return Then('the old version goes on with its counts', async () => {
     await app.settlesIn('DeployFailed');
     await until('the job that is brought back', () => app.jobId !== job.id);
+    await app.apply({ programArgs });
+    await app.settlesIn('Running');
     return successor(app, job);
   });
 }

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { until } from '../../cluster/wait.ts';
-import { undisturbed } from '../../harness/evidence.ts';
+import { commitsMore } from '../../harness/evidence.ts';
 import { mainLog, thenMainRanOnce } from '../../harness/main-log.ts';
 import { ledgerArgs } from '../../harness/manifest.ts';
 import { scenario, Then, When } from '../../harness/scenario.ts';
@@ -18,7 +18,7 @@ scenario('a main of ten minutes is waited for while the old job runs', async (st
     await until('the message', () => /main method has not reached/.test(app.condition('Progressing').message), {
       timeoutMs: 300_000,
     });
-    await undisturbed(app, old);
+    await commitsMore(app, old.id);
     assert.deepEqual(mainLog(app, 'v2'), ['began']);
   });
   await until('main to reach execute', () => app.status.phase !== 'ClusterStarting', { timeoutMs: 700_000 });

@@ -31,7 +31,8 @@ const USERS_FAILURE = 'io.k8s.flink.helper.MainFailed';
 /** Flink keeps the claim mode only for a request that names some state. The helper removes the path. */
 const placeholder = { restorePath: 'file:///nowhere', allowNonRestoredState: false };
 
-const familyOf = ({ owner }: MainName): string => `flink-operator-main-${owner}-`;
+/** Flink lists only jars with an underscore, and shows what follows it. */
+const familyOf = ({ owner }: MainName): string => `held_flink-operator-main-${owner}-`;
 /** The copy of the helper that stands for the held `main` among the JobManager's uploads. */
 const jarOf = (main: MainName): string => `${familyOf(main)}${main.version}.jar`;
 

@@ -5,7 +5,6 @@ import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -32,18 +31,14 @@ final class PlannerIds {
   private final List<Uid> uids = new ArrayList<>();
 
   PlannerIds(StreamGraph graph) {
-    Set<String> described = new HashSet<>();
-    for (StreamNode node : graph.getStreamNodes()) described.add(describedNumber(node));
-    described.remove("");
-    // An option takes the numbers out of the descriptions.
-    boolean isUndescribed = described.isEmpty() && graph.getStreamNodes().stream().anyMatch(PlannerIds::isGenerated);
+    if (graph.getStreamNodes().stream().noneMatch(node -> !describedNumber(node).isEmpty() || isGenerated(node))) return;
     for (StreamNode node : graph.getStreamNodes()) {
       String uid = node.getTransformationUID();
       if (uid == null) continue;
+      // A connector's own operators have a numbered uid and no numbered description.
       String own = describedNumber(node);
       Matcher number = (own.isEmpty() ? USUAL_UID : Pattern.compile("(?<!\\d)(" + own + ")(?!\\d)")).matcher(uid);
-      if (!number.find() || !(isUndescribed || described.contains(number.group(1)))) continue;
-      uids.add(new Uid(node, Integer.parseInt(number.group(1)), number.replaceFirst(NUMBER)));
+      if (number.find()) uids.add(new Uid(node, Integer.parseInt(number.group(1)), number.replaceFirst(NUMBER)));
     }
     uids.sort(Uid.ORDER);
   }
@@ -67,14 +62,30 @@ final class PlannerIds {
       for (Uid uid : stored) wanted.add(uid.with(uid.number));
     } else {
       // The query has changed. It is numbered as if it had been planned when the old one was.
-      int shift = stored.get(0).number - uids.get(forms(uids).indexOf(stored.get(0).form)).number;
-      for (Uid uid : uids) wanted.add(uid.with(uid.number + shift));
+      int shift = shiftTo(stored);
+      for (Uid uid : uids) {
+        String given = uid.with(uid.number);
+        String shifted = uid.with(uid.number + shift);
+        // A uid of the user's own may look like the planner's.
+        wanted.add(state.contains(hash.of(given)) && !state.contains(hash.of(shifted)) ? given : shifted);
+      }
     }
     for (String uid : wanted) if (state.contains(hash.of(uid))) fitting--;
     if (fitting >= 0) return;
     Method setUid = StreamNode.class.getDeclaredMethod("setTransformationUID", String.class);
     setUid.setAccessible(true);
     for (int index = 0; index < uids.size(); index++) setUid.invoke(uids.get(index).node, wanted.get(index));
+  }
+
+  /** It goes by the first operator that is surely the planner's, or else by the first of all. */
+  private int shiftTo(List<Uid> stored) {
+    for (boolean mustBeDescribed : new boolean[] {true, false}) {
+      for (Uid uid : uids) {
+        int index = forms(stored).indexOf(uid.form);
+        if (index >= 0 && !(mustBeDescribed && describedNumber(uid.node).isEmpty())) return stored.get(index).number - uid.number;
+      }
+    }
+    return 0;
   }
 
   private List<Uid> search(Set<OperatorID> state, Hash hash) throws ReflectiveOperationException {
@@ -101,6 +112,7 @@ final class PlannerIds {
     return number.find() ? number.group(1) : "";
   }
 
+  /** An option takes the numbers out of the descriptions. */
   private static boolean isGenerated(StreamNode node) {
     return node.getOperatorFactory() != null && node.getOperatorFactory().getClass().getName().startsWith("org.apache.flink.table.");
   }
