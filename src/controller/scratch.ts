@@ -122,6 +122,8 @@ export interface ClusterScratch {
 
 export interface HeldMain {
   cluster: string;
+  /** The JobManager process. */
+  host: string;
   /** Since when it has been on its way to `execute`. */
   runningSince?: number;
   drop: () => Promise<void>;

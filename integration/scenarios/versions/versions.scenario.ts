@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
 import { allFlinkVersions, ledgerImage } from '../../cluster/build/images.ts';
 import { foreseeable, refusedWithNoDowntime } from '../../harness/bad-releases.ts';
+import { unstableIds } from '../../harness/jobs.ts';
 import { applicationDeployment, sessionJob, withArgs } from '../../harness/kinds.ts';
+import { thenMainRanOnce } from '../../harness/main-log.ts';
 import { scenario, Then, When } from '../../harness/scenario.ts';
 import { givenRunning, loseJobManager, thenStateCarriesOver, updateWith } from '../../harness/steps.ts';
 import { forget, recorded, versionsVariable } from '../../versions/results.ts';
@@ -9,6 +11,8 @@ import { commonSettings, unreadSettings } from '../../versions/settings.ts';
 
 const versions = process.env[versionsVariable].split(',');
 const entryClass = 'ledger.SequenceLedger';
+/** Before 1.17 only `main` can set an option for one session job. */
+const numberedUids = ['--set', ...Object.entries(unstableIds).flat()];
 const minorOf = (version) => version.replace(/\.\d+$/, '');
 const onFlink = (version) => ({ image: ledgerImage(version), flinkVersion: `v${minorOf(version).replace('.', '_')}` });
 
@@ -90,7 +94,10 @@ for (const version of versions) {
     check('sessionJob', async () => {
       await stage.session(onFlink(version)).apply();
       const app = stage.of(sessionJob, { job: { entryClass } });
-      await updateWith(app, await givenRunning(app), '--label', 'v2');
+      await thenMainRanOnce(app, 'v2', await updateWith(app, await givenRunning(app), '--label', 'v2', '--note-main'));
+      const sql = stage.of(sessionJob, { job: { entryClass: 'ledger.SqlLedger' } }, 'sql');
+      await sql.apply(withArgs(sql.manifest, ...numberedUids));
+      await updateWith(sql, await givenRunning(sql), '--label', 'v2', ...numberedUids);
     }),
   );
 }

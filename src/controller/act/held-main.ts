@@ -1,9 +1,11 @@
 // The user's `main`, which a JobManager holds inside `execute` between a release's check and the start of its job.
 import { openJobOf, sides } from '../../../machines/application/situation.ts';
 import type { Memory, Version } from '../../../machines/vocabulary/memory.ts';
-import type { JobManager, MainName, Program } from '../../flink/jobmanager.ts';
+import type { MainName, Program } from '../../flink/jobmanager.ts';
 import { Call } from '../calls.ts';
 import type { Pass } from '../context.ts';
+import { type Line, podsIn } from '../observe/cluster.ts';
+import { jobManagerProcesses } from '../observe/pods.ts';
 import type { HeldMain } from '../scratch.ts';
 
 export const mainNameOf = ({ owner }: Pass, version: Version): MainName => ({ owner: owner.uid, version: version.id });
@@ -12,12 +14,16 @@ export const mainNameOf = ({ owner }: Pass, version: Version): MainName => ({ ow
 export async function holding<Result>(
   pass: Pass,
   version: Version,
-  { jobManager, program }: { jobManager: JobManager; program: Program },
+  { line, program }: { line: Line; program: Program },
   hold: (main: MainName) => Promise<Result>,
 ): Promise<Result> {
   const { heldMains } = pass.scratch;
   const main = mainNameOf(pass, version);
-  const held: HeldMain = { cluster: version.cluster, drop: () => jobManager.drop(program, main) };
+  const held: HeldMain = {
+    cluster: version.cluster,
+    host: line.process.token,
+    drop: () => line.jobManager.drop(program, main),
+  };
   const runningSince = heldMains.get(version.id)?.runningSince ?? pass.ports.clock.elapsed();
   heldMains.set(version.id, { ...held, runningSince });
   const result = await hold(main);
@@ -27,15 +33,20 @@ export async function holding<Result>(
 }
 
 /** One whose JobManager is being removed is left to go with it, so that nothing is thrown into the user's code. */
-export function dropUnwantedMains({ scratch, resource, ports }: Pass, memory: Memory): void {
+export function dropUnwantedMains(pass: Pass, memory: Memory): void {
+  const { scratch, resource, ports } = pass;
   const versions = sides.flatMap((side) => memory[side] ?? []);
   for (const [id, held] of scratch.heldMains) {
     const version = versions.find((each) => each.id === id && each.cluster === held.cluster);
     if (version && awaitsItsMain(version, memory) && !resource.metadata.deletionTimestamp) continue;
-    const stays = ports.kind.host ?? versions.some(({ cluster, trial }) => cluster === held.cluster && !trial);
-    if (!stays) scratch.heldMains.delete(id);
+    const clusterStays = ports.kind.host ?? versions.some(({ cluster, trial }) => cluster === held.cluster && !trial);
+    const hostRuns = jobManagerProcesses(podsIn(pass, held.cluster)).some(({ token }) => token === held.host);
+    if (!clusterStays || !hostRuns) {
+      scratch.heldMains.delete(id);
+      continue;
+    }
     held.dropping ??= new Call(scratch.site, 'drop', 0);
-    if (!stays || !held.dropping.due) continue;
+    if (!held.dropping.due) continue;
     held.dropping.start(async () => {
       await held.drop();
       if (scratch.heldMains.get(id) === held) scratch.heldMains.delete(id);

@@ -4,7 +4,7 @@ import type { Version } from '../../../machines/vocabulary/memory.ts';
 import type { Release } from '../../apis/kind.ts';
 import type { StateCheck, Verdict } from '../../flink/jobmanager.ts';
 import type { Pass } from '../context.ts';
-import { lineTo, reach } from '../observe/cluster.ts';
+import { reach, requireLine } from '../observe/cluster.ts';
 import { releaseOf } from '../revisions.ts';
 import { holding, isStartedByHelper } from './held-main.ts';
 
@@ -18,11 +18,9 @@ export async function preflight(
   const { program, plannedOn } = release;
   if (plannedOn === 'nothing' || (plannedOn === 'trial' && !candidate.trial)) return { accepted: true };
   const check = await stateToCheck(pass, candidate, live);
-  const line = await lineTo(pass, candidate);
-  if (!line) throw new Error(`No JobManager of cluster ${candidate.cluster} is running`);
-  const { jobManager, process } = line;
-  pass.scratch.cluster(candidate.cluster).plannedBy = process.token;
-  return holding(pass, candidate, { jobManager, program }, (main) => jobManager.hold(program, main, check));
+  const line = await requireLine(pass, candidate);
+  pass.scratch.cluster(candidate.cluster).plannedBy = line.process.token;
+  return holding(pass, candidate, { line, program }, (main) => line.jobManager.hold(program, main, check));
 }
 
 /** With no job to protect, the submission itself shows whether the state fits. It must only not put that state at risk. */

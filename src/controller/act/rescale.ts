@@ -3,7 +3,7 @@ import type { JobFacts } from '../../../machines/vocabulary/observed.ts';
 import { isRefusal, resourceTypes } from '../../kube/api.ts';
 import { labelOf, type Pass } from '../context.ts';
 import { sameJson } from '../json.ts';
-import { podsIn, reach } from '../observe/cluster.ts';
+import { podsIn, requireLine } from '../observe/cluster.ts';
 import { releaseOf } from '../revisions.ts';
 import { holding } from './held-main.ts';
 import { stateToCheck } from './preflight.ts';
@@ -27,11 +27,12 @@ export async function rescaleJob(pass: Pass, { jobId, candidate, live }: Rescale
   const named = before && 'vertices' in before ? Object.keys(before.vertices) : [];
   if (named.some((id) => resizing?.vertices[id] === undefined)) return 'refused';
 
-  const jobManager = await reach(pass, candidate);
+  const line = await requireLine(pass, candidate);
+  const { jobManager } = line;
   const scratch = pass.scratch.rescale(jobId, candidate.id);
   scratch.asked ??= await (resizing
     ? jobManager.adaptVertices(jobId, resizing.vertices)
-    : holding(pass, candidate, { jobManager, program }, async (main) =>
+    : holding(pass, candidate, { line, program }, async (main) =>
         jobManager.adapt(jobId, program, main, await stateToCheck(pass, candidate, live)),
       ));
   if (!scratch.asked) return 'refused';

@@ -5,7 +5,7 @@ import type { JobManager, Launch, Program, Verdict } from '../../flink/jobmanage
 import { resourceTypes } from '../../kube/api.ts';
 import { launchGate } from '../../workload/labels.ts';
 import type { Pass } from '../context.ts';
-import { lineTo, listPodsIn } from '../observe/cluster.ts';
+import { type Line, lineTo, listPodsIn } from '../observe/cluster.ts';
 import { releaseOf } from '../revisions.ts';
 import { holding, mainNameOf } from './held-main.ts';
 
@@ -37,7 +37,8 @@ export async function submitJob(pass: Pass, version: Version, job: Job): Promise
   const release = await releaseOf(pass, version);
   if (!release) return specLost;
   const { program } = release;
-  const jobManager = await hostOf(pass, version, job);
+  const line = await lineToHost(pass, version, job);
+  const { jobManager } = line;
   const launch = { jobId: job.id, restorePath: pathOf(job.from), allowNonRestoredState: version.allowNonRestoredState };
   if (known.main === 'unheld') return runUnheld(pass, jobManager, program, launch);
 
@@ -46,7 +47,7 @@ export async function submitJob(pass: Pass, version: Version, job: Job): Promise
     pass.scratch.heldMains.delete(version.id);
     return started;
   }
-  const verdict = await holding(pass, version, { jobManager, program }, (main) => jobManager.hold(program, main));
+  const verdict = await holding(pass, version, { line, program }, (main) => jobManager.hold(program, main));
   if (!verdict.accepted) return verdict;
   if (!known.main) known.submit.repeatAtOnce();
   known.main = verdict.unheld ? 'unheld' : 'held';
@@ -57,9 +58,9 @@ export async function submitJob(pass: Pass, version: Version, job: Job): Promise
  * A job id guards against a repeat only within one JobManager process. A restarted one would take it again, and start
  * from the old state although the first job may have gone further, so the pods are read past the cache.
  */
-async function hostOf(pass: Pass, version: Version, job: Job): Promise<JobManager> {
+async function lineToHost(pass: Pass, version: Version, job: Job): Promise<Line> {
   const line = await lineTo(pass, version, await listPodsIn(pass, job.cluster));
-  if (line && job.hosts.includes(line.process.token)) return line.jobManager;
+  if (line && job.hosts.includes(line.process.token)) return line;
   throw new Error('The JobManager that the job was meant for is gone');
 }
 

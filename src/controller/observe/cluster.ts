@@ -87,10 +87,14 @@ export async function lineTo(
   return { process, jobManager: pass.ports.connect(address) };
 }
 
-export async function reach(pass: Pass, version: Version): Promise<JobManager> {
+export async function requireLine(pass: Pass, version: Version): Promise<Line> {
   const line = await lineTo(pass, version);
   if (!line) throw new Error(`No JobManager of cluster ${version.cluster} is running`);
-  return line.jobManager;
+  return line;
+}
+
+export async function reach(pass: Pass, version: Version): Promise<JobManager> {
+  return (await requireLine(pass, version)).jobManager;
 }
 
 /** With no HA, a second process would run an embedded job anew from its old state, and under the same id. */

@@ -20,6 +20,13 @@ export const mutants: Mutant[] = [
     replace: ': true,',
   },
   {
+    guard: 'the main of a release that is given up is dropped',
+    promise: 'P5',
+    file: `${controller}/pass.ts`,
+    find: 'dropUnwantedMains(pass, memory);',
+    replace: '',
+  },
+  {
     guard: 'a new resource waits for the pods of its predecessor',
     promise: 'P2',
     file: `${machine}/guards/recovery.ts`,
