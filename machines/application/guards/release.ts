@@ -150,10 +150,16 @@ function overlapAwaitsLiveJob(situation: Situation): boolean {
   return candidateMayOverlap(situation) && comesBack && now - (job?.end?.at ?? 0) < limits.patienceMs;
 }
 
+/** The time is not for a release whose `main` is held, and that only lacks state to start from. */
+function mainGetsMoreTime(situation: Situation): boolean {
+  const isHeld = clusterOf(situation, 'candidate')?.plan?.verdict === 'passed';
+  return situation.memory.candidate?.slowMain === true && !(isHeld && candidateAwaitsState(situation));
+}
+
 export function candidateIsRuledOut(situation: Situation): boolean {
   const hopeless = clusterOf(situation, 'candidate')?.trouble?.definite === true;
-  const { memory, now, limits } = situation;
-  const isOverdue = deadlinePassed(memory.candidate?.slowMain ? { ...situation, now: now - limits.mainMs } : situation);
+  const { now, limits } = situation;
+  const isOverdue = deadlinePassed(mainGetsMoreTime(situation) ? { ...situation, now: now - limits.mainMs } : situation);
   return failedCheck(situation) !== undefined || hopeless || isOverdue;
 }
 

@@ -194,4 +194,10 @@ export const foundStories: Record<string, Story> = {
       40_000,
     ],
   },
+  'the extra time for a slow main is not spent on a wait for state': {
+    seed: 4_013_656,
+    timerGrainMs: 4000,
+    spec: { flinkConfig: { 'jobmanager.scheduler': 'adaptive', 'execution.checkpointing.dir': null } },
+    steps: ['Running', ['trouble', 'stalledMain', 60_000], ['release', 'good'], 3434, ['cancelJob', 'newest']],
+  },
 };
