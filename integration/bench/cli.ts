@@ -3,6 +3,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { withScratch } from '../cluster/build/artefact.ts';
+import { kafkaBroker, kafkaLedger, largeLedger } from '../cluster/build/jobs.ts';
 import { buildPrograms } from '../cluster/build/programs.ts';
 import { down, enter, loadOperatorImage, refreshImages, up } from '../cluster/lifecycle.ts';
 import { checkout } from '../cluster/paths.ts';
@@ -35,6 +36,8 @@ function conclude(code: number, out: string): void {
 
 async function gap({ reuse, ...plan }: GapPlan & { reuse?: boolean }): Promise<void> {
   await (reuse ? refreshImages() : up());
+  // Nothing can be fetched from the node.
+  for (const build of [kafkaBroker, kafkaLedger, largeLedger]) await build();
   const env = { [imageVariable]: await loadOperatorImage() };
   const code = await enter([process.execPath, join(import.meta.dirname, 'gap/main.ts'), JSON.stringify(plan)], env);
   if (!reuse) await down();
@@ -64,6 +67,12 @@ const benchmark = (name: string, description: string): Command =>
 
 benchmark('gap', 'how long an update stops the stream, on real Kubernetes and real Flink')
   .option('--updates <number>', 'for each measure', whole, 5)
+  .option(
+    '--turns <number>',
+    'that close rivals take, each with half the updates; with 1, they take all in one',
+    whole,
+    3,
+  )
   .option('--only <pattern>', 'only the measures whose name matches')
   .option('--reuse', 'use the cluster from `npm run cluster -- up`, and leave it up')
   .action(gap);

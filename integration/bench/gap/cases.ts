@@ -1,5 +1,4 @@
 import { crash, runningContainers } from '../../chaos/containers.ts';
-import { ledgerImage } from '../../cluster/build/images.ts';
 import { until } from '../../cluster/wait.ts';
 import type { Application } from '../../harness/application.ts';
 import { applicationDeployment, jobCluster, ledgerArgv } from '../../harness/kinds.ts';
@@ -7,6 +6,7 @@ import { ledgerArgs, type Spec } from '../../harness/manifest.ts';
 import type { Stage } from '../../harness/stage.ts';
 import type { PeerName } from '../peers.ts';
 import { bareStarts, floorGaps } from './by-hand.ts';
+import { forLyft, jobHeats } from './jobs.ts';
 import { partsOfRelease, startOfJobManager } from './parts.ts';
 import { committed, gapsIn, warmUpMs } from './runs.ts';
 import { isSettled, updates } from './updates.ts';
@@ -115,13 +115,7 @@ function cluster(stage: Stage): Application {
   return stage.of(jobCluster, { job, flinkProperties, jobManager: sized, taskManager: sized });
 }
 
-function lyft(stage: Stage): Application {
-  const app = stage.application({ image: ledgerImage('1.20.5', 'lyft') });
-  Object.assign(app.manifest.spec.jobManagerConfig as object, {
-    resources: { requests: { cpu: '50m', memory: '1280Mi' } },
-  });
-  return app;
-}
+const lyft: Maker = (stage) => forLyft(stage.application());
 
 async function lostJobManagers(stage: Stage, count: number): Promise<number[]> {
   const app = stage.application();
@@ -144,7 +138,7 @@ async function lostJobManagers(stage: Stage, count: number): Promise<number[]> {
 /** The cases of one heat are close, so they take turns: a change in the machine's speed then meets them alike. */
 export const heats: Case[][] = [
   [
-    { name: floor, operator: 'none', measure: timesOf(floorGaps) },
+    { name: floor, operator: 'none', measure: timesOf((stage, count) => floorGaps(stage.application(), count)) },
     { name: bareStart, operator: 'none', uncharted: true, measure: timesOf(bareStarts) },
     { name: 'Dual', measure: dual },
   ],
@@ -169,6 +163,7 @@ export const heats: Case[][] = [
       measure: gapsOf(lyft, programArgs(), floor),
     },
   ],
+  ...jobHeats,
   [{ name: largeSavepoint, uncharted: true, measure: large('Savepoint') }],
   [{ name: 'Dual, 1 GiB of state, by checkpoint', uncharted: true, measure: large('Checkpoint', largeSavepoint) }],
   besidePeer('FlinkDeployment, native mode', apacheNative, 'apache', deployment('native')),

@@ -13,14 +13,13 @@ import { type Case, heats, type Series } from './cases.ts';
 
 export interface GapPlan {
   updates: number;
+  turns: number;
   only?: string;
   peer: Peer[];
   out: string;
 }
 
-const { updates, only = '', peer: peers, out } = JSON.parse(process.argv[2] ?? '') as GapPlan;
-
-const turnsInHeat = 3;
+const { updates, turns: turnsInHeat, only = '', peer: peers, out } = JSON.parse(process.argv[2] ?? '') as GapPlan;
 
 async function measure(each: Case, count: number): Promise<Series[]> {
   const stage = new Stage({ unstarted: each.operator !== undefined });
@@ -56,7 +55,7 @@ function rowsOf({ name, uncharted, operator }: Case, series: Series[]): Row[] {
 }
 
 async function runHeat(cases: Case[]): Promise<Row[]> {
-  const [turns, count] = cases.length > 1 ? [turnsInHeat, Math.ceil(updates / 2)] : [1, updates];
+  const [turns, count] = cases.length > 1 && turnsInHeat > 1 ? [turnsInHeat, Math.ceil(updates / 2)] : [1, updates];
   const found = new Map(cases.map((each) => [each, [] as Series[]]));
   for (let turn = 0; turn < turns; turn++) {
     for (const [each, series] of found) {

@@ -31,7 +31,7 @@ export async function partsOfRelease(release: Release): Promise<Record<string, n
   const { editedAt, settledAt, processor } = release;
   const firstSaid = await jobManagerLog(release, `${labels.role}=jobmanager`);
   const { old, next } = runsOf(release);
-  const [slotsAt, rehearsalAt] = [firstSaid('Registering TaskManager'), firstSaid('Starting program')];
+  const [slotsAt, rehearsalAt] = [firstSaid('Registering TaskManager'), firstSaid('(00000000feedface')];
   return {
     'from the edit to Running': settledAt - editedAt,
     'of that, until the new cluster has slots': slotsAt - editedAt,

@@ -1,9 +1,10 @@
 // The jobs that are not in the images, and the broker that one of them needs.
+import { randomBytes } from 'node:crypto';
 import { globSync } from 'node:fs';
-import { cp } from 'node:fs/promises';
+import { cp, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { artefact } from './artefact.ts';
-import { contentsOf, distribution, ledgerSources, sources } from './layers.ts';
+import { contentsOf, distribution, ledgerLayer, ledgerSources, sources } from './layers.ts';
 import { alone, dependency, mavenJars } from './maven.ts';
 
 const kafkaConnector = [
@@ -29,6 +30,21 @@ async function jobJar(name: string, dependencies: string[], files: string[] = []
 
 export function kafkaLedger(): Promise<string> {
   return jobJar('kafka-ledger', kafkaConnector, [...ledgerSources('1.20.5'), join(sources, 'kafka/KafkaLedger.java')]);
+}
+
+/** The ledger with 200 MiB of random bytes, which no compression shrinks. */
+export async function largeLedger(): Promise<string> {
+  const { archive, sha256 } = await ledgerLayer('1.20.5');
+  return artefact({
+    name: 'large-ledger',
+    inputs: sha256,
+    async make({ out, work, run }) {
+      await run(['tar', '--extract', '--file', archive, '--strip-components=4', './opt/flink/usrlib/ledger.jar']);
+      await writeFile(join(work, 'ballast'), randomBytes(200 * 2 ** 20));
+      await run(['jar', '--update', '--no-compress', '--file', 'ledger.jar', 'ballast']);
+      await cp(join(work, 'ledger.jar'), join(out, 'job.jar'));
+    },
+  });
 }
 
 /** StateMachineExample does not load without the Kafka connector. */

@@ -17,7 +17,8 @@ import org.apache.kafka.common.serialization.StringSerializer;
 
 /**
  * Called as {@code PROPERTIES ADDRESS FOLDER}. Runs a Kafka broker, feeds the topic "numbers", and copies what a
- * read_committed consumer sees of the topic "entries" into the ledger's folder. One JVM for all spares a small machine.
+ * read_committed consumer sees of the topic "entries" into the ledger's folder, and when it saw any into the file
+ * "arrivals". One JVM for all spares a small machine.
  */
 public final class Broker {
   /** It divides the number of keys, so that each key's numbers stay in order. */
@@ -54,7 +55,8 @@ public final class Broker {
     Map<String, Object> client =
         Map.of("bootstrap.servers", address, "isolation.level", "read_committed", "auto.offset.reset", "earliest");
     try (var consumer = new KafkaConsumer<>(client, new StringDeserializer(), new StringDeserializer());
-        OutputStream out = Files.newOutputStream(file)) {
+        OutputStream out = Files.newOutputStream(file);
+        OutputStream arrivals = Files.newOutputStream(file.getParent().resolveSibling("arrivals"))) {
       consumer.assign(List.of(new TopicPartition("entries", 0)));
       while (true) {
         StringBuilder lines = new StringBuilder();
@@ -62,6 +64,7 @@ public final class Broker {
           lines.append(entry.value()).append('\n');
         }
         out.write(lines.toString().getBytes(StandardCharsets.UTF_8));
+        if (lines.length() > 0) arrivals.write((System.currentTimeMillis() + "\n").getBytes(StandardCharsets.UTF_8));
       }
     }
   }
