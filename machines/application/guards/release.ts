@@ -159,7 +159,9 @@ function mainGetsMoreTime(situation: Situation): boolean {
 export function candidateIsRuledOut(situation: Situation): boolean {
   const hopeless = clusterOf(situation, 'candidate')?.trouble?.definite === true;
   const { now, limits } = situation;
-  const isOverdue = deadlinePassed(mainGetsMoreTime(situation) ? { ...situation, now: now - limits.mainMs } : situation);
+  const isOverdue = deadlinePassed(
+    mainGetsMoreTime(situation) ? { ...situation, now: now - limits.mainMs } : situation,
+  );
   return failedCheck(situation) !== undefined || hopeless || isOverdue;
 }
 

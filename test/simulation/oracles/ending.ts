@@ -125,6 +125,17 @@ function wasOvertaken({ pods, actions }: Stage, { program, cluster, startedAt }:
   return !hasPods && cannotSnapshot(program) && wasEdited;
 }
 
+/** The same, for a bad release that had stopped the old job and whose own job Flink never got. */
+function wasOvertakenUnstarted({ actions, ownJobs }: Stage): boolean {
+  const edits = actions.filter(({ action: [verb] }) => releasing.has(verb));
+  return edits.some(({ action: [, kind], at }, index) => {
+    const nextAt = edits[index + 1]?.at;
+    const isBad = kind === 'failingJob' || kind === 'unsavableJob';
+    const last = nextAt === undefined ? undefined : ownJobs.findLast(({ startedAt }) => startedAt < nextAt);
+    return isBad && last !== undefined && last.startedAt < at && last.ranSince(at) && !last.ranSince(nextAt!);
+  });
+}
+
 const releasing = new Set<string>(['release', 'revert', 'scale', 'restore']);
 
 function wantOfState(scene: Scene): Ending {
@@ -172,14 +183,9 @@ function idleStream(scene: Scene): Ending | undefined {
 function downStream(scene: Scene): Ending | undefined {
   const { stage, state, resource } = scene;
   const branches = state.branches(resource.metadata.uid).filter(({ job }) => !job.active);
-  if (
-    stage.excuses(
-      'rollbackGivenUp',
-      branches.some(({ job }) => wasOvertaken(stage, job)),
-    )
-  ) {
+  const overtaken = branches.some(({ job }) => wasOvertaken(stage, job)) || wasOvertakenUnstarted(stage);
+  if (stage.excuses('rollbackGivenUp', overtaken))
     return { outcome: 'rollbackRefused', remedy: ['edit', { ...releaseOf('good', 99), forceRollback: false }] };
-  }
   // Nothing shows whether the bad job has committed, so the older version cannot come back.
   const leftNoTrace = ({ program, cluster }: Job): boolean =>
     cannotSnapshot(program) && !cluster.config['execution.checkpointing.dir'];

@@ -200,4 +200,18 @@ export const foundStories: Record<string, Story> = {
     spec: { flinkConfig: { 'jobmanager.scheduler': 'adaptive', 'execution.checkpointing.dir': null } },
     steps: ['Running', ['trouble', 'stalledMain', 60_000], ['release', 'good'], 3434, ['cancelJob', 'newest']],
   },
+  'a bad release whose submitter never ran stays, if the spec moves on before the store can be searched': {
+    seed: 5_008_219,
+    timerGrainMs: 500,
+    dialect: 'detached',
+    spec: { flinkConfig: { 'execution.checkpointing.interval': null, 'restart-strategy.type': 'none' } },
+    steps: [
+      'Running',
+      ['release', 'failingJob'],
+      'Submitting.proving',
+      ['trouble', 'noRoom', 300_000],
+      'RollingBack.waiting',
+      ['scale', 1],
+    ],
+  },
 };
