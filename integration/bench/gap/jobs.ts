@@ -19,12 +19,14 @@ interface Job {
   /** Resolves to a folder with `job.jar`, for a job that is not in the image. */
   jar?: () => Promise<string>;
   usesKafka?: true;
+  /** The row that its Dual gap is set against, if not its floor. */
+  against?: string;
 }
 
 const jobs: Job[] = [
   { name: 'Kafka', entryClass: 'ledger.KafkaLedger', jar: kafkaLedger, usesKafka: true },
   { name: 'SQL', entryClass: 'ledger.SqlLedger' },
-  { name: 'A main of 10 s', args: ['--main-seconds', '10'] },
+  { name: 'A main of 10 s', args: ['--main-seconds', '10'], against: 'Dual' },
   { name: 'A jar of 200 MiB', jar: largeLedger },
 ];
 
@@ -80,7 +82,7 @@ function heatOf(job: Job): Case[] {
     { name: floor, operator: 'none', uncharted: true, measure: measured(floorGaps) },
     {
       name: `${job.name}, Dual`,
-      measure: measured((app, count) => updates(app, count, edit, { restMs: warmUpMs }), floor),
+      measure: measured((app, count) => updates(app, count, edit, { restMs: warmUpMs }), job.against ?? floor),
     },
     {
       name: `${job.name}, Lyft with resyncPeriod 1s`,
