@@ -87,9 +87,11 @@ export function disposeOfState(situation: Situation, subject: Subject): Memory {
 /** Only Flink's own word that the savepoint failed gives the state up. After silence, the store is asked first. */
 export function disposeOfUnsavableState(situation: Situation): Memory {
   return changeJob(situation, 'live', (view) => {
-    const { job, facts } = view;
+    const { job, facts, listing } = view;
     // With no checkpoint known, its start still holds all, and a first one that Flink has yet to report is kept.
-    const startServes = job.from.kind === 'empty' || facts.checkpoints?.periodic;
+    // A job that takes none is at its start until all its tasks run, and again after each failure.
+    const isAtItsStart = listing !== undefined && listing.steadyForMs === undefined;
+    const startServes = job.from.kind === 'empty' || facts.checkpoints?.periodic || isAtItsStart;
     const unusable = facts.checkpoints && (job.checkpoint || !startServes);
     const disposal = { disposable: true, keepsNewerThan: job.checkpoint?.id ?? -1 };
     return unusable && savepointOf(view)?.status === 'failed' ? disposal : {};

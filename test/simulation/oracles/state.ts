@@ -88,6 +88,7 @@ export class StateOracle {
     if (this.#isRestore(job) || branches.some(startsOver)) return undefined;
     if (job.from?.kind === 'copy' && job.from.job?.cluster.colour !== job.cluster.colour)
       return this.#faultOfFork(job, job.from);
+    if (this.#rejoinsOverlap(job)) return undefined;
     const withOutput = branches.filter(({ commits }) => commits.length > 0);
     if (branches.every(({ commits, tip }) => commits.length === 0 && !tip?.job)) {
       const asked = this.#specs.saidSince(
@@ -102,6 +103,13 @@ export class StateOracle {
       ({ tip }) => `${tip?.kind} ${tip?.id} of ${tip?.job && short(tip.job)}`,
     );
     return `but output was committed up to ${tips.join(' and ')}`;
+  }
+
+  /** The live job was down as its candidate started, which so took over its branch. Both go on from the same state. */
+  #rejoinsOverlap({ from, cluster }: Job): boolean {
+    if (from?.kind !== 'copy' || !from.job || from.job.periodic) return false;
+    const other = this.#branchOf.get(from.job)?.job;
+    return other !== undefined && other.active && other.from === from && other.cluster.colour !== cluster.colour;
   }
 
   #faultOfFork({ cluster }: Job, savepoint: Snapshot): string | undefined {

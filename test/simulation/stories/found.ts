@@ -2,6 +2,12 @@
 import type { Story } from '../play.ts';
 import { updating, withSettings } from './story.ts';
 
+const haWithoutCheckpoints = {
+  'high-availability.type': 'kubernetes',
+  'high-availability.storageDir': 'file:///data/ha',
+  'execution.checkpointing.interval': null,
+};
+
 /** A new job completes checkpoints while no operator looks. */
 const committingUnseen: Story['steps'] = [...updating, 'Submitting.proving', 500, ['operatorAway', 10_000], 6000];
 
@@ -212,6 +218,45 @@ export const foundStories: Record<string, Story> = {
       ['trouble', 'noRoom', 300_000],
       'RollingBack.waiting',
       ['scale', 1],
+    ],
+  },
+  'a job with no checkpoints that is still restoring keeps its savepoint, though the spec allows an empty start': {
+    seed: 5_076_934,
+    timerGrainMs: 500,
+    spec: { fallbackWithoutState: true, flinkConfig: haWithoutCheckpoints },
+    steps: [
+      7000,
+      ['release', 'good'],
+      1431,
+      ['trouble', 'slowRestores', 60_000],
+      '*',
+      '*',
+      '*',
+      '*',
+      ['edit', { deploymentMode: 'Single', blueGreen: null }],
+      '*',
+      '*',
+      '*',
+      '*',
+      '*',
+    ],
+  },
+  'a live job with no checkpoints that fails as its BlueGreen candidate starts goes on from the same savepoint': {
+    seed: 5_096_178,
+    timerGrainMs: 4000,
+    spec: { deploymentMode: 'BlueGreen', flinkConfig: haWithoutCheckpoints },
+    steps: [
+      7000,
+      ['release', 'good'],
+      '*',
+      ['trouble', 'slowMain', 25_000],
+      '*',
+      '*',
+      '*',
+      '*',
+      ['kill', 'jobmanager', 'oldest'],
+      '*',
+      ['failJob', 'newest', 'forGood'],
     ],
   },
 };
