@@ -22,7 +22,7 @@ const spread: Partial<Record<Outcome, number>> = {
   releaseFailed: 0.02,
   badFirstRelease: 0.01,
   needsState: 0.005,
-  releaseHeld: 0.005,
+  releaseHeld: 0.002,
   stateIncompatible: 0.005,
   finished: 0.003,
   leftDown: 0.001,
