@@ -1,5 +1,7 @@
+import type { Desired } from '../vocabulary/desired.ts';
 import type { Job, RestorePoint } from '../vocabulary/memory.ts';
 import type { Checkpoints, FoundState, Snapshot, StoreFinding } from '../vocabulary/observed.ts';
+import { pathOf } from './restore.ts';
 import { type JobView, savepointOf } from './situation.ts';
 
 /** What a job that is over has left for the next one. Every rule that guards state against rewinding is here. */
@@ -71,6 +73,13 @@ function statisticsAreComplete({ version, job }: JobView, statistics: Checkpoint
 export function vanishedState({ version, job }: JobView): Remains | undefined {
   if (!version.resume || !job.refused || job.fault?.reason !== 'StateNotFound') return undefined;
   return { kind: 'unsafe', certain: true, message: `the newest state is gone: ${job.fault.message}` };
+}
+
+/** A version that has run before has refused its state, and would again. The state is still there, for another spec. */
+export function refusedState({ version, job }: JobView, { target }: Desired): Remains | undefined {
+  const isRefused = job.refused && job.fault?.reason === 'StateIncompatible' && !version.unstableIds;
+  if (!isRefused || !version.proven || (target && target.fingerprint !== version.fingerprint)) return undefined;
+  return { kind: 'unsafe', certain: false, message: `${pathOf(version.resume)} does not fit the job` };
 }
 
 /** What the state store shows, checked against what the job was seen to do. */

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'mocha';
 import { play, type Story } from './play.ts';
+import { broughtSavepoint } from './releases.ts';
 import { foundStories } from './stories/found.ts';
 import { long, updating, withSettings } from './stories/story.ts';
 
@@ -31,6 +32,28 @@ describe('corners that random runs reached', () => {
     const steps: Story['steps'] = [...updating, 'Submitting', ...unsavable, ['release', 'good'], 60_000];
     assert.match(await startsOf({ spec, steps }), /^empty stop( stop)+$/);
   });
+
+  for (const [title, wayOut, outcomes] of [
+    ['waits for other state', [], ['needsState', 'running']],
+    ['goes on if non-restored state is allowed', [['edit', { allowNonRestoredState: true }]], ['running']],
+    ['goes on with a release that fits', [['release', 'good']], ['running']],
+  ] as [string, Story['steps'], string[]][]) {
+    it(`a recovery from named state that does not fit ${title}`, async () => {
+      const steps: Story['steps'] = [
+        'Running',
+        ['kill', 'jobmanager', 'oldest'],
+        ['loseState'],
+        'Recovering.blocked',
+        ['edit', { savepointPath: broughtSavepoint }],
+        'Recovering.proving',
+        'Recovering.blocked',
+        ...wayOut,
+      ];
+      const result = await play({ seed: 1, spec: { programArgs: '--label 0 --state-uid other' }, steps });
+      assert.ifError(result.violation);
+      assert.deepEqual(result.outcomes, outcomes);
+    });
+  }
 
   for (const [title, story] of Object.entries(foundStories))
     it(title, async () => assert.ifError((await play(story)).violation));

@@ -3,7 +3,7 @@ import type { Job, JobEnd, Memory, Side, Version } from '../../vocabulary/memory
 import { ailment } from '../ailment.ts';
 import { wayOutOfBlock } from '../block.ts';
 import { jobFault, launchFault } from '../causes.ts';
-import { evidence, type Remains, testimony, vanishedState } from '../remains.ts';
+import { evidence, refusedState, type Remains, testimony, vanishedState } from '../remains.ts';
 import { pointAt } from '../restore.ts';
 import {
   clusterOf,
@@ -144,7 +144,7 @@ export function closeJob(situation: Situation, subject: Subject): Memory {
   const unwanted: Remains | undefined = job.disposable ? { kind: 'state', point: { kind: 'empty' } } : undefined;
   const side = sideOf(situation, subject);
   // A candidate's state is the live version's, which learns of the loss when it is brought back.
-  const vanished = side === 'live' ? vanishedState(view) : undefined;
+  const vanished = side === 'live' ? (vanishedState(view) ?? refusedState(view, situation.desired)) : undefined;
   const untouched: Remains | undefined = job.dormant ? { kind: 'nothing' } : undefined;
   const remains = vanished ?? testimony(view) ?? unwanted ?? untouched ?? evidence(job, facts.store);
   const how = endOf(view, remains);
