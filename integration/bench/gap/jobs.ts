@@ -62,7 +62,7 @@ function consumerWaits({ ledger }: Application): number[] {
   });
 }
 
-function heatOf(job: Job): Case[] {
+function heatsOf(job: Job): Case[][] {
   const floor = `${job.name}, by hand: its floor`;
   const wait = "a read_committed consumer's longest wait";
   const edit = (label: string): Spec => ({ programArgs: ledgerArgs(...(job.args ?? []), '--label', label) });
@@ -79,21 +79,22 @@ function heatOf(job: Job): Case[] {
       ];
     };
   return [
-    { name: floor, operator: 'none', uncharted: true, measure: measured(floorGaps) },
-    {
-      name: `${job.name}, Dual`,
-      measure: measured((app, count) => updates(app, count, edit, { restMs: warmUpMs }), job.against ?? floor),
-    },
-    {
-      name: `${job.name}, Lyft with resyncPeriod 1s`,
-      operator: 'lyft',
-      settings: { resyncPeriod: '1s' },
-      measure: measured((app, count) => updates(forLyft(app), count, edit), floor),
-    },
+    [
+      { name: floor, operator: 'none', uncharted: true, measure: measured(floorGaps) },
+      {
+        name: `${job.name}, Dual`,
+        measure: measured((app, count) => updates(app, count, edit, { restMs: warmUpMs }), job.against ?? floor),
+      },
+    ],
+    [
+      {
+        name: `${job.name}, Lyft with resyncPeriod 1s`,
+        operator: 'lyft',
+        settings: { resyncPeriod: '1s' },
+        measure: measured((app, count) => updates(forLyft(app), count, edit), floor),
+      },
+    ],
   ];
 }
 
-export const jobHeats: Case[][] = jobs.flatMap((job) => {
-  const cases = heatOf(job);
-  return [cases.slice(0, 2), cases.slice(2)];
-});
+export const jobHeats: Case[][] = jobs.flatMap(heatsOf);

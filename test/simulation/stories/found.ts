@@ -2,12 +2,6 @@
 import type { Story } from '../play.ts';
 import { updating, withSettings } from './story.ts';
 
-const haWithoutCheckpoints = {
-  'high-availability.type': 'kubernetes',
-  'high-availability.storageDir': 'file:///data/ha',
-  'execution.checkpointing.interval': null,
-};
-
 /** A new job completes checkpoints while no operator looks. */
 const committingUnseen: Story['steps'] = [...updating, 'Submitting.proving', 500, ['operatorAway', 10_000], 6000];
 
@@ -203,14 +197,14 @@ export const foundStories: Record<string, Story> = {
   'the extra time for a slow main is not spent on a wait for state': {
     seed: 4_013_656,
     timerGrainMs: 4000,
-    spec: { flinkConfig: { 'jobmanager.scheduler': 'adaptive', 'execution.checkpointing.dir': null } },
+    spec: withSettings('adaptive', 'noCheckpointDirectory'),
     steps: ['Running', ['trouble', 'stalledMain', 60_000], ['release', 'good'], 3434, ['cancelJob', 'newest']],
   },
   'a bad release whose submitter never ran stays, if the spec moves on before the store can be searched': {
     seed: 5_008_219,
     timerGrainMs: 500,
     dialect: 'detached',
-    spec: { flinkConfig: { 'execution.checkpointing.interval': null, 'restart-strategy.type': 'none' } },
+    spec: withSettings('noCheckpoints', 'noRestarts'),
     steps: [
       'Running',
       ['release', 'failingJob'],
@@ -223,7 +217,7 @@ export const foundStories: Record<string, Story> = {
   'a job with no checkpoints that is still restoring keeps its savepoint, though the spec allows an empty start': {
     seed: 5_076_934,
     timerGrainMs: 500,
-    spec: { fallbackWithoutState: true, flinkConfig: haWithoutCheckpoints },
+    spec: { fallbackWithoutState: true, ...withSettings('highlyAvailable', 'noCheckpoints') },
     steps: [
       7000,
       ['release', 'good'],
@@ -244,7 +238,7 @@ export const foundStories: Record<string, Story> = {
   'a live job with no checkpoints that fails as its BlueGreen candidate starts goes on from the same savepoint': {
     seed: 5_096_178,
     timerGrainMs: 4000,
-    spec: { deploymentMode: 'BlueGreen', flinkConfig: haWithoutCheckpoints },
+    spec: { deploymentMode: 'BlueGreen', ...withSettings('highlyAvailable', 'noCheckpoints') },
     steps: [
       7000,
       ['release', 'good'],
