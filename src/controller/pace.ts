@@ -29,3 +29,14 @@ export function nextLook({ ports, scratch }: Pass, { step, memory }: Decision, {
   const fastest = step.tags.includes('urgent') ? urgentMs : busyMs;
   return Math.min(Math.max(fastest, (now - memory.since) * share), slowestBusyMs);
 }
+
+/** About the time that a warm cluster takes to deploy a job's tasks. */
+const deploymentMs = 500;
+
+export function leaveAlone({ ports, scratch }: Pass): void {
+  scratch.leaveAloneUntil = ports.clock.elapsed() + deploymentMs;
+}
+
+export function timeLeftAlone({ ports, scratch }: Pass): number {
+  return Math.max(0, scratch.leaveAloneUntil - ports.clock.elapsed());
+}

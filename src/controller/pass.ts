@@ -19,7 +19,7 @@ import { desiredOf } from './desired.ts';
 import { hasNewEdit, inAHurry, streamWaitsOn } from './hurry.ts';
 import { subjectKey } from './keys.ts';
 import { observe } from './observe/observe.ts';
-import { nextLook } from './pace.ts';
+import { nextLook, timeLeftAlone } from './pace.ts';
 import { recall } from './recall.ts';
 import { keepRevisions } from './revisions.ts';
 import { newFault, record } from './status.ts';
@@ -32,6 +32,8 @@ import { holdStill } from './unreadable.ts';
 /** Observe, decide, record, act. Resolves to the delay before the next pass, if one is needed. */
 export async function runPass(pass: Pass): Promise<number | undefined> {
   const { ports, tuning, scratch } = pass;
+  const pauseMs = timeLeftAlone(pass);
+  if (pauseMs > 0) return pauseMs;
   const desired = desiredOf(pass.resource, pass.reading);
   if (desired.deleting && !hasFinalizer(pass)) return undefined;
   const recalled = await recall(pass, desired);
@@ -128,6 +130,7 @@ async function act(pass: Pass, { step, memory, effects }: Decision): Promise<voi
   if (step.phase === 'Deleting') return runEffects(pass, memory, effects);
   await addFinalizer(pass);
   await runEffects(pass, memory, effects);
+  if (timeLeftAlone(pass) > 0) return;
   const atRest = step.tags.includes('resting');
   // A new leader checks these for every application, and a pass that waits on a check cannot answer an edit.
   const checksCanWait = atRest && !pass.confirmed && pass.ports.traffic.isBackedUp();

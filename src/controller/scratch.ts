@@ -23,6 +23,8 @@ export class Scratch {
   /** The versions of the resource and its pods, if the last pass left it at rest and Green. */
   calmUnder?: string;
   failedPasses = 0;
+  /** A job is starting while its stream is down, and calls of ours would take processor time from it. */
+  leaveAloneUntil = 0;
   /** What each piece of upkeep was last done for, and when it is next worth doing if that has not changed. */
   readonly upkeep = new Map<string, { inputs: string; againAt: number }>();
   /** Why an object that leads to the clusters could not be made. */

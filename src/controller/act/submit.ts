@@ -6,6 +6,7 @@ import { resourceTypes } from '../../kube/api.ts';
 import { launchGate } from '../../workload/labels.ts';
 import type { Pass } from '../context.ts';
 import { type Line, lineTo, listPodsIn } from '../observe/cluster.ts';
+import { leaveAlone } from '../pace.ts';
 import { releaseOf } from '../revisions.ts';
 import { holding, mainNameOf } from './held-main.ts';
 
@@ -33,16 +34,19 @@ export async function liftGate(pass: Pass, { cluster, hosts }: Job): Promise<Ver
  */
 export async function submitJob(pass: Pass, version: Version, job: Job): Promise<Verdict | undefined> {
   const known = pass.scratch.job(job.id);
-  known.isUnsent ??= !known.lookedFor;
+  const isFirstTry = known.isUnsent === undefined && !known.lookedFor;
+  known.isUnsent ??= isFirstTry;
+  if (isFirstTry && pass.scratch.heldMains.has(version.id)) leaveAlone(pass);
   const release = await releaseOf(pass, version);
   if (!release) return specLost;
   const { program } = release;
-  const line = await lineToHost(pass, version, job);
+  const line = await lineToHost(pass, version, job, isFirstTry);
   const { jobManager } = line;
   const launch = { jobId: job.id, restorePath: pathOf(job.from), allowNonRestoredState: version.allowNonRestoredState };
   if (known.main === 'unheld') return runUnheld(pass, jobManager, program, launch);
 
   const started = await jobManager.start(program, mainNameOf(pass, version), launch);
+  if (!started?.accepted) pass.scratch.leaveAloneUntil = 0;
   if (started) {
     pass.scratch.heldMains.delete(version.id);
     return started;
@@ -56,10 +60,10 @@ export async function submitJob(pass: Pass, version: Version, job: Job): Promise
 
 /**
  * A job id guards against a repeat only within one JobManager process. A restarted one would take it again, and start
- * from the old state although the first job may have gone further, so the pods are read past the cache.
+ * from the old state although the first job may have gone further, so for a repeat the pods are read past the cache.
  */
-async function lineToHost(pass: Pass, version: Version, job: Job): Promise<Line> {
-  const line = await lineTo(pass, version, await listPodsIn(pass, job.cluster));
+async function lineToHost(pass: Pass, version: Version, job: Job, isFirstTry: boolean): Promise<Line> {
+  const line = await lineTo(pass, version, isFirstTry ? undefined : await listPodsIn(pass, job.cluster));
   if (line && job.hosts.includes(line.process.token)) return line;
   throw new Error('The JobManager that the job was meant for is gone');
 }

@@ -99,6 +99,13 @@ export const snapshotStories: DirectedStory[] = [
     check: leaves([], 0),
   },
   {
+    title: 'a deletion waits for a JobManager that can dispose of the savepoint',
+    fixed: true,
+    steps: ['Running', savepoint, 10_000, ['kill', 'jobmanager', 'oldest'], 'Recovering', deletion, 60_000],
+    outcomes: ['running'],
+    check: leaves([], 0),
+  },
+  {
     title: 'a store that refuses does not hold up the deletion',
     steps: ['Running', savepoint, 10_000, ['trouble', 'storeOutage', long], deletion, 10_000],
     ...runsOn,
