@@ -1,7 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import { closeSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { foundations } from '../cluster/node/components.ts';
+import { controlPlane } from '../cluster/node/components.ts';
 import { network } from '../cluster/node/isolation.ts';
 import { paths } from '../cluster/paths.ts';
 import { ended, lastLines, start, tied } from '../cluster/process.ts';
@@ -29,7 +29,7 @@ export class ApiServer {
 
   /** Resolves once it is ready. */
   async start(): Promise<void> {
-    const original = foundations.find(([program]) => program === 'kube-apiserver');
+    const original = controlPlane.find(([program]) => program === 'kube-apiserver');
     if (!original) throw new Error('The local cluster has no kube-apiserver to copy');
     // It neither joins the `kubernetes` Service nor claims the first server's identity.
     const apart = [

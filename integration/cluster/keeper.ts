@@ -1,9 +1,10 @@
 // Holds one cluster from outside its namespaces, and removes every trace of it at the end.
 // `lifecycle.ts` starts it under the lock and talks to it over Node's IPC channel.
 import { once } from 'node:events';
-import { chmodSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { nodeEnvironment } from './environment.ts';
+import { initOf, inNewNamespaces } from './node/supervise.ts';
 import { paths } from './paths.ts';
 import { ended, start, tied } from './process.ts';
 
@@ -29,23 +30,16 @@ for (const folder of [paths.bin, paths.logs, paths.data]) mkdirSync(folder, { re
 chmodSync(paths.data, 0o777);
 for (const program of order.programs) symlinkSync(program, join(paths.bin, basename(program)));
 
-const namespaces = ['--net', '--mount', '--pid', '--uts', '--ipc', '--mount-proc', '--fork', '--kill-child'];
-const boot = [process.execPath, join(import.meta.dirname, 'node/boot.ts'), order.images];
-// tini reaps containerd's shims, which Node would not.
-const unshare = start(tied(['unshare', ...namespaces, 'tini', '--', ...boot]), {
+const unshare = start(tied(inNewNamespaces('boot.ts', order.images)), {
   cwd: paths.run,
   env: nodeEnvironment(),
   stdio: ['ignore', 'pipe', 'pipe'],
 });
 
-function findInit(): number {
-  return Number(readFileSync(`/proc/${unshare.pid}/task/${unshare.pid}/children`, 'utf8'));
-}
-
 function stop(): void {
   // When init is the one killed, unshare ends only after every process inside has.
   try {
-    process.kill(findInit() || Number(unshare.pid), 'SIGKILL');
+    process.kill(initOf(unshare.pid) || Number(unshare.pid), 'SIGKILL');
   } catch {
     // It has ended already.
   }
@@ -56,7 +50,10 @@ let log = '';
 unshare.stderr?.setEncoding('utf8').on('data', (text: string) => (log += text));
 unshare.stdout?.once('data', () => {
   ready = true;
-  writeFileSync(paths.processes, JSON.stringify({ keeper: process.pid, init: findInit() } satisfies Processes));
+  writeFileSync(
+    paths.processes,
+    JSON.stringify({ keeper: process.pid, init: initOf(unshare.pid) } satisfies Processes),
+  );
   reply({ ready: true });
 });
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(signal, stop);

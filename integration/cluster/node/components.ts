@@ -5,18 +5,19 @@ import { paths } from '../paths.ts';
 import type { Command } from '../process.ts';
 import { pki } from './credentials.ts';
 import { network } from './isolation.ts';
+import { mainNode, type NodeLayout } from './layout.ts';
 
-const file = (name: string): string => join(paths.run, 'config', name);
-const state = (name: string): string => join(paths.run, 'state', name);
+const file = (name: string, { folder } = mainNode): string => join(folder, 'config', name);
+const state = (name: string, { folder } = mainNode): string => join(folder, 'state', name);
 
-const files = {
+const filesOf = (node: NodeLayout): Record<string, string> => ({
   // Rootless mode is what makes runc accept read-only cgroups.
   runc: '#!/bin/sh\nexec runc --rootless=true "$@"\n',
 
   'containerd.toml': `version = 2
-root = ${JSON.stringify(state('containerd'))}
+root = ${JSON.stringify(state('containerd', node))}
 [plugins."io.containerd.internal.v1.opt"]
-path = ${JSON.stringify(state('opt'))}
+path = ${JSON.stringify(state('opt', node))}
 [plugins."io.containerd.grpc.v1.cri"]
 sandbox_image = "${pauseImage}"
 disable_apparmor = true
@@ -24,10 +25,10 @@ disable_cgroup = true
 restrict_oom_score_adj = true
 [plugins."io.containerd.grpc.v1.cri".cni]
 bin_dir = "/usr/lib/cni"
-conf_dir = ${JSON.stringify(file('cni'))}
+conf_dir = ${JSON.stringify(file('cni', node))}
 [plugins."io.containerd.grpc.v1.cri".containerd.runtimes.runc]
 runtime_type = "io.containerd.runc.v2"
-options = { BinaryName = ${JSON.stringify(file('runc'))} }
+options = { BinaryName = ${JSON.stringify(file('runc', node))} }
 `,
 
   'cni/pods.conflist': JSON.stringify({
@@ -39,7 +40,7 @@ options = { BinaryName = ${JSON.stringify(file('runc'))} }
         bridge: network.bridge,
         isGateway: true,
         hairpinMode: true,
-        ipam: { type: 'host-local', subnet: network.pods, routes: [{ dst: network.services }] },
+        ipam: { type: 'host-local', subnet: node.subnet, routes: [{ dst: network.services }, { dst: network.pods }] },
       },
     ],
   }),
@@ -73,12 +74,12 @@ options = { BinaryName = ${JSON.stringify(file('runc'))} }
   }
 }
 `,
-};
+});
 
-export async function configureComponents(): Promise<void> {
-  for (const [name, content] of Object.entries(files)) {
-    await mkdir(dirname(file(name)), { recursive: true });
-    await writeFile(file(name), content, { mode: name === 'runc' ? 0o755 : 0o644 });
+export async function configureComponents(node: NodeLayout): Promise<void> {
+  for (const [name, content] of Object.entries(filesOf(node))) {
+    await mkdir(dirname(file(name, node)), { recursive: true });
+    await writeFile(file(name, node), content, { mode: name === 'runc' ? 0o755 : 0o644 });
   }
 }
 
@@ -89,8 +90,11 @@ function command(program: string, flags: Record<string, string | number | boolea
 const kubeconfig = paths.kubeconfig;
 const soleInstance = { kubeconfig, 'leader-elect': false, 'secure-port': 0 };
 
-export const foundations: Command[] = [
-  command('containerd', { config: file('containerd.toml') }),
+export function containerRuntime(node: NodeLayout): Command {
+  return command('containerd', { config: file('containerd.toml', node) });
+}
+
+export const controlPlane: Command[] = [
   command('etcd', { 'data-dir': state('etcd'), 'unsafe-no-fsync': true }),
   command('kube-apiserver', {
     'etcd-servers': 'http://127.0.0.1:2379',
@@ -110,14 +114,18 @@ export const foundations: Command[] = [
 ];
 
 /** Started once the API server answers. */
-export const clients: Command[] = [
+export const controllers: Command[] = [
   command('kube-controller-manager', {
     ...soleInstance,
     'root-ca-file': pki.authority.certificate,
     'service-account-private-key-file': pki.accounts.key,
   }),
   command('kube-scheduler', soleInstance),
-  command('kubelet', { kubeconfig, config: file('kubelet.json'), 'node-ip': network.node }),
+  command('coredns', { conf: file('Corefile') }),
+];
+
+export const agents = (node: NodeLayout): Command[] => [
+  command('kubelet', { kubeconfig, config: file('kubelet.json', node), 'node-ip': node.address }),
   command('kube-proxy', {
     kubeconfig,
     'cluster-cidr': network.pods,
@@ -127,5 +135,4 @@ export const clients: Command[] = [
     'conntrack-tcp-timeout-established': 0,
     'conntrack-tcp-timeout-close-wait': 0,
   }),
-  command('coredns', { conf: file('Corefile') }),
 ];
