@@ -128,11 +128,27 @@ rules:
     verbs: [get, list, watch, create, update, delete]
   - apiGroups: [apps]
     resources: [controllerrevisions]
-    verbs: [get, list, create, delete]
-  # The patch marks the TaskManagers that a rescale may remove, and lets the pod of an embedded job start.
+    verbs: [get, list, create, update, delete]
+  # One that has outlived its Deployment could start a job again.
+  - apiGroups: [apps]
+    resources: [replicasets]
+    verbs: [list]
+  # The patch marks the TaskManagers that a rescale may remove, and lets the pod of an embedded job start once.
+  # A pod is created only as a dry run, to learn whether it would be refused.
   - apiGroups: [""]
     resources: [pods]
-    verbs: [list, watch, patch]
+    verbs: [list, watch, patch, create]
+  # For the root exception of a container that crashed.
+  - apiGroups: [""]
+    resources: [pods/log]
+    verbs: [get]
+  # These two show whether a new cluster could start, before the old job is stopped.
+  - apiGroups: [""]
+    resources: [resourcequotas]
+    verbs: [list]
+  - apiGroups: [authorization.k8s.io]
+    resources: [localsubjectaccessreviews]
+    verbs: [create]
   - apiGroups: [""]
     resources: [events]
     verbs: [create, patch]

@@ -2,14 +2,16 @@ import type { Job } from '../vocabulary/memory.ts';
 import type { Cause } from '../vocabulary/observed.ts';
 import { gateReports } from './gates.ts';
 import { jobCannotCheckpoint, restoreIsOverdue } from './guards/proof.ts';
-import { abortIsAsked } from './guards/release.ts';
+import { abortIsAsked, trialHasObstacle } from './guards/release.ts';
 import { pathOf } from './restore.ts';
 import {
   clusterOf,
   failedCheck,
   jobView,
   type JobView,
+  openJobOf,
   savepointOf,
+  sides,
   type Situation,
   type Subject,
 } from './situation.ts';
@@ -33,6 +35,7 @@ export function jobFault({ version, job, facts, listing, cluster }: JobView): Ca
   if (version.launch && cluster?.trouble && (!job.accepted || listing)) {
     return { reason: cluster.trouble.reason, message: cluster.trouble.message };
   }
+  if (job.dormant && cluster?.obstacle) return { reason: 'JobNotStarted', message: cluster.obstacle.message };
   if (job.dormant || !listing) return absenceFault({ version, job, facts });
   if (listing.end && listing.end !== 'failed') {
     return { reason: 'JobCancelled', message: `job ${job.id} was ended from outside the operator` };
@@ -65,14 +68,15 @@ export function clusterFault(situation: Situation): Cause {
   const { live, candidate } = situation.memory;
   const failed = failedCheck(situation);
   if (failed) return failed;
+  if (cluster?.obstacle && candidate?.trial) return cluster.obstacle;
   if (cluster?.trouble) return { reason: cluster.trouble.reason, message: cluster.trouble.message };
   if (live?.blocked) return { reason: 'NoSafeState', message: live.blocked.message };
   if (situation.observed.predecessorPods) {
-    return {
-      reason: 'PredecessorRunning',
-      message: 'pods of an earlier resource with this name are still there; delete them',
-    };
+    const which = cluster?.obstacle ? `: ${cluster.obstacle.message}` : '';
+    const message = `pods of an earlier resource with this name are still there; delete them${which}`;
+    return { reason: 'PredecessorRunning', message };
   }
+  if (cluster?.obstacle) return cluster.obstacle;
   return {
     reason: 'ClusterTimedOut',
     message: `cluster ${candidate?.cluster} was not ready in time: ${whatIsMissing(situation)}`,
@@ -85,6 +89,19 @@ function whatIsMissing(situation: Situation): string {
   if (!capacity) return `its JobManager does not answer${silence ? ` (${silence})` : ''}`;
   const lacksSlots = !trial && capacity.slots < slots;
   return lacksSlots ? `it has ${capacity.slots} of ${slots} slots` : "the job's main method has not reached execute";
+}
+
+/** Pods take some seconds to come and go, which is no news. */
+const usualWaitMs = 15_000;
+
+/** The object that a step under way has been waiting on for some time, or that holds up a release. */
+export function holdUp(situation: Situation): Cause | undefined {
+  const { memory, observed, now } = situation;
+  if (trialHasObstacle(situation)) return clusterOf(situation, 'candidate')?.obstacle;
+  if (now - memory.since < usualWaitMs) return undefined;
+  const ids = sides.flatMap((side) => [openJobOf(memory[side])?.cluster, memory[side]?.cluster]);
+  const clusters = ids.flatMap((id) => observed.clusters[id ?? ''] ?? []);
+  return clusters.find(({ obstacle }) => obstacle)?.obstacle ?? clusters.find(({ trouble }) => trouble)?.trouble;
 }
 
 export function savepointFault(situation: Situation, subject: Subject): Cause {

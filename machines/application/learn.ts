@@ -47,7 +47,8 @@ function presence({ version, job, facts, listing, cluster }: JobView, now: numbe
   if (!listing) return { ...refusal, ...woken, ...firstHosts, missingSince };
   // The limits that count from the submission are not meant for the time in `main`.
   const afterMain = version.slowMain && !job.accepted && { submittedAt: now };
-  return { ...refusal, ...woken, ...afterMain, accepted: true, missingSince: undefined, hosts };
+  const bound = version.launch === 'embedded' && !version.highlyAvailable && { container: cluster?.container };
+  return { ...refusal, ...woken, ...afterMain, ...bound, accepted: true, missingSince: undefined, hosts };
 }
 
 function progress({ job, facts, listing }: JobView): Partial<Job> {

@@ -5,6 +5,7 @@ import {
   candidateIsOutdated,
   candidateIsRuledOut,
   releaseIsWanted,
+  trialHasObstacle,
   trialIsCrowdedOut,
 } from '../application/guards/release.ts';
 import type { Situation } from '../application/situation.ts';
@@ -19,7 +20,8 @@ export function failedCandidateCameUp(situation: Situation): boolean {
 }
 
 export function trialHasPassed(situation: Situation): boolean {
-  return candidateIsOnTrial(situation) && (clusterIsReady(situation, 'candidate') || trialIsCrowdedOut(situation));
+  const isOver = clusterIsReady(situation, 'candidate') || trialIsCrowdedOut(situation);
+  return candidateIsOnTrial(situation) && isOver && !trialHasObstacle(situation);
 }
 
 export function clusterFailsWithNoWayBack(situation: Situation): boolean {

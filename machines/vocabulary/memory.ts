@@ -125,6 +125,8 @@ export interface Job {
   submittedAt: number;
   /** The JobManager processes that ran when it was last known to be there. */
   hosts: string[];
+  /** The container that ran it, if it is embedded and no other may. */
+  container?: string;
   /** It is embedded, and its JobManager has never started. */
   dormant?: boolean;
   /** The JobManager has listed it. */

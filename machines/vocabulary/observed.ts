@@ -24,10 +24,12 @@ export interface Cause {
 }
 
 export interface ClusterFacts {
-  /** The API server itself, not a cache, said that none of its pods or Deployments is left. */
+  /** The API server itself, not a cache, said that none of its pods is left, nor anything that could make one. */
   gone: boolean;
   /** One token for each JobManager process that runs; a restarted process has a new one. */
   jobManagers: string[];
+  /** The container of the JobManager that was asked. */
+  container?: string;
   taskManagers: { wanted: number; available: number };
   /** For an embedded job: its JobManager's pod waits to be let start. */
   held?: boolean;
@@ -39,6 +41,8 @@ export interface ClusterFacts {
   activeJobs?: number;
   /** Why it is not up. Only a definite cause fails a release: the others may pass with time. */
   trouble?: Cause & { definite: boolean; overQuota?: boolean };
+  /** What keeps it from being made, or from being gone. For a trial, what would keep the real cluster from being made. */
+  obstacle?: Cause;
   /** Present when the JobManager answered. */
   capacity?: { slots: number; freeSlots: number; taskManagers: number; version?: string; commit?: string };
   /** Why it did not. */

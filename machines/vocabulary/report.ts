@@ -33,6 +33,8 @@ export interface Report extends Partial<Record<Side, VersionReport>> {
   /** The spec is what the live version runs. */
   current?: boolean;
   conditions: Condition[];
+  /** The reason why the step takes long, if one is known. */
+  holdUp?: string;
   failure?: Failure;
   /** The savepoint being taken. */
   savepointTrigger?: string;

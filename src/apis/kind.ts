@@ -204,6 +204,8 @@ export interface Release {
   savepointTarget?: string;
   /** The objects that live and die with one cluster. */
   clusterObjects(placement: Placement, current?: unknown): RenderedObject[];
+  /** The TaskManagers that Flink makes itself, as the workload that would make them. It is never created. */
+  workersOfFlink?(placement: Placement): RenderedObject | undefined;
   /** In Single mode each cluster has the names of the one before, which must therefore be gone first. */
   reusesNames?: boolean;
   /**

@@ -1,3 +1,4 @@
+import type { Cause } from '../../machines/vocabulary/observed.ts';
 import type { Host, Owner, Reading } from '../apis/kind.ts';
 import type { KubeObject, OwnerReference } from '../kube/api.ts';
 import { withoutLastApplied } from '../kube/trim.ts';
@@ -50,7 +51,16 @@ export function ownerReference({ ports, owner: { name, uid } }: Pass): OwnerRefe
   return { apiVersion, kind, name, uid, controller: true, blockOwnerDeletion: true };
 }
 
-export function labelOf({ metadata }: KubeObject, label: keyof typeof labels): string | undefined {
+export function isOwn({ owner }: Pass, { metadata }: KubeObject): boolean {
+  return metadata.ownerReferences?.some(({ uid }) => uid === owner.uid) ?? false;
+}
+
+export function nameTaken({ kind, metadata }: Pick<KubeObject, 'kind' | 'metadata'>): Cause {
+  const message = `${kind} ${metadata.name} exists and belongs to something else; delete it or rename the application`;
+  return { reason: 'NameTaken', message };
+}
+
+export function labelOf({ metadata }: Pick<KubeObject, 'metadata'>, label: keyof typeof labels): string | undefined {
   return metadata.labels?.[labels[label]];
 }
 

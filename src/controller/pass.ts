@@ -13,6 +13,7 @@ import { keepHaData } from './act/ha-data.ts';
 import { dropUnwantedMains } from './act/held-main.ts';
 import { keepObjects } from './act/objects.ts';
 import { keepSnapshots } from './act/snapshots.ts';
+import { markLaunched } from './act/submit.ts';
 import { noteCalm } from './calm.ts';
 import { keepLatest, type Pass } from './context.ts';
 import { desiredOf } from './desired.ts';
@@ -138,6 +139,7 @@ async function act(pass: Pass, { step, memory, effects }: Decision): Promise<voi
   await keepObjects(pass, memory, atRest);
   if (!checksCanWait) await keepHaData(pass, memory);
   await keepSnapshots(pass, memory);
+  await markLaunched(pass, memory);
   await tidy(pass);
 }
 

@@ -1,7 +1,7 @@
 import { sides } from '../../machines/application/situation.ts';
 import type { Memory, Version } from '../../machines/vocabulary/memory.ts';
 import type { Release } from '../apis/kind.ts';
-import { type KubeObject, resourceTypes } from '../kube/api.ts';
+import { isRefusal, type KubeObject, resourceTypes } from '../kube/api.ts';
 import { labels } from '../workload/labels.ts';
 import { confirm, keepUp, ownerReference, type Pass } from './context.ts';
 import { sameJson } from './json.ts';
@@ -72,7 +72,7 @@ export async function keepRevisions(pass: Pass, memory: Memory): Promise<void> {
         : await releaseOf(pass, version);
       if (!release) continue;
       await confirm(pass);
-      await ports.kube.create(type, {
+      await create(pass, version, {
         apiVersion: type.apiVersion,
         kind: type.kind,
         metadata: {
@@ -85,11 +85,47 @@ export async function keepRevisions(pass: Pass, memory: Memory): Promise<void> {
         data: pass.scratch.releases.get(version.id)?.pinned,
       });
     }
-    const dropped = existing.filter(({ metadata }) => !kept.has(metadata.name) && !metadata.deletionTimestamp);
     // A version that was pinned after this pass read the resource looks dropped too, so only older ones go.
-    for (const { metadata, revision } of dropped) {
-      if (Number(revision) <= memory.releases) await ports.kube.delete(type, { ...metadata, uid: metadata.uid ?? '' });
+    for (const each of existing) {
+      const isDropped = !kept.has(each.metadata.name) && Number(each.revision) <= memory.releases;
+      if (isDropped) await remove(pass, each);
     }
     return true;
   });
+}
+
+/** No cluster is made for a version whose spec is not pinned, so the refusal is that cluster's cause. */
+async function create({ ports, scratch }: Pass, { cluster }: Version, revision: KubeObject): Promise<void> {
+  await ports.kube.create(type, revision).catch((error: unknown) => {
+    if (isRefusal(error, 400, 403, 422)) {
+      const message = `ControllerRevision ${revision.metadata.name} was refused: ${error.message}`;
+      scratch.cluster(cluster).problem = { reason: 'CreateClusterFailed', message, definite: false };
+      scratch.upkeep.delete('objects');
+    }
+    throw error;
+  });
+}
+
+/**
+ * Kubernetes cannot patch a revision whose data is not written as Go would write it, as the first release's is not. So
+ * it can neither take a finalizer off one nor orphan it. A replacement keeps the data as it was sent.
+ */
+async function remove({ ports: { kube } }: Pass, revision: KubeObject): Promise<void> {
+  const { metadata } = revision;
+  const finalizers = metadata.finalizers?.filter((name) => name !== 'foregroundDeletion');
+  if (!metadata.deletionTimestamp) await kube.delete(type, { ...metadata, uid: metadata.uid ?? '' }, 'Background');
+  else if (finalizers?.length !== metadata.finalizers?.length) {
+    await kube.replace(type, { ...revision, metadata: { ...metadata, finalizers } }).catch((error: unknown) => {
+      // Kubernetes itself finishes with one that it can patch.
+      if (!isRefusal(error, 403, 404, 409, 422)) throw error;
+    });
+  }
+}
+
+/** They are of no use without their resource's memory. */
+export async function removeRevisions(pass: Pass): Promise<void> {
+  const { ports, owner } = pass;
+  await confirm(pass);
+  for (const each of await ports.kube.list(type, owner.namespace, { [labels.owner]: owner.uid }))
+    await remove(pass, each);
 }

@@ -120,6 +120,13 @@ export interface ClusterScratch {
   silence?: string;
   /** Why its objects could not be made. */
   problem?: ClusterFacts['trouble'];
+  /** What must go before they are made. */
+  awaited?: Cause;
+  /** What dry runs last found. */
+  admission?: { at: number; refusal: Cause | undefined };
+  lackingSince?: number;
+  /** By the pod and run that crashed. */
+  exceptions?: Map<string, string | undefined>;
 }
 
 export interface HeldMain {

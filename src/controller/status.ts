@@ -114,6 +114,7 @@ function gistOf({ resource }: Pass, report: Report): string {
       report.live && side === 'candidate' && !report.candidate?.job ? '-' : versionGist(report[side]),
     ),
     ...report.gates.map(({ status }) => status),
+    ...(report.holdUp ? [report.holdUp] : []),
   ].join(' ');
 }
 

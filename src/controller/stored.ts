@@ -25,6 +25,7 @@ const job = z.object({
   from: restorePoint,
   submittedAt: z.number(),
   hosts: z.array(z.string()),
+  container: z.string().optional(),
   accepted: flag,
   dormant: flag,
   refused: flag,

@@ -163,9 +163,6 @@ export function judge(error: FlinkError, program: Program): Verdict {
 /** The verdict on a program that a pod ran, from the end of that pod's log. */
 export function judgeLog(log: string, programArguments: string[]): Extract<Verdict, { accepted: false }> {
   const lines = log.split('\n').filter((line) => /\w/.test(line) && !/^\s+(at |\.\.\. \d+)/.test(line));
-  const thrown = lines.filter((line) =>
-    /^(Caused by: |Exception in thread "\w+" )?[\w$.]+(Exception|Error)\b/.test(line),
-  );
   const telling = (pattern: RegExp): string | undefined => lines.findLast((line) => pattern.test(line));
   const reasons = [
     ['StateNotFound', STATE_MISSING],
@@ -174,8 +171,16 @@ export function judgeLog(log: string, programArguments: string[]): Extract<Verdi
     ['JarNotFound', /JAR file does not exist|There is no jar/],
   ] as const;
   const [reason, pattern] = reasons.find(([, each]) => telling(each)) ?? (['MainFailed', undefined] as const);
-  const line = (pattern && telling(pattern)) ?? thrown.at(-1) ?? lines.at(-1) ?? 'its log is empty';
+  const line = (pattern && telling(pattern)) ?? telling(THROWN) ?? lines.at(-1) ?? 'its log is empty';
   return { accepted: false, reason, message: printable(line.replace(/^Caused by: /, ''), programArguments) };
+}
+
+const THROWN = /^(Caused by: |Exception in thread "\w+" )?[\w$.]+(Exception|Error)\b/;
+
+/** The root cause of the last exception in a log, fit to be shown. */
+export function rootExceptionIn(log: string, programArguments: string[]): string | undefined {
+  const line = log.split('\n').findLast((each) => THROWN.test(each));
+  return line && printable(line.replace(/^Caused by: /, ''), programArguments);
 }
 
 export function missingJarPath(trace: Trace): string | undefined {

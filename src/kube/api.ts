@@ -31,7 +31,6 @@ export interface OwnerReference {
   blockOwnerDeletion?: boolean;
 }
 
-/** A namespaced resource type. */
 export interface ResourceType {
   apiVersion: string;
   kind: string;
@@ -44,6 +43,7 @@ export const resourceTypes = {
   ConfigMap: { apiVersion: 'v1', kind: 'ConfigMap', plural: 'configmaps' },
   Event: { apiVersion: 'v1', kind: 'Event', plural: 'events' },
   Deployment: { apiVersion: 'apps/v1', kind: 'Deployment', plural: 'deployments' },
+  ReplicaSet: { apiVersion: 'apps/v1', kind: 'ReplicaSet', plural: 'replicasets' },
   StatefulSet: { apiVersion: 'apps/v1', kind: 'StatefulSet', plural: 'statefulsets' },
   Job: { apiVersion: 'batch/v1', kind: 'Job', plural: 'jobs' },
   HorizontalPodAutoscaler: {
@@ -55,6 +55,12 @@ export const resourceTypes = {
   ControllerRevision: { apiVersion: 'apps/v1', kind: 'ControllerRevision', plural: 'controllerrevisions' },
   Ingress: { apiVersion: 'networking.k8s.io/v1', kind: 'Ingress', plural: 'ingresses' },
   PodDisruptionBudget: { apiVersion: 'policy/v1', kind: 'PodDisruptionBudget', plural: 'poddisruptionbudgets' },
+  ResourceQuota: { apiVersion: 'v1', kind: 'ResourceQuota', plural: 'resourcequotas' },
+  LocalSubjectAccessReview: {
+    apiVersion: 'authorization.k8s.io/v1',
+    kind: 'LocalSubjectAccessReview',
+    plural: 'localsubjectaccessreviews',
+  },
   Lease: { apiVersion: 'coordination.k8s.io/v1', kind: 'Lease', plural: 'leases' },
 } as const satisfies Record<string, ResourceType>;
 
@@ -79,6 +85,12 @@ export function isRefusal(error: unknown, ...codes: number[]): error is KubeErro
   return error instanceof KubeError && codes.includes(error.code);
 }
 
+/** For `catch`, where rights that were written for an earlier release may lack the call, and the operator can do without. */
+export function unlessForbidden(error: unknown): undefined {
+  if (isRefusal(error, 403) && /cannot \w+ resource/.test(error.message)) return undefined;
+  throw error;
+}
+
 /** One attempt per call, each with a deadline: the caller owns retries. */
 export interface KubeApi {
   /** Undefined when there is no such object. */
@@ -86,6 +98,10 @@ export interface KubeApi {
   /** A consistent read of every page. An undefined namespace means all of them. */
   list(type: ResourceType, namespace: string | undefined, labels: Record<string, string>): Promise<KubeObject[]>;
   create(type: ResourceType, object: KubeObject): Promise<KubeObject>;
+  /** Takes an object through validation and admission, and stores nothing. */
+  dryRun(type: ResourceType, object: KubeObject): Promise<KubeObject>;
+  /** The last lines that a pod's container wrote, in its present run or the one before. */
+  log(type: ResourceType, name: ObjectName, of: { container: string; previous: boolean }): Promise<string>;
   /** Refused with 409 unless `metadata.resourceVersion` is current; so is `replaceStatus`. */
   replace(type: ResourceType, object: KubeObject): Promise<KubeObject>;
   replaceStatus(type: ResourceType, object: KubeObject): Promise<KubeObject>;

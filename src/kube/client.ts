@@ -1,9 +1,10 @@
 import { isRefusal, type KubeApi, type KubeObject, type ResourceType } from './api.ts';
 import type { Connection } from './connection.ts';
+import { asGoWrites } from './go-json.ts';
 import { Lane } from './lane.ts';
 import { listAll } from './list.ts';
 import { collectionPath, labelSelector, objectPath } from './paths.ts';
-import { send, type Call } from './transport.ts';
+import { send, sendForText, type Call } from './transport.ts';
 
 export interface ClientOptions {
   deadlineMs?: number;
@@ -12,11 +13,17 @@ export interface ClientOptions {
   lane?: Lane;
 }
 
+const logTail = { tailLines: 400, limitBytes: 256 * 1024 };
+/** A kubelet serves the log, and its node may be lost. */
+const logDeadlineMs = 3000;
+
 export function kubeClient(connection: Connection, options: ClientOptions = {}): KubeApi {
   const { deadlineMs = 15_000, beforeWrite, lane = new Lane() } = options;
-  const call = async (method: Call['method'], path: string, body?: object) => {
+  const call = async (method: Call['method'], path: string, body?: Call['body'], query?: Call['query']) => {
     const beforeSending = method === 'GET' ? undefined : beforeWrite;
-    return (await lane.run(() => send(connection, { method, path, body, deadlineMs, beforeSending }))) as KubeObject;
+    return (await lane.run(() =>
+      send(connection, { method, path, query, body, deadlineMs, beforeSending }),
+    )) as KubeObject;
   };
   const typed = ({ apiVersion, kind }: ResourceType, object: KubeObject) => ({ ...object, apiVersion, kind });
 
@@ -33,7 +40,16 @@ export function kubeClient(connection: Connection, options: ClientOptions = {}):
       const listing = { type, namespace, selector: labelSelector(labels), deadlineMs };
       return (await lane.run(() => listAll(connection, listing))).objects;
     },
-    create: async (type, object) => call('POST', collectionPath(type, object.metadata.namespace), typed(type, object)),
+    async create(type, object) {
+      const body = type.kind === 'ControllerRevision' ? asGoWrites(typed(type, object)) : typed(type, object);
+      return call('POST', collectionPath(type, object.metadata.namespace), body);
+    },
+    dryRun: async (type, object) =>
+      call('POST', collectionPath(type, object.metadata.namespace), typed(type, object), { dryRun: 'All' }),
+    async log(type, name, of) {
+      const [path, query] = [`${objectPath(type, name)}/log`, { ...of, ...logTail }];
+      return lane.run(() => sendForText(connection, { method: 'GET', path, query, deadlineMs: logDeadlineMs }));
+    },
     replace: async (type, object) => call('PUT', objectPath(type, object.metadata), typed(type, object)),
     replaceStatus: async (type, object) =>
       call('PUT', `${objectPath(type, object.metadata)}/status`, typed(type, object)),

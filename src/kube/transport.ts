@@ -9,7 +9,8 @@ export interface Call {
   method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   path: string;
   query?: Record<string, string | number | boolean | undefined>;
-  body?: object;
+  /** Text is sent as it is. */
+  body?: object | string;
   /** For the whole exchange, the end of the reply included. */
   deadlineMs: number;
   signal?: AbortSignal;
@@ -24,6 +25,14 @@ const longestForeignMessage = 200;
 export async function send(connection: Connection, call: Call): Promise<unknown> {
   try {
     return JSON.parse(await text(await open(connection, call)));
+  } catch (error) {
+    throw noteFailure(connection, call, error);
+  }
+}
+
+export async function sendForText(connection: Connection, call: Call): Promise<string> {
+  try {
+    return await text(await open(connection, call));
   } catch (error) {
     throw noteFailure(connection, call, error);
   }
@@ -55,7 +64,7 @@ async function open(connection: Connection, call: Call) {
   const request = got.stream(url, {
     method,
     searchParams: query,
-    body: body && JSON.stringify(body),
+    body: typeof body === 'object' ? JSON.stringify(body) : body,
     headers: {
       // The API server names the manager of the fields that we write after this.
       'user-agent': 'flink-operator',

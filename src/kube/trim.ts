@@ -1,4 +1,4 @@
-import type { V1ContainerStatus, V1PodStatus } from '@kubernetes/client-node';
+import type { V1ContainerStatus, V1PodCondition, V1PodSpec, V1PodStatus } from '@kubernetes/client-node';
 import type { KubeObject, ObjectMeta } from './api.ts';
 
 /** A write that leaves them out keeps the ones that the API server has. */
@@ -27,10 +27,16 @@ export function sizeAndStatus(object: KubeObject): KubeObject {
   return { ...object, metadata, spec: { replicas }, status };
 }
 
-/** Of a pod, only who it is and how its containers fare. */
-export function identityAndStatus({ apiVersion, kind, metadata, status }: KubeObject): KubeObject {
+/** A kubelet gives a reason why a pod is not ready. The node controller, which has lost touch with it, gives none. */
+export function showsLostNode({ type, status, reason }: V1PodCondition): boolean {
+  return type === 'Ready' && status !== 'True' && !reason;
+}
+
+/** Of a pod, only who and where it is, and how its containers fare. */
+export function identityAndStatus({ apiVersion, kind, metadata, spec, status }: KubeObject): KubeObject {
   const { name, namespace, uid, resourceVersion, labels, creationTimestamp, deletionTimestamp } = metadata;
   const { phase, podIP, conditions, containerStatuses, initContainerStatuses } = (status ?? {}) as V1PodStatus;
+  const { nodeName } = (spec ?? {}) as V1PodSpec;
   const brief = ({ name, containerID, ready, restartCount, state, lastState }: V1ContainerStatus) => ({
     name,
     containerID,
@@ -43,10 +49,13 @@ export function identityAndStatus({ apiVersion, kind, metadata, status }: KubeOb
     apiVersion,
     kind,
     metadata: { name, namespace, uid, resourceVersion, labels, creationTimestamp, deletionTimestamp },
+    ...(nodeName && { spec: { nodeName } }),
     status: {
       phase,
       podIP,
-      conditions: conditions?.filter(({ type, status }) => type === 'PodScheduled' && status !== 'True'),
+      conditions: conditions?.filter(
+        (each) => (each.type === 'PodScheduled' && each.status !== 'True') || showsLostNode(each),
+      ),
       containerStatuses: containerStatuses?.map(brief),
       initContainerStatuses: initContainerStatuses?.map(brief),
     },

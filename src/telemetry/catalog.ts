@@ -33,7 +33,7 @@ export const labelValues = {
     'UNKNOWN',
   ],
   event: watchEvents,
-  verb: ['get', 'list', 'create', 'replace', 'replaceStatus', 'patch', 'delete'],
+  verb: ['get', 'list', 'create', 'dryRun', 'log', 'replace', 'replaceStatus', 'patch', 'delete'],
 } as const;
 
 const callSeconds = [0.005, 0.025, 0.1, 0.25, 1, 2.5, 10, 30];

@@ -12,6 +12,8 @@ export const labels = {
   trial: 'flink.k8s.io/trial',
   /** The id of the job that it submits, on a submitter's pod. */
   job: 'flink.k8s.io/job',
+  /** `true`, on the pod of a JobManager whose embedded job has run. */
+  launched: 'flink.k8s.io/launched',
   /** `true`, on the pods that serve Flink's metrics on a port named `prometheus`. */
   prometheus: 'flink.k8s.io/prometheus',
   /** The name of a deleted resource, on the ConfigMap that says where its state is. */

@@ -1,6 +1,7 @@
 import { compact } from './compact.ts';
+import { fromField } from './env.ts';
 import { isObject } from './json.ts';
-import { launchGate } from './labels.ts';
+import { labels, launchGate } from './labels.ts';
 import type { Strings } from './model.ts';
 import { mainContainer, type PodTemplate, withoutRequests } from './pod-template.ts';
 import { readinessProbe } from './render.ts';
@@ -9,9 +10,10 @@ const marker = 'flink-launch';
 
 /**
  * Kubernetes restarts a Deployment's containers, and an embedded job would then run again from the state that it first
- * started from. So a second start only waits, which also keeps the first one's log and exit code.
+ * started from. So a second start only waits, which also keeps the first one's log and exit code. The label is for a
+ * node that has lost the pod's volumes.
  */
-const startOnce = `if mkdir /${marker}/started 2>/dev/null; then exec "$@"; fi
+const startOnce = `if [ -z "$FLINK_JOB_LAUNCHED" ] && mkdir /${marker}/started 2>/dev/null; then exec "$@"; fi
 echo "This JobManager has run its job before. The operator replaces it, and the job goes on from its newest state."
 trap exit TERM; sleep infinity & wait`;
 
@@ -22,6 +24,7 @@ export function startedOnce(command: string[]): PodTemplate {
   const flink = {
     name: mainContainer,
     command: ['bash', '-c', startOnce, 'start-once', ...command],
+    env: [fromField('FLINK_JOB_LAUNCHED', `metadata.labels['${labels.launched}']`)],
     volumeMounts: [{ name: marker, mountPath: `/${marker}` }],
   };
   return { spec: { volumes: [{ name: marker, emptyDir: {} }], containers: [flink] } };

@@ -14,6 +14,11 @@ export function isWorkload(kind: string | undefined): boolean {
   return workloadKinds.some((each) => each === kind);
 }
 
+/** A pod, or what makes pods. */
+export function runsFlink(kind: string | undefined): boolean {
+  return kind === 'Pod' || kind === 'ReplicaSet' || isWorkload(kind);
+}
+
 /** An object whose note differs from the wanted one is replaced, and not edited. */
 export const instanceNote = 'flink.k8s.io/instance';
 

@@ -88,6 +88,8 @@ const users = {
   retry: (stage: Stage) => annotate(stage, 'retry', stage.resource?.status?.failedDeployHash),
   tearDown: (stage: Stage, age: Age) => stage.apply({ tearDownVersionHash: versionOf(stage, age) }),
   delete: (stage: Stage) => stage.api.delete(stage.kindName, name),
+  /** Kubernetes removes its workloads and pods first, as it does with a namespace. */
+  deleteInForeground: (stage: Stage) => stage.api.delete(stage.kindName, name, { inForeground: true }),
   /** Deletes the resource over the operator's head, and creates another of its name. */
   recreate(stage: Stage) {
     // Nothing but its finalizer ends a job on a session cluster.
@@ -144,6 +146,23 @@ const clusterFaults = {
   },
   kill: (stage: Stage, role: Role, age: Age) => podOf(stage, role, age)?.crash(),
   evict: (stage: Stage, role: Role, age: Age) => stage.api.delete('Pod', podOf(stage, role, age)?.name ?? ''),
+  evictForPressure: (stage: Stage, role: Role, age: Age) => podOf(stage, role, age)?.evictForPressure(),
+  startAfresh: (stage: Stage, age: Age) => podOf(stage, 'jobmanager', age)?.startAfresh(),
+  /** A pod of somebody else's, with the labels that anybody might give it. */
+  bystander(stage: Stage, app: 'flink' | typeof name) {
+    const metadata = { name: `bystander-${app}`, namespace, labels: { app, cluster: name, 'flink-app': name } };
+    if (!stage.api.get('Pod', metadata.name)) stage.api.create('Pod', { metadata, spec: {} });
+  },
+  /** A TaskManager's node is lost. Its pod is evicted, and stays until the node is back. */
+  loseWorker(stage: Stage, age: Age, ms: number) {
+    const pod = podOf(stage, 'taskmanager', age);
+    if (!pod) return;
+    pod.process?.end('killed');
+    pod.process = undefined;
+    pod.nodeLost = true;
+    stage.api.delete('Pod', pod.name);
+    stage.cureAfter(ms, () => (pod.nodeLost = false));
+  },
   /** The JobManager cannot be reached while its job runs on. If its node is lost, it cannot be stopped either. */
   isolate(stage: Stage, age: Age, extent: 'cutOff' | 'nodeLost', ms: number) {
     const pod = podOf(stage, 'jobmanager', age);

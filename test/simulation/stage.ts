@@ -47,6 +47,8 @@ export class Stage extends World {
   readonly exceptions = new Set<Exception>();
   /** All that users and faults have done. */
   readonly actions: { action: Action; at: number }[] = [];
+  /** Each condition that its status has had, with the phase. */
+  readonly said = new Set<string>();
   #curedAt = -Infinity;
   /** How often an operator died at an act. */
   deaths = 0;
@@ -64,6 +66,10 @@ export class Stage extends World {
     this.dialect = dialect;
     const kinds = [dialect.kind, ...(dialect.host ? [dialect.host.kind] : [])];
     this.#operatorOptions = { ...options, kinds, random: new Random(seed, 3) };
+    this.events.on('recorded', (resource) => {
+      const { phase, conditions = [] } = (this.isSubject(resource) && (resource as Resource).status) || {};
+      for (const { reason, message } of conditions) this.said.add(`${phase} ${reason}: ${message}`);
+    });
     // The operator's patience is shorter here, and must outlast this as it does by default.
     if (dialect.host) this.heartbeatTimeoutMs = 12_000;
     for (const path of [broughtSavepoint, `${broughtSavepoint}-2`]) {

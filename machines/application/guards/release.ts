@@ -91,6 +91,10 @@ export function trialIsCrowdedOut(situation: Situation): boolean {
   return candidateIsOnTrial(situation) && clusterOf(situation, 'candidate')?.trouble?.overQuota === true;
 }
 
+export function trialHasObstacle(situation: Situation): boolean {
+  return candidateIsOnTrial(situation) && clusterOf(situation, 'candidate')?.obstacle !== undefined;
+}
+
 /** A restore needs none of the live job's state. */
 export function candidateAwaitsState(situation: Situation): boolean {
   return stateIsUnsafe(situation) && !situation.memory.candidate?.restore;
@@ -137,6 +141,7 @@ export function candidateIsCleared(situation: Situation): boolean {
   const job = openJobOf(situation.memory.live);
   const liveJobIsAccountedFor = !candidateAwaitsState(situation) && (!job || job.accepted || job.dormant);
   if (!liveJobIsAccountedFor || overlapAwaitsLiveJob(situation) || candidateNeedsRehearsal(situation)) return false;
+  if (trialHasObstacle(situation)) return false;
   return trialIsCrowdedOut(situation) || (clusterIsReady(situation, 'candidate') && !candidateNeedsPlan(situation));
 }
 

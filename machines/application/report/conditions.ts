@@ -2,7 +2,7 @@ import { heldDeletion } from '../../session/deletion.ts';
 import type { Side } from '../../vocabulary/memory.ts';
 import type { Cause } from '../../vocabulary/observed.ts';
 import type { Condition } from '../../vocabulary/report.ts';
-import { abortCause, claimFault, jobFault, launchFault, savepointFault, secondJobFault } from '../causes.ts';
+import { abortCause, claimFault, holdUp, jobFault, launchFault, savepointFault, secondJobFault } from '../causes.ts';
 import { endWouldDeleteState, jobIsDown } from '../guards/job.ts';
 import { specHasFailed, specIsLive } from '../guards/release.ts';
 import { clusterOf, jobView, openJobView, sides, type Situation } from '../situation.ts';
@@ -13,10 +13,9 @@ export function conditions(step: Step, situation: Situation): Condition[] {
   const fault =
     stopFault(step, situation) ??
     (step.phase === 'Deleting' ? heldDeletion(situation) : applicationFault(step, situation));
-  const doing = {
-    reason: step.phase,
-    message: step.description + (savepointProgress(situation) || restoreProgress(situation) || mainProgress(situation)),
-  };
+  const awaited = holdUpOf(step, situation);
+  const progress = savepointProgress(situation) || restoreProgress(situation) || mainProgress(situation);
+  const doing = { reason: step.phase, message: step.description + (awaited ? `: ${awaited.message}` : progress) };
   const unready = fault ?? whyNotReady(step, situation) ?? (step.phase === 'Running' ? undefined : doing);
   const { warnings } = situation.desired;
   return [
@@ -26,6 +25,10 @@ export function conditions(step: Step, situation: Situation): Condition[] {
     ...(!unready && situation.memory.live?.job?.end ? [condition('Complete', true, readiness(situation))] : []),
     ...(warnings ? [condition('FieldsHonoured', false, { reason: 'NotHonoured', message: warnings })] : []),
   ];
+}
+
+export function holdUpOf({ tags }: Step, situation: Situation): Cause | undefined {
+  return tags.includes('resting') ? undefined : holdUp(situation);
 }
 
 function condition(type: string, holds: boolean, { reason, message }: Cause): Condition {
@@ -90,6 +93,7 @@ function applicationFault(step: Step, situation: Situation): Cause | undefined {
     claimedStateFault(step, situation),
     unlessAdapting(step, liveJobFault(situation)),
     podFault(step, situation),
+    obstacleAtRest(step, situation),
   ].filter((fault) => fault !== undefined);
   const messages = new Set(faults.map(({ message }) => message));
   return faults[0] && { reason: faults[0].reason, message: [...messages].join('. Also: ') };
@@ -148,6 +152,10 @@ function liveJobFault(situation: Situation): Cause | undefined {
     reason: 'JobManagerUnreachable',
     message: `the state of job ${job.id} is unknown: ${facts.silence ?? 'no answer'}`,
   };
+}
+
+function obstacleAtRest({ tags }: Step, situation: Situation): Cause | undefined {
+  return tags.includes('resting') ? clusterOf(situation, 'live')?.obstacle : undefined;
 }
 
 /** A cluster that is only starting is not at fault. */

@@ -5,7 +5,7 @@ import { specIsLive } from '../guards/release.ts';
 import { pathOf } from '../restore.ts';
 import { openJobOf, type Situation } from '../situation.ts';
 import type { Step } from '../steps.ts';
-import { conditions } from './conditions.ts';
+import { conditions, holdUpOf } from './conditions.ts';
 import { versionReport } from './health.ts';
 
 /** What is true once the machine has reached `step`; `situation` holds the memory that it left. */
@@ -19,6 +19,7 @@ export function report(step: Step, situation: Situation): Report {
     since: memory.since,
     mode: desired.policy.mode,
     conditions: conditions(step, situation),
+    holdUp: holdUpOf(step, situation)?.reason,
     live: versionReport(situation, 'live'),
     candidate: versionReport(situation, 'candidate'),
     outgoing: versionReport(situation, 'outgoing'),

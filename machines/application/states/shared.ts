@@ -73,8 +73,7 @@ function cancelling(side: Side, mark?: Mark): StateConfig {
 }
 
 const fencing = {
-  description:
-    "Removing the job's pods, or waiting for its session cluster to drop it; if a node is lost, delete it or force the pods' deletion",
+  description: "Removing the job's pods, or waiting for its session cluster to drop it",
   entry: (side: Side) => [on('giveUpCluster', side), 'clearDeadline', announce('fence', side)] as const,
 };
 

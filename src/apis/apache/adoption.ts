@@ -3,6 +3,7 @@ import type { Ending } from '../../../machines/vocabulary/desired.ts';
 import { isObject } from '../../workload/json.ts';
 import { labels, roles } from '../../workload/labels.ts';
 import type { Strings } from '../../workload/model.ts';
+import { runsFlink } from '../../workload/object.ts';
 import type { Adoption, Reading, Resource } from '../kind.ts';
 import { modeAnnotation } from '../shared/options.ts';
 import { adoptedCluster, clusterTypes } from './names.ts';
@@ -24,10 +25,12 @@ export function adoptionBy(
     selectors: (name): Strings[] => [{ app: name }, { [labels.application]: name }],
 
     labelsFor({ kind, metadata }) {
-      const { app, component } = metadata.labels ?? {};
+      const { app, component, type } = metadata.labels ?? {};
       const outlastsCluster = kind === 'Ingress' || (kind === 'Service' && metadata.name === `${app}-rest`);
-      if (!app || outlastsCluster) return {};
       const role = roles.find((each) => each === component);
+      // Anybody may use `app`. A pod of Flink's has all the labels that the cluster's Services select by.
+      const isFlinks = role !== undefined && Object.values<string | undefined>(clusterTypes).includes(type);
+      if (!app || outlastsCluster || (runsFlink(kind) && !isFlinks)) return {};
       return { [labels.application]: app, [labels.cluster]: adoptedCluster, ...(role && { [labels.role]: role }) };
     },
 

@@ -1,7 +1,7 @@
 import type { AdoptedJob } from '../../../machines/application/adoption.ts';
 import type { Ending } from '../../../machines/vocabulary/desired.ts';
 import { labels, roles } from '../../workload/labels.ts';
-import { isWorkload } from '../../workload/object.ts';
+import { runsFlink } from '../../workload/object.ts';
 import type { Adoption, Reading, Resource } from '../kind.ts';
 import { modeAnnotation } from '../shared/options.ts';
 import { adoptedCluster, baseLabels } from './names.ts';
@@ -22,8 +22,10 @@ export function adoptionBy(read: (resource: Resource) => Reading): Adoption {
 
     labelsFor({ kind = '', metadata }) {
       const { cluster, component } = metadata.labels ?? {};
-      if (!cluster || !(isWorkload(kind) || kind === 'Pod' || kind === 'ConfigMap')) return {};
-      const role = roles.find((each) => each === component) ?? (kind === 'ConfigMap' ? undefined : 'submitter');
+      const isSubmitter = [metadata.name, metadata.labels?.['job-name']].includes(`${cluster}-job-submitter`);
+      const role = roles.find((each) => each === component) ?? (isSubmitter ? 'submitter' : undefined);
+      // Anybody may use `app` and `cluster`, so a pod must have a part in the cluster too.
+      if (!cluster || !(runsFlink(kind) ? role : kind === 'ConfigMap')) return {};
       return { [labels.application]: cluster, [labels.cluster]: adoptedCluster, ...(role && { [labels.role]: role }) };
     },
 

@@ -3,7 +3,7 @@ import type { Job, Memory, Version } from '../../../machines/vocabulary/memory.t
 import type { Call } from '../calls.ts';
 import { confirm, type Pass } from '../context.ts';
 import { reach } from '../observe/cluster.ts';
-import { releaseOf } from '../revisions.ts';
+import { releaseOf, removeRevisions } from '../revisions.ts';
 import type { SavepointScratch } from '../scratch.ts';
 import { removeFinalizer } from './finalizer.ts';
 import { leaveHaDataToPods } from './ha-data.ts';
@@ -20,6 +20,7 @@ export async function runEffects(pass: Pass, memory: Memory, effects: Effect[]):
     if (effect.type === 'releaseResource') {
       await leaveLastState(pass, memory);
       await leaveHaDataToPods(pass, memory);
+      await removeRevisions(pass);
       await removeFinalizer(pass);
       continue;
     }

@@ -6,11 +6,12 @@ import type { ClusterFacts } from '../../../machines/vocabulary/observed.ts';
 import { isRefusal, KubeError, type KubeObject, resourceTypes } from '../../kube/api.ts';
 import { labels } from '../../workload/labels.ts';
 import type { ObjectKind, RenderedObject } from '../../workload/object.ts';
-import { children, confirm, keepUp, labelOf, ownerReference, type Pass } from '../context.ts';
+import { children, confirm, isOwn, keepUp, labelOf, nameTaken, ownerReference, type Pass } from '../context.ts';
 import { keyOf } from '../keys.ts';
+import { lingering } from '../observe/pods.ts';
 import { releaseOf } from '../revisions.ts';
 import { fresh, hasDrifted, isOfAnotherCluster, mustBeReplaced, repaired } from './drift.ts';
-import { isInTheWay, wayIsClear } from './succession.ts';
+import { isInTheWay, obstacleTo } from './succession.ts';
 
 type Problem = NonNullable<ClusterFacts['trouble']>;
 /** Whether an object was as it should be, or else what stood in the way of making it so. */
@@ -58,9 +59,11 @@ export async function keepObjects(pass: Pass, memory: Memory, atRest: boolean): 
     const outcomes: Outcome[] = [];
     for (const [index, placement] of wanted.entries()) {
       const { cluster: objects = [], reusesNames } = rendered[index] ?? {};
-      const mustWait = reusesNames && objects[0] && !(await wayIsClear(pass, placement, objects[0], harmless));
-      const ofCluster = mustWait ? ['waiting' as const] : await ensureAll(pass, objects);
-      pass.scratch.cluster(placement.version.cluster).problem = ofCluster.find(isProblem);
+      const awaited = reusesNames && objects[0] ? await obstacleTo(pass, placement, objects[0], harmless) : undefined;
+      const ofCluster = awaited ? ['waiting' as const] : await ensureAll(pass, objects);
+      const known = pass.scratch.cluster(placement.version.cluster);
+      known.awaited = awaited && lingering(awaited);
+      known.problem = ofCluster.find(isProblem);
       outcomes.push(...ofCluster);
     }
     // A trial is in nobody's way, and its exit would slow that of the pods which the stream is waiting on.
@@ -178,9 +181,8 @@ async function ensure(pass: Pass, wanted: RenderedObject): Promise<Outcome> {
     if (wanted.presence === 'spent') return 'in order';
     await kube.create(resourceTypes[kind], fresh(wanted, ownerReference(pass)));
     log.debug('Created an object', { kind, name: metadata.name });
-  } else if (!actual.metadata.ownerReferences?.some(({ uid }) => uid === pass.owner.uid)) {
-    const message = `${kind} ${metadata.name} exists and belongs to something else; delete it or rename the application`;
-    return { reason: 'NameTaken', message, definite: false };
+  } else if (!isOwn(pass, actual)) {
+    return { ...nameTaken(wanted), definite: false };
   } else if (!needsRepair(actual)) {
     // A type that the cluster came to serve after the operator's start is not watched.
     if (kind === 'PodGroup') return 'in order';

@@ -1,11 +1,13 @@
 import type { V1PodSpec } from '@kubernetes/client-node';
 import { pathOf } from '../../../machines/application/restore.ts';
-import type { Job, Version } from '../../../machines/vocabulary/memory.ts';
+import { openJobOf, sides } from '../../../machines/application/situation.ts';
+import type { Job, Memory, Version } from '../../../machines/vocabulary/memory.ts';
 import type { JobManager, Launch, Program, Verdict } from '../../flink/jobmanager.ts';
-import { resourceTypes } from '../../kube/api.ts';
-import { launchGate } from '../../workload/labels.ts';
-import type { Pass } from '../context.ts';
-import { type Line, lineTo, listPodsIn } from '../observe/cluster.ts';
+import { type KubeObject, resourceTypes } from '../../kube/api.ts';
+import { labels, launchGate } from '../../workload/labels.ts';
+import { labelOf, type Pass } from '../context.ts';
+import { type Line, lineTo, listPodsIn, podsIn } from '../observe/cluster.ts';
+import { flinkContainer } from '../observe/pods.ts';
 import { leaveAlone } from '../pace.ts';
 import { releaseOf } from '../revisions.ts';
 import { holding, mainNameOf } from './held-main.ts';
@@ -26,6 +28,20 @@ export async function liftGate(pass: Pass, { cluster, hosts }: Job): Promise<Ver
     await pass.ports.kube.patch(resourceTypes.Pod, metadata, patch);
   }
   return { accepted: true };
+}
+
+/** Its container then does not run the job again, whatever its node has forgotten. */
+export async function markLaunched(pass: Pass, memory: Memory): Promise<void> {
+  for (const { cluster, container } of sides.flatMap((side) => openJobOf(memory[side]) ?? [])) {
+    const isUnmarked = (pod: KubeObject): boolean =>
+      flinkContainer(pod)?.containerID === container &&
+      labelOf(pod, 'owner') !== undefined &&
+      !labelOf(pod, 'launched');
+    for (const { metadata } of container ? podsIn(pass, cluster).filter(isUnmarked) : []) {
+      const patch = { metadata: { uid: metadata.uid, labels: { [labels.launched]: 'true' } } };
+      await pass.ports.kube.patch(resourceTypes.Pod, metadata, patch);
+    }
+  }
 }
 
 /**

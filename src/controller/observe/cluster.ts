@@ -9,10 +9,11 @@ import { isWorkload, workloadKinds } from '../../workload/object.ts';
 import { children, labelOf, type Pass } from '../context.ts';
 import { hostTrouble, siteOf } from '../hosting.ts';
 import { messageOf } from '../json.ts';
-import { listPods } from '../recognise.ts';
+import { listActiveReplicaSets, listPods } from '../recognise.ts';
 import { releaseOf } from '../revisions.ts';
+import { rootExceptions } from './crashes.ts';
 import { embeddedFacts, isUntouched, unstartedHosts } from './launch.ts';
-import { isRunning, type JobManagerProcess, jobManagerProcesses, troubleOf } from './pods.ts';
+import { isRunning, type JobManagerProcess, jobManagerProcesses, lingering, troubleOf } from './pods.ts';
 
 /** An answer is reused for this long, so that fast polling asks only for what it is waiting on. */
 export const reuseMs = 1_000;
@@ -66,10 +67,10 @@ export async function currentPods(pass: Pass, version: Version): Promise<KubeObj
   return pods;
 }
 
-function hostsAmong(pods: KubeObject[], { launch }: Version): string[] {
+function hostsAmong(pods: KubeObject[], version: Version): string[] {
   return [
-    ...jobManagerProcesses(pods).map(({ token }) => token),
-    ...(launch === 'embedded' ? unstartedHosts(pods) : []),
+    ...jobManagerProcesses(pods).flatMap((process) => (hasOtherContainer(process, version) ? [] : process.token)),
+    ...(version.launch === 'embedded' ? unstartedHosts(pods) : []),
   ];
 }
 
@@ -98,9 +99,14 @@ export async function reach(pass: Pass, version: Version): Promise<JobManager> {
 }
 
 /** With no HA, a second process would run an embedded job anew from its old state, and under the same id. */
-function isImpostor({ token }: JobManagerProcess, { launch, highlyAvailable, cluster, job }: Version): boolean {
+function isImpostor(process: JobManagerProcess, version: Version): boolean {
+  const { launch, highlyAvailable, cluster, job } = version;
   const isBound = launch === 'embedded' && !highlyAvailable && job?.cluster === cluster && job.hosts.length > 0;
-  return isBound && !job.hosts.includes(token);
+  return isBound && (!job.hosts.includes(process.token) || hasOtherContainer(process, version));
+}
+
+function hasOtherContainer({ token, container }: JobManagerProcess, { job }: Version): boolean {
+  return job?.container !== undefined && job.hosts.includes(token) && job.container !== container;
 }
 
 /** A JobManager has the certificate of the day it started, which may be that of its release or of today's spec. */
@@ -115,16 +121,19 @@ export async function observeCluster(
   { line, pods, unchanged }: { line: Line | undefined; pods: KubeObject[]; unchanged?: boolean },
 ): Promise<ClusterFacts> {
   const workloads = workloadsIn(pass, version.cluster);
-  const { rehearsal, problem } = pass.scratch.cluster(version.cluster);
+  const { rehearsal, problem, awaited } = pass.scratch.cluster(version.cluster);
   const mainSince = pass.scratch.heldMains.get(version.id)?.runningSince;
   const { job, launch } = version;
   const isLeaving = pass.reading.session && pass.resource.metadata.deletionTimestamp;
+  const exceptions = await rootExceptions(pass, version, pods);
   return {
-    gone: launch === 'hosted' && hostIsGone(pass, pods),
+    gone: await isGone(pass, version, pods),
     jobManagers: hostsAmong(pods, version),
+    container: line?.process.container,
+    obstacle: awaited,
     taskManagers: taskManagersOf(workloads, pods),
     ...(launch === 'embedded' && job?.cluster === version.cluster && embeddedFacts(pods, workloads, job.hosts)),
-    trouble: problem ?? hostTrouble(pass) ?? troubleOf(pods, workloads, pass.ports.clock.now()),
+    trouble: problem ?? hostTrouble(pass) ?? troubleOf(pods, workloads, pass.ports.clock.now(), exceptions),
     plan: planOf(pass, version, line),
     mainRunningForMs: mainSince === undefined ? undefined : pass.ports.clock.elapsed() - mainSince,
     rehearsal: checkOf(rehearsal.result),
@@ -134,8 +143,13 @@ export async function observeCluster(
   };
 }
 
-function hostIsGone({ host }: Pass, pods: KubeObject[]): boolean {
-  return !host || (host.resource.metadata.deletionTimestamp !== undefined && pods.length === 0);
+/** Nothing is made again once a deletion has begun, which may have taken the workloads first. */
+async function isGone(pass: Pass, { launch, job, cluster }: Version, pods: KubeObject[]): Promise<boolean> {
+  const { host, resource } = pass;
+  if (launch === 'hosted')
+    return !host || (host.resource.metadata.deletionTimestamp !== undefined && pods.length === 0);
+  if (!resource.metadata.deletionTimestamp || job?.cluster !== cluster || job.end || pods.length > 0) return false;
+  return (await observeAbandonedCluster(pass, job)).gone;
 }
 
 /** A held `main` dies with its JobManager. The next one runs it again while the old job still runs. */
@@ -188,16 +202,21 @@ async function capacityOf(
 /** A cluster that was given up matters only for whether it is gone. Workloads first: they could make new pods. */
 export async function observeAbandonedCluster(pass: Pass, { cluster, dormant, hosts }: Job): Promise<ClusterFacts> {
   const facts = { gone: false, jobManagers: [], taskManagers: { wanted: 0, available: 0 } };
-  const cached = workloadsIn(pass, cluster).length + podsIn(pass, cluster).length;
-  if (cached > 0 && !dormant) return facts;
+  const cached = [...podsIn(pass, cluster), ...workloadsIn(pass, cluster)];
+  if (cached[0] && !dormant) return { ...facts, obstacle: lingering(cached[0]) };
   const workloads = (await listWorkloads(pass)).filter(ofCluster(cluster));
-  if (workloads.length > 0 && !dormant) return facts;
+  if (workloads[0] && !dormant) return { ...facts, obstacle: lingering(workloads[0]) };
+  const replicaSets = (await listActiveReplicaSets(pass.ports.kube, pass.ports.kind, pass.owner)).filter(
+    ofCluster(cluster),
+  );
   const pods = await listPodsIn(pass, cluster);
   // Once we have removed its workload, a pod that is missing is one that we saw to its end.
   const stands = workloads.some((each) => labelOf(each, 'role') === 'jobmanager' && !each.metadata.deletionTimestamp);
+  const [left] = [...replicaSets, ...pods, ...workloads, ...cached];
   return {
     ...facts,
-    gone: cached + workloads.length + pods.length === 0,
+    gone: !left,
+    obstacle: left && lingering(left),
     untouched: isUntouched(pods, stands ? hosts : []),
   };
 }

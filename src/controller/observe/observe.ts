@@ -18,10 +18,12 @@ import {
 } from './cluster.ts';
 import { type JobAnswer, observeJob, observeSavepoint, recalledFacts } from './job.ts';
 import { isLeavingJobManager, refusalIn, refusedState, secondJobIn } from './launch.ts';
+import { obstacleAfterTrial, silentRefusal } from './obstacles.ts';
+import { lingering } from './pods.ts';
 
 /** Looks at every cluster and job that the machine remembers, all at once. */
 export async function observe(pass: Pass, memory: Memory): Promise<Observed> {
-  const observed: Observed = { clusters: {}, jobs: {}, predecessorPods: hasPredecessorPods(pass, memory) };
+  const observed: Observed = { clusters: {}, jobs: {}, predecessorPods: predecessorPod(pass, memory) !== undefined };
   const versions = sides.flatMap((side) => memory[side] ?? []);
   await Promise.all(versions.map((version) => observeVersion(pass, version, memory, observed)));
   const pruning = memory.savepoints?.pruning;
@@ -51,12 +53,26 @@ async function observeVersion(pass: Pass, own: Version, memory: Memory, into: Ob
     abandoned ? observeAbandonedCluster(pass, job) : undefined,
     abandoned ? undefined : askAboutExtraSavepoint(pass, memory, own, line),
   ]);
-  into.clusters[own.cluster] = cluster;
+  into.clusters[own.cluster] = Object.assign(cluster, await obstacles(pass, version, memory, { cluster, pods }));
   if (!job) return;
   if (oldCluster ?? own.launch === 'hosted') into.clusters[job.cluster] = oldCluster ?? cluster;
   const known = { ...recalledFacts(pass, job, memory), ...facts, extraSavepoint };
   const all = { ...known, ...(await launchFacts(pass, { ...own, job }, { pods, cluster, known })) };
   into.jobs[job.id] = { ...all, deniedForMs: timeDenied(pass, job, all) };
+}
+
+async function obstacles(
+  pass: Pass,
+  version: Version,
+  memory: Memory,
+  { cluster, pods }: { cluster: ClusterFacts; pods: KubeObject[] },
+): Promise<Pick<ClusterFacts, 'obstacle' | 'trouble'>> {
+  const { trouble, capacity } = cluster;
+  const mayBeCleared = version.trial && (capacity !== undefined || trouble?.overQuota);
+  if (mayBeCleared) return { obstacle: await obstacleAfterTrial(pass, version, memory.live) };
+  const predecessor = predecessorPod(pass, memory);
+  if (predecessor) return { obstacle: lingering(predecessor) };
+  return { trouble: trouble ?? (await silentRefusal(pass, version, pods)) };
 }
 
 function timeDenied({ ports, scratch }: Pass, { id }: Job, { listing }: JobFacts): number | undefined {
@@ -125,7 +141,7 @@ function askAboutExtraSavepoint(
 }
 
 /** Before the first job, any pod but the candidate's may belong to a job that this memory knows nothing of. */
-function hasPredecessorPods({ ports, owner }: Pass, { live, candidate }: Memory): boolean {
-  if (live || ports.kind.host) return false;
-  return ports.caches.Pod.indexed(keyOf(owner)).some((pod) => labelOf(pod, 'cluster') !== candidate?.cluster);
+function predecessorPod({ ports, owner }: Pass, { live, candidate }: Memory): KubeObject | undefined {
+  if (live || ports.kind.host) return undefined;
+  return ports.caches.Pod.indexed(keyOf(owner)).find((pod) => labelOf(pod, 'cluster') !== candidate?.cluster);
 }

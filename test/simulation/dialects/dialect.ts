@@ -39,7 +39,10 @@ export function memoised(kind: Kind, { readsStatus = true } = {}): Kind {
       return {
         ...release,
         clusterObjects: (place, current) =>
-          (rendered[JSON.stringify(place.launch ? place : place.cluster)] ??= release.clusterObjects(place, current)),
+          (rendered[JSON.stringify(place.launch ? place : [place.cluster, place.trial])] ??= release.clusterObjects(
+            place,
+            current,
+          )),
       };
     },
   };

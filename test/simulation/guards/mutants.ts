@@ -142,7 +142,7 @@ export const mutants: Mutant[] = [
     guard: 'a cluster takes the names of another only once its pods have ended',
     promise: 'P2',
     file: `${controller}/act/succession.ts`,
-    find: 'return !hasEnded ||',
+    find: 'return !pod.metadata.deletionTimestamp || !hasEnded(pod) ||',
     replace: 'return',
   },
   {

@@ -30,6 +30,8 @@ export class ApiServer {
   readonly watchers = new Set<Watcher>();
   /** The kinds whose creation is forbidden, as by a quota. */
   readonly forbidden = new Set<string>();
+  refusalOfPod: (pod: KubeObject) => string | undefined = () => undefined;
+  logOf: (pod: string) => string = () => '';
   readonly #time: Timeline;
   readonly #kinds = new Map<string, Map<string, KubeObject>>();
   #version = 0;
@@ -57,9 +59,7 @@ export class ApiServer {
   }
 
   create(kind: string, object: KubeObject): KubeObject {
-    const { name } = object.metadata;
-    if (this.forbidden.has(kind)) throw new KubeError(403, `${kind} ${name} is forbidden: exceeded quota`);
-    if (this.get(kind, name)) throw new KubeError(409, `${kind} ${name} already exists`);
+    this.#admit(kind, object);
     const born = { uid: `uid-${this.#version}`, generation: 1, creationTimestamp: this.#timestamp() };
     return this.#store({ ...object, kind, status: undefined, metadata: { ...object.metadata, ...born } });
   }
@@ -120,6 +120,14 @@ export class ApiServer {
       list: ({ kind }, _namespace, labels) => send(`list ${kind}`, () => this.list(kind, labels)),
       create: ({ kind }, object) =>
         send(`create ${kind} ${object.metadata.name}`, () => this.create(kind, overTheWire(object))),
+      dryRun: ({ kind }, object) =>
+        send(`try ${kind} ${object.metadata.name}`, () => {
+          const refusal = kind === 'Pod' && this.refusalOfPod(object);
+          if (refusal) throw new KubeError(403, refusal);
+          this.#admit(kind, object);
+          return object;
+        }),
+      log: (_type, { name }) => send(`read the log of ${name}`, () => this.logOf(name)),
       replace: ({ kind }, object) =>
         send(`replace ${kind} ${object.metadata.name}`, () => this.replace(kind, overTheWire(object))),
       replaceStatus: ({ kind }, { metadata, status }) =>
@@ -135,6 +143,11 @@ export class ApiServer {
           else this.delete(kind, name, { inForeground: true });
         }),
     };
+  }
+
+  #admit(kind: string, { metadata: { name } }: KubeObject): void {
+    if (this.forbidden.has(kind)) throw new KubeError(403, `${kind} ${name} is forbidden: exceeded quota`);
+    if (this.get(kind, name)) throw new KubeError(409, `${kind} ${name} already exists`);
   }
 
   #current(kind: string, { name, resourceVersion }: Pick<ObjectMeta, 'name' | 'resourceVersion'>): KubeObject {

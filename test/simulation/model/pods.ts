@@ -14,6 +14,11 @@ export class Pod {
   readonly container: V1PodSpec['containers'][number];
   process: Process | undefined;
   ready = false;
+  node: string | undefined;
+  /** Its kubelet has ended it for good, and has left its object. */
+  isDead = false;
+  /** Of the container's last run. */
+  log = '';
   /** The operator cannot reach it, while it runs on. */
   cutOff = false;
   /** Neither can the API server: its status stands still, and it does not hear of its deletion. */
@@ -22,6 +27,7 @@ export class Pod {
   hangs = false;
   readonly #world: World;
   #restarts = 0;
+  #starts = 0;
   #terminating = false;
   #isGated = false;
   #lacksRoom = false;
@@ -63,6 +69,24 @@ export class Pod {
     });
   }
 
+  /** As its kubelet does when the node runs short of memory or disk. */
+  evictForPressure(): void {
+    if (!this.process || this.nodeLost || this.#spec.restartPolicy === 'Never') return this.exit(143);
+    this.process.end('terminated');
+    this.process = undefined;
+    this.isDead = true;
+    this.#report({ state: { terminated: { exitCode: 143, reason: 'Error' } } }, 'Failed');
+  }
+
+  /** Its node comes back with an empty disk, so the container starts as if it never had. */
+  startAfresh(): void {
+    if (!this.process || this.nodeLost) return;
+    this.process.end('killed');
+    this.process = undefined;
+    this.#restarts = 0;
+    this.#later(0, () => this.#start());
+  }
+
   /** Its object has changed. */
   notice(isDeleted: boolean): void {
     if (isDeleted) return this.#terminate();
@@ -102,17 +126,19 @@ export class Pod {
   #later(ms: number, run: () => void): void {
     this.#world.time.after(ms, () => {
       if (this.nodeLost) this.#later(2000, run);
-      else if (!this.#terminating) run();
+      else if (!this.#terminating && !this.isDead) run();
     });
   }
 
   #schedule(): void {
     const unscheduled = (reason: string, message: string): void =>
       this.#write({ phase: 'Pending', conditions: [{ type: 'PodScheduled', status: 'False', reason, message }] });
+    const hasRoom = !this.#world.troubles.has('noRoom') && !this.#spec.schedulingGates?.length;
+    this.node = hasRoom ? this.#world.nodes.choose() : undefined;
     if (this.#spec.schedulingGates?.length) {
       this.#isGated = true;
       unscheduled('SchedulingGated', 'Scheduling is blocked');
-    } else if (this.#world.troubles.has('noRoom')) {
+    } else if (!this.node) {
       if (!this.#lacksRoom) unscheduled('Unschedulable', '0/1 nodes are available');
       this.#lacksRoom = true;
       this.#later(3000, () => this.#schedule());
@@ -126,11 +152,16 @@ export class Pod {
     const config = settingsOf(this.#world.api, this.#spec);
     if (!config) return this.#later(2000, () => this.#start());
     const process = (this.process = new Process(this.#world, this, config));
+    this.#starts++;
     this.#report({ state: { running: {} }, ready: this.role !== 'jobmanager' });
-    if (this.#restarts > 0 && this.container.command?.includes('start-once')) return;
+    const wasLaunched = this.#world.api.get('Pod', this.name)!.metadata.labels?.[labels.launched];
+    if ((this.#restarts > 0 || wasLaunched) && this.container.command?.includes('start-once')) return;
     this.#world.time.after(this.#world.random.between(300, 900), () => {
       if (this.process !== process) return;
-      if (this.#crashes) return this.exit(1, 'the entry point failed');
+      if (this.#crashes) {
+        this.log = 'Caused by: java.io.IOException: the entry point failed\n\tat Main.main';
+        return this.exit(1, '\tat Main.main');
+      }
       process.comeUp();
       if (!this.ready)
         this.#later(0, () => this.process === process && this.#report({ state: { running: {} }, ready: true }));
@@ -141,6 +172,7 @@ export class Pod {
     this.ready = ready;
     const container = {
       name: this.container.name,
+      ...(this.#starts > 0 && { containerID: `${this.name}/${this.#starts}` }),
       restartCount: this.#restarts,
       ready,
       lastState: this.#lastState,
@@ -155,6 +187,7 @@ export class Pod {
   }
 
   #write(status: object): void {
-    this.#world.api.replaceStatus('Pod', { ...this.#world.api.get('Pod', this.name)!, status });
+    const { api } = this.#world;
+    api.restore({ ...api.get('Pod', this.name)!, spec: { ...this.#spec, nodeName: this.node }, status });
   }
 }

@@ -67,12 +67,13 @@ export class Process {
     const { cluster, pod } = this;
     if (this.#isProviding || !cluster.config['execution.target']?.startsWith('kubernetes')) return;
     this.#isProviding = true;
-    time.after(troubles.has('podQuota') ? 2000 : 100, () => {
+    const isRefused = (): boolean => troubles.has('podQuota') || troubles.has('refusedWorkers');
+    time.after(isRefused() ? 2000 : 100, () => {
       this.#isProviding = false;
       const name = cluster.config['kubernetes.cluster-id']!;
       const [owner, file] = [api.get('Deployment', name), api.get('ConfigMap', `pod-template-${name}`)?.data];
       if (cluster.leader?.process !== this || !owner || !file) return;
-      if (troubles.has('podQuota') || pod.nodeLost) return this.provideWorkers();
+      if (isRefused() || pod.nodeLost) return this.provideWorkers();
       const { metadata, spec } = JSON.parse(Object.values(file)[0]!) as V1PodTemplateSpec;
       const own = { app: name, type: 'flink-native-kubernetes', component: 'taskmanager' };
       const containers = [Object.assign(spec!.containers[0]!, { image: cluster.image })];

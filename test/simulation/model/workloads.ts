@@ -5,11 +5,11 @@ import { isWorkload } from '../../../src/workload/object.ts';
 import { Pod } from './pods.ts';
 import type { World } from './world.ts';
 
-const quotaFailure = { type: 'ReplicaFailure', status: 'True', message: 'pods is forbidden: exceeded quota' };
 const jobFailure = { type: 'Failed', status: 'True', reason: 'BackoffLimitExceeded' };
 
-function conditionsOf(kind: string, { isHeldUp, makesNoPod }: { isHeldUp: boolean; makesNoPod: boolean }) {
-  if (kind === 'Deployment' && isHeldUp) return [quotaFailure];
+/** A StatefulSet or a Job tells of a refused pod only in an event. */
+function conditionsOf(kind: string, refusal: string | undefined, makesNoPod: boolean) {
+  if (kind === 'ReplicaSet' && refusal) return [{ type: 'ReplicaFailure', status: 'True', message: refusal }];
   return kind === 'Job' && makesNoPod ? [jobFailure] : undefined;
 }
 
@@ -30,7 +30,7 @@ export function createPod(world: World, owner: KubeObject, template: V1PodTempla
   world.pods.set(metadata.name, new Pod(world, pod, `10.0.${serial >> 8}.${serial & 255}`));
 }
 
-/** The controllers of Deployments, StatefulSets and Jobs, with no ReplicaSet between a Deployment and its pods. */
+/** The controllers of Deployments, ReplicaSets, StatefulSets and Jobs. A Deployment has one ReplicaSet, of its own name. */
 export function runWorkloads(world: World): void {
   const { api, time, random } = world;
   const due = new Set<string>();
@@ -52,33 +52,56 @@ export function runWorkloads(world: World): void {
     return backoffLimit === 0 && spentJobs.has(metadata.uid) ? [] : Array(replicas - pods.length).fill('');
   }
 
+  function keepReplicaSet(deployment: KubeObject): void {
+    const { name, namespace, uid = '' } = deployment.metadata;
+    const [found, spec] = [api.get('ReplicaSet', name), deployment.spec as V1DeploymentSpec];
+    if (!found) {
+      const ownerReferences = [{ apiVersion: 'apps/v1', kind: 'Deployment', name, uid }];
+      const metadata = { name, namespace, labels: spec.template.metadata?.labels, ownerReferences };
+      api.create('ReplicaSet', { metadata, spec });
+    } else if (found.metadata.ownerReferences?.[0]?.uid !== uid) schedule('Deployment', name, 100);
+    else if (found.spec !== spec) api.replace('ReplicaSet', { ...found, spec });
+  }
+
   function reconcile(kind: string, name: string): void {
     const workload = api.get(kind, name);
-    if (!workload || workload.metadata.deletionTimestamp) return;
+    if (!workload) return;
+    if (workload.metadata.deletionTimestamp) {
+      const observedGeneration = workload.metadata.generation;
+      const isNews = kind === 'ReplicaSet' && !workload.status;
+      if (isNews) api.replaceStatus(kind, { ...workload, status: { observedGeneration } });
+      return;
+    }
+    if (kind === 'Deployment') return keepReplicaSet(workload);
     const { uid, labels: own = {} } = workload.metadata;
     const { replicas = 1, template } = workload.spec as V1DeploymentSpec;
-    const overQuota = world.troubles.has('podQuota');
+    const refusal = world.refusalOf(template);
     const pods = api
       .list('Pod', { [labels.role]: own[labels.role]! })
-      .filter(({ metadata: pod }) => pod.ownerReferences?.[0]?.uid === uid && !pod.deletionTimestamp);
+      .filter(({ metadata: pod }) => pod.ownerReferences?.[0]?.uid === uid && !pod.deletionTimestamp)
+      .filter(({ metadata: pod }) => !world.pods.get(pod.name)?.isDead);
+    if (kind === 'StatefulSet')
+      for (const pod of api.dependents(uid))
+        if (world.pods.get(pod.metadata.name)?.isDead) api.delete('Pod', pod.metadata.name);
     pods.sort(
       kind === 'StatefulSet' ? (a, b) => a.metadata.name.localeCompare(b.metadata.name) : (a, b) => worth(b) - worth(a),
     );
     for (const surplus of pods.splice(replicas)) api.delete('Pod', surplus.metadata.name);
     const wanted = lacking(workload, pods);
-    for (const podName of overQuota ? [] : wanted) {
+    for (const podName of refusal ? [] : wanted) {
       spentJobs.add(uid);
       createPod(world, workload, template, podName || undefined);
     }
-    const isHeldUp = wanted.length > 0 && overQuota;
+    const isHeldUp = wanted.length > 0 && refusal !== undefined;
     const availableReplicas = pods.filter(({ metadata }) => world.pods.get(metadata.name)?.ready).length;
-    const conditions = conditionsOf(kind, { isHeldUp, makesNoPod: pods.length + wanted.length === 0 });
-    const known = (workload.status ?? {}) as { availableReplicas?: number; conditions?: object[] };
-    if ((known.availableReplicas ?? 0) !== availableReplicas || !known.conditions !== !conditions) {
-      api.replaceStatus(kind, {
-        ...workload,
-        status: { availableReplicas, readyReplicas: availableReplicas, conditions },
-      });
+    const conditions = conditionsOf(kind, isHeldUp ? refusal : undefined, pods.length + wanted.length === 0);
+    const shown = kind === 'ReplicaSet' ? api.get('Deployment', name) : workload;
+    const known = (shown?.status ?? {}) as { availableReplicas?: number; conditions?: object[] };
+    const isStale = (known.availableReplicas ?? 0) !== availableReplicas || !known.conditions !== !conditions;
+    const isOwn = shown === workload || shown?.metadata.uid === workload.metadata.ownerReferences?.[0]?.uid;
+    if (shown && isOwn && isStale) {
+      const status = { availableReplicas, readyReplicas: availableReplicas, conditions };
+      api.replaceStatus(shown.kind!, { ...shown, status });
     }
     if (isHeldUp) schedule(kind, name, 2000);
   }
@@ -92,6 +115,7 @@ export function runWorkloads(world: World): void {
   api.watchers.add(({ kind, metadata }, gone) => {
     if (kind === 'Pod' && !gone) world.pods.get(metadata.name)?.notice(metadata.deletionTimestamp !== undefined);
     const subject = kind === 'Pod' ? metadata.ownerReferences?.[0] : { kind, name: metadata.name };
-    if (isWorkload(subject?.kind)) schedule(subject!.kind!, subject!.name, random.between(0, 10));
+    if (isWorkload(subject?.kind) || subject?.kind === 'ReplicaSet')
+      schedule(subject!.kind!, subject!.name, random.between(0, 10));
   });
 }

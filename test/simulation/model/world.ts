@@ -5,8 +5,10 @@ import { createPod, runWorkloads } from './workloads.ts';
 import type { Announcement } from '../../../machines/vocabulary/effect.ts';
 import type { Program } from '../../../src/flink/jobmanager.ts';
 import type { KubeObject } from '../../../src/kube/api.ts';
+import { labels } from '../../../src/workload/labels.ts';
 import { ApiServer, collectGarbage } from './api-server.ts';
 import type { Job } from './job.ts';
+import { Nodes } from './nodes.ts';
 import type { Pod } from './pods.ts';
 import { Random } from './random.ts';
 import { type Snapshot, StateStore } from './state-store.ts';
@@ -21,6 +23,7 @@ export const troubles = [
   'laggingWatches',
   'noRoom',
   'podQuota',
+  'refusedWorkers',
   'slowMain',
   'stalledMain',
   'slowSavepoints',
@@ -73,6 +76,7 @@ export class World {
   readonly events = new EventEmitter<Events>();
   readonly troubles = new Set<Trouble>();
   readonly pods = new Map<string, Pod>();
+  readonly nodes = new Nodes(this);
   readonly clusters = new Map<string, FlinkCluster>();
   /** Every job that ever started. */
   readonly jobs: Job[] = [];
@@ -87,6 +91,15 @@ export class World {
     this.random = new Random(seed, 1);
     collectGarbage(this.api, (run) => this.time.after(this.random.between(5, 100), run));
     runWorkloads(this);
+    this.api.refusalOfPod = (pod) => this.refusalOf(pod as V1PodTemplateSpec);
+    this.api.logOf = (pod) => this.pods.get(pod)?.log ?? '';
+  }
+
+  /** What admission would say against such a pod. A quota has the last word, as in Kubernetes. */
+  refusalOf({ metadata }: V1PodTemplateSpec): string | undefined {
+    if (this.troubles.has('refusedWorkers') && metadata?.labels?.[labels.role] === 'taskmanager')
+      return 'pods is forbidden: violates PodSecurity "restricted:latest"';
+    return this.troubles.has('podQuota') ? 'pods is forbidden: exceeded quota' : undefined;
   }
 
   createPod(owner: KubeObject, template: V1PodTemplateSpec): void {

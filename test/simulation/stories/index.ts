@@ -3,6 +3,7 @@ import { custodyStories } from './custody.ts';
 import { deletionStories } from './deletion.ts';
 import { launchStories, standardLaunchStories } from './launches.ts';
 import { mainStories } from './main.ts';
+import { neighbourStories } from './neighbours.ts';
 import { proofStories } from './proof.ts';
 import { recoveryStories } from './recovery.ts';
 import { releaseStories } from './release.ts';
@@ -29,6 +30,7 @@ export const storiesByTopic = {
   'suspension and bounded jobs': suspensionStories,
   'savepoints and restores': stateStories,
   deletion: deletionStories,
+  'neighbours and lost nodes': neighbourStories,
   'application mode and submitters': [...standardLaunchStories, ...launchStories],
   'session clusters': sessionStories,
   snapshots: [...standardSnapshotStories, ...snapshotStories],

@@ -10,7 +10,7 @@ import { edits } from '../edits.ts';
 import { word } from '../events.ts';
 import { deploymentType, finalizerOf } from '../names.ts';
 import { gistOf } from '../status.ts';
-import { clusterObjects, frontObjects } from './objects.ts';
+import { clusterObjects, frontObjects, taskManagers } from './objects.ts';
 import { type Pinned, pinnedSchema, type Plan, planOf } from './pinned.ts';
 import { readDeployment } from './read.ts';
 import { type Blueprint, portsOf } from './settings.ts';
@@ -59,6 +59,7 @@ function release(owner: Owner, plan: Plan): Release {
     savepointDirectory: directory(config, 'savepointDirectory'),
     reusesNames: true,
     clusterObjects: (placement) => clusterObjects(blueprint(placement)),
+    workersOfFlink: (placement) => (plan.native ? taskManagers(blueprint(placement)) : undefined),
     frontObjects: (placement, active, current = plan) =>
       frontObjects(blueprint(placement), active, (current as Pinned).spec),
     haLabels: (placement) => haLabels(clusterNameOf(owner.name, placement)),

@@ -21,22 +21,27 @@ import {
 import { type Blueprint, clusterSettings } from './settings.ts';
 import { taskManagersOf } from './size.ts';
 
+function ofRole(
+  blueprint: Blueprint,
+  role: Role,
+  name: string,
+  replicas: number,
+  template: PodTemplate,
+): RenderedObject {
+  const selector = roleLabels(blueprint, role);
+  const scope = { ...blueprint.owner, cluster: blueprint.placement.cluster };
+  return workload(scope, { kind: 'Deployment', role, name, labels: selector, selector, replicas, template });
+}
+
+export function taskManagers(blueprint: Blueprint): RenderedObject {
+  const name = `${blueprint.name}-taskmanager`;
+  return ofRole(blueprint, 'taskmanager', name, taskManagersOf(blueprint), taskManagerPod(blueprint));
+}
+
 export function clusterObjects(blueprint: Blueprint): RenderedObject[] {
   const { owner, placement, name, native, config, spec, version } = blueprint;
   const scope = { ...owner, cluster: placement.cluster };
   const naming = (objectName: string): Naming => ({ name: objectName, labels: clusterLabels(blueprint) });
-  const ofRole = (role: Role, objectName: string, replicas: number, template: PodTemplate): RenderedObject => {
-    const selector = roleLabels(blueprint, role);
-    return workload(scope, {
-      kind: 'Deployment',
-      role,
-      name: objectName,
-      labels: selector,
-      selector,
-      replicas,
-      template,
-    });
-  };
   const logFiles =
     Object.keys(spec.logConfiguration ?? {}).length > 0 ? (spec.logConfiguration as Strings) : defaultLogFiles(version);
   const files = configMap(scope, naming(`flink-config-${name}`), {
@@ -44,6 +49,7 @@ export function clusterObjects(blueprint: Blueprint): RenderedObject[] {
     ...logFiles,
   });
   const jobManager = ofRole(
+    blueprint,
     'jobmanager',
     name,
     placement.trial ? 1 : (spec.jobManager?.replicas ?? 1),
@@ -51,9 +57,7 @@ export function clusterObjects(blueprint: Blueprint): RenderedObject[] {
   );
   if (placement.trial) return [files, jobManager];
 
-  const workloads = native
-    ? [jobManager]
-    : [jobManager, ofRole('taskmanager', `${name}-taskmanager`, taskManagersOf(blueprint), taskManagerPod(blueprint))];
+  const workloads = native ? [jobManager] : [jobManager, taskManagers(blueprint)];
   // Pods that run may read the other operator's ConfigMaps again, so those stay as they are.
   if (blueprint.adopted && placement.cluster === adoptedCluster) return workloads;
   const { rpc, blob } = jobManagerPorts(blueprint);

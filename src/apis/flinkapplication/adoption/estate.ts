@@ -2,6 +2,7 @@ import type { AdoptedJob, Inheritance } from '../../../../machines/application/a
 import type { Cause } from '../../../../machines/vocabulary/observed.ts';
 import { compact } from '../../../workload/compact.ts';
 import { labels, type Role } from '../../../workload/labels.ts';
+import { runsFlink } from '../../../workload/object.ts';
 import type { Adoption, Resource } from '../../kind.ts';
 import { marks } from '../names.ts';
 import type { Pinned } from '../pinned.ts';
@@ -25,7 +26,7 @@ export const adoption: Adoption = {
   labelsFor(object) {
     const { [marks.application]: application, [marks.role]: role } = object.metadata.labels ?? {};
     const cluster = hashOf(object);
-    if (!application || !cluster) return {};
+    if (!application || !cluster || (runsFlink(object.kind) && !role)) return {};
     return { [labels.application]: application, [labels.cluster]: cluster, ...(role && { [labels.role]: role }) };
   },
 

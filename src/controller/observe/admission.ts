@@ -1,0 +1,107 @@
+// Asks the API server whether it would take a cluster's objects and pods, and stores nothing.
+import type { V1PodTemplateSpec, V1StatefulSetSpec } from '@kubernetes/client-node';
+import type { Version } from '../../../machines/vocabulary/memory.ts';
+import type { Cause } from '../../../machines/vocabulary/observed.ts';
+import {
+  isRefusal,
+  KubeError,
+  type KubeObject,
+  type ResourceType,
+  resourceTypes,
+  unlessForbidden,
+} from '../../kube/api.ts';
+import { isWorkload, type RenderedObject } from '../../workload/object.ts';
+import { fresh } from '../act/drift.ts';
+import { isOwn, labelOf, nameTaken, ownerReference, type Pass } from '../context.ts';
+import { releaseOf } from '../revisions.ts';
+
+export interface WholeCluster {
+  objects: RenderedObject[];
+  /** With the pods that Flink makes, as if they had one too. */
+  workloads: RenderedObject[];
+  workersOfFlink?: RenderedObject;
+}
+
+/** As it would be made for the version's next job. */
+export async function wholeCluster(pass: Pass, version: Version, cluster: string): Promise<WholeCluster> {
+  const release = await releaseOf(pass, version);
+  const { colour, mode, launch } = version;
+  const placement = { cluster, colour, mode, launch, job: { jobId: '0'.repeat(32), allowNonRestoredState: false } };
+  const objects = release?.clusterObjects(placement, pass.reading.valid?.pinned) ?? [];
+  const workersOfFlink = release?.workersOfFlink?.(placement);
+  const workloads = [...objects.filter(({ kind }) => isWorkload(kind)), ...(workersOfFlink ? [workersOfFlink] : [])];
+  return { objects, workloads, workersOfFlink };
+}
+
+export const templateOf = ({ spec }: RenderedObject): V1PodTemplateSpec => spec?.template as V1PodTemplateSpec;
+
+/** Resolves to the refusal, if there is one. A webhook that is down refuses with a 500. */
+async function dryRun({ ports }: Pass, type: ResourceType, object: KubeObject): Promise<KubeError | undefined> {
+  try {
+    await ports.kube.dryRun(type, object).catch(unlessForbidden);
+    return undefined;
+  } catch (error) {
+    if (isRefusal(error, 400, 403, 404, 409, 422)) return error;
+    if (error instanceof KubeError && error.message.includes('webhook')) return error;
+    throw error;
+  }
+}
+
+/** Why a pod of this workload would be refused. */
+export async function refusalOfPod(pass: Pass, workload: RenderedObject): Promise<string | undefined> {
+  const { name, namespace } = workload.metadata;
+  const { metadata, spec } = templateOf(workload);
+  // A StatefulSet adds these two to its pods, and a label holds only 63 characters.
+  const revision = workload.kind === 'StatefulSet' && { 'controller-revision-hash': `${name}-0123456789` };
+  const claims = ((workload.spec as Partial<V1StatefulSetSpec>).volumeClaimTemplates ?? []).map((claim) => ({
+    name: claim.metadata?.name,
+    persistentVolumeClaim: { claimName: claim.metadata?.name },
+  }));
+  const others = spec?.volumes?.filter((volume) => !claims.some((claim) => claim.name === volume.name)) ?? [];
+  const pod = {
+    metadata: {
+      name: `${name}-dry-run`,
+      namespace,
+      labels: { ...metadata?.labels, ...revision },
+      annotations: metadata?.annotations,
+    },
+    spec: { ...spec, volumes: [...others, ...claims] },
+  };
+  return (await dryRun(pass, resourceTypes.Pod, pod))?.message;
+}
+
+export async function refusalOfObject(pass: Pass, wanted: RenderedObject): Promise<Cause | undefined> {
+  const type = resourceTypes[wanted.kind];
+  const refusal = await dryRun(pass, type, fresh(wanted, ownerReference(pass)));
+  if (!refusal) return undefined;
+  if (refusal.code !== 409 && !refusal.message.includes('exceeded quota')) {
+    return {
+      reason: 'CreateClusterFailed',
+      message: `${wanted.kind} ${wanted.metadata.name} would be refused: ${refusal.message}`,
+    };
+  }
+  const actual = await pass.ports.kube.get(type, wanted.metadata);
+  return actual && !isOwn(pass, actual) ? nameTaken(wanted) : undefined;
+}
+
+/** A JobManager that makes its own TaskManagers needs the right to. */
+export async function lackOfRights(
+  pass: Pass,
+  { workloads, workersOfFlink }: WholeCluster,
+): Promise<Cause | undefined> {
+  const jobManager = workloads.find((each) => labelOf(each, 'role') === 'jobmanager');
+  if (!workersOfFlink || !jobManager) return undefined;
+  const { namespace } = pass.owner;
+  const account = templateOf(jobManager).spec?.serviceAccountName ?? 'default';
+  const spec = {
+    user: `system:serviceaccount:${namespace}:${account}`,
+    groups: ['system:serviceaccounts', `system:serviceaccounts:${namespace}`, 'system:authenticated'],
+    resourceAttributes: { namespace, verb: 'create', resource: 'pods' },
+  };
+  const review = await pass.ports.kube
+    .dryRun(resourceTypes.LocalSubjectAccessReview, { metadata: { name: '', namespace }, spec })
+    .catch(unlessForbidden);
+  if ((review?.status as { allowed?: boolean } | undefined)?.allowed !== false) return undefined;
+  const message = `service account ${account} may not create pods, as a JobManager in native mode must; grant it that, or name another`;
+  return { reason: 'PodsRefused', message };
+}

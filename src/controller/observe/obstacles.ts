@@ -1,0 +1,123 @@
+// What keeps a cluster from being made, or would once the job that it replaces has been stopped.
+import type { V1JobStatus } from '@kubernetes/client-node';
+import { openJobOf } from '../../../machines/application/situation.ts';
+import type { Version } from '../../../machines/vocabulary/memory.ts';
+import type { Cause, ClusterFacts } from '../../../machines/vocabulary/observed.ts';
+import { type KubeObject, resourceTypes, unlessForbidden } from '../../kube/api.ts';
+import { isWorkload, type RenderedObject } from '../../workload/object.ts';
+import { isInTheWay } from '../act/succession.ts';
+import { labelOf, type Pass } from '../context.ts';
+import { messageOf } from '../json.ts';
+import { keyOf } from '../keys.ts';
+import { releaseOf } from '../revisions.ts';
+import { lackOfRights, refusalOfObject, refusalOfPod, wholeCluster } from './admission.ts';
+import { podsIn, workloadsIn } from './cluster.ts';
+import { hasHadItsGrace, isStuck, lingering, refusedPods } from './pods.ts';
+import { exceededQuota } from './quota.ts';
+
+/** Between two askings, and before the first for pods that are merely late. */
+const intervalMs = 5_000;
+/** The cluster that follows a trial has no id yet. */
+const anyCluster = '00000000';
+
+async function atIntervals<Answer extends Cause>(
+  { scratch, ports }: Pass,
+  { cluster }: Version,
+  ask: () => Promise<Answer | undefined>,
+): Promise<Answer | undefined> {
+  const [known, at] = [scratch.cluster(cluster), ports.clock.elapsed()];
+  if (!known.admission || at - known.admission.at >= intervalMs) known.admission = { at, refusal: await ask() };
+  return known.admission.refusal as Answer | undefined;
+}
+
+/** A trial is one small pod, and shows nothing of the rest of its cluster. */
+export async function obstacleAfterTrial(
+  pass: Pass,
+  candidate: Version,
+  live: Version | undefined,
+): Promise<Cause | undefined> {
+  const { caches, clock } = pass.ports;
+  const stuck = caches.Pod.indexed(keyOf(pass.owner)).find((pod) => isInTheWay(pod) && isStuck(pod, clock.now()));
+  if (stuck && (await releaseOf(pass, candidate))?.reusesNames) return lingering(stuck);
+  return atIntervals(pass, candidate, () => refusalOfCluster(pass, candidate, live)).catch((error: unknown) => ({
+    reason: 'CreateClusterFailed',
+    message: `the API server has not said whether it takes the new cluster: ${messageOf(error)}`,
+  }));
+}
+
+const subjectOf = (workload: RenderedObject, ofFlink: RenderedObject | undefined): string =>
+  workload === ofFlink ? 'the JobManager' : `${workload.kind} ${workload.metadata.name}`;
+
+async function refusalOfCluster(pass: Pass, candidate: Version, live: Version | undefined): Promise<Cause | undefined> {
+  const cluster = await wholeCluster(pass, candidate, anyCluster);
+  const ofPods = cluster.workloads.map(async (workload) => {
+    const refusal = await refusalOfPod(pass, workload);
+    // The old pods still count against a quota.
+    if (!refusal || refusal.includes('exceeded quota')) return undefined;
+    const { reason, message } = refusedPods(subjectOf(workload, cluster.workersOfFlink), refusal, false);
+    return { reason, message };
+  });
+  const refusals = await Promise.all([
+    ...cluster.objects.map((object) => refusalOfObject(pass, object)),
+    ...ofPods,
+    lackOfRights(pass, cluster),
+    lackOfQuota(pass, cluster.workloads, candidate, live),
+  ]);
+  return refusals.find(Boolean);
+}
+
+async function lackOfQuota(
+  pass: Pass,
+  coming: RenderedObject[],
+  candidate: Version,
+  live: Version | undefined,
+): Promise<Cause | undefined> {
+  const quotas = await pass.ports.kube
+    .list(resourceTypes.ResourceQuota, pass.owner.namespace, {})
+    .catch(unlessForbidden);
+  if (!quotas?.length) return undefined;
+  const old = live && !live.parked ? (await wholeCluster(pass, live, anyCluster)).workloads : [];
+  const { cluster, mode, launch } = candidate;
+  const trial = (await releaseOf(pass, candidate))?.clusterObjects({ cluster, mode, launch, trial: true }) ?? [];
+  const going = [
+    ...old.filter((each) => labelOf(each, 'role') !== 'submitter'),
+    ...(podsIn(pass, cluster).length > 0 ? trial.filter(({ kind }) => isWorkload(kind)) : []),
+  ];
+  return exceededQuota(quotas, { coming, going });
+}
+
+/** Only a Deployment says in its status why it has no pods. A StatefulSet, a Job and Flink are asked for by a dry run. */
+export async function silentRefusal(
+  pass: Pass,
+  version: Version,
+  pods: KubeObject[],
+): Promise<ClusterFacts['trouble']> {
+  const { clock } = pass.ports;
+  const known = pass.scratch.cluster(version.cluster);
+  const workloads = version.launch === 'hosted' || version.trial ? [] : workloadsIn(pass, version.cluster);
+  const lacking = rolesLackingPods(version, workloads, pods);
+  known.lackingSince = lacking.length > 0 ? (known.lackingSince ?? clock.elapsed()) : undefined;
+  if (clock.elapsed() - (known.lackingSince ?? Infinity) < intervalMs) return undefined;
+  return atIntervals(pass, version, async () => {
+    const cluster = await wholeCluster(pass, version, version.cluster);
+    const persists = workloads.every((each) => hasHadItsGrace(each, clock.now()));
+    for (const workload of cluster.workloads.filter((each) => lacking.includes(labelOf(each, 'role')))) {
+      const refusal = await refusalOfPod(pass, workload).catch(() => undefined);
+      if (refusal) return refusedPods(subjectOf(workload, cluster.workersOfFlink), refusal, persists);
+    }
+    return undefined;
+  });
+}
+
+function rolesLackingPods(version: Version, workloads: KubeObject[], pods: KubeObject[]): (string | undefined)[] {
+  const count = (objects: KubeObject[], role?: string): number =>
+    objects.filter((each) => labelOf(each, 'role') === role).length;
+  const short = workloads.filter((workload) => {
+    const { succeeded, failed } = (workload.status ?? {}) as V1JobStatus;
+    const { replicas = 1 } = workload.spec as { replicas?: number };
+    return workload.kind !== 'Deployment' && !succeeded && !failed && count(pods, labelOf(workload, 'role')) < replicas;
+  });
+  const needsWorkers = workloads.length > 0 && version.workers === 0 && Boolean(openJobOf(version) ?? version.slots);
+  const isShortOfWorkers = needsWorkers && count(pods, 'taskmanager') === 0;
+  return [...short.map((each) => labelOf(each, 'role')), ...(isShortOfWorkers ? ['taskmanager'] : [])];
+}
