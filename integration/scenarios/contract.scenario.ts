@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connectJobManagers, directRoute } from '../../src/flink/client.ts';
 import { kubeClient } from '../../src/kube/client.ts';
-import { kubeconfigCluster } from '../../src/kube/cluster.ts';
+import { kubeconfigCluster } from '../../src/kube/kubeconfig.ts';
 import { Connection } from '../../src/kube/connection.ts';
 import { flinkContract } from '../../test/contract/flink.ts';
 import { kubernetesContract } from '../../test/contract/kubernetes.ts';

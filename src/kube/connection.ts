@@ -22,6 +22,7 @@ export class Connection {
   readonly #cluster: Cluster;
   readonly #time: Time;
   readonly #plainAgent = new PlainAgent(pooling);
+  #wereRefused = false;
   #pool?: { tls: Credentials['tls']; agent: Agent };
   #reading?: { at: number; credentials: Promise<Credentials> };
 
@@ -44,7 +45,8 @@ export class Connection {
   }
 
   /** After a 401 or a broken call: the credentials may have rotated, and the idle sockets may be dead too. */
-  distrust(): void {
+  distrust(wereRefused = false): void {
+    this.#wereRefused ||= wereRefused;
     this.#reading = undefined;
     closeIdleSockets(this.#plainAgent);
     if (this.#pool) closeIdleSockets(this.#pool.agent);
@@ -58,7 +60,13 @@ export class Connection {
   async #credentials(): Promise<Credentials> {
     const at = this.#time.elapsed();
     if (!this.#reading || at - this.#reading.at >= credentialLifetimeMs) {
-      const credentials = within(this.#time, credentialDeadlineMs, 'Reading credentials', this.#cluster.credentials());
+      const credentials = within(
+        this.#time,
+        credentialDeadlineMs,
+        'Reading credentials',
+        this.#cluster.credentials(this.#wereRefused),
+      );
+      this.#wereRefused = false;
       this.#reading = { at, credentials };
     }
     try {

@@ -110,7 +110,7 @@ export class BrokenCall extends Error {
 /** got's own errors hold the request, and so the credentials: they go no further than this. */
 function noteFailure(connection: Connection, { method, path, signal }: Call, error: unknown): Error {
   if (error instanceof KubeError) {
-    if (error.code === 401) connection.distrust();
+    if (error.code === 401) connection.distrust(true);
     return error;
   }
   if (!signal?.aborted) connection.distrust();

@@ -4,8 +4,10 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { resourceTypes } from '../../src/kube/api.ts';
 import { kubeClient } from '../../src/kube/client.ts';
-import { kubeconfigCluster, surroundingCluster } from '../../src/kube/cluster.ts';
+import { surroundingCluster } from '../../src/kube/cluster.ts';
+import { kubeconfigCluster } from '../../src/kube/kubeconfig.ts';
 import { Connection } from '../../src/kube/connection.ts';
+import { proxyFor } from '../../src/kube/proxy.ts';
 import { cleanUp, defer, json, manualTime, scratchDirectory, serve } from './support.ts';
 
 function certificate(directory, file, commonName) {
@@ -85,23 +87,30 @@ describe('credentials', () => {
       const directory = scratchDirectory();
       const tls = { ...certificate(directory, 'ca', 'api'), requestCert: true, rejectUnauthorized: false };
       const answer = ({ socket, headers }, response) =>
-        json(response, 200, { as: headers.authorization ?? socket.getPeerCertificate().subject.CN });
+        json(response, headers.authorization === 'Bearer run-1' ? 401 : 200, {
+          as: headers.authorization ?? socket.getPeerCertificate().subject.CN,
+        });
       const { url } = await serve(answer, tls);
       const file = join(directory, 'config');
+      const script = `cd "$0"; echo "$KUBERNETES_EXEC_INFO" >>runs; echo '{"status":{"token":"run-'$(wc -l <runs)'"}}'`;
+      const exec = { apiVersion: 'v1', command: 'sh', args: ['-c', script, directory], provideClusterInfo: true };
       const config = {
         'current-context': 'certificate',
         clusters: [{ name: 'local', cluster: { server: `${url}/`, 'certificate-authority': 'ca.crt' } }],
         users: [
           { name: 'certificate', user: { 'client-certificate': 'me.crt', 'client-key': 'me.key' } },
           { name: 'token', user: { token: 'abc' } },
+          { name: 'file', user: { tokenFile: 'token' } },
+          { name: 'plugin', user: { exec } },
         ],
         contexts: [
           { name: 'certificate', context: { cluster: 'local', user: 'certificate' } },
           { name: 'token', context: { cluster: 'local', user: 'token', namespace: 'team' } },
+          ...['file', 'plugin'].map((name) => ({ name, context: { cluster: 'local', user: name } })),
         ],
       };
       writeFileSync(file, JSON.stringify(config));
-      return { file, directory };
+      return { file, directory, url };
     }
 
     it('presents a client certificate, and its successor', async () => {
@@ -112,6 +121,51 @@ describe('credentials', () => {
       certificate(directory, 'me', 'new');
       time.jump(30_000);
       assert.deepEqual(await get(), { as: 'new' });
+    });
+
+    it('reads a tokenFile, and reads it again', async () => {
+      const { file, directory } = await kubeconfig();
+      const { get, time } = connect(await kubeconfigCluster(file, 'file'));
+      for (const token of ['first', 'second']) {
+        writeFileSync(join(directory, 'token'), `${token}\n`);
+        time.jump(30_000);
+        assert.deepEqual(await get(), { as: `Bearer ${token}` });
+      }
+    });
+
+    it('tells a plugin of the cluster, and runs it anew after a 401 and not otherwise', async () => {
+      const { file, directory, url } = await kubeconfig();
+      const { get, time } = connect(await kubeconfigCluster(file, 'plugin'));
+      await assert.rejects(get(), { code: 401 });
+      assert.deepEqual(await get(), { as: 'Bearer run-2' });
+      time.jump(30_000);
+      assert.deepEqual(await get(), { as: 'Bearer run-2' });
+      const cluster = { server: url, 'certificate-authority-data': readFileSync(join(directory, 'ca.crt'), 'base64') };
+      const [info] = readFileSync(join(directory, 'runs'), 'utf8').split('\n');
+      assert.deepEqual(JSON.parse(info), {
+        apiVersion: 'v1',
+        kind: 'ExecCredential',
+        spec: { interactive: false, cluster },
+      });
+    });
+
+    it('goes through the proxy that the environment names', async () => {
+      const file = join(scratchDirectory(), 'config');
+      const clusters = [{ name: 'far', cluster: { server: 'https://api.test:6443' } }];
+      writeFileSync(file, JSON.stringify({ clusters, contexts: [{ name: 'far', context: { cluster: 'far' } }] }));
+      const proxy = await serve(() => {});
+      const asked = [];
+      proxy.server.on('connect', ({ url }, socket) => asked.push(url) && socket.end('HTTP/1.1 502 No\r\n\r\n'));
+      await assert.rejects(connect(await kubeconfigCluster(file, 'far', { HTTPS_PROXY: proxy.url })).get());
+      assert.deepEqual(asked, ['api.test:6443']);
+    });
+
+    it('leaves out what NO_PROXY names, and loopback', () => {
+      const env = { https_proxy: 'proxy.test:3128', NO_PROXY: 'corp.test, .inner.test,10.0.0.0/8,only.test:6443' };
+      const direct = ['corp.test', 'a.corp.test', 'a.inner.test', '10.1.2.3', 'only.test:6443', '127.0.0.1', '[::1]'];
+      for (const host of direct) assert.equal(proxyFor(`https://${host}`, env), undefined, host);
+      for (const host of ['acorp.test', 'inner.test', '11.1.2.3', 'only.test'])
+        assert.equal(proxyFor(`https://${host}`, env), 'http://proxy.test:3128', host);
     });
 
     it('uses the context that was named, and lists the real ones after a wrong name', async () => {

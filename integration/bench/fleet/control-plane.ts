@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { mkdirSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { kubeClient } from '../../../src/kube/client.ts';
-import { kubeconfigCluster } from '../../../src/kube/cluster.ts';
+import { kubeconfigCluster } from '../../../src/kube/kubeconfig.ts';
 import { Connection } from '../../../src/kube/connection.ts';
 import type { KubeApi } from '../../../src/kube/api.ts';
 import { type Command, run, start, tied } from '../../cluster/process.ts';

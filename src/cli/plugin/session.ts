@@ -5,7 +5,8 @@ import { kinds } from '../../apis/index.ts';
 import type { Kind } from '../../apis/kind.ts';
 import { isRefusal, type KubeApi } from '../../kube/api.ts';
 import { kubeClient } from '../../kube/client.ts';
-import { type Cluster, kubeconfigCluster, surroundingCluster } from '../../kube/cluster.ts';
+import { type Cluster, surroundingCluster } from '../../kube/cluster.ts';
+import { kubeconfigCluster } from '../../kube/kubeconfig.ts';
 import { Connection } from '../../kube/connection.ts';
 import { messageOf } from '../../kube/log.ts';
 import { systemTime, type Time } from '../../kube/time.ts';
@@ -84,8 +85,8 @@ async function findCluster(flags: SessionFlags, env: NodeJS.ProcessEnv): Promise
 function asPlugin(cluster: Cluster): Cluster {
   return {
     ...cluster,
-    async credentials() {
-      const credentials = await cluster.credentials();
+    async credentials(wereRefused) {
+      const credentials = await cluster.credentials(wereRefused);
       return { ...credentials, headers: { ...credentials.headers, 'user-agent': 'kubectl-flink' } };
     },
   };

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { startControllers } from '../../controller/all.ts';
-import { type Cluster, kubeconfigCluster, surroundingCluster } from '../../kube/cluster.ts';
+import { type Cluster, surroundingCluster } from '../../kube/cluster.ts';
+import { kubeconfigCluster } from '../../kube/kubeconfig.ts';
 import { Connection } from '../../kube/connection.ts';
 import { messageOf } from '../../kube/log.ts';
 import { systemTime } from '../../kube/time.ts';
