@@ -61,7 +61,7 @@ spec:
           required:
             - spec
           x-kubernetes-validations:
-            - rule: self.metadata.name.size() <= 54 && self.metadata.name.matches('^[a-z]([-a-z0-9]*[a-z0-9])?$')
+            - rule: has(self.status) || (self.metadata.name.size() <= 54 && self.metadata.name.matches('^[a-z]([-a-z0-9]*[a-z0-9])?$'))
               message: metadata.name must be at most 54 lower-case letters, digits and hyphens, start with a letter and not end with a hyphen, because Services are named after it
           properties:
             apiVersion:
@@ -1905,7 +1905,7 @@ spec:
           required:
             - spec
           x-kubernetes-validations:
-            - rule: self.metadata.name.size() <= 54 && self.metadata.name.matches('^[a-z]([-a-z0-9]*[a-z0-9])?$')
+            - rule: has(self.status) || (self.metadata.name.size() <= 54 && self.metadata.name.matches('^[a-z]([-a-z0-9]*[a-z0-9])?$'))
               message: metadata.name must be at most 54 lower-case letters, digits and hyphens, start with a letter and not end with a hyphen, because Services are named after it
           properties:
             apiVersion:

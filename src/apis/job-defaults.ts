@@ -19,6 +19,11 @@ export const jobDefaultsSchema = z
     prometheusReporter: z.boolean().describe("Turn on Flink's Prometheus reporter."),
     labels: k8s.strings.describe("Labels of the pods. A job's own win."),
     annotations: k8s.strings.describe("Annotations of the pods. A job's own win."),
+    propagation: z
+      .strictObject({ exclude: z.array(name) })
+      .describe(
+        "In `exclude`: keys of a FlinkApplication's labels and annotations that neither reach its pods nor start a release, unless it includes them. A * stands for any text.",
+      ),
     env: z.array(k8s.envVar).describe("Variables. A job's own of the same name win."),
     volumes: z.array(k8s.volume).describe("Volumes. A job's own of the same name win."),
     volumeMounts: z.array(k8s.volumeMount).describe("Mounts of those volumes. A job's own at the same path win."),

@@ -30,6 +30,8 @@ export interface Kind extends Api {
   read(resource: Resource, host?: Host): Reading;
   /** Throws if `pinned` did not come from `read`. */
   release(owner: Owner, pinned: unknown): Release;
+  /** Whether what was pinned and what `read` gives now ask for the same, although their fingerprints differ. */
+  isSameRelease?(pinned: unknown, current: unknown): boolean;
   /** The kind's own status. The controller adds `machine`, our `conditions` and, if it is absent, `observedGeneration`. */
   status(report: Report, resource: Resource, surroundings?: Surroundings): Record<string, unknown>;
   /** The part of that status whose change is written at once, beyond the gist of the report. */

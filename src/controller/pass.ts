@@ -22,6 +22,7 @@ import { subjectKey } from './keys.ts';
 import { observe } from './observe/observe.ts';
 import { nextLook, timeLeftAlone } from './pace.ts';
 import { recall } from './recall.ts';
+import { refingerprinted } from './refingerprint.ts';
 import { keepRevisions } from './revisions.ts';
 import { newFault, record } from './status.ts';
 import type { Stored } from './stored.ts';
@@ -42,7 +43,9 @@ export async function runPass(pass: Pass): Promise<number | undefined> {
   const { stored, adopted } = recalled;
   const step = stored ? stepNamed(stored.state) : firstStep(desired);
   const now = ports.clock.now();
-  const memory = stored ? memoryAt(now, stored) : withStandingRequests(adopted ?? firstMemory(now), desired);
+  const memory = stored
+    ? await refingerprinted(pass, memoryAt(now, stored))
+    : withStandingRequests(adopted ?? firstMemory(now), desired);
   const forActs = streamWaitsOn(step, memory) ? inAHurry(ports, 'forOutages') : ports;
   pass.ports = stored && hasNewEdit(pass.resource) ? inAHurry(ports, 'forEdits') : forActs;
 

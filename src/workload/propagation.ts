@@ -12,6 +12,12 @@ const toolDomains = [
   'argoproj.io',
   'fluxcd.io',
   'flux.weave.works',
+  'configmanagement.gke.io',
+  'configsync.gke.io',
+  'velero.io',
+  'kasten.io',
+  'kapp.k14s.io',
+  'cattle.io',
 ];
 
 const toolKeys = new Set(['app.kubernetes.io/managed-by', 'app.kubernetes.io/instance', 'kubernetes.io/change-cause']);

@@ -8,6 +8,15 @@ import { overlaid, type PodTemplate, withoutRequests } from './pod-template.ts';
 /** State is saved before a pod is removed, and a recovery waits until the pods are gone. */
 export const terminationGracePeriodSeconds = 5;
 
+/** With no grace period, Kubernetes removes a pod's object without its kubelet's word that the pod has ended. */
+export function withGracePeriod(template: PodTemplate): PodTemplate {
+  return hasNoGracePeriod(template) ? overlaid(template, { spec: { terminationGracePeriodSeconds: 1 } }) : template;
+}
+
+export function hasNoGracePeriod(template: { spec?: Record<string, unknown> } | undefined): boolean {
+  return Number(template?.spec?.terminationGracePeriodSeconds ?? 1) < 1;
+}
+
 export function deployment(scope: Scope, component: Component): RenderedObject {
   const template = component.templates.reduce(overlaid, basePod(component));
   return workload(scope, {
@@ -19,7 +28,9 @@ export function deployment(scope: Scope, component: Component): RenderedObject {
 
 export function workload(scope: Scope, parts: Workload): RenderedObject {
   const { kind, role, selector, replicas, more } = parts;
-  const template = overlaid(parts.template, { metadata: { labels: { ...selector, ...ownLabels(scope, role) } } });
+  const template = overlaid(withGracePeriod(parts.template), {
+    metadata: { labels: { ...selector, ...ownLabels(scope, role) } },
+  });
   const scaled = { replicas, selector: { matchLabels: selector } };
   const ofKind = { Deployment: { ...scaled, strategy: { type: 'Recreate' } }, StatefulSet: scaled, Job: {} };
   return {

@@ -18,10 +18,29 @@ describe('drift', () => {
   it('in a Deployment is undone whole, and is then no longer seen', () => {
     const wanted = deployment('ours');
     const edited = stored(wanted, 2, { replicas: 0, template: { image: 'theirs' } });
+    edited.metadata.managedFields = [{ manager: 'kubectl-set', fieldsV1: { 'f:spec': { 'f:template': {} } } }];
     assert.equal(hasDrifted(edited, wanted), true);
     const { spec, metadata: written } = repaired(edited, wanted);
     assert.deepEqual(spec, wanted.spec);
     assert.equal(hasDrifted({ spec, metadata: { ...written, generation: 3 } }, wanted), false);
+  });
+
+  it("leaves a webhook's change of the template alone when some tool annotates the Deployment", () => {
+    const mutated = stored(deployment('ours'), 2, { template: { image: 'mirror/ours' } });
+    mutated.metadata.managedFields = [{ manager: 'backup', fieldsV1: { 'f:metadata': {} } }];
+    assert.deepEqual(repaired(mutated, deployment('ours')).spec.template, { image: 'mirror/ours' });
+  });
+
+  it('does not restart the pods a second time after a rollout that only added something', () => {
+    const wanted = { ...deployment(), spec: { template: { env: [{ name: 'A', value: '' }], memory: '1024Mi' } } };
+    const template = { restartedAt: 'noon', env: [{ name: 'RELOADED' }, { name: 'A' }], memory: '1Gi' };
+    const restarted = stored(wanted, 2, { template });
+    restarted.metadata.annotations['deployment.kubernetes.io/revision'] = '2';
+    assert.deepEqual(repaired(restarted, wanted).spec.template, template);
+    assert.deepEqual(
+      repaired({ ...restarted, spec: { template: { ...template, env: [] } } }, wanted).spec,
+      wanted.spec,
+    );
   });
 
   it('never brings a newer rendering into a running pod template', () => {

@@ -37,7 +37,7 @@ spec:
           type: object
           description: A Flink application cluster or session cluster.
           x-kubernetes-validations:
-            - rule: self.metadata.name.size() <= 45 && self.metadata.name.matches('^[a-z]([-a-z0-9]*[a-z0-9])?$')
+            - rule: has(self.status) || (self.metadata.name.size() <= 45 && self.metadata.name.matches('^[a-z]([-a-z0-9]*[a-z0-9])?$'))
               message: metadata.name must be at most 45 lower-case letters, digits and hyphens, start with a letter and not end with a hyphen, because Services are named after it
           properties:
             apiVersion:

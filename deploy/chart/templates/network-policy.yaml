@@ -27,16 +27,23 @@ spec:
         - port: {{ regexFind ":[0-9]+$" $url.host | trimPrefix ":" | default (eq $url.scheme "https" | ternary 443 80) }}
         {{- end }}
     - to:
+        {{- /* The last four are the JobManagers that were adopted, which have only their first operator's labels. */}}
+        {{- range list
+          (dict "flink.k8s.io/role" "jobmanager")
+          (dict "flink-deployment-type" "jobmanager")
+          (dict "type" "flink-native-kubernetes" "component" "jobmanager")
+          (dict "type" "flink-standalone-kubernetes" "component" "jobmanager")
+          (dict "app" "flink" "component" "jobmanager") }}
         - podSelector:
-            matchLabels:
-              flink.k8s.io/role: jobmanager
-          {{- with .Values.watch.namespaces }}
+            matchLabels: {{ toJson . }}
+          {{- with $.Values.watch.namespaces }}
           namespaceSelector:
             matchExpressions:
               - { key: kubernetes.io/metadata.name, operator: In, values: {{ toJson . }} }
           {{- else }}
           namespaceSelector: {}
           {{- end }}
+        {{- end }}
     {{- with .Values.networkPolicy.egress }}
     {{- toYaml . | nindent 4 }}
     {{- end }}

@@ -6,6 +6,7 @@ import { parseVersion } from '../../flink/version.ts';
 import { type Role, roles } from '../../workload/labels.ts';
 import { parseQuantity, requestedMemory } from '../../workload/quantity.ts';
 import { at, type Findings, mendable } from '../shared/findings.ts';
+import { gracePeriodWarnings } from '../shared/pods.ts';
 import { podErrors } from './pod-checks.ts';
 import { policyErrors, policyWarnings } from './policy-checks.ts';
 import { derivedSettings, flinkMemory, inConfig, portOf, resourcesOf, tunesMemory, userSettings } from './settings.ts';
@@ -110,6 +111,10 @@ export function* specWarnings(spec: Spec): Findings {
   yield* configWarnings(config, parseVersion(spec.flinkVersion)).map(inConfig);
   yield* overriddenSettings(spec);
   yield* policyWarnings(spec);
+  yield* gracePeriodWarnings(spec, {
+    jobManagerConfig: spec.jobManagerConfig,
+    taskManagerConfig: spec.taskManagerConfig,
+  });
   if (spec.flinkVersion && !parseVersion(spec.flinkVersion)) {
     yield at(['flinkVersion'], 'is not a version, so 1.11 or later is assumed; write it like "1.20"');
   }

@@ -3,6 +3,7 @@ import { parseVersion } from '../../flink/version.ts';
 import { compact } from '../../workload/compact.ts';
 import { canonical, digest } from '../../workload/json.ts';
 import type { Role } from '../../workload/labels.ts';
+import { propagated } from '../../workload/propagation.ts';
 import { parseQuantity, type Resources } from '../../workload/quantity.ts';
 import type { Pinned } from './pinned.ts';
 import { policyFields } from './policy-fields.ts';
@@ -44,6 +45,23 @@ export function fingerprint({ spec, labels, annotations }: Pinned): string {
     taskManagerConfig: normalRole(spec, 'taskmanager'),
   };
   return digest(compact({ spec: said(normal, unsaid.spec), labels, annotations }));
+}
+
+/** They differ at most in keys that are excluded by now, or by the job defaults of either. */
+export function isSameRelease(earlier: Pinned, current: Pinned): boolean {
+  const both = [earlier, current];
+  const rules = {
+    include: both.flatMap(({ spec }) => spec.propagation?.include ?? []),
+    exclude: both.flatMap(({ jobDefaults }) => jobDefaults?.propagation?.exclude ?? []),
+  };
+  const [a, b] = both.map((each) =>
+    fingerprint({
+      ...each,
+      labels: propagated(each.labels, [], rules),
+      annotations: propagated(each.annotations, [], rules),
+    }),
+  );
+  return a === b;
 }
 
 function normalRole(spec: Spec, role: Role): object {

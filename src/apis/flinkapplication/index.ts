@@ -4,6 +4,7 @@ import type { Kind, Owner, Release, RenderOptions } from '../kind.ts';
 import { adoption } from './adoption/estate.ts';
 import { edits } from './edits.ts';
 import { figuresOf } from './figures.ts';
+import { isSameRelease } from './fingerprint.ts';
 import { frontObjects } from './fronts.ts';
 import { withJobDefaults } from './inherit.ts';
 import { clusterName, deprecatedVersion, finalizer, group, type } from './names.ts';
@@ -22,6 +23,10 @@ export function flinkApplication(options: RenderOptions): Kind {
     children: ['Deployment', 'Service', 'Ingress', 'ConfigMap', 'PodDisruptionBudget'],
     read: (resource) => read(resource, options),
     release: (owner, pinned) => release(owner, withJobDefaults(pinnedSchema.parse(pinned)), options),
+    isSameRelease(pinned, current) {
+      const earlier = pinnedSchema.safeParse(pinned).data;
+      return earlier !== undefined && isSameRelease(earlier, current as Pinned);
+    },
     status: (report, resource) => statusOf(report, resource, options),
     figures: figuresOf,
     edits,

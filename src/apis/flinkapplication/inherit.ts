@@ -10,6 +10,8 @@ export function withJobDefaults(pinned: Pinned): Pinned {
   const { spec, jobDefaults: given } = pinned;
   if (!given) return pinned;
   const reserved = Object.values(marks);
+  // What was pinned has passed the lists of its day, and only the operator's own is left to apply.
+  const rules = given.propagation ? { ...given.propagation, include: spec.propagation?.include } : { include: ['*'] };
   const ofRole = (role: Role): RoleConfig => {
     const own = roleConfig(spec, role);
     const { env } = own.envConfig ?? {};
@@ -24,8 +26,8 @@ export function withJobDefaults(pinned: Pinned): Pinned {
   };
   return {
     ...pinned,
-    labels: { ...propagated(given.labels, reserved), ...pinned.labels },
-    annotations: { ...propagated(given.annotations, reserved), ...pinned.annotations },
+    labels: { ...propagated(given.labels, reserved), ...propagated(pinned.labels, reserved, rules) },
+    annotations: { ...propagated(given.annotations, reserved), ...propagated(pinned.annotations, reserved, rules) },
     spec: {
       ...spec,
       flinkConfig: { ...withoutOverridden(given.flinkConfig, spec.flinkConfig), ...spec.flinkConfig },

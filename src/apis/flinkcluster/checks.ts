@@ -13,7 +13,7 @@ import { at, type Findings, mendable } from '../shared/findings.ts';
 import { aboutMode, tlsErrors } from '../shared/options.ts';
 import { userLibraries } from '../shared/pods.ts';
 import { ingressHost } from './fronts.ts';
-import { longestPairedName } from './names.ts';
+import { longestPairedName, longestStatefulSetName } from './names.ts';
 import type { Plan } from './pinned.ts';
 import { isPython, launchOf } from './program.ts';
 import {
@@ -56,11 +56,24 @@ export function* specErrors(plan: Plan, name: string, mode: Mode): Findings {
       ...jobErrors(plan, spec.job, launch),
       ...stateErrors(config, { stateless: false }).map(inProperties).map(mendable),
     ];
+  yield* statefulSetNameErrors(spec, name, launch);
   if (mode !== 'Single' && name.length > longestPairedName) {
     yield aboutMode(
       `needs a name of at most ${longestPairedName} characters, since each cluster adds its id to it; remove it`,
     );
   }
+}
+
+function* statefulSetNameErrors({ taskManager }: Spec, name: string, launch: Launching | undefined): Findings {
+  const inStatefulSet = {
+    jobmanager: launch !== 'embedded',
+    taskmanager: taskManager?.deploymentType !== 'Deployment',
+  };
+  const role = roles.findLast((each) => inStatefulSet[each]);
+  const longest = longestStatefulSetName - `-${role}`.length;
+  if (!role || name.length <= longest) return;
+  const message = `must be at most ${longest} characters, or the StatefulSet that is named after it can make no pod; shorten it`;
+  yield { path: ['metadata', 'name'], message };
 }
 
 /** Of the keys that a job submitted over REST cannot have, those that do no harm here. */

@@ -6,6 +6,9 @@ export const type = { apiVersion: 'flinkoperator.k8s.io/v1beta1', kind: 'FlinkCl
 export const finalizer = 'flinkclusters.flinkoperator.k8s.io/finalizer';
 export const nameRule = dnsLabelRule(48);
 
+/** A StatefulSet labels its pods with its own name and 11 characters more, and a label holds 63. */
+export const longestStatefulSetName = 52;
+
 /** Outside Single mode a StatefulSet's name has the cluster's id in it too, and Kubernetes adds to that. */
 export const longestPairedName = 31;
 

@@ -33,7 +33,8 @@ export function crdOf(parts: CrdParts): object {
     ...(!parts.specIsOptional && { required: ['spec'] }),
     ...(nameRule &&
       celRules({
-        rule: `self.metadata.name.size() <= ${nameRule.maxLength} && self.metadata.name.matches('${nameRule.pattern}')`,
+        // A new resource has no status. One that was made under an earlier CRD must still get its own, and be deleted.
+        rule: `has(self.status) || (self.metadata.name.size() <= ${nameRule.maxLength} && self.metadata.name.matches('${nameRule.pattern}'))`,
         message: `metadata.name ${nameRule.message}`,
       })),
     properties: {

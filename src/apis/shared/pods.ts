@@ -3,9 +3,10 @@ import { reporterPort, reporterSettings } from '../../flink/reporter.ts';
 import type { FlinkVersion } from '../../flink/version.ts';
 import { compact } from '../../workload/compact.ts';
 import { mainContainer, type PodTemplate } from '../../workload/pod-template.ts';
-import { containerPorts, scraping } from '../../workload/render.ts';
+import { containerPorts, hasNoGracePeriod, scraping } from '../../workload/render.ts';
 import { defaultsIn, type JobDefaults } from '../job-defaults.ts';
 import type { Owner, Placement, RenderOptions } from '../kind.ts';
+import { at, type Findings } from './findings.ts';
 
 /** The operator's job defaults, as the lowest layer of a pod. */
 export function defaultsTemplate(given: JobDefaults = {}): PodTemplate {
@@ -67,6 +68,18 @@ export function placed<Plan>(
   placement: Placement,
 ): Plan & { owner: Owner; placement: Placement; name: string } {
   return { ...plan, owner: { name, namespace, uid }, placement, name: clusterNameOf(name, placement) };
+}
+
+type WithTemplate = { podTemplate?: { spec?: Record<string, unknown> } } | undefined;
+
+/** `roles` are the fields of a spec that may have a template of their own. */
+export function* gracePeriodWarnings(spec: WithTemplate, roles: Record<string, WithTemplate>): Findings {
+  const message =
+    "is raised to 1, since a pod with no grace period vanishes while it may still run, beside its job's successor; write 1 or more";
+  for (const [field, part] of [[undefined, spec] as const, ...Object.entries(roles)]) {
+    if (hasNoGracePeriod(part?.podTemplate))
+      yield at([...(field ? [field] : []), 'podTemplate', 'spec', 'terminationGracePeriodSeconds'], message);
+  }
 }
 
 /** Where application mode finds a job's libraries. */

@@ -3,6 +3,7 @@ import { digest } from '../../workload/json.ts';
 import { labels as ourLabels } from '../../workload/labels.ts';
 import { instanceNote, isWorkload, type RenderedObject } from '../../workload/object.ts';
 import { contains, sameJson } from '../json.ts';
+import { templateWasEdited } from './template-edits.ts';
 
 /**
  * A Deployment is never compared with today's rendering: a newer operator may render it otherwise, and a change to its
@@ -95,12 +96,12 @@ export function repaired(actual: KubeObject, wanted: RenderedObject): KubeObject
 
 function repairedDeployment(actual: KubeObject, wanted: RenderedObject, labels: Record<string, string>): KubeObject {
   const annotations = { ...actual.metadata.annotations, ...wanted.metadata.annotations };
-  const renderedAlike = annotations[renderingNote] === renderingOf(wanted);
+  const isRestored = annotations[renderingNote] === renderingOf(wanted) && templateWasEdited(actual, wanted);
   // Changing an annotation raises a Deployment's generation by one, as changing its spec does.
   annotations[generationNote] = String((actual.metadata.generation ?? 0) + 1);
   return {
     ...actual,
     metadata: { ...actual.metadata, labels, annotations },
-    spec: renderedAlike ? wanted.spec : { ...(actual.spec as object), replicas: wanted.spec?.replicas },
+    spec: isRestored ? wanted.spec : { ...(actual.spec as object), replicas: wanted.spec?.replicas },
   };
 }

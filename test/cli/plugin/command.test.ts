@@ -4,7 +4,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
 import { kubeconfigFiles } from '../../../src/cli/plugin/session.ts';
-import { kubeconfigCluster } from '../../../src/kube/cluster.ts';
+import { kubeconfigCluster } from '../../../src/kube/kubeconfig.ts';
 import { cleanUp, json, scratchDirectory, serve } from '../../kube/support.ts';
 import { User } from './support.ts';
 

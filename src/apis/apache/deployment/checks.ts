@@ -11,6 +11,7 @@ import { parseQuantity } from '../../../workload/quantity.ts';
 import type { Resource } from '../../kind.ts';
 import { at, type Findings, mendable } from '../../shared/findings.ts';
 import { aboutMode, tlsErrors } from '../../shared/options.ts';
+import { gracePeriodWarnings } from '../../shared/pods.ts';
 import { configurationErrors, configurationWarnings, forFlink, inConfiguration } from '../configuration.ts';
 import { deploymentNameRule } from '../names.ts';
 import { operatorKeyWarnings } from '../operator-keys.ts';
@@ -144,6 +145,7 @@ function* embeddedErrors(plan: Plan, { jarURI, entryClass, args = [] }: JobSpec,
 export function* deploymentWarnings(plan: Plan, mode: Mode): Findings {
   const { spec, config, version, native } = plan;
   yield* [...operatorKeyWarnings(config), ...configurationWarnings(config)];
+  yield* gracePeriodWarnings(spec, { jobManager: spec.jobManager, taskManager: spec.taskManager });
   for (const [key, value] of Object.entries(forFlink(config))) {
     if (value.includes('#') && isBefore(version, 2, 0))
       yield inConfiguration({ key, message: 'is cut at the # by Flink 1; write it without one' });

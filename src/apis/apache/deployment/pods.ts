@@ -9,7 +9,7 @@ import { labels, type Role } from '../../../workload/labels.ts';
 import { asTrial, gated, startedOnce } from '../../../workload/launch.ts';
 import type { Port, Strings } from '../../../workload/model.ts';
 import { mainContainer, overlaid, type PodTemplate } from '../../../workload/pod-template.ts';
-import { containerPorts, ownLabels, terminationGracePeriodSeconds } from '../../../workload/render.ts';
+import { containerPorts, ownLabels, terminationGracePeriodSeconds, withGracePeriod } from '../../../workload/render.ts';
 import { defaultsTemplate, reporterTemplate } from '../../shared/pods.ts';
 import { clusterTypes } from '../names.ts';
 import type { Plan } from './pinned.ts';
@@ -51,7 +51,7 @@ export function nativeTaskManagerTemplate(blueprint: Blueprint): string {
     ...flinkWith(compact({ resources: sizeOf(blueprint, 'taskmanager').others })),
     metadata: { labels: ownLabels({ ...owner, cluster: placement.cluster }, 'taskmanager') },
   };
-  const { metadata, spec } = [...layers(blueprint, 'taskmanager'), ours].reduce(overlaid);
+  const { metadata, spec } = withGracePeriod([...layers(blueprint, 'taskmanager'), ours].reduce(overlaid));
   return canonical({ apiVersion: 'v1', kind: 'Pod', metadata: { ...metadata, name: 'template' }, spec });
 }
 
