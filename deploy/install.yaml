@@ -138,7 +138,6 @@ rules:
   - apiGroups: [""]
     resources: [pods]
     verbs: [list, watch, patch, create]
-  # For the root exception of a container that crashed.
   - apiGroups: [""]
     resources: [pods/log]
     verbs: [get]
@@ -152,6 +151,58 @@ rules:
   - apiGroups: [""]
     resources: [events]
     verbs: [create, patch]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: flink-operator-flink-operator-edit
+  labels:
+    app.kubernetes.io/name: flink-operator
+    app.kubernetes.io/instance: "flink-operator"
+    app.kubernetes.io/version: "0.1.0"
+    rbac.authorization.k8s.io/aggregate-to-edit: "true"
+rules:
+  - apiGroups: [flink.k8s.io]
+    resources: [flinkapplications, flinkapplications/scale]
+    verbs: [create, update, patch, delete, deletecollection]
+  - apiGroups: [flink.apache.org]
+    resources: [flinkdeployments, flinkdeployments/scale]
+    verbs: [create, update, patch, delete, deletecollection]
+  - apiGroups: [flink.apache.org]
+    resources: [flinksessionjobs, flinksessionjobs/scale]
+    verbs: [create, update, patch, delete, deletecollection]
+  - apiGroups: [flink.apache.org]
+    resources: [flinkstatesnapshots, flinkstatesnapshots/scale]
+    verbs: [create, update, patch, delete, deletecollection]
+  - apiGroups: [flinkoperator.k8s.io]
+    resources: [flinkclusters, flinkclusters/scale]
+    verbs: [create, update, patch, delete, deletecollection]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: flink-operator-flink-operator-view
+  labels:
+    app.kubernetes.io/name: flink-operator
+    app.kubernetes.io/instance: "flink-operator"
+    app.kubernetes.io/version: "0.1.0"
+    rbac.authorization.k8s.io/aggregate-to-view: "true"
+rules:
+  - apiGroups: [flink.k8s.io]
+    resources: [flinkapplications, flinkapplications/scale]
+    verbs: [get, list, watch]
+  - apiGroups: [flink.apache.org]
+    resources: [flinkdeployments, flinkdeployments/scale]
+    verbs: [get, list, watch]
+  - apiGroups: [flink.apache.org]
+    resources: [flinksessionjobs, flinksessionjobs/scale]
+    verbs: [get, list, watch]
+  - apiGroups: [flink.apache.org]
+    resources: [flinkstatesnapshots, flinkstatesnapshots/scale]
+    verbs: [get, list, watch]
+  - apiGroups: [flinkoperator.k8s.io]
+    resources: [flinkclusters, flinkclusters/scale]
+    verbs: [get, list, watch]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRoleBinding

@@ -8,7 +8,7 @@ const root = join(import.meta.dirname, '..');
 const allowed = {
   'machines/': ['xstate'],
   'src/flink/': ['node:', 'got', 'zod'],
-  'src/kube/': ['node:', 'got', 'p-limit', '@kubernetes/client-node'],
+  'src/kube/': ['node:', 'got', 'p-limit', 'yaml', '@kubernetes/client-node'],
   'src/workload/': ['node:crypto', 'machines/', 'src/flink/'],
   'src/apis/': ['node:crypto', 'zod', 'croner', 'fastest-levenshtein', 'machines/', 'src/workload/', 'src/flink/'],
   'src/controller/': [

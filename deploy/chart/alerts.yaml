@@ -73,3 +73,11 @@ groups:
           severity: warning
         annotations:
           summary: "The Flink operator {{ $labels.namespace }}/{{ $labels.pod }} hears nothing from the API server."
+
+      - alert: FlinkNamespaceNotServed
+        expr: max by (namespace) (flink_operator_namespace_served) == 0
+        for: 2m
+        labels:
+          severity: warning
+        annotations:
+          summary: "The namespace {{ $labels.namespace }} is gone or refuses the Flink operator, so nothing there is released or recovered."

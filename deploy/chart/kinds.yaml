@@ -16,6 +16,7 @@ FlinkDeployment:
     - services/
     - ingresses/networking.k8s.io
     - configmaps/
+    - poddisruptionbudgets/policy
 FlinkSessionJob:
   group: flink.apache.org
   plural: flinksessionjobs

@@ -25,9 +25,17 @@ leaderElection:
   enabled: true
   # The Lease's name. Empty means that of the Deployment.
   leaseName: ""
+  # How long a standby waits for a Lease that is not renewed. Empty means 12s.
+  leaseDuration: ""
+  # How long a leader acts after its last renewal. Empty means 3/4 of that.
+  renewDeadline: ""
+  # The time between two renewals. Empty means 1/6 of the duration.
+  retryPeriod: ""
 watch:
   # The namespaces to serve, each through a Role. None means all.
   namespaces: []
+  # In place of a list, serve the namespaces that match this label selector, through a ClusterRole.
+  namespaceSelector: ""
   # Serve only the resources that match this label selector.
   selector: ""
 # The kinds to serve, and to have rights to. One whose CRD is another operator's is left alone.
@@ -39,10 +47,37 @@ kinds:
   - FlinkCluster
 # How many running jobs may be in a release at once. 0 means no bound.
 maxReleases: 0
+drains:
+  # Move a job off a node that is cordoned or tainted for removal, and hold its evictions back. This reads Nodes.
+  enabled: false
+  # The keys of the taints that mark a node for removal.
+  taints:
+    - ToBeDeletedByClusterAutoscaler
+    - karpenter.sh/disrupted
+    - karpenter.sh/disruption
+    - aws-node-termination-handler/spot-itn
+    - aws-node-termination-handler/asg-lifecycle-termination
+    - aws-node-termination-handler/scheduled-maintenance
+    - cloud.google.com/impending-node-termination
+  # When a job's pods get their budget: at all times, or once a node is marked. Empty means ahead, except on Karpenter's nodes.
+  hold: ""
+  # How long evictions are held back at most.
+  timeout: 5m
+# When to create the ClusterRoles that give view, edit and admin their rights to the kinds served.
+userRoles: ifClusterWide
+# Let the operator read a crashed container's log, for its root exception.
+readPodLogs: true
 # Reach JobManagers by pod IP, or through the API server, which adds rights to pods/proxy.
 flinkAccess: direct
+flinkTls:
+  # A Secret whose ca.crt the operator trusts on every JobManager's REST port.
+  secretName: ""
+  # Show that Secret's tls.crt, with its tls.key, to JobManagers that ask for a certificate.
+  clientCertificate: false
 # The Prometheus that answers the queries of BlueGreen gates.
 prometheusUrl: ""
+# A gate reads only the series that have its namespace in this label. If empty, any tenant can read all series.
+prometheusNamespaceLabel: namespace
 # Empty means config.logger.level, or else info.
 logLevel: ""
 # Also export counters under the names of Lyft's operator.
@@ -92,6 +127,11 @@ networkPolicy:
     - 6443
   # More egress rules.
   egress: []
+jobManagerNetworkPolicy:
+  # Let only a resource's own pods and the operator reach its JobManagers, but for their metrics.
+  enabled: false
+  # More peers that may, such as an ingress controller.
+  from: []
 # Variables for the operator's container.
 env: []
 # Labels of the operator's pods.

@@ -1,3 +1,4 @@
+import { drainMachine } from '../../machines/drain/machine.ts';
 import { savepointMachine } from '../../machines/savepoints/machine.ts';
 import { sessionMachine } from '../../machines/session/machine.ts';
 import { snapshotMachine } from '../../machines/snapshot/machine.ts';
@@ -38,6 +39,7 @@ const limitNames: Record<keyof Limits, string> = {
   patienceMs: 'For a JobManager to answer. A savepoint that Flink calls in progress has no limit',
   cancelMs: 'For a cancelled job to end, before its pods are removed',
   commitMs: 'For the live job to complete a checkpoint that a release waits on',
+  drainMs: 'For a job to be [moved](nodes.md) before its pods may be evicted (`--drain-timeout`)',
   backoffMs: 'The pause before the second restart in a row, which then doubles. The first is immediate',
   maxBackoffMs: 'The longest pause between restarts',
   stableMs: 'A job that lasted this long resets the pause',
@@ -48,6 +50,7 @@ const root: AnyStateNode = applicationMachine.root;
 const smallMachines: Record<string, { root: AnyStateNode }> = {
   'A session cluster': sessionMachine,
   'Savepoints on request and by schedule': savepointMachine,
+  'A node that is to be removed': drainMachine,
   'A FlinkStateSnapshot': snapshotMachine,
 };
 

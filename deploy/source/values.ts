@@ -3,11 +3,13 @@ import { z } from 'zod';
 import { kindNames } from '../../src/apis/kind-names.ts';
 import { jobDefaultsSchema } from '../../src/apis/job-defaults.ts';
 import * as k8s from '../../src/apis/schema/kubernetes.ts';
-import { lyftSettings } from '../../src/cli/run/schema.ts';
+import { defaults, lyftSettings } from '../../src/cli/run/schema.ts';
 
 const label = '[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?';
 const name = z.string().regex(new RegExp(`^${label}$`));
 const nameOrNone = z.string().regex(new RegExp(`^(${label})?$`));
+
+const durationOrNone = z.string().regex(/^([0-9]+(ms|s|m|h))*$/);
 
 const value = <Schema extends z.ZodType>(
   schema: Schema,
@@ -50,9 +52,19 @@ export const valuesSchema = z.strictObject({
   leaderElection: z.strictObject({
     enabled: value(z.boolean(), true, 'Act only while holding a Lease. More than one replica needs it.'),
     leaseName: value(nameOrNone, '', "The Lease's name. Empty means that of the Deployment."),
+    leaseDuration: value(
+      durationOrNone,
+      '',
+      'How long a standby waits for a Lease that is not renewed. Empty means 12s.',
+    ),
+    renewDeadline: value(durationOrNone, '', 'How long a leader acts after its last renewal. Empty means 3/4 of that.'),
+    retryPeriod: value(durationOrNone, '', 'The time between two renewals. Empty means 1/6 of the duration.'),
   }),
   watch: z.strictObject({
     namespaces: value(z.array(name), [], 'The namespaces to serve, each through a Role. None means all.'),
+    namespaceSelector: text(
+      'In place of a list, serve the namespaces that match this label selector, through a ClusterRole.',
+    ),
     selector: text('Serve only the resources that match this label selector.'),
   }),
   kinds: value(
@@ -61,15 +73,46 @@ export const valuesSchema = z.strictObject({
     "The kinds to serve, and to have rights to. One whose CRD is another operator's is left alone.",
   ),
   maxReleases: value(z.int().min(0), 0, 'How many running jobs may be in a release at once. 0 means no bound.'),
+  drains: z.strictObject({
+    enabled: off(
+      'Move a job off a node that is cordoned or tainted for removal, and hold its evictions back. This reads Nodes.',
+    ),
+    taints: value(
+      z.array(z.string().min(1)).min(1),
+      [...defaults.drainTaints],
+      'The keys of the taints that mark a node for removal.',
+    ),
+    hold: value(
+      z.enum(['', 'ahead', 'onNotice']),
+      '',
+      "When a job's pods get their budget: at all times, or once a node is marked. Empty means ahead, except on Karpenter's nodes.",
+    ),
+    timeout: value(durationOrNone, '5m', 'How long evictions are held back at most.'),
+  }),
+  userRoles: value(
+    z.enum(['ifClusterWide', 'always', 'never']),
+    'ifClusterWide',
+    'When to create the ClusterRoles that give view, edit and admin their rights to the kinds served.',
+  ),
+  readPodLogs: value(z.boolean(), true, "Let the operator read a crashed container's log, for its root exception."),
   flinkAccess: value(
     z.enum(['direct', 'proxy']),
     'direct',
     'Reach JobManagers by pod IP, or through the API server, which adds rights to pods/proxy.',
   ),
+  flinkTls: z.strictObject({
+    secretName: text("A Secret whose ca.crt the operator trusts on every JobManager's REST port."),
+    clientCertificate: off("Show that Secret's tls.crt, with its tls.key, to JobManagers that ask for a certificate."),
+  }),
   prometheusUrl: value(
     z.string().regex(/^(https?:\/\/[^?#]+)?$/),
     '',
     'The Prometheus that answers the queries of BlueGreen gates.',
+  ),
+  prometheusNamespaceLabel: value(
+    z.string().regex(/^([a-zA-Z_][a-zA-Z0-9_]*)?$/),
+    defaults.namespaceLabel,
+    'A gate reads only the series that have its namespace in this label. If empty, any tenant can read all series.',
   ),
   logLevel: value(z.enum(['', 'debug', 'info', 'warn', 'error']), '', 'Empty means config.logger.level, or else info.'),
   lyftMetrics: off("Also export counters under the names of Lyft's operator."),
@@ -107,6 +150,10 @@ export const valuesSchema = z.strictObject({
     from: value(z.array(k8s.opaque), [], 'The peers that may scrape it. None means any.'),
     apiServerPorts: value(z.array(k8s.port), [443, 6443], 'The ports that the API server listens on.'),
     egress: value(z.array(k8s.opaque), [], 'More egress rules.'),
+  }),
+  jobManagerNetworkPolicy: z.strictObject({
+    enabled: off("Let only a resource's own pods and the operator reach its JobManagers, but for their metrics."),
+    from: value(z.array(k8s.opaque), [], 'More peers that may, such as an ingress controller.'),
   }),
   env: value(z.array(k8s.envVar), [], "Variables for the operator's container."),
   podLabels: value(k8s.strings, {}, "Labels of the operator's pods."),

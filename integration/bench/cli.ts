@@ -10,7 +10,7 @@ import { checkout } from '../cluster/paths.ts';
 import { ended, main, run, start, tied } from '../cluster/process.ts';
 import { imageVariable } from '../harness/helm.ts';
 import type { FleetPlan } from './fleet/main.ts';
-import type { GapPlan } from './gap/main.ts';
+import type { Plan } from './heats.ts';
 import { pageFiles } from './page.ts';
 import { type Peer, peerNames } from './peers.ts';
 import { type Results, tableOf } from './results.ts';
@@ -34,12 +34,15 @@ function conclude(code: number, out: string): void {
   if (code === 0) console.log(`\n${tableOf(JSON.parse(readFileSync(out, 'utf8')) as Results)}\n\nWritten to ${out}`);
 }
 
-async function gap({ reuse, ...plan }: GapPlan & { reuse?: boolean }): Promise<void> {
+type Options = Omit<Plan, 'benchmark'> & { reuse?: boolean };
+
+async function onCluster(benchmark: Plan['benchmark'], { reuse, ...options }: Options): Promise<void> {
+  const plan: Plan = { benchmark, ...options };
   await (reuse ? refreshImages() : up());
   // Nothing can be fetched from the node.
   for (const build of [kafkaBroker, kafkaLedger, largeLedger]) await build();
   const env = { [imageVariable]: await loadOperatorImage() };
-  const code = await enter([process.execPath, join(import.meta.dirname, 'gap/main.ts'), JSON.stringify(plan)], env);
+  const code = await enter([process.execPath, join(import.meta.dirname, 'heats.ts'), JSON.stringify(plan)], env);
   if (!reuse) await down();
   conclude(code, plan.out);
 }
@@ -64,8 +67,12 @@ const benchmark = (name: string, description: string): Command =>
     .description(description)
     .option('--peer <name=executable,crds>', 'run this operator too; may be repeated', withPeer, [])
     .addOption(outOption(name));
+const clusterBenchmark = (name: string, description: string): Command =>
+  benchmark(name, description)
+    .option('--only <pattern>', 'only the measures whose name matches')
+    .option('--reuse', 'use the cluster from `npm run cluster -- up`, and leave it up');
 
-benchmark('gap', 'how long an update stops the stream, on real Kubernetes and real Flink')
+clusterBenchmark('gap', 'how long an update stops the stream, on real Kubernetes and real Flink')
   .option('--updates <number>', 'for each measure', whole, 5)
   .option(
     '--turns <number>',
@@ -73,9 +80,11 @@ benchmark('gap', 'how long an update stops the stream, on real Kubernetes and re
     whole,
     3,
   )
-  .option('--only <pattern>', 'only the measures whose name matches')
-  .option('--reuse', 'use the cluster from `npm run cluster -- up`, and leave it up')
-  .action(gap);
+  .action((options: Options) => onCluster('gap', options));
+
+clusterBenchmark('drain', 'how long `kubectl drain` stops a Kafka job, on three nodes')
+  .option('--updates <number>', 'or drains, for each measure; a job is moved five times an hour at most', whole, 5)
+  .action((options: Options) => onCluster('drain', { ...options, turns: 1 }));
 
 benchmark('fleet', 'what many applications cost, on a real API server with stand-ins for kubelets and JobManagers')
   .option('--sizes <numbers>', 'with commas between them', (text) => text.split(',').map(whole), [100, 1000, 10_000])

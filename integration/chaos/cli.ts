@@ -25,7 +25,9 @@ async function chaos({ rounds, seed = randomInt(1e9), reuse }: Options): Promise
 }
 
 const cli = new Command('npm run chaos --')
-  .description('Updates the ledger job again and again, while processes are killed and the network is cut')
+  .description(
+    'Updates the ledger job again and again, while processes are killed, the network is cut and nodes are drained',
+  )
   .requiredOption('--rounds <number>', 'how many updates, each with one or two faults', wholeFrom(1))
   .option(
     '--seed <number>',

@@ -3,9 +3,10 @@ import type { Role } from '../../src/workload/labels.ts';
 import { seconds } from '../cluster/progress.ts';
 import { until } from '../cluster/wait.ts';
 import type { Application } from '../harness/application.ts';
+import { type Mend, type Worker, workerNamed } from '../harness/nodes.ts';
 import type { Operator } from '../harness/operator.ts';
 import type { ApiServer } from './api-server.ts';
-import { crash, cutOff, evict, runningContainers } from './containers.ts';
+import { type Container, crash, cutOff, evict, runningContainers } from './containers.ts';
 import type { Fault, FaultKind } from './plan.ts';
 
 export interface Victims {
@@ -35,6 +36,14 @@ const inflictions: Record<FaultKind, (victims: Victims, fault: Fault) => Promise
     await Promise.all(mends.map((mend) => mend()));
     return `${mends.length} of them, for ${seconds(shortestCutMs + outageMs)}`;
   },
+  'node drained': async ({ app }, fault) => {
+    const [worker, began] = [await workerToHit(app, fault), Date.now()];
+    await worker.drain();
+    await worker.uncordon();
+    return `${worker.name} was empty after ${seconds(Date.now() - began)}`;
+  },
+  'kubelet stopped': ({ app }, fault) => harmNode(app, fault, (worker) => worker.stopKubelet()),
+  'node cut off': ({ app }, fault) => harmNode(app, fault, (worker) => worker.cutOff()),
 };
 
 export function inflict(victims: Victims, fault: Fault): Promise<string> {
@@ -57,4 +66,19 @@ function killPod(app: Application, role: Role, { cluster, evicts }: Fault): Prom
     await (evicts ? evict(app, victim) : crash(victim));
     return `${victim.pod} ${evicts ? 'deleted' : 'got SIGKILL'}`;
   });
+}
+
+async function workerToHit(app: Application, { cluster }: Fault): Promise<Worker> {
+  const jobManager = async (): Promise<Container | undefined> =>
+    (await runningContainers(app, 'jobmanager')).at(cluster === 'old' ? 0 : -1);
+  return workerNamed((await until('a JobManager whose node to hit', jobManager)).node);
+}
+
+/** Some of these outlast Flink's heartbeat timeout, so that its processes give each other up. */
+async function harmNode(app: Application, fault: Fault, harm: (worker: Worker) => Promise<Mend>): Promise<string> {
+  const [worker, forMs] = [await workerToHit(app, fault), shortestCutMs + 3 * fault.outageMs];
+  const mend = await harm(worker);
+  await sleep(forMs);
+  await mend();
+  return `${worker.name}, for ${seconds(forMs)}`;
 }

@@ -7,6 +7,9 @@ export const faultKinds = [
   'TaskManager killed',
   'API server killed',
   'JobManagers cut off',
+  'node drained',
+  'kubelet stopped',
+  'node cut off',
 ] as const;
 export type FaultKind = (typeof faultKinds)[number];
 
@@ -20,13 +23,13 @@ export interface Fault {
   afterMs: number;
   /** For how long the operator, its API server or the network stays away. */
   outageMs: number;
-  /** Whose pod is hit, while there are two clusters. */
+  /** Whose pod or node is hit, while there are two clusters. */
   cluster: 'old' | 'new';
   /** The pod is deleted, in place of its process being killed. */
   evicts: boolean;
 }
 
-/** One or two faults of different kinds. Any five rounds in a row have every kind. */
+/** One or two faults of different kinds. Each kind comes first in its turn, so any eight rounds in a row have them all. */
 export function faultsOf(seed: number, round: number): Fault[] {
   let draws = 0;
   const below = (limit: number): number =>

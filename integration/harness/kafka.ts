@@ -28,7 +28,7 @@ function properties(folder: string, address: string, controller: string): string
 }
 
 /** Runs a broker on the node's address meanwhile. The application's ledger is what a read_committed consumer sees. */
-export async function withKafka({ folder, ledger }: Application, play: () => Promise<unknown>): Promise<void> {
+export async function withKafka<T>({ folder, ledger }: Application, play: () => Promise<T>): Promise<T> {
   const [address, file] = [`${network.node}:${await freePort()}`, join(folder, 'kafka.properties')];
   writeFileSync(file, properties(folder, address, `127.0.0.1:${await freePort()}`));
   const java = ['java', '-Xmx512m', '-XX:TieredStopAtLevel=1', '-cp', await kafkaBroker()] as const;
@@ -40,7 +40,7 @@ export async function withKafka({ folder, ledger }: Application, play: () => Pro
         return existsSync(join(ledger.folder, 'broker'));
       }),
     );
-    await play();
+    return await play();
   } finally {
     broker.kill('SIGKILL');
   }

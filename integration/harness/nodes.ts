@@ -2,11 +2,13 @@
 import type { ChildProcess } from 'node:child_process';
 import { readFileSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import type { V1Pod } from '@kubernetes/client-node';
 import { configureNetwork, network } from '../cluster/node/isolation.ts';
 import { mainNode, type NodeLayout, workerNode } from '../cluster/node/layout.ts';
 import { initOf, inNewNamespaces, pidFile } from '../cluster/node/supervise.ts';
 import { type Command, ended, run, start, succeeds, tied } from '../cluster/process.ts';
 import { Hopeless, until } from '../cluster/wait.ts';
+import type { Values } from './helm.ts';
 import type { Kubectl } from './kubectl.ts';
 import { Given } from './scenario.ts';
 
@@ -90,6 +92,10 @@ export class Worker {
     await this.#kubectl.run('drain', this.name, '--delete-emptydir-data', `--timeout=${timeout}`);
   }
 
+  async cordon(): Promise<void> {
+    await this.#kubectl.run('cordon', this.name);
+  }
+
   async uncordon(): Promise<void> {
     await this.#kubectl.run('uncordon', this.name);
   }
@@ -134,4 +140,14 @@ export async function withWorkers<T>(kubectl: Kubectl, play: (workers: Worker[])
     await run(['iptables', '--wait', '--table=mangle', '--flush']);
     for (const worker of workers) await worker.remove();
   }
+}
+
+/** Values for the chart that put every job on the further nodes, and the operator on the main one. */
+export function jobsOnWorkers(values: Values = {}, jobDefaults: Values = {}): Values {
+  const nodeSelector = { 'kubernetes.io/hostname': mainNode.name };
+  return { nodeSelector, jobDefaults: { nodeSelector: onWorkers, ...jobDefaults }, ...values };
+}
+
+export async function workerOf(kubectl: Kubectl, pod: string): Promise<Worker> {
+  return workerNamed((await kubectl.get<V1Pod>('pod', pod)).spec?.nodeName);
 }

@@ -37,7 +37,7 @@ export function runsOf(heartbeats: Heartbeat[]): Run[] {
       lastAt: last.time,
       from: beats.reduce((lowest, { number }) => Math.min(lowest, number), Infinity),
       to: beats.reduce((highest, { number }) => Math.max(highest, number), -1),
-      replayed: beats.length - new Set(beats.map(({ number }) => number)).size,
+      replayed: processedAgain(beats),
     };
   });
 }
@@ -52,4 +52,9 @@ export function overlaps(runs: Run[]): [Run, Run][] {
   return runs.flatMap((earlier, index) =>
     runs.slice(index + 1).flatMap((later): [Run, Run][] => (gap(earlier, later) <= 0 ? [[earlier, later]] : [])),
   );
+}
+
+/** How many times a record was processed again, by the same job or by a later one. */
+export function processedAgain(heartbeats: Heartbeat[]): number {
+  return heartbeats.length - new Set(heartbeats.map(({ number }) => number)).size;
 }

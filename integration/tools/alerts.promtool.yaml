@@ -132,3 +132,20 @@ tests:
         exp_alerts:
           - exp_labels: { namespace: o, job: j, pod: '1', severity: warning }
             exp_annotations: { summary: The Flink operator o/1 hears nothing from the API server. }
+
+  - name: one namespace that refuses the operator
+    interval: 1m
+    input_series:
+      - series: flink_operator_namespace_served{namespace="a", job="j", pod="1"}
+        values: 1x5
+      - series: flink_operator_namespace_served{namespace="b", job="j", pod="1"}
+        values: 1 0 0 0 0 1
+    alert_rule_test:
+      - { eval_time: 2m, alertname: FlinkNamespaceNotServed, exp_alerts: [] }
+      - eval_time: 4m
+        alertname: FlinkNamespaceNotServed
+        exp_alerts:
+          - exp_labels: { namespace: b, severity: warning }
+            exp_annotations:
+              summary: The namespace b is gone or refuses the Flink operator, so nothing there is released or recovered.
+      - { eval_time: 5m, alertname: FlinkNamespaceNotServed, exp_alerts: [] }

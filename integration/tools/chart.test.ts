@@ -37,11 +37,19 @@ describe('the chart', () => {
   it('grants no wildcard, nothing on Secrets, and no way into a pod unless asked', async () => {
     const grants = (objects) => JSON.stringify(objects.flatMap(({ rules }) => rules ?? []));
     assert.doesNotMatch(grants(await renderChart(everything)), /\*|secrets/);
-    assert.doesNotMatch(grants(await renderChart({})), /\*|secrets|pods\//);
+    assert.doesNotMatch(grants(await renderChart({})), /\*|secrets|pods\/(?!log)/);
+    assert.doesNotMatch(grants(await renderChart({ readPodLogs: false })), /pods\//);
   });
 
   it('gives the operator rights to the types that its code knows, and to no others', async () => {
-    const granted = (await renderChart({})).flatMap(({ rules }) => rules ?? []).flatMap(({ resources }) => resources);
+    const optional = {
+      drains: { enabled: true },
+      jobManagerNetworkPolicy: { enabled: true },
+      watch: { namespaceSelector: 'a' },
+    };
+    const granted = (await renderChart(optional))
+      .flatMap(({ rules }) => rules ?? [])
+      .flatMap(({ resources }) => resources);
     const known = [...Object.values(resourceTypes), ...apis({}).map(({ type }) => type)].map(({ plural }) => plural);
     assert.deepEqual(new Set(granted.map((resource) => resource.split('/')[0])), new Set(known));
   });
@@ -104,6 +112,9 @@ describe('the chart', () => {
     [{ kinds: ['Job'] }, /kinds\/0/],
     [{ config: { operator: { limitNamespace: 'a' } } }, /limitNamespace/],
     [{ jobDefaults: { nodeSelectors: {} } }, /nodeSelectors/],
+    [{ watch: { namespaces: ['a'], namespaceSelector: 'b' } }, /cannot be combined/],
+    [{ flinkTls: { clientCertificate: true } }, /set flinkTls.secretName/],
+    [{ flinkAccess: 'proxy', jobManagerNetworkPolicy: { enabled: true } }, /ipBlock/],
     [{ leaderElection: { enabled: false } }, /several operators must elect a leader/],
   ];
   for (const [values, message] of refusals) {

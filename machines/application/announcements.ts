@@ -1,3 +1,4 @@
+import { leaving } from '../drain/subject.ts';
 import type { Announcement } from '../vocabulary/effect.ts';
 import type { RestorePoint } from '../vocabulary/memory.ts';
 import { jobFault, savepointFault } from './causes.ts';
@@ -95,7 +96,19 @@ export const announcers = {
     normal('ClusterScaled', `Cluster ${live?.cluster} is to have ${live?.workers} TaskManagers`),
   overlap: ({ memory: { candidate } }) =>
     normal('DualRunning', `Version ${candidate?.cluster} (${candidate?.colour}) runs beside the live one`),
-  failure: ({ memory: { failure } }) => failure && warning('DeployFailed', `${failure.reason}: ${failure.message}`),
+  failure: ({ memory: { failure, candidate, moves } }) => {
+    if (candidate?.moves)
+      return warning('MoveFailed', `Release ${candidate.number} was not moved: ${moves?.failure?.message}`);
+    return failure && warning('DeployFailed', `${failure.reason}: ${failure.message}`);
+  },
+  move: (situation) => {
+    const { number, cluster } = situation.memory.candidate ?? {};
+    return normal('Moving', `Moving release ${number} off node ${leaving(situation)?.node}, to cluster ${cluster}`);
+  },
+  moved: ({ memory: { candidate } }) =>
+    candidate?.moves
+      ? normal('Moved', `Release ${candidate.number} has moved to cluster ${candidate.cluster}`)
+      : undefined,
   rollback: ({ memory: { live } }) =>
     normal(
       'RollbackSucceeded',

@@ -1,6 +1,7 @@
 import type { Job } from '../vocabulary/memory.ts';
 import type { Cause } from '../vocabulary/observed.ts';
 import { gateReports } from './gates.ts';
+import { moveGoesNowhere } from './guards/move.ts';
 import { jobCannotCheckpoint, restoreIsOverdue } from './guards/proof.ts';
 import { abortIsAsked, trialHasObstacle } from './guards/release.ts';
 import { pathOf } from './restore.ts';
@@ -68,6 +69,11 @@ export function clusterFault(situation: Situation): Cause {
   const { live, candidate } = situation.memory;
   const failed = failedCheck(situation);
   if (failed) return failed;
+  if (moveGoesNowhere(situation))
+    return {
+      reason: 'NodeTolerated',
+      message: 'its new pods came to the same node; remove their toleration of its taint',
+    };
   if (cluster?.obstacle && candidate?.trial) return cluster.obstacle;
   if (cluster?.trouble) return { reason: cluster.trouble.reason, message: cluster.trouble.message };
   if (live?.blocked) return { reason: 'NoSafeState', message: live.blocked.message };

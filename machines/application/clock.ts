@@ -24,6 +24,8 @@ export function setBack(memory: Memory, ms: number): Memory {
       scheduledAt: earlier(memory.savepoints.scheduledAt),
       checkpointAt: earlier(memory.savepoints.checkpointAt),
     },
+    drain: memory.drain && { ...memory.drain, since: memory.drain.since - ms },
+    moves: memory.moves && { ...memory.moves, begunAt: memory.moves.begunAt.map((time) => time - ms) },
     live: version(memory.live),
     candidate: version(memory.candidate),
     outgoing: version(memory.outgoing),

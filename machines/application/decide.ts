@@ -1,4 +1,6 @@
 import { transition } from 'xstate';
+import { drainMachine } from '../drain/machine.ts';
+import { leaving } from '../drain/subject.ts';
 import { savepointMachine, savepointStateOf } from '../savepoints/machine.ts';
 import { openRequest } from '../savepoints/subject.ts';
 import { sessionMachine } from '../session/machine.ts';
@@ -6,7 +8,7 @@ import type { Announcement, Effect } from '../vocabulary/effect.ts';
 import type { Memory } from '../vocabulary/memory.ts';
 import { learn } from './learn.ts';
 import { applicationMachine } from './machine.ts';
-import { sideOf, type Situation, type Subject } from './situation.ts';
+import { isPaused, sideOf, type Situation, type Subject } from './situation.ts';
 import { type Step, stepAt } from './steps.ts';
 
 export interface Decision {
@@ -19,20 +21,22 @@ export function firstMemory(now: number): Memory {
   return { since: now, releases: 0, history: [] };
 }
 
-/** One transition of the application's or session cluster's machine, restored at `step`, and then one of the savepoint machine. */
+/** One transition of the application's or session cluster's machine, restored at `step`, and then one of each small machine. */
 export function decide(step: Step, situation: Situation): Decision {
   const context = { ...situation, memory: learn(situation) };
+  if (isPaused(situation.desired)) return { step, memory: context.memory, effects: [] };
   const type = situation.desired.deleting && step.phase !== 'Deleting' ? 'deleted' : 'observed';
   const state = { value: step.value, context };
   const [after, actions] = step.session
     ? transition(sessionMachine, sessionMachine.resolveState(state), { type })
     : transition(applicationMachine, applicationMachine.resolveState(state), { type });
   const nextStep = stepAt(after.value, step.session);
-  const { memory, effects } = decideOnSavepoints(nextStep, after.context);
+  const saving = decideOnSavepoints(nextStep, after.context);
+  const { memory, effects } = decideOnDrain({ ...after.context, memory: saving.memory });
   return {
     step: nextStep,
     memory: nextStep.phase === step.phase ? memory : { ...memory, since: situation.now },
-    effects: [...actions.flatMap((action) => effectsOf(action, after.context)), ...effects],
+    effects: [...actions.flatMap((action) => effectsOf(action, after.context)), ...saving.effects, ...effects],
   };
 }
 
@@ -52,6 +56,14 @@ function decideOnSavepoints({ tags }: Step, context: Situation): Omit<Decision, 
   if (value === 'idle' && !asked.some(Boolean)) return { memory, effects: [] };
   const type = tags.includes('resting') || tags.includes('waitsForUser') ? 'calm' : 'busy';
   const [after, actions] = transition(savepointMachine, savepointMachine.resolveState({ value, context }), { type });
+  return { memory: after.context.memory, effects: actions.flatMap((action) => effectsOf(action, after.context)) };
+}
+
+function decideOnDrain(context: Situation): Omit<Decision, 'step'> {
+  const { memory } = context;
+  if (!memory.drain && !memory.moves?.failure && !leaving(context)) return { memory, effects: [] };
+  const state = drainMachine.resolveState({ value: memory.drain?.state ?? 'idle', context });
+  const [after, actions] = transition(drainMachine, state, { type: 'observed' });
   return { memory: after.context.memory, effects: actions.flatMap((action) => effectsOf(action, after.context)) };
 }
 

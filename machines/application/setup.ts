@@ -5,6 +5,7 @@ import { announcers } from './announcements.ts';
 import * as causes from './causes.ts';
 import * as deletionGuards from './guards/deletion.ts';
 import * as jobGuards from './guards/job.ts';
+import * as moveGuards from './guards/move.ts';
 import * as proofGuards from './guards/proof.ts';
 import * as recoveryGuards from './guards/recovery.ts';
 import * as releaseGuards from './guards/release.ts';
@@ -50,6 +51,7 @@ export const application = setup({
   types: { context: {} as Situation, input: {} as Situation, events: {} as Signal, tags: {} as Pace },
   guards: asGuards({
     ...jobGuards,
+    ...moveGuards,
     ...proofGuards,
     ...savepointGuards,
     ...releaseGuards,

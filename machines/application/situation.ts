@@ -28,6 +28,8 @@ export const defaultLimits = {
   cancelMs: 30_000,
   /** For the live job to complete a checkpoint that a release waits on. */
   commitMs: 900_000,
+  /** For a job to be moved off a node that is to be removed, before its pods may be evicted. */
+  drainMs: 300_000,
   /** The first and the longest pause between restarts of a job, and between savepoints on deletion. */
   backoffMs: 5_000,
   maxBackoffMs: 300_000,
@@ -37,6 +39,11 @@ export const defaultLimits = {
 export type Limits = typeof defaultLimits;
 
 export const sides: readonly Side[] = ['live', 'candidate', 'outgoing'];
+
+/** A deletion goes on all the same. */
+export function isPaused({ requests, deleting }: Desired): boolean {
+  return requests.pause === true && !deleting;
+}
 
 /** A side, or `remaining`: the first whose job may still run. */
 export type Subject = Side | 'remaining';

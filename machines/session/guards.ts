@@ -27,7 +27,7 @@ export function trialHasPassed(situation: Situation): boolean {
 export function clusterFailsWithNoWayBack(situation: Situation): boolean {
   const { memory, desired } = situation;
   const stays = !memory.live || (desired.policy.keepsFailedRelease === true && !candidateIsOnTrial(situation));
-  return stays && candidateIsRuledOut(situation);
+  return stays && !memory.candidate?.moves && candidateIsRuledOut(situation);
 }
 
 /** Only the number of TaskManagers changes, so the jobs on the cluster stay. */

@@ -1,10 +1,11 @@
 import { setup } from 'xstate';
 import { asGuards } from '../application/adapters.ts';
+import * as moveGuards from '../application/guards/move.ts';
 import * as releaseGuards from '../application/guards/release.ts';
 import { announce, on, type Pace, type Signal, updates } from '../application/setup.ts';
 import type { Situation } from '../application/situation.ts';
 import type { Announcement } from '../vocabulary/effect.ts';
-import { failRelease, next } from '../application/states/shared.ts';
+import { failRelease, move, next } from '../application/states/shared.ts';
 import { goLive } from '../application/states/submit.ts';
 import * as guards from './guards.ts';
 
@@ -16,7 +17,7 @@ const giveWay = [
 /** The life of a cluster with no job of its own. It shares the application's memory, guards and updates. */
 export const sessionMachine = setup({
   types: { context: {} as Situation, input: {} as Situation, events: {} as Signal, tags: {} as Pace },
-  guards: asGuards({ ...releaseGuards, ...guards }),
+  guards: asGuards({ ...moveGuards, ...releaseGuards, ...guards }),
   actions: {
     ...updates,
     releaseResource: (): void => {},
@@ -38,6 +39,7 @@ export const sessionMachine = setup({
           actions: ['beginRescale', 'makeCandidateLive', 'markLiveDeployed', announce('resize')],
         },
         { guard: 'releaseIsWanted', target: 'Updating', actions: 'supersedeCandidate' },
+        { ...move, target: 'ClusterStarting' },
         { guard: 'specIsNotDeployed', target: 'DeployFailed' },
         { target: 'Running' },
       ],
@@ -73,7 +75,12 @@ export const sessionMachine = setup({
       description: 'The spec is deployed',
       tags: 'resting',
       entry: ['clearDeadline', 'supersedeCandidate', 'forgetFailureOfOtherSpec', 'reviveLive'],
-      on: { observed: { guard: 'specIsNotDeployed', target: next } },
+      on: {
+        observed: [
+          { guard: 'specIsNotDeployed', target: next },
+          { guard: 'moveIsWanted', target: next },
+        ],
+      },
     },
     DeployFailed: {
       description: 'The spec is not what runs, and is not tried again until it changes or a retry is asked for',
@@ -81,7 +88,7 @@ export const sessionMachine = setup({
       entry: ['clearDeadline', 'reviveUnlessReplaced'],
       on: {
         observed: [
-          { guard: 'releaseIsWanted', target: next },
+          { guard: 'changeIsDue', target: next },
           { guard: 'specIsDeployed', target: 'Running' },
           { guard: 'failedCandidateCameUp', target: next, actions: goLive },
         ],

@@ -166,4 +166,7 @@ export interface Requests {
   /** The same, except for the value that the resource was created with. */
   savepointNonce?: string;
   checkpointNonce?: string;
+  /** These two name nothing, and hold for as long as they stand. */
+  pause?: boolean;
+  stayOnDrain?: boolean;
 }

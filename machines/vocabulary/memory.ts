@@ -23,6 +23,29 @@ export interface Memory {
   /** The sequence of the last restore that went live. */
   restored?: number;
   savepoints?: Savepoints;
+  /** Present while a node with one of its job's pods is to be removed. */
+  drain?: Drain;
+  moves?: Moves;
+}
+
+/** The memory of the drain machine. */
+export interface Drain {
+  state: 'holding' | 'checkpointing' | 'allowing';
+  node: string;
+  cluster: string;
+  /** When the state began. */
+  since: number;
+  /** Why evictions are not held back any longer. */
+  why?: string;
+  /** The id of the checkpoint that was newest when a last one was asked for. */
+  checkpointToBeat?: number;
+}
+
+export interface Moves {
+  /** When the latest few began. */
+  begunAt: number[];
+  /** Why this cluster could not be moved. That is not tried again while its node is to be removed. */
+  failure?: { cluster: string; message: string };
 }
 
 /** The memory of the savepoint machine. */
@@ -88,6 +111,8 @@ export interface Version extends Target {
   parked?: boolean;
   /** Its cluster is one small JobManager, there only to check the release. */
   trial?: boolean;
+  /** It is the live version once more, under the same id, on its way to other nodes. */
+  moves?: boolean;
   /** A job of this version has proved itself. */
   proven?: boolean;
   /** Its job runs beside the live one. */

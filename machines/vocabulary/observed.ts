@@ -37,7 +37,9 @@ export interface ClusterFacts {
   untouched?: boolean;
   /** For an embedded job: its JobManager's pod has gone, and Kubernetes will make no other. */
   exhausted?: boolean;
-  /** For a session cluster that is being deleted. */
+  /** The nodes of its pods that are to be removed. */
+  leavingNodes?: string[];
+  /** For a session cluster that is being deleted or has to move. */
   activeJobs?: number;
   /** Why it is not up. Only a definite cause fails a release: the others may pass with time. */
   trouble?: Cause & { definite: boolean; overQuota?: boolean };

@@ -4,10 +4,19 @@ import { flinkStateSnapshot } from './apache/snapshot.ts';
 import { flinkApplication } from './flinkapplication/index.ts';
 import { flinkCluster } from './flinkcluster/index.ts';
 import type { Api, Kind, RenderOptions } from './kind.ts';
+import { switchWarnings } from './shared/annotations.ts';
 
 /** The kinds that have a cluster, a job or both. */
 export function kinds(options: RenderOptions): Kind[] {
-  return [flinkApplication(options), flinkDeployment(options), flinkSessionJob(options), flinkCluster(options)];
+  return [flinkApplication, flinkDeployment, flinkSessionJob, flinkCluster].map((kind) => withSwitches(kind(options)));
+}
+
+function withSwitches(kind: Kind): Kind {
+  const read: Kind['read'] = (resource, host) => {
+    const reading = kind.read(resource, host);
+    return { ...reading, warnings: [...reading.warnings, ...switchWarnings(resource.metadata.annotations)] };
+  };
+  return { ...kind, read };
 }
 
 /** Every type of resource that the operator serves. */

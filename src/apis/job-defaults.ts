@@ -33,6 +33,9 @@ export const jobDefaultsSchema = z
     affinity: k8s.affinity.describe('The affinity of pods that have none.'),
     securityContext: k8s.podSecurityContext.describe('The security context of pods that have none.'),
     containerSecurityContext: k8s.opaque.describe("The security context of Flink's containers."),
+    restricted: z
+      .boolean()
+      .describe("Make the pods fit Pod Security's `restricted` level, with a read-only root file system."),
     priorityClassName: name.describe('The priority class of the pods.'),
     serviceAccount: z
       .strictObject({ name, namespaces: z.array(name).optional() })

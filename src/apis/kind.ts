@@ -175,6 +175,8 @@ export interface Finding {
   message: string;
   /** The operator's job defaults could supply what is missing. */
   mendable?: boolean;
+  /** It does not hold for an operator that has this. */
+  unless?: 'hasAuthority' | 'hasClientCertificate';
 }
 
 export interface Placement {
@@ -228,6 +230,9 @@ export interface RenderOptions {
   schedulerName?: string;
   /** Pinned with each release, so that a cluster keeps those that it was built under. */
   jobDefaults?: JobDefaults;
+  /** For Flink's REST port, the operator has certificates to trust, and one to show. */
+  hasAuthority?: boolean;
+  hasClientCertificate?: boolean;
   /** The cluster has no resources for snapshots, or the operator does not serve them. */
   withoutSnapshots?: boolean;
   /** For a reader that cannot know them: an error that they could mend is then only a warning. */

@@ -5,7 +5,7 @@ export function addRunCommand(program: Command): void {
   const command = program.command('run').description('Run the operator, in a pod or with --kubeconfig');
   for (const [name, schema] of Object.entries(ownSettings.shape)) {
     const option = new Option(flagOf(schema), schema.description);
-    if (name === 'namespace' || name === 'kind')
+    if (['namespace', 'kind', 'drainTaint'].includes(name))
       option.argParser((value, earlier?: string[]) => [...(earlier ?? []), value]);
     command.addOption(option);
   }

@@ -14,7 +14,7 @@ export function noteCalm(pass: Pass, { step, memory }: Decision, { live, candida
   // A release can go no further until one of its pods changes. A trial may be skipped without that.
   const awaitsPods = awaitsJobManager(step, candidate) && !memory.candidate?.trial;
   const isStill = awaitsPods || (step.tags.includes('resting') && !memory.candidate);
-  const isIdle = isStill && !memory.savepoints?.taking && !policy.health && !pass.host;
+  const isIdle = isStill && !memory.savepoints?.taking && !memory.drain && !policy.health && !pass.host;
   const isWell = live?.cluster.health === 'Green' && live.job?.health === 'Green';
   pass.scratch.calmUnder = isIdle && isWell ? circumstances(pass) : undefined;
 }

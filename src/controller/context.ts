@@ -64,11 +64,15 @@ export function labelOf({ metadata }: Pick<KubeObject, 'metadata'>, label: keyof
   return metadata.labels?.[labels[label]];
 }
 
-/** The cached objects of this very resource, not of an earlier one with its name. */
+/** The cached objects of this very resource, not of an earlier one with its name. Budgets for drains are kept apart. */
 export function children(pass: Pass, type: Exclude<keyof Caches, 'resources'>, owner = pass.owner): KubeObject[] {
   return pass.ports.caches[type]
     .indexed(keyOf(owner))
-    .filter((object) => (type === 'Pod' ? belongsTo(owner.uid, object) : labelOf(object, 'owner') === owner.uid));
+    .filter((object) =>
+      type === 'Pod'
+        ? belongsTo(owner.uid, object)
+        : labelOf(object, 'owner') === owner.uid && !labelOf(object, 'drain'),
+    );
 }
 
 const recheckMs = 600_000;

@@ -5,6 +5,8 @@ import { StaleResource } from './context.ts';
 import { hasNewEdit } from './hurry.ts';
 import { messageOf } from './json.ts';
 import { applicationKey, hostKey, keyOf, nameOf, subjectKey } from './keys.ts';
+import { followNamespaces, isServed, leaveIfEnding } from './namespaces.ts';
+import { nodeOf } from './observe/pods.ts';
 import { openPass } from './open.ts';
 import { runPass } from './pass.ts';
 import type { Log, Ports } from './ports.ts';
@@ -52,6 +54,10 @@ class Loop implements Controller {
     });
     for (const cache of Object.values(children)) cache.onChange((child) => this.#queue.add(applicationKey(child)));
     this.#followPeers();
+    followNamespaces(ports, resources, this.#queue);
+    ports.nodes?.onChange((node) => {
+      for (const pod of children.Pod.all()) if (nodeOf(pod) === node) this.#queue.add(applicationKey(pod));
+    });
     this.#lookAtAll();
   }
 
@@ -101,10 +107,10 @@ class Loop implements Controller {
     const { clock, monitor, caches, turns, kind } = this.#ports;
     const name = nameOf(key);
     const cached = caches.resources.get(name);
-    if (!cached) {
+    if (!cached || !isServed(this.#ports, cached)) {
       turns?.giveUp(subjectKey(kind.type.kind, name));
       if (this.#scratches.delete(key)) monitor.forgotten(name);
-      return undefined;
+      return cached && leaveIfEnding(this.#ports, kind, cached);
     }
     const scratch = this.#scratchFor(key, cached);
     const started = clock.elapsed();

@@ -15,17 +15,21 @@ export function awaitsJobManager(step: Decision['step'], candidate: Report['cand
 }
 
 /** How long until the next look, if nothing asks for one sooner. */
-export function nextLook({ ports, scratch }: Pass, { step, memory }: Decision, { live, candidate }: Report): number {
+export function nextLook(
+  { ports, scratch, reading }: Pass,
+  { step, memory }: Decision,
+  { live, candidate }: Report,
+): number {
   const now = ports.clock.now();
   const { taking, pruning } = memory.savepoints ?? {};
   if (step.tags.includes('resting')) {
-    if (taking ?? pruning) return savingMs;
+    if (taking ?? pruning ?? (memory.drain && memory.drain.state !== 'allowing')) return savingMs;
     const unsettled = candidate !== undefined || (live?.job?.ended === false && live.job.health !== 'Green');
     const { restMs } = scratch.site.intervals();
     const interval = unsettled ? Math.min(restMs, slowestBusyMs) : restMs;
     return interval * (0.75 + ports.random.fraction() / 2);
   }
-  if (awaitsJobManager(step, candidate)) return slowestBusyMs;
+  if (awaitsJobManager(step, candidate) || reading.requests.pause) return slowestBusyMs;
   const fastest = step.tags.includes('urgent') ? urgentMs : busyMs;
   return Math.min(Math.max(fastest, (now - memory.since) * share), slowestBusyMs);
 }

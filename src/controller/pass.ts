@@ -3,14 +3,16 @@ import { decide, type Decision, firstMemory } from '../../machines/application/d
 import { releaseNeedsTurn } from '../../machines/application/guards/release.ts';
 import { report } from '../../machines/application/report/report.ts';
 import { withStandingRequests } from '../../machines/application/restore.ts';
-import type { Situation } from '../../machines/application/situation.ts';
+import { isPaused, type Situation } from '../../machines/application/situation.ts';
 import { firstStep, stepNamed } from '../../machines/application/steps.ts';
 import type { Announcement } from '../../machines/vocabulary/effect.ts';
 import type { Memory } from '../../machines/vocabulary/memory.ts';
+import { keepBudgets } from './act/budgets.ts';
 import { runEffects } from './act/effects.ts';
 import { addFinalizer, hasFinalizer } from './act/finalizer.ts';
 import { keepHaData } from './act/ha-data.ts';
 import { dropUnwantedMains } from './act/held-main.ts';
+import { keepNetworkPolicy } from './act/network-policy.ts';
 import { keepObjects } from './act/objects.ts';
 import { keepSnapshots } from './act/snapshots.ts';
 import { markLaunched } from './act/submit.ts';
@@ -25,7 +27,7 @@ import { recall } from './recall.ts';
 import { refingerprinted } from './refingerprint.ts';
 import { keepRevisions } from './revisions.ts';
 import { newFault, record } from './status.ts';
-import type { Stored } from './stored.ts';
+import { type Stored, storedIn } from './stored.ts';
 import { adoptionNotice } from './take-over.ts';
 import { measure } from './timings.ts';
 import { needsItsTurn } from './turns.ts';
@@ -38,6 +40,8 @@ export async function runPass(pass: Pass): Promise<number | undefined> {
   if (pauseMs > 0) return pauseMs;
   const desired = desiredOf(pass.resource, pass.reading);
   if (desired.deleting && !hasFinalizer(pass)) return undefined;
+  // To adopt a resource is to act on it.
+  if (isPaused(desired) && !storedIn(pass.resource)) return undefined;
   const recalled = await recall(pass, desired);
   if ('cause' in recalled) return holdStill(pass, recalled.cause).then(() => undefined);
   const { stored, adopted } = recalled;
@@ -77,7 +81,7 @@ export async function runPass(pass: Pass): Promise<number | undefined> {
   scratch.keepOnly(decision.memory);
   noteCalm(pass, decision, summary);
 
-  await act(pass, decision);
+  await (isPaused(desired) ? keepBudgets(pass, undefined) : act(pass, decision));
   return decision.step === step ? nextLook(pass, decision, summary) : 0;
 }
 
@@ -131,14 +135,16 @@ function announce(
 /** Calls to Flink start first, since the stream may be waiting on one. */
 async function act(pass: Pass, { step, memory, effects }: Decision): Promise<void> {
   dropUnwantedMains(pass, memory);
-  if (step.phase === 'Deleting') return runEffects(pass, memory, effects);
+  if (step.phase === 'Deleting') return runEffects(pass, memory, effects).then(() => keepBudgets(pass, undefined));
   await addFinalizer(pass);
   await runEffects(pass, memory, effects);
   if (timeLeftAlone(pass) > 0) return;
   const atRest = step.tags.includes('resting');
   // A new leader checks these for every application, and a pass that waits on a check cannot answer an edit.
   const checksCanWait = atRest && !pass.confirmed && pass.ports.traffic.isBackedUp();
+  if (!checksCanWait || memory.drain) await keepBudgets(pass, memory);
   if (!checksCanWait) await keepRevisions(pass, memory);
+  if (!checksCanWait) await keepNetworkPolicy(pass, memory.releases);
   await keepObjects(pass, memory, atRest);
   if (!checksCanWait) await keepHaData(pass, memory);
   await keepSnapshots(pass, memory);

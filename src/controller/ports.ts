@@ -21,9 +21,15 @@ export interface Ports {
   snapshots?: { api: SnapshotApi; resources: ObjectCache };
   /** Absent if any number of releases may be under way. */
   turns?: Turns;
+  /** Absent if every namespace in the caches is served. */
+  namespaces?: Namespaces;
+  /** Absent unless jobs are moved off nodes that are to be removed. */
+  nodes?: Nodes;
+  /** Who may reach a JobManager beside its own pods, as a NetworkPolicy's peers. Absent if anybody may. */
+  jobManagerPeers?: object[];
   connect: ConnectJobManager;
   /** The value of a PromQL query, or undefined if it has none. Absent when no Prometheus is configured. */
-  query?: (promql: string) => Promise<number | undefined>;
+  query?: (promql: string, namespace: string) => Promise<number | undefined>;
   /** Records a Kubernetes event. It neither waits nor throws. */
   announce(resource: KubeObject, announcement: Announcement): void;
   clock: Clock;
@@ -31,6 +37,20 @@ export interface Ports {
   random: { fraction(): number; hex(digits: number): string };
   log: Log;
   monitor: Monitor;
+}
+
+export interface Namespaces {
+  /** While one is `unserved`, what the caches hold of it may be stale. In one that is `ending`, our rights are about to go. */
+  stateOf(namespace: string): 'served' | 'unserved' | 'ending';
+  onChange(listener: (namespace: string) => void): void;
+}
+
+export interface Nodes {
+  isLeaving(node: string): boolean;
+  /** Whether its pods may be protected before it is marked. Some tools do not mark a node while they are. */
+  isHeldAhead(node: string): boolean;
+  /** Called when a node is marked for removal, or no longer is. */
+  onChange(listener: (node: string) => void): void;
 }
 
 /** The caches of children hold what has the `application` label, or a pod that is `recognised` as having it, and are indexed by `applicationKey`. */

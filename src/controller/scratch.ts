@@ -27,8 +27,8 @@ export class Scratch {
   leaveAloneUntil = 0;
   /** What each piece of upkeep was last done for, and when it is next worth doing if that has not changed. */
   readonly upkeep = new Map<string, { inputs: string; againAt: number }>();
-  /** Why an object that leads to the clusters could not be made. */
-  frontProblem?: Cause;
+  /** By topic, why an object that no job depends on could not be made. */
+  readonly problems: Record<string, string | undefined> = {};
   downSince?: number;
   /** ConfigMaps of Flink's HA may be waiting for their cluster's pods to go. */
   hasHaData = true;

@@ -101,8 +101,8 @@ function essence(memory: Memory): unknown[] {
     const version = memory[side];
     return version?.job ? { ...version, job: { ...version.job, checkpoint: version.job.checkpoint && true } } : version;
   });
-  const { since, deadline, releases, failure, history, savepoints } = memory;
-  return [since, deadline, releases, failure, history[0], savepoints, versions];
+  const { since, deadline, releases, failure, history, savepoints, drain, moves } = memory;
+  return [since, deadline, releases, failure, history[0], savepoints, drain, moves, versions];
 }
 
 function gistOf({ resource }: Pass, report: Report): string {

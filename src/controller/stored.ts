@@ -76,6 +76,7 @@ const version = z.object({
   cluster: clusterId,
   parked: flag,
   trial: flag,
+  moves: flag,
   proven: flag,
   overlaps: flag,
   vetted: flag,
@@ -147,6 +148,19 @@ const memory: z.ZodType<Memory> = z.object({
   history: z.array(historyEntry),
   restored: z.number().optional(),
   savepoints: savepoints.optional(),
+  drain: z
+    .object({
+      state: z.enum(['holding', 'checkpointing', 'allowing']),
+      node: z.string(),
+      cluster: clusterId,
+      since: z.number(),
+      why: z.string().optional(),
+      checkpointToBeat: z.number().optional(),
+    })
+    .optional(),
+  moves: z
+    .object({ begunAt: z.array(z.number()), failure: z.object({ cluster: clusterId, message: z.string() }).optional() })
+    .optional(),
 });
 
 const stored = z

@@ -37,12 +37,6 @@ const refusals: Refusal[] = [
     message: "every later job could go back to this state; remove this setting and use the spec's savepoint path",
   },
   {
-    keys: ['security.ssl.rest.authentication-enabled'],
-    when: /^true$/i,
-    message:
-      'the operator has no client certificate; remove this setting, and limit who reaches the port by a NetworkPolicy',
-  },
-  {
     keys: ['scheduler-mode'],
     when: /^reactive$/i,
     message: 'a session cluster cannot run in reactive mode; remove this setting',

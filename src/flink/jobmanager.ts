@@ -254,6 +254,8 @@ export interface RestTls {
   authorities: string[];
   /** A name that it must have too. */
   serverName?: string;
+  /** Shown to a JobManager that asks for it. */
+  client?: { cert: string; key: string };
 }
 
 export type ConnectJobManager = (address: JobManagerAddress) => JobManager;

@@ -55,6 +55,9 @@ export const resourceTypes = {
   ControllerRevision: { apiVersion: 'apps/v1', kind: 'ControllerRevision', plural: 'controllerrevisions' },
   Ingress: { apiVersion: 'networking.k8s.io/v1', kind: 'Ingress', plural: 'ingresses' },
   PodDisruptionBudget: { apiVersion: 'policy/v1', kind: 'PodDisruptionBudget', plural: 'poddisruptionbudgets' },
+  NetworkPolicy: { apiVersion: 'networking.k8s.io/v1', kind: 'NetworkPolicy', plural: 'networkpolicies' },
+  Namespace: { apiVersion: 'v1', kind: 'Namespace', plural: 'namespaces' },
+  Node: { apiVersion: 'v1', kind: 'Node', plural: 'nodes' },
   ResourceQuota: { apiVersion: 'v1', kind: 'ResourceQuota', plural: 'resourcequotas' },
   LocalSubjectAccessReview: {
     apiVersion: 'authorization.k8s.io/v1',

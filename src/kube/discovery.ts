@@ -20,3 +20,10 @@ export async function categoriesOf(
     throw error;
   }
 }
+
+/** Undefined if the API server does not say. */
+export async function minorVersionOf(connection: Connection): Promise<number | undefined> {
+  const reply = await send(connection, { method: 'GET', path: '/version', deadlineMs: 15_000 }).catch(() => ({}));
+  const minor = /^v1\.(\d+)\./.exec(String((reply as { gitVersion?: string }).gitVersion))?.[1];
+  return minor === undefined ? undefined : Number(minor);
+}

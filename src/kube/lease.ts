@@ -12,6 +12,7 @@ export const leaseTiming = {
   /** The deadline to give the client, so that one lost renewal leaves time for another. */
   callMs: 3000,
 };
+export type LeaseTiming = typeof leaseTiming;
 
 export interface ElectionOptions {
   kube: KubeApi;
@@ -20,6 +21,7 @@ export interface ElectionOptions {
   identity: string;
   time: Time;
   log: Logger;
+  timing?: LeaseTiming;
 }
 
 /** One unbroken spell as leader. Once over, it never resumes. */
@@ -43,6 +45,7 @@ const refusalsAtStart = 4;
 /** Elects a leader through a Lease. No process compares its clock with another's. */
 export class Election {
   readonly #options: ElectionOptions;
+  readonly #timing: LeaseTiming;
   readonly #stopping = new AbortController();
   /** The lease as last read or written, and when it was first seen so. */
   #seen?: { lease: KubeObject; at: number };
@@ -51,6 +54,7 @@ export class Election {
 
   constructor(options: ElectionOptions) {
     this.#options = options;
+    this.#timing = options.timing ?? leaseTiming;
   }
 
   /** Waits to become leader; undefined once stopped. Rejects if the lease is forbidden from the start. */
@@ -91,7 +95,7 @@ export class Election {
         if (!refusedAtStart && !failing) log.warn('The lease could not be read or taken', { error: messageOf(error) });
         failing = true;
       }
-      await pause(time, leaseTiming.pollMs, signal);
+      await pause(time, this.#timing.pollMs, signal);
     }
     return undefined;
   }
@@ -99,18 +103,18 @@ export class Election {
   #lead(claimedAt: number): Term & { renewing: Promise<void> } {
     const { time, log } = this.#options;
     const ended = Promise.withResolvers<void>();
-    let validUntil = claimedAt + leaseTiming.validMs;
+    let validUntil = claimedAt + this.#timing.validMs;
     const isLeading = () => !this.#stopping.signal.aborted && time.elapsed() < validUntil;
 
     const renew = async () => {
-      await pause(time, leaseTiming.renewMs, this.#stopping.signal);
+      await pause(time, this.#timing.renewMs, this.#stopping.signal);
       while (isLeading()) {
-        let waitMs = leaseTiming.pollMs;
+        let waitMs = this.#timing.pollMs;
         try {
           const sentAt = await this.#claim();
           if (sentAt === undefined || !isLeading()) break;
-          validUntil = sentAt + leaseTiming.validMs;
-          waitMs = leaseTiming.renewMs;
+          validUntil = sentAt + this.#timing.validMs;
+          waitMs = this.#timing.renewMs;
         } catch (error) {
           log.warn('The lease could not be renewed', { error: messageOf(error) });
         }
@@ -153,14 +157,14 @@ export class Election {
     const { identity, time } = this.#options;
     const { holderIdentity, leaseDurationSeconds } = specOf(this.#seen?.lease);
     if (!this.#seen || !holderIdentity || holderIdentity === identity) return false;
-    return time.elapsed() - this.#seen.at < Math.max((leaseDurationSeconds ?? 0) * 1000, leaseTiming.durationMs);
+    return time.elapsed() - this.#seen.at < Math.max((leaseDurationSeconds ?? 0) * 1000, this.#timing.durationMs);
   }
 
   #claimed(spec: LeaseSpec): LeaseSpec {
     const { identity, time } = this.#options;
     // The API server insists on microseconds.
     const now = new Date(time.now()).toISOString().replace('Z', '000Z');
-    const renewed = { ...spec, leaseDurationSeconds: leaseTiming.durationMs / 1000, renewTime: now };
+    const renewed = { ...spec, leaseDurationSeconds: Math.ceil(this.#timing.durationMs / 1000), renewTime: now };
     if (spec.holderIdentity === identity) return renewed;
     return {
       ...renewed,

@@ -1,7 +1,8 @@
 import type { KubeObject, ObjectCache, ObjectName } from './api.ts';
 import { messageOf, type Logger } from './log.ts';
 
-const keyOf = ({ namespace, name }: ObjectName) => `${namespace}/${name}`;
+/** A Node or a Namespace is in no namespace. */
+const keyOf = ({ namespace = '', name }: Partial<ObjectName>) => `${namespace}/${name}`;
 
 /** The objects of one type, as the watches of one or more namespaces deliver them. */
 export class ObjectStore implements ObjectCache {

@@ -41,6 +41,8 @@ export interface WatchOptions {
   log: Logger;
   timing?: Partial<WatchTiming>;
   count?: (event: WatchEvent, times: number) => void;
+  /** Called when `isForbidden` changes. */
+  onRights?: () => void;
 }
 
 type Frame =
@@ -57,6 +59,8 @@ export class Watch {
   readonly #stopping = new AbortController();
   readonly #sync = Promise.withResolvers<void>();
   readonly #loop: Promise<void>;
+  /** The API server has forbidden it, and it has not opened since. */
+  isForbidden = false;
   #everOpened = false;
   #refusals = 0;
   #heardAt: number;
@@ -138,6 +142,7 @@ export class Watch {
     const deadlineMs = lifetimeMs + this.#timing.graceMs;
     const frames = stream(connection, { method: 'GET', path, query, deadlineMs, signal: this.#stopping.signal }, () => {
       this.#everOpened = true;
+      this.#noteRights(false);
       this.#sync.resolve();
       count?.('opened', 1);
     });
@@ -155,19 +160,30 @@ export class Watch {
     this.#heardAt = time.elapsed();
   }
 
+  #noteRights(isForbidden: boolean): void {
+    if (isForbidden === this.isForbidden) return;
+    this.isForbidden = isForbidden;
+    this.#heardAt = this.#options.time.elapsed();
+    this.#options.onRights?.();
+  }
+
   #failed(error: unknown): void {
     const { type, namespace, log, count } = this.#options;
     if (!canResume(error)) this.#version = undefined;
     count?.('failed', 1);
     const refusedAtStart = !this.#everOpened && isRefusal(error, 400, 401, 403, 404);
     if (refusedAtStart && ++this.#refusals >= refusalsAtStart) this.#sync.reject(error);
-    const level = refusedAtStart || isRefusal(error, 410) ? 'debug' : 'warn';
+    const level = refusedAtStart || this.isForbidden || isRefusal(error, 410) ? 'debug' : 'warn';
+    if (isRefusal(error, 403)) this.#noteRights(true);
     log[level]('A watch failed and will be tried again', { resource: type.plural, namespace, error: messageOf(error) });
   }
 }
 
-/** 410: our version is too old. 504: it is too new, as after etcd was restored. Silence and garbage may hide changes. */
+/**
+ * 410: our version is too old. 504: it is too new, as after etcd was restored. Silence and garbage may hide changes,
+ * and so may a time with no rights.
+ */
 function canResume(error: unknown): boolean {
-  if (error instanceof KubeError) return !isRefusal(error, 410, 504);
+  if (error instanceof KubeError) return !isRefusal(error, 403, 410, 504);
   return error instanceof BrokenCall && error.kind === 'network';
 }

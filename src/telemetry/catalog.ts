@@ -77,6 +77,10 @@ export const releaseMetrics = {
 
 export const operatorMetrics = {
   leader: gauge('1 while this process acts on applications, 0 while it stands by.'),
+  namespace_served: gauge(
+    'For each namespace that is listed: 1, or 0 while it is gone or refuses the operator.',
+    'namespace',
+  ),
   queue_depth: gauge('Applications that wait for a pass.'),
   queue_wait_seconds: histogram('Time that an application waited for its pass.', callSeconds),
   pass_duration_seconds: histogram('Time taken to observe, decide and record for one application.', callSeconds),

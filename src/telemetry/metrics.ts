@@ -14,6 +14,8 @@ export interface MetricsOptions {
   isLeading(): boolean;
   queueDepth(): number;
   silentForMs(resource: string): number;
+  /** Those that are listed. */
+  namespaces(): [name: string, isServed: boolean][];
   lyft?: LyftOptions;
 }
 
@@ -34,6 +36,9 @@ export function createMetrics(options: MetricsOptions): Metrics {
   const lyft = options.lyft && new LyftMetrics(registry, options.lyft);
 
   instruments.sampled('leader', () => [[{}, Number(options.isLeading())]]);
+  instruments.sampled('namespace_served', () =>
+    options.namespaces().map(([namespace, isServed]) => [{ namespace }, Number(isServed)]),
+  );
   instruments.sampled('queue_depth', () => [[{}, options.queueDepth()]]);
   instruments.sampled('watch_age_seconds', () =>
     resources.map((resource) => [{ resource }, options.silentForMs(resource) / 1000]),

@@ -16,6 +16,8 @@ export const labels = {
   launched: 'flink.k8s.io/launched',
   /** `true`, on the pods that serve Flink's metrics on a port named `prometheus`. */
   prometheus: 'flink.k8s.io/prometheus',
+  /** `true`, on a PodDisruptionBudget that holds evictions back until a job has moved. */
+  drain: 'flink.k8s.io/drain',
   /** The name of a deleted resource, on the ConfigMap that says where its state is. */
   lastStateOf: 'flink.k8s.io/last-state-of',
 } as const;

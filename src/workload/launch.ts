@@ -1,3 +1,4 @@
+import type { ProbeScheme } from '../flink/tls.ts';
 import { compact } from './compact.ts';
 import { fromField } from './env.ts';
 import { isObject } from './json.ts';
@@ -31,7 +32,11 @@ export function startedOnce(command: string[]): PodTemplate {
 }
 
 /** Makes a pod one that only answers questions, and fits beside the live pods, whose labels are given. */
-export function asTrial(template: PodTemplate, rest: { port: number; overTls: boolean }, beside: Strings): PodTemplate {
+export function asTrial(
+  template: PodTemplate,
+  rest: { port: number; scheme: ProbeScheme },
+  beside: Strings,
+): PodTemplate {
   const { affinity, containers = [], hostNetwork: _, topologySpreadConstraints: __, ...spec } = template.spec ?? {};
   const [flink = { name: mainContainer }, ...sidecars] = containers;
   const { livenessProbe: _liveness, startupProbe: _startup, lifecycle: _hooks, ...kept } = flink;
@@ -44,7 +49,7 @@ export function asTrial(template: PodTemplate, rest: { port: number; overTls: bo
       ...spec,
       terminationGracePeriodSeconds: 1,
       affinity: { ...compact({ nodeAffinity: isObject(affinity) ? affinity.nodeAffinity : undefined }), podAffinity },
-      containers: [{ ...kept, readinessProbe: readinessProbe(rest.port, rest.overTls) }, ...sidecars],
+      containers: [{ ...kept, readinessProbe: readinessProbe(rest.port, rest.scheme) }, ...sidecars],
     },
   });
 }

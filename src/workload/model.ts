@@ -1,3 +1,4 @@
+import type { ProbeScheme } from '../flink/tls.ts';
 import type { PodRole, Role } from './labels.ts';
 import type { PodTemplate } from './pod-template.ts';
 import type { Resources } from './quantity.ts';
@@ -52,7 +53,7 @@ export interface Component extends Naming {
   };
   /** Its pods are ready once Flink's REST API answers on this port. */
   restPort?: number;
-  restTls?: boolean;
+  probeScheme?: ProbeScheme;
   /** Its pods are marked for Prometheus to scrape this port. */
   reporterPort?: number;
   /** Laid over the pod, each over the one before. */

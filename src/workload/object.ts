@@ -7,6 +7,7 @@ export const renderedKinds = [
   'PodDisruptionBudget',
   'HorizontalPodAutoscaler',
   'PodGroup',
+  'NetworkPolicy',
 ] as const;
 export type ObjectKind = (typeof renderedKinds)[number];
 

@@ -1,3 +1,4 @@
+import type { ProbeScheme } from '../flink/tls.ts';
 import { compact } from './compact.ts';
 import { digest } from './json.ts';
 import { labels, type PodRole } from './labels.ts';
@@ -41,13 +42,13 @@ export function workload(scope: Scope, parts: Workload): RenderedObject {
   };
 }
 
-function basePod({ pod, container, restPort, restTls, reporterPort }: Component): PodTemplate {
+function basePod({ pod, container, restPort, probeScheme, reporterPort }: Component): PodTemplate {
   const scraped = scraping(reporterPort);
   const ports = [...container.ports, ...scraped.ports];
   const flink = compact({
     ...container,
     ports: containerPorts(ports),
-    readinessProbe: restPort === undefined ? undefined : readinessProbe(restPort, restTls),
+    readinessProbe: restPort === undefined ? undefined : readinessProbe(restPort, probeScheme),
   });
   return {
     metadata: compact({
@@ -70,9 +71,14 @@ export function scraping(port: number | undefined): { ports: Port[]; labels?: St
 }
 
 /** Quick to pass and slow to fail: a JobManager under load must not drop out of its Services. */
-export function readinessProbe(port: number, overTls = false): object {
-  const httpGet = { path: '/overview', port, ...(overTls && { scheme: 'HTTPS' }) };
-  return { httpGet, periodSeconds: 1, timeoutSeconds: 5, failureThreshold: 30 };
+export function readinessProbe(port: number, scheme: ProbeScheme = 'HTTP'): object {
+  return { ...restProbe(port, '/overview', scheme), periodSeconds: 1, timeoutSeconds: 5, failureThreshold: 30 };
+}
+
+export function restProbe(port: number | string, path: string, scheme: ProbeScheme): object {
+  return scheme === 'TCP'
+    ? { tcpSocket: { port } }
+    : { httpGet: { path, port, ...(scheme === 'HTTPS' && { scheme }) } };
 }
 
 export function service(scope: Scope, endpoint: Endpoint): RenderedObject {
@@ -124,6 +130,21 @@ export function disruptionBudget(scope: Scope, budget: Budget): RenderedObject {
     metadata: metadataOf(scope, budget),
     // A pod that does not work protects nothing, and must not hold up a drain.
     spec: { ...budget.limit, selector: { matchLabels: budget.selector }, unhealthyPodEvictionPolicy: 'AlwaysAllow' },
+  };
+}
+
+/** Lets only a resource's own pods and these peers reach its JobManagers, and anybody the port of their metrics. */
+export function jobManagerPolicy(scope: Scope, name: string, peers: object[]): RenderedObject {
+  const own = { [labels.owner]: scope.uid };
+  return {
+    apiVersion: 'networking.k8s.io/v1',
+    kind: 'NetworkPolicy',
+    metadata: metadataOf(scope, { name, labels: {} }),
+    spec: {
+      podSelector: { matchLabels: { ...own, [labels.role]: 'jobmanager' } },
+      policyTypes: ['Ingress'],
+      ingress: [{ from: [{ podSelector: { matchLabels: own } }, ...peers] }, { ports: [{ port: 'prometheus' }] }],
+    },
   };
 }
 

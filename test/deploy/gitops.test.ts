@@ -1,13 +1,18 @@
 import assert from 'node:assert/strict';
 import { argoHealth, fluxHealth } from '../../integration/harness/gitops.ts';
+import { flinkStateSnapshot } from '../../src/apis/apache/snapshot.ts';
+import { kinds } from '../../src/apis/index.ts';
+
+const [application] = kinds({});
 
 function resource(phase, holding, observedGeneration = 2) {
   const conditions = ['Ready', 'Progressing', 'Degraded'].map((type) => ({
     type,
     status: holding.includes(type) ? 'True' : 'False',
     message: `about ${type}`,
+    observedGeneration,
   }));
-  return { metadata: { generation: 2 }, status: { phase, observedGeneration, conditions } };
+  return { ...application.type, metadata: { generation: 2 }, status: { phase, observedGeneration, conditions } };
 }
 
 describe('the health checks for Argo CD and Flux', () => {
@@ -25,7 +30,21 @@ describe('the health checks for Argo CD and Flux', () => {
   };
   for (const [title, [object, argo, flux]] of Object.entries(cases)) {
     it(`take ${title} for ${argo} and ${flux}`, async () => {
-      assert.deepEqual([(await argoHealth(object)).status, fluxHealth(object)], [argo, flux]);
+      for (const { type } of kinds({})) {
+        const each = { ...object, ...type };
+        assert.deepEqual([(await argoHealth(each)).status, fluxHealth(each)], [argo, flux], type.kind);
+      }
+    });
+  }
+
+  for (const [state, argo, flux] of [
+    ['IN_PROGRESS', 'Progressing', 'inProgress'],
+    ['COMPLETED', 'Healthy', 'current'],
+    ['ABANDONED', 'Degraded', 'failed'],
+  ]) {
+    it(`take a snapshot that is ${state} for ${argo} and ${flux}`, async () => {
+      const snapshot = { ...flinkStateSnapshot.type, status: { state } };
+      assert.deepEqual([(await argoHealth(snapshot)).status, fluxHealth(snapshot)], [argo, flux]);
     });
   }
 

@@ -12,10 +12,10 @@ describe('the chaos plan', () => {
     assert.notDeepEqual(plan(7, 1, 30), plan(7 + faultKinds.length, 1, 30));
   });
 
-  it('has every kind of fault in any five rounds in a row', async () => {
+  it('has every kind of fault in any eight rounds in a row', async () => {
     await fc.assert(
       fc.property(seeds, fc.nat(1000), (seed, from) => {
-        const kinds = plan(seed, from, 5).flatMap((faults) => faults.map(({ kind }) => kind));
+        const kinds = plan(seed, from, 8).flatMap((faults) => faults.map(({ kind }) => kind));
         assert.deepEqual(new Set(kinds), new Set(faultKinds));
       }),
     );

@@ -1,4 +1,4 @@
-import { requestAnnotations } from '../../src/apis/shared/annotations.ts';
+import { requestAnnotations, switchAnnotations } from '../../src/apis/shared/annotations.ts';
 import type { Caches } from '../../src/controller/ports.ts';
 import { labels, type Role } from '../../src/workload/labels.ts';
 import type { Pod } from './model/pods.ts';
@@ -33,6 +33,11 @@ function annotate(stage: Stage, request: keyof typeof requestAnnotations, versio
   if (stage.resource) stage.api.patch(stage.kindName, name, { metadata: { annotations } });
 }
 
+function switchTo(stage: Stage, which: keyof typeof switchAnnotations, value: string | null): void {
+  const annotations = { [switchAnnotations[which]]: value };
+  if (stage.resource) stage.api.patch(stage.kindName, name, { metadata: { annotations } });
+}
+
 const users = {
   release: (stage: Stage, release: ReleaseKind) => stage.apply(releaseOf(release, ++stage.releases)),
   edit: (stage: Stage, changes: object) => stage.apply(changes),
@@ -48,6 +53,11 @@ const users = {
     const savepointPath = from === 'brought' ? broughtSavepoint : null;
     stage.apply({ restore: { sequence, savepointPath, empty: from === 'empty' } });
   },
+  pause(stage: Stage, ms: number) {
+    switchTo(stage, 'pause', 'true');
+    stage.cureAfter(ms, () => switchTo(stage, 'pause', null));
+  },
+  stayOnDrain: (stage: Stage) => switchTo(stage, 'moveOnDrain', 'false'),
   savepoint: (stage: Stage) => annotate(stage, 'savepoint', String(stage.time.now)),
   /** For a while only, since a schedule never lets the operator rest. */
   schedule(stage: Stage, savepoints: object, ms: number) {
@@ -148,6 +158,20 @@ const clusterFaults = {
   evict: (stage: Stage, role: Role, age: Age) => stage.api.delete('Pod', podOf(stage, role, age)?.name ?? ''),
   evictForPressure: (stage: Stage, role: Role, age: Age) => podOf(stage, role, age)?.evictForPressure(),
   startAfresh: (stage: Stage, age: Age) => podOf(stage, 'jobmanager', age)?.startAfresh(),
+  /** The node of a pod is drained. The one that was drained before comes back, so that there is always room. */
+  drain(stage: Stage, role: Role, age: Age, firstTryMs: number) {
+    const { nodes } = stage;
+    const node = podOf(stage, role, age)?.node;
+    if (!node || nodes.cordoned.has(node)) return;
+    if (nodes.cordoned.size > 1) nodes.cordon([...nodes.cordoned][0]!, false);
+    nodes.drain(node, firstTryMs);
+  },
+  cordonAll(stage: Stage, ms: number) {
+    stage.nodes.cordonAll();
+    stage.cureAfter(ms, () => stage.nodes.cordonAll(false));
+  },
+  uncordon: ({ nodes }: Stage) => nodes.cordonAll(false),
+  nodesAre: ({ nodes }: Stage, trait: 'areConsolidated' | 'cordonIsTolerated') => void (nodes[trait] = true),
   /** A pod of somebody else's, with the labels that anybody might give it. */
   bystander(stage: Stage, app: 'flink' | typeof name) {
     const metadata = { name: `bystander-${app}`, namespace, labels: { app, cluster: name, 'flink-app': name } };

@@ -23,6 +23,7 @@ export const tuning = {
   patienceMs: 15_000,
   cancelMs: 10_000,
   commitMs: 20_000,
+  drainMs: 45_000,
   backoffMs: 2_000,
   maxBackoffMs: 120_000,
   stableMs: 60_000,
@@ -39,6 +40,7 @@ export interface OperatorOptions {
   timerGrainMs: number;
   kinds: Kind[];
   maxReleases?: number;
+  movesOnDrain?: boolean;
 }
 
 interface Pass {
@@ -132,6 +134,7 @@ export class Operator {
     return {
       kube: on('usual'),
       traffic: { forEdits: on('forEdits'), forOutages: on('forOutages'), isBackedUp: () => this.isBackedUp },
+      nodes: this.#options.movesOnDrain ? this.#nodes() : undefined,
       connect: (address) => jobManagerClient(this.#world, this.#lineTo(address)),
       // A query that is a number is its own value, as in PromQL.
       query: (promql) =>
@@ -143,6 +146,15 @@ export class Operator {
       random,
       log: { debug() {}, info() {}, warn: log, error: log },
       monitor: this.#monitor(),
+    };
+  }
+
+  #nodes(): Ports['nodes'] {
+    const { nodes } = this.#world;
+    return {
+      isLeaving: (node) => nodes.cordoned.has(node),
+      isHeldAhead: () => !nodes.areConsolidated,
+      onChange: (listener) => void nodes.listeners.add((node) => this.#after(10, () => listener(node))),
     };
   }
 

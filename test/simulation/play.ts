@@ -6,7 +6,7 @@ import { watchClusters } from './oracles/clusters.ts';
 import { watchDeletion } from './oracles/deletion.ts';
 import { watchDowntime } from './oracles/downtime.ts';
 import { type Ending, endingOf, type Outcome } from './oracles/ending.ts';
-import { faultOfHost, faultOfMains, faultOfObjects, faultOfSnapshots } from './oracles/leftovers.ts';
+import { faultOfDrain, faultOfHost, faultOfMains, faultOfObjects, faultOfSnapshots } from './oracles/leftovers.ts';
 import { watchIntent, watchPasses } from './oracles/process.ts';
 import { watchDiscards, watchPruning } from './oracles/pruning.ts';
 import { Quiet } from './oracles/quiet.ts';
@@ -25,6 +25,7 @@ export interface Story {
   /** The kind of resource that it is played with. By default, a FlinkApplication. */
   dialect?: DialectName;
   maxReleases?: number;
+  movesOnDrain?: boolean;
   /** The first manifest, as a merge patch of the base spec. */
   spec?: object;
   timerGrainMs?: number;
@@ -57,9 +58,14 @@ const mostRemedies = 6;
 
 /** Plays a story under the eyes of every oracle, then ends all faults and sees the application settle. */
 export async function play(story: Story, { trace, kind, prepare }: PlayOptions = {}): Promise<Result> {
-  const { seed, timerGrainMs = 500, maxReleases } = story;
+  const { seed, timerGrainMs = 500, maxReleases, movesOnDrain } = story;
   const dialect = dialects[story.dialect ?? 'application'];
-  const stage = new Stage(seed, { timerGrainMs, maxReleases, dialect: { ...dialect, ...(kind && { kind }) } });
+  const stage = new Stage(seed, {
+    timerGrainMs,
+    maxReleases,
+    movesOnDrain,
+    dialect: { ...dialect, ...(kind && { kind }) },
+  });
   const result: Result = { stage, outcomes: [], missed: [] };
   const specs = new SpecHistory(stage);
   const state = new StateOracle(stage, specs);
@@ -127,7 +133,12 @@ async function settle(stage: Stage, { state, quiet }: Oracles): Promise<Ending> 
   }
   if (!settled) throw new Violation('P5', `it does not settle; the last thing it did was ${quiet.lastAct}`);
   const ending = endingOf(stage, state);
-  const fault = faultOfObjects(stage) ?? faultOfSnapshots(stage) ?? faultOfHost(stage) ?? faultOfMains(stage);
+  const fault =
+    faultOfObjects(stage) ??
+    faultOfSnapshots(stage) ??
+    faultOfHost(stage) ??
+    faultOfMains(stage) ??
+    faultOfDrain(stage);
   if (fault) throw new Violation('P5', fault);
   if (stage.resource) judgeStatus(stage, stage.resource, stage.time.now);
   if (stage.violation) throw stage.violation;

@@ -7,6 +7,7 @@ import { play, type Story } from './play.ts';
 import { randomStory } from './random-story.ts';
 import { explain } from './shrink.ts';
 import { storiesByTopic } from './stories/index.ts';
+import { standardDrainStories } from './stories/drains.ts';
 import { standardLaunchStories } from './stories/launches.ts';
 import { standardSnapshotStories } from './stories/snapshots.ts';
 import { standardStories } from './stories/standard.ts';
@@ -53,13 +54,14 @@ describe('the simulated operator', () => {
   }
 
   describe('killed before and after each of its acts', () => {
-    for (const { title, dialect, spec, steps, outcomes } of [
+    for (const { title, dialect, movesOnDrain, spec, steps, outcomes } of [
       ...standardStories,
       ...standardLaunchStories,
       ...standardSnapshotStories,
+      ...standardDrainStories,
     ]) {
       it(title, async () => {
-        const { stage } = await play({ seed: 1, dialect, spec, steps });
+        const { stage } = await play({ seed: 1, dialect, movesOnDrain, spec, steps });
         const { acts } = stage.operators[0]!;
         assert.ok(acts >= 10);
         for (let act = 1; act <= acts; act++) {
@@ -67,6 +69,7 @@ describe('the simulated operator', () => {
             const story: Story = {
               seed: 1,
               dialect,
+              movesOnDrain,
               spec,
               steps: [['crash', act, when, 1000], ...steps],
               faultsGoOn: true,

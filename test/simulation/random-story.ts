@@ -68,6 +68,7 @@ const users: Weighted<Action> = [
   [1, () => ['retry']],
   [1, (random) => ['tearDown', age(random)]],
   [1.5, () => ['delete']],
+  [0.5, (random) => ['pause', duration(random)]],
   [0.5, () => ['recreate']],
 ];
 
@@ -91,6 +92,11 @@ const faults: Weighted<Action> = [
   [0.5, (random) => ['quota', random.pick(['Deployment', 'Service', 'ControllerRevision']), duration(random)]],
   [5, (random) => ['kill', role(random), age(random)]],
   [2, (random) => ['evict', role(random), age(random)]],
+  [4, (random) => ['drain', role(random), age(random), random.pick([0, 0, 3000])]],
+  [0.5, (random) => ['cordonAll', duration(random)]],
+  [1, (random) => ['evictForPressure', role(random), age(random)]],
+  [1, (random) => ['loseWorker', age(random), duration(random)]],
+  [0.5, (random) => ['bystander', random.pick(['app', 'flink'] as const)]],
   [3, (random) => ['isolate', age(random), random.pick(['cutOff', 'nodeLost'] as const), duration(random)]],
   [1, (random) => ['deleteChild', random.pick(['Deployment', 'Service', 'Ingress'] as const), random.between(0, 5)]],
   [1, (random) => ['editChild', random.pick(['Deployment', 'Service'] as const), random.between(0, 5)]],
@@ -142,7 +148,8 @@ export function randomStory(seed: number): Story {
   ]);
   const dialect = random.chance(0.5) ? 'application' : random.pick(otherDialects);
   const story = random.chance(0.3) ? variation(random) : invention(random);
-  return { seed, timerGrainMs, dialect, ...withoutClaimAndPruning(story) };
+  const movesOnDrain = random.chance(JSON.stringify(story).includes('"drain"') ? 0.9 : 0.2);
+  return { seed, timerGrainMs, dialect, movesOnDrain, ...withoutClaimAndPruning(story) };
 }
 
 /** A spec that both claims and prunes savepoints is invalid. */

@@ -61,7 +61,10 @@ export class Stage extends World {
   readonly #meanings = new WeakMap<object, Spec>();
   readonly #views = new WeakMap<KubeObject, Resource>();
 
-  constructor(seed: number, { dialect, ...options }: { timerGrainMs: number; dialect: Dialect; maxReleases?: number }) {
+  constructor(
+    seed: number,
+    { dialect, ...options }: { timerGrainMs: number; dialect: Dialect; maxReleases?: number; movesOnDrain?: boolean },
+  ) {
     super(seed);
     this.dialect = dialect;
     const kinds = [dialect.kind, ...(dialect.host ? [dialect.host.kind] : [])];

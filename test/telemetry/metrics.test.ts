@@ -10,7 +10,7 @@ const name = { namespace: 'team', name: 'job', kind: 'App' };
 function metricsWith(options = {}) {
   const clock = manualTime(100_000);
   const sources = { resources: ['apps', 'pods'], isLeading: () => true, queueDepth: () => 4, silentForMs: () => 1500 };
-  const metrics = createMetrics({ clock, ...sources, ...options });
+  const metrics = createMetrics({ clock, ...sources, namespaces: () => [['team', true]], ...options });
   const lines = async (pattern) =>
     (await metrics.registry.metrics())
       .split('\n')

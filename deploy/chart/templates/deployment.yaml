@@ -1,6 +1,15 @@
 {{- if and (gt (int .Values.replicas) 1) (not .Values.leaderElection.enabled) }}
 {{- fail "replicas: several operators must elect a leader; set replicas to 1, or leaderElection.enabled to true" }}
 {{- end }}
+{{- if and .Values.watch.namespaces .Values.watch.namespaceSelector }}
+{{- fail "watch.namespaceSelector: cannot be combined with watch.namespaces; remove one of them" }}
+{{- end }}
+{{- if and .Values.flinkTls.clientCertificate (or (not .Values.flinkTls.secretName) (eq .Values.flinkAccess "proxy")) }}
+{{- fail "flinkTls.clientCertificate: needs a Secret that the operator shows itself; set flinkTls.secretName, and flinkAccess to direct" }}
+{{- end }}
+{{- if and .Values.jobManagerNetworkPolicy.enabled (eq .Values.flinkAccess "proxy") (not .Values.jobManagerNetworkPolicy.from) }}
+{{- fail "jobManagerNetworkPolicy.from: with flinkAccess proxy the calls come from the API server; add its addresses as an ipBlock" }}
+{{- end }}
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -64,11 +73,43 @@ spec:
             {{- range .Values.watch.namespaces }}
             - --namespace={{ . }}
             {{- end }}
+            {{- with .Values.watch.namespaceSelector }}
+            - {{ printf "--namespace-selector=%s" . | quote }}
+            {{- end }}
+            {{- if .Values.drains.enabled }}
+            - --move-on-drain
+            {{- range .Values.drains.taints }}
+            - {{ printf "--drain-taint=%s" . | quote }}
+            {{- end }}
+            {{- with .Values.drains.hold }}
+            - --drain-hold={{ . }}
+            {{- end }}
+            {{- with .Values.drains.timeout }}
+            - --drain-timeout={{ . }}
+            {{- end }}
+            {{- end }}
+            {{- if .Values.flinkTls.secretName }}
+            - --flink-ca=/etc/flink-tls/ca.crt
+            {{- end }}
+            {{- if .Values.flinkTls.clientCertificate }}
+            - --flink-client-cert=/etc/flink-tls/tls.crt
+            - --flink-client-key=/etc/flink-tls/tls.key
+            {{- end }}
+            {{- if .Values.jobManagerNetworkPolicy.enabled }}
+            {{- $home := dict "matchLabels" (dict "kubernetes.io/metadata.name" .Release.Namespace) }}
+            {{- $own := dict "namespaceSelector" $home "podSelector" (dict "matchLabels" (include "flink-operator.selector" . | fromYaml)) }}
+            - {{ prepend .Values.jobManagerNetworkPolicy.from $own | toJson | printf "--jobmanager-peers=%s" | quote }}
+            {{- end }}
             {{- with .Values.watch.selector }}
             - {{ printf "--selector=%s" . | quote }}
             {{- end }}
             {{- if .Values.leaderElection.enabled }}
             - --lease-name={{ include "flink-operator.lease" . }}
+            {{- range $value, $flag := dict "leaseDuration" "duration" "renewDeadline" "renew-deadline" "retryPeriod" "retry-period" }}
+            {{- with get $.Values.leaderElection $value }}
+            - --lease-{{ $flag }}={{ . }}
+            {{- end }}
+            {{- end }}
             {{- else }}
             - --no-leader-elect
             {{- end }}
@@ -77,6 +118,7 @@ spec:
             {{- end }}
             {{- with .Values.prometheusUrl }}
             - {{ printf "--prometheus-url=%s" . | quote }}
+            - --prometheus-namespace-label={{ $.Values.prometheusNamespaceLabel }}
             {{- end }}
             {{- if .Values.lyftMetrics }}
             - --lyft-metrics
@@ -114,7 +156,17 @@ spec:
             - name: files
               mountPath: /etc/flink-operator
               readOnly: true
+            {{- if .Values.flinkTls.secretName }}
+            - name: flink-tls
+              mountPath: /etc/flink-tls
+              readOnly: true
+            {{- end }}
       volumes:
+        {{- with .Values.flinkTls.secretName }}
+        - name: flink-tls
+          secret:
+            secretName: {{ quote . }}
+        {{- end }}
         - name: files
           configMap:
             name: {{ include "flink-operator.name" . }}

@@ -30,10 +30,22 @@
 - apiGroups: [""]
   resources: [pods]
   verbs: [list, watch, patch, create]
-# For the root exception of a container that crashed.
+{{- if .Values.readPodLogs }}
 - apiGroups: [""]
   resources: [pods/log]
   verbs: [get]
+{{- end }}
+{{- if .Values.jobManagerNetworkPolicy.enabled }}
+- apiGroups: [networking.k8s.io]
+  resources: [networkpolicies]
+  verbs: [get, create, update]
+{{- end }}
+{{- if or .Values.watch.namespaces .Values.watch.namespaceSelector }}
+# In a Role this is for its own namespace, whose deletion would otherwise wait for finalizers that nobody may remove.
+- apiGroups: [""]
+  resources: [namespaces]
+  verbs: [{{ if .Values.watch.namespaceSelector }}list, {{ end }}watch]
+{{- end }}
 # These two show whether a new cluster could start, before the old job is stopped.
 - apiGroups: [""]
   resources: [resourcequotas]
@@ -87,6 +99,34 @@ roleRef:
   name: {{ $name }}
 subjects:
   {{- include "flink-operator.subjects" $ | nindent 2 }}
+{{- end }}
+{{- if .Values.drains.enabled }}
+{{- /* Releases of one name may stand in several namespaces. */}}
+{{- $nodes := printf "%s-%s-nodes" $name .Release.Namespace }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: {{ $nodes }}
+  labels:
+    {{- include "flink-operator.labels" . | nindent 4 }}
+rules:
+  - apiGroups: [""]
+    resources: [nodes]
+    verbs: [list, watch]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRoleBinding
+metadata:
+  name: {{ $nodes }}
+  labels:
+    {{- include "flink-operator.labels" . | nindent 4 }}
+roleRef:
+  apiGroup: rbac.authorization.k8s.io
+  kind: ClusterRole
+  name: {{ $nodes }}
+subjects:
+  {{- include "flink-operator.subjects" . | nindent 2 }}
 {{- end }}
 {{- if .Values.leaderElection.enabled }}
 ---

@@ -1,6 +1,7 @@
 import { crash, runningContainers } from '../../chaos/containers.ts';
 import { until } from '../../cluster/wait.ts';
 import type { Application } from '../../harness/application.ts';
+import type { Values } from '../../harness/helm.ts';
 import { applicationDeployment, jobCluster, ledgerArgv } from '../../harness/kinds.ts';
 import { ledgerArgs, type Spec } from '../../harness/manifest.ts';
 import type { Stage } from '../../harness/stage.ts';
@@ -24,6 +25,8 @@ export interface Case {
   name: string;
   /** Ours, unless it is a peer or none. */
   operator?: PeerName | 'none';
+  /** For our chart. */
+  values?: Values;
   /** For Lyft's operator. */
   settings?: object;
   /** It is not the gap of an update with small state. */
@@ -141,6 +144,10 @@ export const heats: Case[][] = [
     { name: floor, operator: 'none', measure: timesOf((stage, count) => floorGaps(stage.application(), count)) },
     { name: bareStart, operator: 'none', uncharted: true, measure: timesOf(bareStarts) },
     { name: 'Dual', measure: dual },
+    {
+      name: 'A main of 10 s, Dual',
+      measure: gapsOf((stage) => stage.application(), programArgs('--main-seconds', '10'), 'Dual', warmUpMs),
+    },
   ],
   [
     {

@@ -19,14 +19,14 @@ interface Job {
   /** Resolves to a folder with `job.jar`, for a job that is not in the image. */
   jar?: () => Promise<string>;
   usesKafka?: true;
-  /** The row that its Dual gap is set against, if not its floor. */
-  against?: string;
+  /** Its Dual gap is measured in turns with the plain ledger's, and not here. */
+  besidePlain?: true;
 }
 
 const jobs: Job[] = [
   { name: 'Kafka', entryClass: 'ledger.KafkaLedger', jar: kafkaLedger, usesKafka: true },
   { name: 'SQL', entryClass: 'ledger.SqlLedger' },
-  { name: 'A main of 10 s', args: ['--main-seconds', '10'], against: 'Dual' },
+  { name: 'A main of 10 s', args: ['--main-seconds', '10'], besidePlain: true },
   { name: 'A jar of 200 MiB', jar: largeLedger },
 ];
 
@@ -78,13 +78,11 @@ function heatsOf(job: Job): Case[][] {
         { part: wait, samples: consumerWaits(app).slice(-count), against: against && `${against}, ${wait}` },
       ];
     };
+  const dual = measured((app, count) => updates(app, count, edit, { restMs: warmUpMs }), floor);
   return [
     [
       { name: floor, operator: 'none', uncharted: true, measure: measured(floorGaps) },
-      {
-        name: `${job.name}, Dual`,
-        measure: measured((app, count) => updates(app, count, edit, { restMs: warmUpMs }), job.against ?? floor),
-      },
+      ...(job.besidePlain ? [] : [{ name: `${job.name}, Dual`, measure: dual }]),
     ],
     [
       {

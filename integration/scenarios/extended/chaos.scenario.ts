@@ -7,6 +7,7 @@ import { playRound } from '../../chaos/round.ts';
 import { liveJob } from '../../harness/evidence.ts';
 import { kafkaJob } from '../../harness/jobs.ts';
 import { withKafka } from '../../harness/kafka.ts';
+import { jobsOnWorkers, withWorkers } from '../../harness/nodes.ts';
 import { note, scenario, Then, When } from '../../harness/scenario.ts';
 import { deleteWithSavepoint, givenRunning } from '../../harness/steps.ts';
 
@@ -46,12 +47,22 @@ async function playRounds(stage, app, apiServer) {
 
 const repeat = `npm run chaos -- --rounds ${rounds} --seed ${seed}`;
 
-scenario(`the ledger stays clean under chaos (${repeat})`, (stage) =>
-  withOwnApiServer(stage, (apiServer) => playRounds(stage, stage.application({ flinkConfig }), apiServer)),
+const options = { values: jobsOnWorkers({ drains: { enabled: true, timeout: '90s' } }) };
+const onThreeNodes = (stage, app) =>
+  withWorkers(stage.kubectl, () => withOwnApiServer(stage, (apiServer) => playRounds(stage, app, apiServer)));
+
+scenario(
+  `the ledger stays clean under chaos (${repeat})`,
+  (stage) => onThreeNodes(stage, stage.application({ flinkConfig })),
+  options,
 );
 
-scenario(`a Kafka job writes each record once under chaos (${repeat})`, async (stage) => {
-  // A round ends with a commit after its last fault, so the interval stays short.
-  const app = stage.application({ ...(await kafkaJob()), flinkConfig });
-  await withKafka(app, () => withOwnApiServer(stage, (apiServer) => playRounds(stage, app, apiServer)));
-});
+scenario(
+  `a Kafka job writes each record once under chaos (${repeat})`,
+  async (stage) => {
+    // A round ends with a commit after its last fault, so the interval stays short.
+    const app = stage.application({ ...(await kafkaJob()), flinkConfig });
+    await withKafka(app, () => onThreeNodes(stage, app));
+  },
+  options,
+);

@@ -1,9 +1,10 @@
 import assert from 'node:assert/strict';
 import { ledgerImage } from '../../cluster/build/images.ts';
+import { until } from '../../cluster/wait.ts';
 import { makeCertificate, storePassword } from '../../harness/certificate.ts';
-import { reportsCause, undisturbed } from '../../harness/evidence.ts';
-import { mountPath } from '../../harness/manifest.ts';
-import { note, scenario, Then, When } from '../../harness/scenario.ts';
+import { commitsMore, reportsCause, undisturbed } from '../../harness/evidence.ts';
+import { ledgerArgs, mountPath } from '../../harness/manifest.ts';
+import { Given, note, scenario, Then, When } from '../../harness/scenario.ts';
 import { deleteWithSavepoint, givenRunning, thenStateCarriesOver } from '../../harness/steps.ts';
 
 const flinkConfig = {
@@ -36,3 +37,39 @@ scenario("a job on ports of its own, with TLS on Flink's REST port, is updated a
   );
   await deleteWithSavepoint(app, await thenStateCarriesOver(app, first));
 });
+
+scenario(
+  "the operator's own authority and client certificate serve a job that demands one",
+  async (stage) => {
+    const mutual = {
+      'security.ssl.rest.authentication-enabled': true,
+      'security.ssl.rest.truststore': `${mountPath}/operator-trust.p12`,
+      'security.ssl.rest.truststore-password': storePassword,
+    };
+    const app = stage.application({
+      flinkConfig: { ...flinkConfig, ...mutual },
+      restTLS: { serverName: 'flink.test' },
+    });
+    await Given('an operator with a Secret of certificates', async () => {
+      const server = await makeCertificate(app.folder, 'flink', 'DNS:flink.test');
+      const client = await makeCertificate(app.folder, 'operator', 'DNS:operator.test');
+      const stringData = { 'ca.crt': server.pem, 'tls.crt': client.pem, 'tls.key': client.key };
+      await stage.kubectl.apply({ apiVersion: 'v1', kind: 'Secret', metadata: { name: 'flink-tls' }, stringData });
+      await stage.operator.start();
+    });
+    for (const label of ['v1', 'v2']) {
+      await When(`${label} is released`, () => app.apply({ programArgs: ledgerArgs('--label', label) }));
+      await Then('it runs, with a clean ledger', async () => {
+        await app.settlesIn('Running');
+        await commitsMore(app, app.jobId);
+        assert.equal(app.ledger.runs().at(-1).label, label);
+      });
+    }
+    await Then('a caller with no certificate is refused', async () => {
+      Object.assign(app.flink, { overTls: true });
+      await until('one cluster', async () => (await app.pods()).length === 2);
+      await assert.rejects(app.flink.jobs(), /certificate|handshake/);
+    });
+  },
+  { unstarted: true, values: { flinkTls: { secretName: 'flink-tls', clientCertificate: true } } },
+);

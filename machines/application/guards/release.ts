@@ -3,6 +3,7 @@ import { gateReports } from '../gates.ts';
 import { pendingRestore } from '../restore.ts';
 import { clusterOf, failedCheck, openJobOf, openJobView, sharesCluster, type Situation } from '../situation.ts';
 import { deadlinePassed, endWouldDeleteState } from './job.ts';
+import { moveGoesNowhere, moveIsOff, moveIsWanted } from './move.ts';
 import { jobHasEnded, restoreIsLong, startHasFailed } from './proof.ts';
 import { clusterIsReady, restartIsWanted, stateIsUnsafe } from './recovery.ts';
 import { jobEndedOtherwise } from './savepoint.ts';
@@ -37,7 +38,7 @@ export function releaseIsWanted(situation: Situation): boolean {
 /** Only a release that adds a cluster to a job that runs is made to wait. */
 export function releaseNeedsTurn(situation: Situation): boolean {
   const { live, candidate } = situation.memory;
-  return !candidate && openJobOf(live)?.accepted === true && releaseIsWanted(situation);
+  return !candidate && openJobOf(live)?.accepted === true && (releaseIsWanted(situation) || moveIsWanted(situation));
 }
 
 export function releaseMustWait(situation: Situation): boolean {
@@ -50,6 +51,10 @@ export function waitIsOver(situation: Situation): boolean {
 
 export function specAsksForChange(situation: Situation): boolean {
   return releaseIsWanted(situation) || suspensionIsAsked(situation);
+}
+
+export function changeIsDue(situation: Situation): boolean {
+  return specAsksForChange(situation) || moveIsWanted(situation);
 }
 
 /** The spec is not what runs, and not because the user chose to keep the older version. */
@@ -69,12 +74,13 @@ function nothingIsLive({ memory }: Situation): boolean {
 export function abortIsAsked({ memory, desired: { policy, requests } }: Situation): boolean {
   const { candidate } = memory;
   const isNamed = sharesCluster(memory) ? requests.abort === candidate?.id : names(requests.abort, candidate);
-  return candidate !== undefined && (policy.holdReleases || isNamed);
+  return candidate !== undefined && !candidate.moves && (policy.holdReleases || isNamed);
 }
 
 export function candidateIsOutdated(situation: Situation): boolean {
   const { candidate } = situation.memory;
   const { target, policy } = situation.desired;
+  if (candidate?.moves) return releaseIsWanted(situation) || moveIsOff(situation);
   if (!candidate || !target) return false;
   if (policy.suspended || specIsLive(situation)) return true;
   const restore = pendingRestore(situation);
@@ -102,6 +108,7 @@ export function candidateAwaitsState(situation: Situation): boolean {
 
 export function nothingIsToFollow(situation: Situation): boolean {
   const { live, candidate } = situation.memory;
+  if (candidate?.moves) return !restartIsWanted(situation);
   const onlyRescalesFinishedJob =
     live?.job?.end?.how === 'finished' && candidate?.shape === live.shape && !candidate.restore;
   return !candidate || onlyRescalesFinishedJob || suspensionIsAsked(situation) || specIsLive(situation);
@@ -141,7 +148,7 @@ export function candidateIsCleared(situation: Situation): boolean {
   const job = openJobOf(situation.memory.live);
   const liveJobIsAccountedFor = !candidateAwaitsState(situation) && (!job || job.accepted || job.dormant);
   if (!liveJobIsAccountedFor || overlapAwaitsLiveJob(situation) || candidateNeedsRehearsal(situation)) return false;
-  if (trialHasObstacle(situation)) return false;
+  if (trialHasObstacle(situation) || moveGoesNowhere(situation)) return false;
   return trialIsCrowdedOut(situation) || (clusterIsReady(situation, 'candidate') && !candidateNeedsPlan(situation));
 }
 
@@ -167,7 +174,7 @@ export function candidateIsRuledOut(situation: Situation): boolean {
   const isOverdue = deadlinePassed(
     mainGetsMoreTime(situation) ? { ...situation, now: now - limits.mainMs } : situation,
   );
-  return failedCheck(situation) !== undefined || hopeless || isOverdue;
+  return failedCheck(situation) !== undefined || hopeless || isOverdue || moveGoesNowhere(situation);
 }
 
 export function noJobIsLive({ memory }: Situation): boolean {
@@ -175,11 +182,11 @@ export function noJobIsLive({ memory }: Situation): boolean {
 }
 
 export function candidateMayOverlap({ memory }: Situation): boolean {
-  return memory.candidate?.mode === 'BlueGreen' && !sharesCluster(memory);
+  return memory.candidate?.mode === 'BlueGreen' && !memory.candidate.moves && !sharesCluster(memory);
 }
 
-export function updatesAreStateless({ desired }: Situation): boolean {
-  return desired.policy.stateless;
+export function updatesAreStateless({ desired, memory }: Situation): boolean {
+  return desired.policy.stateless && !memory.candidate?.moves;
 }
 
 export function overlapNeedsNoCopy(situation: Situation): boolean {

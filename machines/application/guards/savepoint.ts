@@ -57,7 +57,7 @@ export function savepointFailedButCheckpointServes(situation: Situation): boolea
 
 export function savepointFailedButEmptyIsAllowed(situation: Situation): boolean {
   const { mayStartEmpty, stateless } = situation.desired.policy;
-  return savepointFailed(situation, 'live') && (mayStartEmpty || stateless);
+  return savepointFailed(situation, 'live') && (mayStartEmpty || stateless) && !situation.memory.candidate?.moves;
 }
 
 export function savepointFailedOutsideRelease(situation: Situation): boolean {

@@ -1,3 +1,4 @@
+import { drainCause } from '../../drain/machine.ts';
 import { heldDeletion } from '../../session/deletion.ts';
 import type { Side } from '../../vocabulary/memory.ts';
 import type { Cause } from '../../vocabulary/observed.ts';
@@ -5,9 +6,11 @@ import type { Condition } from '../../vocabulary/report.ts';
 import { abortCause, claimFault, holdUp, jobFault, launchFault, savepointFault, secondJobFault } from '../causes.ts';
 import { endWouldDeleteState, jobIsDown } from '../guards/job.ts';
 import { specHasFailed, specIsLive } from '../guards/release.ts';
-import { clusterOf, jobView, openJobView, sides, type Situation } from '../situation.ts';
+import { clusterOf, isPaused, jobView, openJobView, sides, type Situation } from '../situation.ts';
 import type { Step } from '../steps.ts';
 import { jobHealth } from './health.ts';
+
+const pause = { reason: 'Paused', message: 'The operator is paused for this resource, and only keeps its status' };
 
 export function conditions(step: Step, situation: Situation): Condition[] {
   const fault =
@@ -16,13 +19,16 @@ export function conditions(step: Step, situation: Situation): Condition[] {
   const awaited = holdUpOf(step, situation);
   const progress = savepointProgress(situation) || restoreProgress(situation) || mainProgress(situation);
   const doing = { reason: step.phase, message: step.description + (awaited ? `: ${awaited.message}` : progress) };
-  const unready = fault ?? whyNotReady(step, situation) ?? (step.phase === 'Running' ? undefined : doing);
+  const paused = isPaused(situation.desired) ? pause : undefined;
+  const unready = fault ?? whyNotReady(step, situation) ?? (step.phase === 'Running' ? undefined : (paused ?? doing));
+  const { drain } = situation.memory;
   const { warnings } = situation.desired;
   return [
     condition('Ready', !unready, unready ?? readiness(situation)),
-    condition('Progressing', !step.tags.includes('resting'), doing),
+    condition('Progressing', !paused && !step.tags.includes('resting'), paused ?? doing),
     condition('Degraded', fault !== undefined, fault ?? { reason: 'AsExpected', message: 'Nothing has failed' }),
     ...(!unready && situation.memory.live?.job?.end ? [condition('Complete', true, readiness(situation))] : []),
+    ...(drain && !paused ? [condition('Draining', true, drainCause(drain))] : []),
     ...(warnings ? [condition('FieldsHonoured', false, { reason: 'NotHonoured', message: warnings })] : []),
   ];
 }
@@ -69,7 +75,7 @@ function readiness({ memory, desired }: Situation): Cause {
 
 function whyNotReady(step: Step, situation: Situation): Cause | undefined {
   if (step.phase !== 'Running') return undefined;
-  if (!specIsLive(situation)) return situation.memory.failure;
+  if (!specIsLive(situation)) return isPaused(situation.desired) ? pause : situation.memory.failure;
   const view = jobView(situation, 'live');
   if (view) return jobHealth(view, situation.now) === 'Green' ? undefined : jobFault(view);
   const { capacity, silence = 'none is running' } = clusterOf(situation, 'live') ?? {};

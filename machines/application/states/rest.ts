@@ -1,5 +1,5 @@
 import { announce, application, on } from '../setup.ts';
-import { next, renewClusterForStableIds } from './shared.ts';
+import { move, next, renewClusterForStableIds } from './shared.ts';
 
 export const New = application.createStateConfig({
   description: 'Not looked at yet',
@@ -21,6 +21,7 @@ export const Next = application.createStateConfig({
     { guard: 'rescaleIsWanted', target: '#Rescaling', actions: ['beginRescale', announce('rescale')] },
     { guard: 'releaseMustWait', target: '#ClusterStarting.queued' },
     { guard: 'releaseIsWanted', target: '#Updating' },
+    { ...move, target: '#ClusterStarting' },
     { guard: 'stateIsUnsafe', target: '#Recovering.blocked' },
     { guard: 'restartIsWanted', target: '#Recovering.waiting' },
     { guard: 'specIsNotDeployed', target: '#DeployFailed' },
@@ -36,7 +37,7 @@ export const closeFinishedJob = {
 const watchOverLiveJob = [
   { guard: on('jobIsDown', 'live'), target: '#Recovering' },
   { ...closeFinishedJob, target: next },
-  { guard: 'specAsksForChange', target: next },
+  { guard: 'changeIsDue', target: next },
   { guard: 'restartIsWanted', target: '#Recovering.waiting' },
   { guard: 'clusterHasServed', target: next, actions: ['parkLive', announce('clusterRelease')] },
   { guard: 'jobIsUnhealthy', target: '#Recovering', actions: 'blameAilment' },

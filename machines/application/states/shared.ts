@@ -9,7 +9,7 @@ export const next = '#next';
 
 /** Gives the release up before its job was submitted. */
 export const failRelease = <const F extends Fault>(fault: F) =>
-  [on('recordFailure', fault), 'dropCandidate', announce('failure')] as const;
+  [on('recordFailure', fault), announce('failure'), 'dropCandidate'] as const;
 
 /** Gives up a candidate whose job runs beside the live one. */
 export const dismissRelease = <const F extends Fault>(fault: F) =>
@@ -43,6 +43,8 @@ export const renewClusterForStableIds = {
   guard: 'checkFoundUnstableIds',
   actions: [announce('unheldMain'), 'renewCandidateCluster'],
 } as const;
+
+export const move = { guard: 'moveIsWanted', actions: ['beginMove', announce('move')] } as const;
 
 export const takeSafeState = { guard: 'safeStateTurnedUp', actions: 'liftBlock' } as const;
 export const searchForSafeState = { guard: 'stateIsUnsafe', actions: on('searchStore', 'live') } as const;

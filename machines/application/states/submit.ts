@@ -1,7 +1,7 @@
 import { announce, application, on } from '../setup.ts';
 import { awaitProof, discarding, dismissRelease, failRelease, halting, launch, next } from './shared.ts';
 
-export const goLive = ['makeCandidateLive', 'markLiveDeployed', announce('deployment')] as const;
+export const goLive = [announce('moved'), 'makeCandidateLive', 'markLiveDeployed', announce('deployment')] as const;
 
 export const Submitting = application.createStateConfig({
   id: 'Submitting',
@@ -32,7 +32,7 @@ export const Submitting = application.createStateConfig({
           {
             guard: 'jobFailsWithNoWayBack',
             target: next,
-            actions: [on('recordFailure', 'launch'), 'makeCandidateLive', announce('failure')],
+            actions: [on('recordFailure', 'launch'), announce('failure'), 'makeCandidateLive'],
           },
           { guard: 'replacementIsFailing', target: '#RollingBack' },
           { guard: on('jobHasProvedItself', 'candidate'), target: 'proved' },

@@ -1,8 +1,9 @@
 import type { Memory, Outcome, Version } from '../../vocabulary/memory.ts';
 import type { Cause } from '../../vocabulary/observed.ts';
+import { mostMoves } from '../../drain/subject.ts';
 import { withSavepoint } from '../../savepoints/catalogue.ts';
 import { gateReports } from '../gates.ts';
-import { specHasFailed, specIsLive } from '../guards/release.ts';
+import { specHasFailed, specIsLive, updatesAreStateless } from '../guards/release.ts';
 import { pendingRestore, pointAt } from '../restore.ts';
 import { openJobView, savepointOf, type Situation } from '../situation.ts';
 import { recordOutcome } from './history.ts';
@@ -30,6 +31,15 @@ export function beginRelease(situation: Situation): Memory {
   return { ...memory, candidate, releases: candidate.number, failure: undefined };
 }
 
+export function beginMove({ memory, now, fresh }: Situation): Memory {
+  const { live, moves } = memory;
+  if (!live) return memory;
+  const { job: _job, resume: _resume, restore: _restore, restarts: _restarts, ...version } = live;
+  const trial = live.mode === 'Single' || undefined;
+  const candidate = { ...version, moves: true, cluster: fresh.cluster, trial, createdAt: now };
+  return { ...memory, candidate, moves: { begunAt: [now, ...(moves?.begunAt ?? [])].slice(0, mostMoves) } };
+}
+
 function withCandidate(memory: Memory, change: Partial<Version>): Memory {
   return memory.candidate ? { ...memory, candidate: { ...memory.candidate, ...change } } : memory;
 }
@@ -45,9 +55,11 @@ export function takeOverJob({ memory }: Situation): Memory {
   return withCandidate({ ...memory, live: undefined }, { job, resume, restarts });
 }
 
-export function handOverState({ memory: { live, candidate }, memory, desired }: Situation): Memory {
+export function handOverState(situation: Situation): Memory {
+  const { memory } = situation;
+  const { live, candidate } = memory;
   if (!live?.resume && !live?.blocked) return withCandidate(memory, { resume: undefined });
-  const startsElsewhere = candidate?.restore !== undefined || desired.policy.stateless;
+  const startsElsewhere = candidate?.restore !== undefined || updatesAreStateless(situation);
   return withCandidate(memory, { resume: startsElsewhere ? pointAt(candidate?.restore?.path) : live.resume });
 }
 
@@ -79,6 +91,10 @@ export function recordFailure(situation: Situation, cause: Cause): Memory {
   const { memory, now, desired } = situation;
   const { candidate, live } = memory;
   if (!candidate) return memory;
+  if (candidate.moves && live) {
+    const failure = { cluster: live.cluster, message: cause.message };
+    return { ...memory, moves: { begunAt: memory.moves?.begunAt ?? [], failure } };
+  }
   const refused = refusals.has(cause.reason);
   const generation = refused ? undefined : candidate.generation;
   const gates = gateReports(situation);
@@ -99,7 +115,8 @@ export function recordFailure(situation: Situation, cause: Cause): Memory {
 }
 
 export function recordSuperseded({ memory, now }: Situation): Memory {
-  return memory.candidate ? recordOutcome(memory, memory.candidate, { outcome: 'Superseded', at: now }) : memory;
+  const { candidate } = memory;
+  return candidate && !candidate.moves ? recordOutcome(memory, candidate, { outcome: 'Superseded', at: now }) : memory;
 }
 
 export function dropCandidate({ memory }: Situation): Memory {
@@ -126,7 +143,12 @@ export function makeCandidateLive({ memory }: Situation): Memory {
   const { candidate, live } = memory;
   if (!candidate) return memory;
   const outgoing = live?.job && !live.job.end ? live : undefined;
-  return { ...memory, live: { ...candidate, overlaps: undefined, vetted: undefined }, candidate: undefined, outgoing };
+  return {
+    ...memory,
+    live: { ...candidate, overlaps: undefined, vetted: undefined, moves: undefined },
+    candidate: undefined,
+    outgoing,
+  };
 }
 
 /** From here on the spec's initial state is history, and the version is worth restarting. */

@@ -1,6 +1,7 @@
 import { claimMode, directory, haLabels, toConfig } from '../../flink/config.ts';
 import { compact } from '../../workload/compact.ts';
 import type { Kind, Owner, Release, RenderOptions } from '../kind.ts';
+import { asRestricted } from '../shared/restricted.ts';
 import { adoption } from './adoption/estate.ts';
 import { edits } from './edits.ts';
 import { figuresOf } from './figures.ts';
@@ -46,7 +47,8 @@ function release({ name, namespace, uid }: Owner, pinned: Pinned, options: Rende
       checkpointDirectory: directory(config, 'checkpointDirectory'),
       savepointDirectory: directory(config, 'savepointDirectory'),
     }),
-    clusterObjects: (placement) => clusterObjects({ ...source, ...placement }),
+    clusterObjects: (placement) =>
+      clusterObjects({ ...source, ...placement }).map((each) => asRestricted({ ...pinned, config }, each)),
     frontObjects: (placement, active, current = pinned) =>
       frontObjects({ ...source, ...placement }, active, (current as Pinned).spec),
     haLabels: ({ cluster }) => haLabels(clusterName(name, cluster)),

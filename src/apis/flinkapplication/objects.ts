@@ -2,6 +2,7 @@ import { hash } from 'node:crypto';
 import type { Colour } from '../../../machines/vocabulary/memory.ts';
 import { jvmOptionVariables, withRoleOptions } from '../../flink/config-text.ts';
 import { reporterPort } from '../../flink/reporter.ts';
+import { probeScheme } from '../../flink/tls.ts';
 import { fromField, literal } from '../../workload/env.ts';
 import { type Role, roles } from '../../workload/labels.ts';
 import { logMounts } from '../../workload/log-files.ts';
@@ -14,7 +15,7 @@ import { defaults } from './defaults.ts';
 import { clusterName, frontName, marks } from './names.ts';
 import type { Pinned } from './pinned.ts';
 import { summaryOf } from './program.ts';
-import { configText, portOf, resourcesOf, restTlsOf, userSettings, workers } from './settings.ts';
+import { configText, portOf, resourcesOf, userSettings, workers } from './settings.ts';
 import { roleConfig, type Spec } from './spec.ts';
 
 /** All that the objects of one cluster are made from. */
@@ -88,7 +89,7 @@ function component(blueprint: Blueprint, role: Role): Component {
     },
     container: container(blueprint, role),
     restPort: role === 'jobmanager' ? portOf(spec, 'uiPort') : undefined,
-    restTls: restTlsOf(spec) !== undefined,
+    probeScheme: probeScheme(userSettings(spec)),
     templates: templates(blueprint, role),
     weightless: blueprint.trial,
     reporterPort: spec.prometheusReporter ? reporterPort(userSettings(spec)) : undefined,

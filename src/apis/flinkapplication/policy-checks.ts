@@ -4,6 +4,7 @@ import { stateErrors, type StateUse, stateWarnings } from '../../flink/state-che
 import { restTlsKey } from '../../flink/tls.ts';
 import { isBefore, parseVersion } from '../../flink/version.ts';
 import { at, type Findings, mendable } from '../shared/findings.ts';
+import { clientCertificateErrors } from '../shared/options.ts';
 import { inConfig, userSettings } from './settings.ts';
 import type { Spec } from './spec.ts';
 
@@ -15,11 +16,10 @@ export function* policyErrors(spec: Spec): Findings {
   const config = userSettings(spec);
   const tls = restTlsKey(config);
   if (tls && !spec.restTLS) {
-    yield at(
-      ['restTLS'],
-      `is required, since ${tls} is on; give caBundle the JobManager's certificate or its authority's`,
-    );
+    const message = `is required, since ${tls} is on; give caBundle the JobManager's certificate or its authority's`;
+    yield { ...at(['restTLS'], message), unless: 'hasAuthority' };
   }
+  yield* clientCertificateErrors(config, 'flinkConfig');
   yield* stateErrors(config, stateUseOf(spec)).map(inConfig).map(mendable);
   const claim = claimKey(config);
   const limit = (['maxCount', 'maxAgeSeconds'] as const).find((field) => spec.savepoints?.[field]);

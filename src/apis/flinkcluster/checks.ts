@@ -37,7 +37,7 @@ export function* specErrors(plan: Plan, name: string, mode: Mode): Findings {
     yield at(['flinkVersion'], 'is not a version; write it like "1.20"');
   const launch = launchOf(plan, mode);
   yield* configErrors(without(config, (key) => harmlessKeys(plan, launch).includes(key))).map(inProperties);
-  yield* tlsErrors(config, plan.caBundle);
+  yield* tlsErrors(config, plan.caBundle, 'flinkProperties');
   if (!Number.isInteger(slotsOf(plan)) || slotsOf(plan) < 1)
     yield inProperties({ key: 'taskmanager.numberOfTaskSlots', message: 'must be a whole number, 1 or more' });
   for (const role of roles) yield* componentErrors(spec, role);

@@ -5,6 +5,7 @@ import { request } from '../shared/annotations.ts';
 import { readInDefaultMode } from '../shared/default-mode.ts';
 import { restTlsFor } from '../shared/options.ts';
 import { placed } from '../shared/pods.ts';
+import { asRestricted } from '../shared/restricted.ts';
 import { addedFigures } from '../shared/status.ts';
 import { adoptionBy } from './adoption.ts';
 import { tidy } from './control.ts';
@@ -81,7 +82,8 @@ function release(owner: Owner, plan: Plan): Release {
     savepointTarget,
     reusesNames: true,
     revisionLabels: { [marks.managedBy]: owner.name },
-    clusterObjects: (placement, current = plan) => clusterObjects(blueprint(placement), (current as Pinned).spec),
+    clusterObjects: (placement, current = plan) =>
+      clusterObjects(blueprint(placement), (current as Pinned).spec).map((each) => asRestricted(plan, each)),
     frontObjects: (placement, active, current = plan) =>
       frontObjects(blueprint(placement), active, (current as Pinned).spec),
     haLabels: (placement) => haLabels(haName(blueprint(placement))),

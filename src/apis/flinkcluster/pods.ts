@@ -1,4 +1,4 @@
-import { restTlsKey } from '../../flink/tls.ts';
+import { probeScheme } from '../../flink/tls.ts';
 import { compact } from '../../workload/compact.ts';
 import { literal, unexpanded } from '../../workload/env.ts';
 import { labels, type Role } from '../../workload/labels.ts';
@@ -181,6 +181,6 @@ export function trialPod(blueprint: Blueprint): PodTemplate {
   const sized = {
     spec: { ...compact({ volumes }), containers: [{ name: mainContainer, resources: resourcesOf(own) }] },
   };
-  const rest = { port: portsOf(spec, 'jobmanager').ui, overTls: restTlsKey(config) !== undefined };
+  const rest = { port: portsOf(spec, 'jobmanager').ui, scheme: probeScheme(config) };
   return asTrial(overlaid(pod, sized), rest, { [labels.owner]: owner.uid, [labels.role]: 'jobmanager' });
 }

@@ -1,7 +1,7 @@
 import type { Requests } from '../../../machines/vocabulary/desired.ts';
 import { compact } from '../../workload/compact.ts';
 import type { Strings } from '../../workload/model.ts';
-import type { Edits } from '../kind.ts';
+import type { Edits, Finding } from '../kind.ts';
 
 /** The value names the version that it is meant for or, for a savepoint, the request. */
 export const requestAnnotations = {
@@ -10,6 +10,16 @@ export const requestAnnotations = {
   retry: 'flink.k8s.io/retry',
   savepoint: 'flink.k8s.io/savepoint',
 } as const;
+
+/** These hold for a resource of any kind, for as long as they stand. */
+export const switchAnnotations = { pause: 'flink.k8s.io/paused', moveOnDrain: 'flink.k8s.io/move-on-drain' } as const;
+
+export function switchWarnings(annotations: Strings = {}): Finding[] {
+  const isUnclear = (name: string): boolean => !['true', 'false'].includes(annotations[name] ?? 'true');
+  return Object.values(switchAnnotations)
+    .filter(isUnclear)
+    .map((name) => ({ path: ['metadata', 'annotations', name], message: 'has no effect; write "true" or "false"' }));
+}
 
 export const request: Edits['request'] = (name, version) => ({
   metadata: { annotations: { [requestAnnotations[name]]: version } },
@@ -21,5 +31,7 @@ export function annotatedRequests(annotations: Strings | undefined): Requests {
     abort: annotations?.[requestAnnotations.abort],
     retry: annotations?.[requestAnnotations.retry],
     savepoint: annotations?.[requestAnnotations.savepoint]?.slice(0, 256),
+    pause: annotations?.[switchAnnotations.pause] === 'true' || undefined,
+    stayOnDrain: annotations?.[switchAnnotations.moveOnDrain] === 'false' || undefined,
   });
 }

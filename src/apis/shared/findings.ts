@@ -6,17 +6,15 @@ export const at = (path: Finding['path'], message: string): Finding => ({ path: 
 export const mendable = (finding: Finding): Finding => ({ ...finding, mendable: true });
 
 /** For a reader that cannot know the job defaults, an error that they could mend is only a warning. */
-export function weighed(
-  findings: Finding[],
-  { jobDefaultsAreUnknown }: RenderOptions,
-): Pick<Reading, 'errors' | 'warnings'> {
-  const isDoubt = (finding: Finding): boolean => finding.mendable === true && jobDefaultsAreUnknown === true;
-  return {
-    errors: findings.filter((finding) => !isDoubt(finding)),
-    warnings: findings
-      .filter(isDoubt)
-      .map(({ path, message }) => ({ path, message: `unless the operator's job defaults make up for it: ${message}` })),
-  };
+export function weighed(all: Finding[], options: RenderOptions): Pick<Reading, 'errors' | 'warnings'> {
+  const findings = all.filter(({ unless }) => !unless || !options[unless]);
+  const isDoubt = ({ mendable, unless }: Finding): boolean =>
+    Boolean(mendable ?? unless) && options.jobDefaultsAreUnknown === true;
+  const doubt = ({ path, message, unless }: Finding): Finding => ({
+    path,
+    message: `unless the operator's ${unless ? 'own certificates' : 'job defaults'} make up for it: ${message}`,
+  });
+  return { errors: findings.filter((finding) => !isDoubt(finding)), warnings: findings.filter(isDoubt).map(doubt) };
 }
 
 export interface NameRule {

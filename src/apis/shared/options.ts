@@ -2,11 +2,11 @@ import { z } from 'zod';
 import { defaultToleratedFailures, modes, type Policy } from '../../../machines/vocabulary/desired.ts';
 import type { FlinkConfig } from '../../flink/config.ts';
 import type { RestTls } from '../../flink/jobmanager.ts';
-import { isCertificateBundle, restTlsKey } from '../../flink/tls.ts';
+import { asksForClientCertificate, clientCertificateKey, isCertificateBundle, restTlsKey } from '../../flink/tls.ts';
 import { compact } from '../../workload/compact.ts';
 import type { Finding, Resource } from '../kind.ts';
 import { parse } from '../schema/parse.ts';
-import type { Findings } from './findings.ts';
+import { at, type Findings } from './findings.ts';
 import { blueGreen, gatesOf, inMs } from './gates.ts';
 
 const truth = z.enum(['true', 'false']).transform((value) => value === 'true');
@@ -96,9 +96,18 @@ export function restTlsFor(config: FlinkConfig, caBundle: string | undefined): R
   return restTlsKey(config) ? { authorities: caBundle ? [caBundle] : [] } : undefined;
 }
 
-export function* tlsErrors(config: FlinkConfig, caBundle: string | undefined): Findings {
+/** `field` is the one of the spec that holds Flink's settings. */
+export function* clientCertificateErrors(config: FlinkConfig, field: string): Findings {
+  if (!asksForClientCertificate(config)) return;
+  const message =
+    'the operator has no client certificate; give it one with --flink-client-cert, or remove this setting';
+  yield { ...at([field, clientCertificateKey], message), unless: 'hasClientCertificate' };
+}
+
+export function* tlsErrors(config: FlinkConfig, caBundle: string | undefined, field: string): Findings {
+  yield* clientCertificateErrors(config, field);
   const key = restTlsKey(config);
   if (!key || caBundle) return;
   const message = `is required, since ${key} is on; give it the JobManager's certificate or its authority's, in PEM`;
-  yield { path: ['metadata', 'annotations', bundleAnnotation], message };
+  yield { path: ['metadata', 'annotations', bundleAnnotation], message, unless: 'hasAuthority' };
 }

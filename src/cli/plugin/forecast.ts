@@ -55,6 +55,7 @@ export function forecast(before: Application, after: Application): Forecast {
     changes,
   });
   if (situation.desired.deleting) return noRelease('It is being deleted, so no release starts.');
+  if (situation.desired.requests.pause) return noRelease('The operator is paused for it, so nothing happens yet.');
   const [was, is] = [before, after].map((app) => app.situation.desired.policy.suspended);
   if (is && was) return noRelease('It stays suspended.');
   if (is) return { action: 'Suspend', message: 'The job stops with a savepoint, and its pods go.', changes };
@@ -91,7 +92,7 @@ function inPlace(situation: Situation): Pick<Forecast, 'message' | 'state'> | un
 
 /** `overtaken` is the situation once a candidate of another spec is out of the way. */
 function fateOf(candidate: Version, { situation, step }: Application): { message: string; overtaken?: Situation } {
-  const release = `The release of ${revisionOf(candidate)}`;
+  const release = `The ${candidate.moves ? 'move' : 'release'} of ${revisionOf(candidate)}`;
   const outdated = candidateIsOutdated(situation);
   const ends = (how: string, live: Version | undefined) => ({
     message: `${release} ${how}.`,

@@ -24,6 +24,9 @@ export interface Overview {
   /** What is wrong, where the release's own message does not say it. */
   fault?: string;
   warnings?: string;
+  /** What is being done about a node that is to be removed. */
+  drain?: string;
+  paused?: boolean;
   versions: VersionOverview[];
   /** The candidate's, or those of one that was given up. */
   gates: GateReport[];
@@ -64,6 +67,8 @@ export function overviewOf(app: Application, pods?: KubeObject[]): Overview {
     release,
     fault: fault && !release.message.includes(fault.message) ? `${fault.reason}: ${fault.message}` : undefined,
     warnings: desired.warnings,
+    drain: app.conditions.find(({ type }) => type === 'Draining')?.message,
+    paused: desired.requests.pause,
     gates: figures.gates,
     versions: sides.flatMap((side) => {
       const version = memory[side];

@@ -7,7 +7,9 @@ import {
   specHasFailed,
   specIsLive,
 } from '../../../machines/application/guards/release.ts';
+import { isPaused } from '../../../machines/application/situation.ts';
 import type { Cause } from '../../../machines/vocabulary/observed.ts';
+import { switchAnnotations } from '../../apis/shared/annotations.ts';
 import type { Application } from './application.ts';
 import type { Span } from './terminal.ts';
 import { marked, type Mood, revisionOf } from './wording.ts';
@@ -42,6 +44,8 @@ export function progressOf(app: Application): Progress {
   if (deleting) return failed({ reason: 'Deleting', message: faultOf(app)?.message ?? 'it is being deleted' });
   if (problem) return failed({ reason: 'MemoryUnreadable', message: problem });
   if (errors) return failed({ reason: 'InvalidSpec', message: errors });
+  if (isPaused(situation.desired) && (!step.tags.includes('resting') || releaseIsWanted(situation)))
+    return progressing(`The operator is paused; remove the annotation ${switchAnnotations.pause}`);
   if (!app.current) return unseen;
   if (step.name === 'DualRunning.gating') return whileBothRun(app);
   if (!step.tags.includes('resting')) return whileBusy(app);

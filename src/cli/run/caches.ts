@@ -5,19 +5,21 @@ import { recognised } from '../../controller/recognise.ts';
 import { isRefusal, type KubeObject, type ObjectName, type ResourceType, resourceTypes } from '../../kube/api.ts';
 import type { Connection } from '../../kube/connection.ts';
 import { messageOf } from '../../kube/log.ts';
+import { watchNamespaceEnd } from '../../kube/namespace-end.ts';
 import { ObjectStore } from '../../kube/store.ts';
 import { identityAndStatus, sizeAndStatus, withoutLastApplied, withoutManagedFields } from '../../kube/trim.ts';
 import { Watch, type WatchEvent } from '../../kube/watch.ts';
 import { labels } from '../../workload/labels.ts';
 import { isWorkload, type ObjectKind, renderedKinds } from '../../workload/object.ts';
+import { NamespaceStates } from './namespaces.ts';
+import { nodesIn, withOnlyMarks } from './nodes.ts';
 import type { Served } from './served.ts';
+import type { Settings } from './settings.ts';
 import { StartupError } from './startup-error.ts';
 
-export interface CacheOptions {
+export interface CacheOptions extends Pick<Settings, 'namespaces' | 'namespaceSelector' | 'selector' | 'drains'> {
   connection: Connection;
   served: Served;
-  namespaces: string[];
-  selector: string | undefined;
   clock: Clock;
   log: Log;
 }
@@ -27,6 +29,8 @@ interface Source {
   store: ObjectStore;
   selector: string | undefined;
   trim(object: KubeObject): KubeObject;
+  /** Its objects are in no namespace. */
+  isClusterWide?: boolean;
 }
 
 /** Several times the longest that a healthy watch is quiet, and longer than an API server takes to restart. */
@@ -36,13 +40,17 @@ const deafAfterMs = 300_000;
 export class WatchedCaches {
   readonly byKind: { kind: Kind; caches: Caches }[];
   readonly snapshots: Ports['snapshots'];
+  readonly namespaces: NamespaceStates;
+  readonly nodes: Ports['nodes'];
+  readonly #stopping = new AbortController();
   readonly #children: Record<ObjectKind, ObjectStore>;
+  readonly #selected: ObjectStore | undefined;
   readonly #sources: Source[] = [];
   readonly #options: CacheOptions;
-  readonly #watches: { resource: string; watch: Watch }[] = [];
+  readonly #watches: { resource: string; namespace: string | undefined; watch: Watch }[] = [];
 
   constructor(options: CacheOptions) {
-    const { served, selector, log } = options;
+    const { served, selector, namespaceSelector, drains, log } = options;
     this.#options = options;
     const stores = renderedKinds.map((kind) => [kind, new ObjectStore(log, applicationKey)]);
     this.#children = Object.fromEntries(stores) as Record<ObjectKind, ObjectStore>;
@@ -62,6 +70,11 @@ export class WatchedCaches {
       const trim = isWorkload(kind) ? sizeAndStatus : withoutManagedFields;
       this.#add({ type: resourceTypes[kind], selector: labels.application, trim, store: this.#children[kind] });
     }
+    const clusterWide = (type: ResourceType, selector: string | undefined, trim: Source['trim']): ObjectStore =>
+      this.#add({ type, selector, trim, store: new ObjectStore(log), isClusterWide: true });
+    this.#selected = namespaceSelector ? clusterWide(resourceTypes.Namespace, namespaceSelector, nameOnly) : undefined;
+    this.namespaces = new NamespaceStates(log, this.#selected);
+    this.nodes = drains && nodesIn(clusterWide(resourceTypes.Node, undefined, (node) => withOnlyMarks(drains, node)));
   }
 
   #add(source: Source): ObjectStore {
@@ -89,31 +102,47 @@ export class WatchedCaches {
     return this.byKind.reduce((sum, { caches }) => sum + caches.resources.all().length, 0);
   }
 
-  /** Resolves once every cache is filled. */
+  /** Resolves once every cache is filled, but for listed namespaces that refuse us while others do not. */
   async start(count: (resource: string, event: WatchEvent, times: number) => void): Promise<void> {
-    const { connection, namespaces, clock: time, log } = this.#options;
-    const synced = this.#sources.flatMap((source) =>
-      (namespaces.length > 0 ? namespaces : [undefined]).map((namespace) => {
-        const { type } = source;
-        const watch = new Watch({
-          ...source,
-          connection,
-          namespace,
-          time,
-          log,
-          count: (event, times) => count(type.plural, event, times),
-        });
-        this.#watches.push({ resource: type.plural, watch });
-        return watch.synced.catch((error: unknown) => {
-          throw new StartupError(explain(error, type, namespace));
-        });
-      }),
-    );
-    await Promise.all(synced);
+    const { connection, namespaces, clock: time } = this.#options;
+    const fill = (namespace: string | undefined, sources: Source[]): Promise<unknown> =>
+      Promise.all(sources.map((source) => this.#watch(source, namespace, count)));
+    const everywhere = this.#sources.filter(({ isClusterWide }) => isClusterWide ?? namespaces.length === 0);
+    const inEach = namespaces.map(async (namespace) => {
+      const onChange = (isEnding: boolean): void => this.namespaces.note(namespace, 'ending', isEnding);
+      void watchNamespaceEnd({ connection, namespace, time, signal: this.#stopping.signal, onChange });
+      const sources = this.#sources.filter((source) => !everywhere.includes(source));
+      return fill(namespace, sources).then(
+        () => undefined,
+        (error: unknown) => {
+          if (!(error instanceof Error && isRefusal(error.cause, 403))) throw error;
+          return error;
+        },
+      );
+    });
+    const [refusals] = await Promise.all([Promise.all(inEach), fill(undefined, everywhere)]);
+    if (refusals[0] && refusals.every(Boolean)) throw refusals[0];
+  }
+
+  #watch(source: Source, namespace: string | undefined, count: Parameters<WatchedCaches['start']>[0]): Promise<void> {
+    const { connection, clock: time, log } = this.#options;
+    const { type } = source;
+    const onRights = (): void => {
+      const isForbidden = this.#watches.some((each) => each.namespace === namespace && each.watch.isForbidden);
+      if (namespace) this.namespaces.note(namespace, 'forbidding', isForbidden);
+    };
+    const counted = (event: WatchEvent, times: number): void => count(type.plural, event, times);
+    const watch = new Watch({ ...source, connection, namespace, time, log, count: counted, onRights });
+    this.#watches.push({ resource: type.plural, namespace, watch });
+    return watch.synced.catch((cause: unknown) => {
+      throw new StartupError(explain(cause, source, namespace), { cause });
+    });
   }
 
   silentForMs(resource: string): number {
-    const watches = this.#watches.filter((each) => each.resource === resource);
+    const isAwaited = ({ namespace, watch }: { namespace?: string; watch: Watch }): boolean =>
+      !namespace || !watch.isForbidden;
+    const watches = this.#watches.filter((each) => each.resource === resource && isAwaited(each));
     return Math.max(0, ...watches.map(({ watch }) => watch.silentForMs()));
   }
 
@@ -137,21 +166,30 @@ export class WatchedCaches {
 
   dropListeners(): void {
     for (const store of [...Object.values(this.#children), ...this.#sources.map((source) => source.store)])
-      store.dropListeners();
+      if (store !== this.#selected) store.dropListeners();
+    this.namespaces.dropListeners();
   }
 
   async stop(): Promise<void> {
+    this.#stopping.abort();
     await Promise.all(this.#watches.map(({ watch }) => watch.stop()));
   }
 }
 
-function explain(error: unknown, { apiVersion, kind, plural }: ResourceType, namespace: string | undefined): string {
+function nameOnly({ metadata: { name, uid, resourceVersion } }: KubeObject): KubeObject {
+  return { metadata: { namespace: '', name, uid, resourceVersion } };
+}
+
+function explain(error: unknown, { type, isClusterWide }: Source, namespace: string | undefined): string {
+  const { apiVersion, kind, plural } = type;
   const cause = messageOf(error);
   if (isRefusal(error, 404)) {
     return `The cluster does not serve ${kind} ${apiVersion}. Install the CRDs: kubectl apply --server-side -f deploy/crds/`;
   }
   if (isRefusal(error, 401)) return `The API server does not accept the operator's credentials (${cause}). Renew them.`;
-  if (isRefusal(error, 400)) return `--selector is not a valid label selector: ${cause}`;
+  if (isRefusal(error, 400))
+    return `--${isClusterWide ? 'namespace-' : ''}selector is not a valid label selector: ${cause}`;
+  if (isClusterWide) return `Grant the operator list and watch on ${plural}, by a ClusterRole (${cause})`;
   const scope = namespace ? `in namespace ${namespace}` : 'in all namespaces, or name some with --namespace';
   return `Grant the operator list and watch on ${plural} ${scope} (${cause})`;
 }

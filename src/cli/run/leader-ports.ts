@@ -3,6 +3,7 @@ import type { Kind } from '../../apis/kind.ts';
 import type { Monitor, Ports } from '../../controller/ports.ts';
 import { Turns } from '../../controller/turns.ts';
 import { connectJobManagers, directRoute, type Router } from '../../flink/client.ts';
+import type { RestTls } from '../../flink/jobmanager.ts';
 import type { KubeApi } from '../../kube/api.ts';
 import { kubeClient } from '../../kube/client.ts';
 import type { Connection } from '../../kube/connection.ts';
@@ -16,7 +17,8 @@ import type { Settings } from './settings.ts';
 
 /** What outlives a term as leader. */
 export interface Lasting extends Pick<Ports, 'clock' | 'log'> {
-  caches: Pick<WatchedCaches, 'byKind' | 'snapshots'>;
+  caches: Pick<WatchedCaches, 'byKind' | 'snapshots' | 'namespaces' | 'nodes'>;
+  flinkTls(own: RestTls): RestTls;
   settings: Settings;
   connection: Connection;
   metrics: Metrics;
@@ -35,7 +37,10 @@ export function leaderPorts(lasting: Lasting, isLeading: () => boolean): Ports[]
   }
 
   const route: Router = async (address) => {
-    const found = await (settings.flinkAccess === 'proxy' ? connection.podProxy(address) : directRoute(address));
+    const tls = address.tls && lasting.flinkTls(address.tls);
+    const found = await (settings.flinkAccess === 'proxy'
+      ? connection.podProxy(address)
+      : directRoute({ ...address, tls }));
     assertLeading();
     return found;
   };
@@ -57,6 +62,9 @@ export function leaderPorts(lasting: Lasting, isLeading: () => boolean): Ports[]
   const shared: Omit<Ports, 'kind' | 'caches' | 'monitor'> = {
     peers: caches.byKind.map(({ kind, caches: { resources } }) => ({ kind, resources })),
     snapshots: caches.snapshots,
+    namespaces: caches.namespaces,
+    nodes: caches.nodes,
+    jobManagerPeers: settings.jobManagerPeers,
     turns: settings.maxReleases ? new Turns(settings.maxReleases) : undefined,
     kube: clientOn(usualLane),
     traffic: {
@@ -65,7 +73,7 @@ export function leaderPorts(lasting: Lasting, isLeading: () => boolean): Ports[]
       isBackedUp: () => usualLane.isBackedUp,
     },
     connect: metrics.measureFlink(connectJobManagers(route)),
-    query: settings.prometheusUrl ? prometheusQuery(settings.prometheusUrl, log) : undefined,
+    query: settings.prometheusUrl ? prometheusQuery(settings.prometheusUrl, settings.namespaceLabel, log) : undefined,
     announce: (resource, announcement) => events.record(resource, announcement),
     clock: withSharedTicks(clock),
     random: { fraction: () => Math.random(), hex: (digits) => randomBytes(digits).toString('hex').slice(0, digits) },

@@ -10,7 +10,8 @@ import { within } from '../../kube/time.ts';
 import { createMetrics, type Metrics } from '../../telemetry/metrics.ts';
 import { serveTelemetry } from '../../telemetry/server.ts';
 import { WatchedCaches } from './caches.ts';
-import { leaderPorts } from './leader-ports.ts';
+import { withFlinkTls } from './flink-tls.ts';
+import { type Lasting, leaderPorts } from './leader-ports.ts';
 import type { Served } from './served.ts';
 import type { Settings } from './settings.ts';
 import { StartupError } from './startup-error.ts';
@@ -41,20 +42,22 @@ export class Operator {
   readonly #parts: Parts;
   readonly #caches: WatchedCaches;
   readonly #events: EventRecorder;
+  readonly #flinkTls: Lasting['flinkTls'];
   #election?: Election;
   #leading?: { controller: Controller; isLeading: () => boolean };
   #notReady: string[] = ['The caches are being filled.'];
 
   constructor(parts: Parts) {
     const { settings, connection, served, clock, log } = parts;
-    const { namespaces, selector, lyftMetricsPrefix: prefix } = settings;
-    const caches = new WatchedCaches({ connection, served, namespaces, selector, clock, log });
+    const { namespaces, lyftMetricsPrefix: prefix } = settings;
+    const caches = new WatchedCaches({ ...settings, connection, served, clock, log });
     const metrics = createMetrics({
       clock,
       resources: caches.resources,
       isLeading: () => this.#leading?.isLeading() ?? false,
       queueDepth: () => this.#leading?.controller.queueDepth() ?? 0,
       silentForMs: (resource) => caches.silentForMs(resource),
+      namespaces: () => namespaces.map((name) => [name, caches.namespaces.stateOf(name) === 'served']),
       lyft: prefix ? { prefix, applicationOf: (type, object) => caches.applicationOf(type, object) } : undefined,
     });
     const kube = metrics.measureKube(kubeClient(connection));
@@ -62,6 +65,7 @@ export class Operator {
     this.metrics = metrics;
     this.#parts = parts;
     this.#caches = caches;
+    this.#flinkTls = withFlinkTls(settings.flinkTls, parts);
     // Events tell of what was done while leading, so they are written even afterwards.
     this.#events = new EventRecorder({ kube, component: 'flinkK8sOperator', time: clock, log, dropped });
   }
@@ -104,8 +108,9 @@ export class Operator {
     if (!settings.lease) return this.#lead({ isLeading: () => true, ended: stopped });
     const lease = { namespace: settings.lease.namespace ?? homeNamespace, name: settings.lease.name };
     const identity = `${hostname()}_${randomUUID()}`;
-    const kube = this.metrics.measureKube(kubeClient(connection, { deadlineMs: leaseTiming.callMs }));
-    const election = (this.#election = new Election({ kube, lease, identity, time, log }));
+    const { timing = leaseTiming } = settings.lease;
+    const kube = this.metrics.measureKube(kubeClient(connection, { deadlineMs: timing.callMs }));
+    const election = (this.#election = new Election({ kube, lease, identity, time, log, timing }));
     for (;;) {
       log.info('Waiting for the lease', { lease: `${lease.namespace}/${lease.name}`, identity });
       const term = await Promise.race([stopped, election.nextTerm()]).catch((error: unknown) => {
@@ -124,7 +129,13 @@ export class Operator {
     const { clock, log } = this.#parts;
     let over = false;
     const isLeading = () => !over && term.isLeading();
-    const lasting = { ...this.#parts, caches: this.#caches, metrics: this.metrics, events: this.#events };
+    const lasting = {
+      ...this.#parts,
+      caches: this.#caches,
+      metrics: this.metrics,
+      events: this.#events,
+      flinkTls: this.#flinkTls,
+    };
     const controller = this.#parts.startController(leaderPorts(lasting, isLeading));
     this.#leading = { controller, isLeading };
     log.info('Leading');

@@ -18,9 +18,10 @@ const oneSample = z.object({
 /** An instant query has a value only if it gives exactly one finite sample. It never rejects: an outage is no verdict. */
 export function prometheusQuery(
   baseUrl: string,
+  namespaceLabel: string,
   log: Log,
   deadlineMs = 5000,
-): (promql: string) => Promise<number | undefined> {
+): (promql: string, namespace: string) => Promise<number | undefined> {
   const url = `${baseUrl.replace(/\/+$/, '')}/api/v1/query`;
 
   async function ask(promql: string): Promise<unknown> {
@@ -42,8 +43,12 @@ export function prometheusQuery(
     return JSON.parse(Buffer.concat(chunks).toString());
   }
 
-  return async (promql) => {
+  return async (written, namespace) => {
     try {
+      // Most operators have no gates, and are spared the parser.
+      const promql = namespaceLabel
+        ? (await import('./promql.ts')).confined(written, namespaceLabel, namespace)
+        : written;
       const value = Number(oneSample.safeParse(await ask(promql)).data?.data[1]);
       return Number.isFinite(value) ? value : undefined;
     } catch (error) {

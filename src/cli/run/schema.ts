@@ -26,6 +26,27 @@ const duration = text('a duration from 1ms to 24h, with its unit, such as 30s or
   return ms >= 1 && ms <= 86_400_000;
 }).transform(goDurationMs);
 
+function parsedOrAsIs(value: unknown): unknown {
+  try {
+    return JSON.parse(String(value));
+  } catch {
+    return value;
+  }
+}
+
+const peersMustBe = 'a JSON list of NetworkPolicy peers, such as [{"podSelector":{"matchLabels":{"app":"operator"}}}]';
+const peers = z.preprocess(
+  parsedOrAsIs,
+  z.array(
+    z.partialRecord(
+      z.enum(['podSelector', 'namespaceSelector', 'ipBlock']),
+      z.looseObject({}, peersMustBe),
+      peersMustBe,
+    ),
+    peersMustBe,
+  ),
+);
+
 const setting = <Schema extends z.ZodType>(schema: Schema, description: string, meta: object = {}) =>
   schema.optional().meta({ description, ...meta });
 const flag = <Schema extends z.ZodType>(spelling: string, schema: Schema, description: string) =>
@@ -36,6 +57,16 @@ const ignored = (schema: z.ZodType, why: string, meta: object = {}) =>
 export const defaults = {
   port: 10_254,
   leaseName: 'flink-operator',
+  namespaceLabel: 'namespace',
+  drainTaints: [
+    'ToBeDeletedByClusterAutoscaler',
+    'karpenter.sh/disrupted',
+    'karpenter.sh/disruption',
+    'aws-node-termination-handler/spot-itn',
+    'aws-node-termination-handler/asg-lifecycle-termination',
+    'aws-node-termination-handler/scheduled-maintenance',
+    'cloud.google.com/impending-node-termination',
+  ],
   logLevel: 'info',
   metricsPrefix: 'flinkk8soperator',
 } as const;
@@ -50,6 +81,11 @@ export const ownSettings = z.object({
   kubeconfig: flag('--kubeconfig <file>', path, "Kubeconfig to use (default: the pod's service account)"),
   context: flag('--context <name>', z.string(), 'Context of that kubeconfig (default: its current one)'),
   namespace: flag('--namespace <name>', z.array(namespace), 'Namespace to watch; may be repeated (default: all)'),
+  namespaceSelector: flag(
+    '--namespace-selector <labels>',
+    z.string(),
+    'Serve only the namespaces that match this label selector, as they come and go',
+  ),
   selector: flag('--selector <labels>', z.string(), 'Serve only the applications that match this label selector'),
   kind: flag(
     '--kind <name>',
@@ -61,6 +97,22 @@ export const ownSettings = z.object({
     integer(0, 1_000_000),
     'How many running jobs may be in a release at once; the others wait their turn (default: 0, for no bound)',
   ),
+  moveOnDrain: flag(
+    '--move-on-drain',
+    z.boolean(),
+    'Hold evictions back from a node that is cordoned or tainted for removal, and move its jobs first',
+  ),
+  drainTaint: flag(
+    '--drain-taint <key>',
+    z.array(text('the key of a taint', (value) => /^[\w./-]+$/.test(value))),
+    `A taint that marks a node for removal; may be repeated (default: ${defaults.drainTaints.join(', ')})`,
+  ),
+  drainHold: flag(
+    '--drain-hold <when>',
+    oneOf(['ahead', 'onNotice']),
+    "When a job's pods get their budget: at all times (ahead), or once a node is marked (onNotice) (default: ahead, except on Karpenter's nodes)",
+  ),
+  drainTimeout: flag('--drain-timeout <duration>', duration, 'How long evictions are held back at most (default: 5m)'),
   jobDefaults: flag(
     '--job-defaults <file>',
     path,
@@ -87,10 +139,37 @@ export const ownSettings = z.object({
     text('a Kubernetes name: lower-case letters, digits, "-" and "."', isDnsName),
     `Name of the Lease; operators that serve different applications need one each (default: ${defaults.leaseName})`,
   ),
+  leaseDuration: flag(
+    '--lease-duration <duration>',
+    duration,
+    'How long a standby waits before it takes a Lease that is not renewed (default: 12s)',
+  ),
+  leaseRenewDeadline: flag(
+    '--lease-renew-deadline <duration>',
+    duration,
+    'How long a leader acts after its last renewal; a call for the Lease gets a third of it (default: 3/4 of the duration)',
+  ),
+  leaseRetryPeriod: flag(
+    '--lease-retry-period <duration>',
+    duration,
+    'The time between two renewals (default: 1/6 of the duration)',
+  ),
   flinkAccess: flag(
     '--flink-access <route>',
     oneOf(['proxy', 'direct']),
     'Reach JobManagers by the API server (proxy) or pod IP (direct) (default: direct in a pod, else proxy)',
+  ),
+  flinkCa: flag('--flink-ca <file>', path, "Certificates in PEM to trust on every JobManager's REST port"),
+  flinkClientCert: flag(
+    '--flink-client-cert <file>',
+    path,
+    'A certificate in PEM to show to JobManagers that ask for one',
+  ),
+  flinkClientKey: flag('--flink-client-key <file>', path, 'Its key'),
+  jobmanagerPeers: flag(
+    '--jobmanager-peers <json>',
+    peers,
+    "Give each resource a NetworkPolicy that lets only its own pods and these peers reach its JobManagers; list the operator's pods",
   ),
   prometheusUrl: flag(
     '--prometheus-url <url>',
@@ -99,6 +178,11 @@ export const ownSettings = z.object({
       return url !== null && /^https?:$/.test(url.protocol) && !/[?#]/.test(value);
     }),
     'Prometheus that answers the queries of BlueGreen gates',
+  ),
+  prometheusNamespaceLabel: flag(
+    '--prometheus-namespace-label <name>',
+    text('the name of a Prometheus label, or empty', (value) => /^([a-z_]\w*)?$/i.test(value)),
+    `A gate reads only the series that have its namespace in this label; if empty, any tenant can read all (default: ${defaults.namespaceLabel})`,
   ),
   lyftMetrics: flag('--lyft-metrics', z.boolean(), "Also export counters under the names of Lyft's operator"),
   logLevel: flag(

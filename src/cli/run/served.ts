@@ -6,7 +6,7 @@ import type { Clock, Log } from '../../controller/ports.ts';
 import { defaultTuning, retryDelay } from '../../controller/tuning.ts';
 import { isRefusal, type ResourceType, resourceTypes } from '../../kube/api.ts';
 import { Connection } from '../../kube/connection.ts';
-import { categoriesOf } from '../../kube/discovery.ts';
+import { categoriesOf, minorVersionOf } from '../../kube/discovery.ts';
 import type { ObjectKind } from '../../workload/object.ts';
 import type { Settings } from './settings.ts';
 import { StartupError } from './startup-error.ts';
@@ -20,6 +20,17 @@ export interface Served {
 }
 
 const install = 'Install the CRDs: kubectl apply --server-side --force-conflicts -f deploy/crds/';
+
+const oldestMinor = 27;
+
+async function requireVersion(connection: Connection, log: Log): Promise<void> {
+  const minor = await minorVersionOf(connection);
+  if (minor === undefined) log.warn("Kubernetes' version is not known", { needed: `1.${oldestMinor}` });
+  if ((minor ?? oldestMinor) >= oldestMinor) return;
+  throw new StartupError(
+    `This is Kubernetes 1.${minor}, which drops scheduling gates, so a job could run twice. Upgrade it to 1.${oldestMinor} or later.`,
+  );
+}
 
 /** Keeps asking through an outage of the API server. Throws a StartupError if there is nothing to serve. */
 export async function discoverServed(
@@ -45,6 +56,7 @@ export async function discoverServed(
 
   const wanted = apis({}).filter(({ type }) => settings.kinds?.includes(type.kind) ?? true);
   const found = await Promise.all(wanted.map(({ type }) => categories(type)));
+  await requireVersion(connection, log);
   const names = wanted.filter((_, index) => found[index]?.includes(crdCategory)).map(({ type }) => type.kind);
   const missing = wanted.flatMap(({ type }, index) =>
     names.includes(type.kind)

@@ -1,8 +1,10 @@
 import { Option } from 'commander';
 import type { z } from 'zod';
 import type { RenderOptions } from '../../apis/kind.ts';
+import { type LeaseTiming, leaseTiming } from '../../kube/lease.ts';
 import type { LogLevel } from '../../telemetry/log.ts';
 import { readConfig, type Entry } from './config-file.ts';
+import type { FlinkTlsFiles } from './flink-tls.ts';
 import { readJobDefaults } from './job-defaults-file.ts';
 import { defaults, flagOf, klogFlags, lyftSettings, ownSettings } from './schema.ts';
 import { StartupError } from './startup-error.ts';
@@ -15,22 +17,31 @@ export interface Settings {
   context?: string;
   /** None means all. */
   namespaces: string[];
+  namespaceSelector?: string;
   selector?: string;
+  /** Absent unless jobs are moved off nodes that are to be removed. */
+  drains?: { taints: readonly string[]; hold?: 'ahead' | 'onNotice' };
   /** Absent means all. */
   kinds?: string[];
   /** Absent means no bound. */
   maxReleases?: number;
   listen: { host: string | undefined; port: number };
   /** Absent without leader election. Without a namespace, the cluster's own is meant. */
-  lease?: { name: string; namespace?: string };
+  lease?: { name: string; namespace?: string; timing?: LeaseTiming };
   flinkAccess: 'proxy' | 'direct';
+  flinkTls: FlinkTlsFiles;
+  jobManagerPeers?: object[];
   prometheusUrl?: string;
+  /** Empty if a gate may read any series. */
+  namespaceLabel: string;
   logLevel: LogLevel;
   /** Present when Lyft's metric names are wanted. */
   lyftMetricsPrefix?: string;
   render: RenderOptions;
   /** Only what the user set. */
-  tuning: Partial<Record<'restPollMs' | 'clusterStartMs' | 'jobStartMs' | 'retryBaseMs' | 'retryMaxMs', number>>;
+  tuning: Partial<
+    Record<'drainMs' | 'restPollMs' | 'clusterStartMs' | 'jobStartMs' | 'retryBaseMs' | 'retryMaxMs', number>
+  >;
   /** Settings that were given and do nothing. */
   ineffective: { setting: string; why: string }[];
 }
@@ -41,11 +52,16 @@ export function resolveSettings(flags: Record<string, unknown>): Settings {
   const lyft = parseLyft(flags, own.config);
   const namespaces = [...new Set(own.namespace ?? lyft['operator.limitNamespace'])];
   const outside = own.kubeconfig !== undefined;
+  const flinkAccess = own.flinkAccess ?? (outside || lyft['operator.useKubectlProxy'] ? 'proxy' : 'direct');
+  if (own.namespaceSelector && namespaces.length > 0)
+    throw new StartupError('--namespace-selector cannot be combined with a list of namespaces; remove one of them');
   return {
     kubeconfig: own.kubeconfig,
     context: own.context,
     namespaces,
+    namespaceSelector: own.namespaceSelector || undefined,
     selector: own.selector,
+    drains: own.moveOnDrain ? { taints: own.drainTaint ?? defaults.drainTaints, hold: own.drainHold } : undefined,
     kinds: own.kind,
     maxReleases: own.maxReleases,
     listen: {
@@ -53,8 +69,11 @@ export function resolveSettings(flags: Record<string, unknown>): Settings {
       port: own.port ?? lyft['operator.profilerPort'] ?? defaults.port,
     },
     lease: leaseOf(own, namespaces),
-    flinkAccess: own.flinkAccess ?? (outside || lyft['operator.useKubectlProxy'] ? 'proxy' : 'direct'),
+    flinkAccess,
+    flinkTls: flinkTlsOf(own, flinkAccess),
+    jobManagerPeers: own.jobmanagerPeers,
     prometheusUrl: own.prometheusUrl,
+    namespaceLabel: own.prometheusNamespaceLabel ?? defaults.namespaceLabel,
     logLevel: own.logLevel ?? logLevelOf(lyft['logger.level']),
     lyftMetricsPrefix: own.lyftMetrics ? lyftPrefixOf(lyft) : undefined,
     render: onlySet({
@@ -62,8 +81,11 @@ export function resolveSettings(flags: Record<string, unknown>): Settings {
       containerNameFormat: lyft['operator.containerNameFormat'],
       schedulerName: lyft['operator.schedulerName'],
       jobDefaults: own.jobDefaults === undefined ? undefined : readJobDefaults(own.jobDefaults),
+      hasAuthority: own.flinkCa === undefined ? undefined : true,
+      hasClientCertificate: own.flinkClientCert === undefined ? undefined : true,
     }),
     tuning: onlySet({
+      drainMs: own.drainTimeout,
       restPollMs: lyft['operator.resyncPeriod'],
       clusterStartMs: lyft['operator.maxErrDuration'],
       jobStartMs: lyft['operator.flinkJobVertexTimeout'],
@@ -117,7 +139,32 @@ function rejected(key: string, value: unknown, index: PropertyKey | undefined): 
 function leaseOf(own: Own, namespaces: string[]): Settings['lease'] {
   if (own.leaderElect === false) return undefined;
   const namespace = own.leaseNamespace ?? (own.kubeconfig ? namespaces[0] : undefined);
-  return { name: own.leaseName ?? defaults.leaseName, namespace };
+  return { name: own.leaseName ?? defaults.leaseName, namespace, ...onlySet({ timing: leaseTimingOf(own) }) };
+}
+
+function leaseTimingOf({ leaseDuration, leaseRenewDeadline, leaseRetryPeriod }: Own): LeaseTiming | undefined {
+  if ((leaseDuration ?? leaseRenewDeadline ?? leaseRetryPeriod) === undefined) return undefined;
+  const durationMs = leaseDuration ?? leaseTiming.durationMs;
+  const [validMs, renewMs] = [leaseRenewDeadline ?? (durationMs * 3) / 4, leaseRetryPeriod ?? durationMs / 6];
+  if (validMs >= durationMs)
+    throw new StartupError(
+      '--lease-renew-deadline must be shorter than --lease-duration, or two operators could act at once',
+    );
+  if (renewMs * 2 > validMs)
+    throw new StartupError(
+      '--lease-retry-period must be at most half of --lease-renew-deadline, to leave time for a second try',
+    );
+  return { durationMs, validMs, renewMs, pollMs: renewMs / 4, callMs: validMs / 3 };
+}
+
+function flinkTlsOf(own: Own, access: Settings['flinkAccess']): FlinkTlsFiles {
+  const files = { authority: own.flinkCa, cert: own.flinkClientCert, key: own.flinkClientKey };
+  if (!files.cert !== !files.key) throw new StartupError('--flink-client-cert and --flink-client-key need each other');
+  if (files.cert && access === 'proxy')
+    throw new StartupError(
+      "--flink-client-cert needs --flink-access direct, since the API server's proxy cannot show it",
+    );
+  return files;
 }
 
 function logLevelOf(lyftLevel: number | undefined): LogLevel {
@@ -143,5 +190,11 @@ function ineffective(flags: Record<string, unknown>, own: Own, lyft: Lyft): Sett
     .filter((option) => flags[option.attributeName()] !== undefined)
     .map((option) => ({ setting: option.long ?? '', why: 'No effect: logs are JSON on standard output' }));
   const prefix = { setting: 'operator.metricsPrefix', why: 'No effect without --lyft-metrics' };
-  return [...keys, ...klog, ...(prefix.setting in lyft && !own.lyftMetrics ? [prefix] : [])];
+  const idle = (['drainTaint', 'drainHold', 'drainTimeout'] as const)
+    .filter((key) => own[key] !== undefined && !own.moveOnDrain)
+    .map((key) => ({
+      setting: new Option(flagOf(ownSettings.shape[key])).long ?? key,
+      why: 'No effect without --move-on-drain',
+    }));
+  return [...keys, ...klog, ...idle, ...(prefix.setting in lyft && !own.lyftMetrics ? [prefix] : [])];
 }

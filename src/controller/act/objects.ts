@@ -68,13 +68,15 @@ export async function keepObjects(pass: Pass, memory: Memory, atRest: boolean): 
     }
     // A trial is in nobody's way, and its exit would slow that of the pods which the stream is waiting on.
     if (!outcomes.includes('waiting')) await remove(pass, trials);
-    const ofFronts = await ensureAll(
-      pass,
-      rendered.flatMap((objects) => objects?.front ?? []),
-    );
-    warnOnce(pass, ofFronts.find(isProblem));
-    return unwanted.length === 0 && [...outcomes, ...ofFronts].every((outcome) => outcome === 'in order');
+    const frontsAreInOrder = await ensureAccessories(pass, frontsOf(wanted, rendered));
+    return unwanted.length === 0 && frontsAreInOrder && outcomes.every((outcome) => outcome === 'in order');
   });
+}
+
+/** A version that moves has two clusters of one colour, and that name leads to the active one. */
+function frontsOf(wanted: Placement[], rendered: (Rendering | undefined)[]): RenderedObject[] {
+  const moves = wanted.some(({ version }) => version.moves);
+  return rendered.flatMap((objects, index) => (moves && !wanted[index]?.active ? [] : (objects?.front ?? [])));
 }
 
 function endingOf({ reading }: Pass, { live }: Memory): Ending | undefined {
@@ -102,11 +104,15 @@ function isWanted(
 }
 
 /** These follow the spec as it is now. No job depends on them. */
-const accessories: ObjectKind[] = ['Ingress', 'PodDisruptionBudget', 'HorizontalPodAutoscaler'];
+const accessories: ObjectKind[] = ['Ingress', 'PodDisruptionBudget', 'HorizontalPodAutoscaler', 'NetworkPolicy'];
 const isAccessory = (kind: ObjectKind): boolean => accessories.includes(kind);
 
 /** An invalid spec must not take the TLS off an Ingress. */
 const isOnHold = ({ reading }: Pass, kind: ObjectKind): boolean => isAccessory(kind) && !reading.valid;
+
+/** Nothing of the spec goes into it. */
+const isOperatorsOwn = (object: RenderedObject): boolean =>
+  object.kind === 'NetworkPolicy' || Boolean(labelOf(object, 'drain'));
 
 const isProblem = (outcome: Outcome): outcome is Problem => typeof outcome === 'object';
 
@@ -171,7 +177,8 @@ async function ensure(pass: Pass, wanted: RenderedObject): Promise<Outcome> {
   const { kube, caches, log } = pass.ports;
   const { kind, metadata } = wanted;
   const cached = caches[kind].get(metadata);
-  const needsRepair = (object: KubeObject): boolean => !isOnHold(pass, kind) && hasDrifted(object, wanted);
+  const needsRepair = (object: KubeObject): boolean =>
+    (!isOnHold(pass, kind) || isOperatorsOwn(wanted)) && hasDrifted(object, wanted);
   if (cached ? labelOf(cached, 'owner') === pass.owner.uid && !needsRepair(cached) : wanted.presence === 'spent')
     return 'in order';
 
@@ -184,8 +191,8 @@ async function ensure(pass: Pass, wanted: RenderedObject): Promise<Outcome> {
   } else if (!isOwn(pass, actual)) {
     return { ...nameTaken(wanted), definite: false };
   } else if (!needsRepair(actual)) {
-    // A type that the cluster came to serve after the operator's start is not watched.
-    if (kind === 'PodGroup') return 'in order';
+    // These may not be watched.
+    if (kind === 'PodGroup' || kind === 'NetworkPolicy') return 'in order';
   } else if (actual.metadata.deletionTimestamp || isOfAnotherCluster(actual, wanted)) {
     log.debug('Waiting for an object to go', { kind, name: metadata.name });
   } else if (mustBeReplaced(actual, wanted)) {
@@ -197,10 +204,14 @@ async function ensure(pass: Pass, wanted: RenderedObject): Promise<Outcome> {
   return 'changed';
 }
 
-/** No job depends on the objects that lead to it, so a problem with one blocks nothing. */
-function warnOnce({ scratch, ports, resource }: Pass, problem: Problem | undefined): void {
-  if (problem && problem.message !== scratch.frontProblem?.message) {
+/** No job depends on these, so a problem with one blocks nothing. Resolves to whether all were in order. */
+export async function ensureAccessories(pass: Pass, objects: RenderedObject[], topic = 'fronts'): Promise<boolean> {
+  const { scratch, ports, resource } = pass;
+  const outcomes = await ensureAll(pass, objects);
+  const problem = outcomes.find(isProblem);
+  if (problem && problem.message !== scratch.problems[topic]) {
     ports.announce(resource, { severity: 'Warning', reason: problem.reason, message: problem.message });
   }
-  scratch.frontProblem = problem;
+  scratch.problems[topic] = problem?.message;
+  return outcomes.every((outcome) => outcome === 'in order');
 }

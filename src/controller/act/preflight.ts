@@ -27,7 +27,8 @@ export async function preflight(
 export async function stateToCheck(pass: Pass, candidate: Version, live: Version | undefined): Promise<StateCheck> {
   const { stateless, allowNonRestoredState, initialState, updateFrom } = pass.reading.policy;
   const job = openJobOf(live);
-  const inherits = !stateless && (job !== undefined || pathOf(live?.resume) !== undefined);
+  const inherits =
+    (!stateless || candidate.moves === true) && (job !== undefined || pathOf(live?.resume) !== undefined);
   const restores = candidate.restore ? Boolean(candidate.restore.path) : inherits || (!live && Boolean(initialState));
   const check = { restores, allowNonRestoredState, renumbers: isStartedByHelper(candidate), names: {} };
   if (!live || !job || !restores) return check;

@@ -13,7 +13,15 @@ import { listActiveReplicaSets, listPods } from '../recognise.ts';
 import { releaseOf } from '../revisions.ts';
 import { rootExceptions } from './crashes.ts';
 import { embeddedFacts, isUntouched, unstartedHosts } from './launch.ts';
-import { isRunning, type JobManagerProcess, jobManagerProcesses, lingering, troubleOf } from './pods.ts';
+import {
+  isEvictable,
+  isRunning,
+  type JobManagerProcess,
+  jobManagerProcesses,
+  lingering,
+  nodeOf,
+  troubleOf,
+} from './pods.ts';
 
 /** An answer is reused for this long, so that fast polling asks only for what it is waiting on. */
 export const reuseMs = 1_000;
@@ -124,13 +132,15 @@ export async function observeCluster(
   const { rehearsal, problem, awaited } = pass.scratch.cluster(version.cluster);
   const mainSince = pass.scratch.heldMains.get(version.id)?.runningSince;
   const { job, launch } = version;
-  const isLeaving = pass.reading.session && pass.resource.metadata.deletionTimestamp;
+  const leavingNodes = leavingNodesOf(pass, pods);
+  const isLeaving = pass.reading.session && (pass.resource.metadata.deletionTimestamp ?? leavingNodes);
   const exceptions = await rootExceptions(pass, version, pods);
   return {
     gone: await isGone(pass, version, pods),
     jobManagers: hostsAmong(pods, version),
     container: line?.process.container,
     obstacle: awaited,
+    leavingNodes,
     taskManagers: taskManagersOf(workloads, pods),
     ...(launch === 'embedded' && job?.cluster === version.cluster && embeddedFacts(pods, workloads, job.hosts)),
     trouble: problem ?? hostTrouble(pass) ?? troubleOf(pods, workloads, pass.ports.clock.now(), exceptions),
@@ -141,6 +151,16 @@ export async function observeCluster(
     silence: line && pass.scratch.cluster(version.cluster).silence,
     activeJobs: line && isLeaving ? await countActiveJobs(line.jobManager) : undefined,
   };
+}
+
+/** A session job moves with its cluster. */
+function leavingNodesOf({ ports: { nodes, kind }, reading }: Pass, pods: KubeObject[]): string[] | undefined {
+  if (!nodes || kind.host || reading.requests.stayOnDrain) return undefined;
+  const leaving = pods
+    .filter(isEvictable)
+    .flatMap((pod) => nodeOf(pod) ?? [])
+    .filter((node) => nodes.isLeaving(node));
+  return leaving.length > 0 ? [...new Set(leaving)].sort() : undefined;
 }
 
 /** Nothing is made again once a deletion has begun, which may have taken the workloads first. */

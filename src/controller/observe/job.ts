@@ -192,7 +192,7 @@ async function countRestarts(pass: Pass, jobId: string, jobManager: JobManager):
 }
 
 async function measureForGates(
-  { ports, reading }: Pass,
+  { ports, reading, owner }: Pass,
   version: Version & { job: Job },
   jobManager: JobManager,
 ): Promise<Details> {
@@ -203,7 +203,7 @@ async function measureForGates(
     .replaceAll('{{jobId}}', version.job.id);
   const [backlog, queryValue] = await Promise.all([
     maxBacklog === undefined ? undefined : jobManager.backlog(version.job.id).catch(unknown),
-    promql === undefined ? undefined : ports.query?.(promql).catch(unknown),
+    promql === undefined ? undefined : ports.query?.(promql, owner.namespace).catch(unknown),
   ]);
   return { backlog, queryValue };
 }

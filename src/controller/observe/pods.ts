@@ -46,6 +46,8 @@ export const nodeOf = ({ spec }: KubeObject): string | undefined => (spec as V1P
 
 export const hasEnded = (pod: KubeObject): boolean => ['Succeeded', 'Failed'].includes(statusOf(pod).phase ?? '');
 
+export const isEvictable = (pod: KubeObject): boolean => !pod.metadata.deletionTimestamp && !hasEnded(pod);
+
 export const isOfStatefulSet = ({ metadata }: KubeObject): boolean =>
   metadata.labels?.['statefulset.kubernetes.io/pod-name'] !== undefined;
 

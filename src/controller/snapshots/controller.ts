@@ -2,6 +2,7 @@ import { isRefusal } from '../../kube/api.ts';
 import { type Controller, newer, withFields } from '../controller.ts';
 import { messageOf } from '../json.ts';
 import { keyOf, nameOf } from '../keys.ts';
+import { followNamespaces, isServed, leaveIfEnding } from '../namespaces.ts';
 import type { Ports } from '../ports.ts';
 import { KeyQueue } from '../queue.ts';
 import { defaultTuning, retryDelay, type Tuning } from '../tuning.ts';
@@ -21,6 +22,7 @@ export function startSnapshotController(byKind: Ports[], settings: Partial<Tunin
     const cached = resources.get(nameOf(key));
     if (desks.get(key)?.uid !== cached?.metadata.uid) desks.delete(key);
     if (!cached || !ports) return undefined;
+    if (!isServed(ports, cached)) return leaveIfEnding(ports, api, cached);
     const log = withFields(ports.log, { snapshot: cached.metadata.name, namespace: cached.metadata.namespace });
     const site = { ports: { ...ports, log }, tuning, wake: () => queue.add(key) };
     const desk = desks.get(key) ?? { uid: cached.metadata.uid, site, byKind, api, failures: 0 };
@@ -37,6 +39,7 @@ export function startSnapshotController(byKind: Ports[], settings: Partial<Tunin
   }
 
   resources.onChange(({ metadata }) => queue.add(keyOf(metadata)));
+  followNamespaces(ports, resources, queue);
   for (const { metadata } of resources.all()) queue.add(keyOf(metadata));
   return { stop: () => queue.stop(), queueDepth: () => queue.depth };
 }

@@ -155,7 +155,7 @@ describe('reading a FlinkApplication', () => {
         /caBundle: .*no key/,
       ],
       'client certificates on the REST port': [
-        config({ 'security.ssl.rest.authentication-enabled': true }),
+        config({ 'security.ssl.rest.enabled': true, 'security.ssl.rest.authentication-enabled': true }),
         /no client certificate/,
       ],
       'a placeholder for an image': [{ image: '${IMAGE}' }, /^spec.image/],

@@ -5,7 +5,7 @@ import { json, serve } from '../../kube/support.ts';
 /** An API server with no applications: quiet watches, one Lease, and writes that it only notes. */
 export async function emptyApiServer() {
   const crds = apis({}).map(({ type }) => ({ ...type, categories: [crdCategory] }));
-  const state = { lease: undefined, version: 0, refuse: () => undefined, crds };
+  const state = { lease: undefined, version: 0, refuse: () => undefined, crds, gitVersion: 'v1.27.0-eks' };
   const server = await serve((request, response) => {
     const { method, path, query, body } = request;
     const code = state.refuse(request);
@@ -15,7 +15,8 @@ export async function emptyApiServer() {
       const resources = group.map(({ plural, categories }) => ({ name: plural, categories }));
       return json(response, group.length > 0 ? 200 : 404, { resources });
     }
-    if (query.watch) return response.flushHeaders();
+    if (path === '/version') return json(response, 200, { gitVersion: state.gitVersion });
+    if (query.watch ?? path.startsWith('/api/v1/watch/')) return response.flushHeaders();
     if (query.limit) return json(response, 200, { metadata: { resourceVersion: '1' }, items: [] });
     if (!path.includes('/leases')) return json(response, 200, body ?? { jobs: [] });
     if (method !== 'GET')

@@ -57,6 +57,25 @@ function start(api, ...args) {
 describe('the operator process', () => {
   afterEach(cleanUp);
 
+  it('serves the other namespaces while one refuses it, stays healthy, and takes that one up again', async () => {
+    const api = await emptyApiServer();
+    api.refuse = ({ path }) => (path.includes('/namespaces/b') ? 403 : undefined);
+    const { controllers, passTimeUntil, get } = start(api, '--namespace=a', '--namespace=b');
+    const { namespaces } = (await passTimeUntil(() => controllers[0])).ports;
+    assert.deepEqual(
+      ['a', 'b'].map((name) => namespaces.stateOf(name)),
+      ['served', 'unserved'],
+    );
+    assert.match(await get('/metrics'), /namespace_served\{namespace="a"\} 1\n.*namespace_served\{namespace="b"\} 0/);
+    assert.match(await get('/readyz'), /^200/);
+
+    const changed = [];
+    namespaces.onChange((name) => changed.push(`${name} ${namespaces.stateOf(name)}`));
+    api.refuse = () => undefined;
+    await passTimeUntil(() => changed.length > 0);
+    assert.deepEqual(changed, ['b served']);
+  });
+
   it('watches only the namespaces, applications and children that are its own', async () => {
     const api = await emptyApiServer();
     const { controllers } = start(api, '--namespace=a', '--namespace=b', '--selector=shard=1');

@@ -9,16 +9,37 @@ const vector = (...values) =>
     values.map((value) => ({ metric: {}, value: [1, value] })),
   );
 
-async function ask(answer, deadlineMs = 60_000) {
+async function ask(answer, deadlineMs = 60_000, label = '', promql = 'up{a="b&c"} + 1') {
   const { url, requests } = await serve((_, response) => answer(response));
   const log = recordingLog();
-  return { value: await prometheusQuery(`${url}/prefix/`, log, deadlineMs)('up{a="b&c"} + 1'), requests, log };
+  return { value: await prometheusQuery(`${url}/prefix/`, label, log, deadlineMs)(promql, 'team'), requests, log };
 }
 
 describe('a Prometheus query', () => {
   afterEach(cleanUp);
 
-  it('is sent as it was written', async () => {
+  const confined = {
+    'count(up)': 'count(up{ns="team"})',
+    'sum by (job) (rate(a{ns="other"}[5m] offset 1m)) / on (job) b':
+      'sum by (job) (rate(a{ns="team",ns="other"}[5m] offset 1m)) / on (job) b{ns="team"}',
+    'max_over_time({__name__=~".+"}[1h:]) or vector(0)': 'max_over_time({ns="team",__name__=~".+"}[1h:]) or vector(0)',
+    'label_replace(a{}, "b{", "}", "c", "d")': 'label_replace(a{ns="team",}, "b{", "}", "c", "d")',
+    'a # note\ror b': 'a{ns="team"} # note\nor b{ns="team"}',
+  };
+  for (const [written, sent] of Object.entries(confined)) {
+    it(`reads only its own namespace's series for ${JSON.stringify(written)}`, async () => {
+      const { requests } = await ask((response) => json(response, 200, vector()), undefined, 'ns', written);
+      assert.equal(requests[0].query.query, sent);
+    });
+  }
+
+  it('is not sent if its selectors cannot be told', async () => {
+    const { requests, log } = await ask((response) => response.end(), undefined, 'ns', '{a="b" or c="d"}');
+    assert.deepEqual(requests, []);
+    assert.match(log.lines[0].error, /not PromQL at character/);
+  });
+
+  it('is sent as it was written, if no label confines it', async () => {
     const { requests } = await ask((response) => json(response, 200, vector()));
     assert.partialDeepStrictEqual(requests[0], { path: '/prefix/api/v1/query', query: { query: 'up{a="b&c"} + 1' } });
   });

@@ -32,6 +32,12 @@ describe('the kinds that are served', () => {
     assert.deepEqual([children.includes('StatefulSet'), children.includes('PodGroup')], [true, false]);
   });
 
+  it('need a Kubernetes that has scheduling gates', async () => {
+    const api = Object.assign(await emptyApiServer(), { gitVersion: 'v1.26.15+k3s1' });
+    const started = discoverServed(connectTo(api.url), settingsOf(), { log: recordingLog(), clock: manualTime() });
+    await assert.rejects(started, /Kubernetes 1\.26.*Upgrade it to 1\.27/);
+  });
+
   it('must not be none', () =>
     assert.rejects(
       discover(() => []),

@@ -117,3 +117,9 @@ export function faultOfMains({ clusters, resource, actions }: Stage): string | u
   const left = dispatchers.find(({ mains }) => mains.held.has(resource.metadata.uid!));
   return left && `a main is still held on cluster ${left.cluster.id}`;
 }
+
+/** P5: no budget of ours keeps a pod on a node that is to be removed. */
+export function faultOfDrain({ nodes }: Stage): string | undefined {
+  const held = [...nodes.cordoned].flatMap((node) => nodes.podsOn(node)).find((pod) => nodes.isProtected(pod));
+  return held && `a budget still keeps ${held.name} on ${held.node}`;
+}

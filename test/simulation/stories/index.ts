@@ -1,6 +1,7 @@
 import { blueGreenStories } from './blue-green.ts';
 import { custodyStories } from './custody.ts';
 import { deletionStories } from './deletion.ts';
+import { drainStories, standardDrainStories } from './drains.ts';
 import { launchStories, standardLaunchStories } from './launches.ts';
 import { mainStories } from './main.ts';
 import { neighbourStories } from './neighbours.ts';
@@ -31,6 +32,7 @@ export const storiesByTopic = {
   'savepoints and restores': stateStories,
   deletion: deletionStories,
   'neighbours and lost nodes': neighbourStories,
+  drains: [...standardDrainStories, ...drainStories],
   'application mode and submitters': [...standardLaunchStories, ...launchStories],
   'session clusters': sessionStories,
   snapshots: [...standardSnapshotStories, ...snapshotStories],

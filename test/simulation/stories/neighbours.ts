@@ -14,7 +14,7 @@ const lostJobManager: Step[] = [
 
 export const said = (pattern: RegExp) => (stage: Stage) => assert.match([...stage.said].join('\n'), pattern);
 
-const inEach = (dialects: DialectName[], story: DirectedStory): DirectedStory[] =>
+export const inEach = (dialects: DialectName[], story: DirectedStory): DirectedStory[] =>
   dialects.map((dialect) => ({ ...story, dialect, title: `${dialect}: ${story.title}` }));
 
 export const neighbourStories: DirectedStory[] = [

@@ -32,7 +32,7 @@ export function* deploymentErrors(plan: Plan, metadata: Resource['metadata'], mo
     ...takesNoJars,
     ...(spec.job && !plan.native && mode === 'Single' ? ['scheduler-mode'] : []),
   ]);
-  yield* tlsErrors(config, plan.caBundle);
+  yield* tlsErrors(config, plan.caBundle, 'flinkConfiguration');
   yield* availabilityErrors(plan);
   if (!Number.isInteger(slotsOf(plan)) || slotsOf(plan) < 1)
     yield inConfiguration({ key: 'taskmanager.numberOfTaskSlots', message: 'must be a whole number, 1 or more' });

@@ -4,6 +4,7 @@ import type { Kind, Owner, Placement, Reading, Release, RenderOptions, Resource 
 import { readInDefaultMode } from '../../shared/default-mode.ts';
 import { restTlsFor } from '../../shared/options.ts';
 import { clusterNameOf, placed, userLibraries } from '../../shared/pods.ts';
+import { asRestricted } from '../../shared/restricted.ts';
 import { addedFigures } from '../../shared/status.ts';
 import { adoptionBy } from '../adoption.ts';
 import { edits } from '../edits.ts';
@@ -24,7 +25,7 @@ export function flinkDeployment(options: RenderOptions): Kind {
   return {
     type: deploymentType,
     finalizer: finalizerOf(deploymentType),
-    children: ['Deployment', 'Service', 'Ingress', 'ConfigMap'],
+    children: ['Deployment', 'Service', 'Ingress', 'ConfigMap', 'PodDisruptionBudget'],
     read,
     release: (owner, pinned) => release(owner, planOf(pinnedSchema.parse(pinned))),
     status: deploymentStatus,
@@ -58,8 +59,8 @@ function release(owner: Owner, plan: Plan): Release {
     checkpointDirectory: directory(config, 'checkpointDirectory'),
     savepointDirectory: directory(config, 'savepointDirectory'),
     reusesNames: true,
-    clusterObjects: (placement) => clusterObjects(blueprint(placement)),
-    workersOfFlink: (placement) => (plan.native ? taskManagers(blueprint(placement)) : undefined),
+    clusterObjects: (placement) => clusterObjects(blueprint(placement)).map((each) => asRestricted(plan, each)),
+    workersOfFlink: (placement) => (plan.native ? asRestricted(plan, taskManagers(blueprint(placement))) : undefined),
     frontObjects: (placement, active, current = plan) =>
       frontObjects(blueprint(placement), active, (current as Pinned).spec),
     haLabels: (placement) => haLabels(clusterNameOf(owner.name, placement)),

@@ -1,6 +1,6 @@
 import { type FlinkConfig, isHighlyAvailable } from '../../../flink/config.ts';
 import { pathInImage } from '../../../flink/jar-uri.ts';
-import { restTlsKey } from '../../../flink/tls.ts';
+import { probeScheme } from '../../../flink/tls.ts';
 import { isBefore } from '../../../flink/version.ts';
 import { compact } from '../../../workload/compact.ts';
 import { fromField, literal, unexpanded } from '../../../workload/env.ts';
@@ -9,8 +9,15 @@ import { labels, type Role } from '../../../workload/labels.ts';
 import { asTrial, gated, startedOnce } from '../../../workload/launch.ts';
 import type { Port, Strings } from '../../../workload/model.ts';
 import { mainContainer, overlaid, type PodTemplate } from '../../../workload/pod-template.ts';
-import { containerPorts, ownLabels, terminationGracePeriodSeconds, withGracePeriod } from '../../../workload/render.ts';
+import {
+  containerPorts,
+  ownLabels,
+  restProbe,
+  terminationGracePeriodSeconds,
+  withGracePeriod,
+} from '../../../workload/render.ts';
 import { defaultsTemplate, reporterTemplate } from '../../shared/pods.ts';
+import { asRestrictedWorker } from '../../shared/restricted.ts';
 import { clusterTypes } from '../names.ts';
 import type { Plan } from './pinned.ts';
 import { type Blueprint, portsOf, pullPolicyOf } from './settings.ts';
@@ -51,7 +58,9 @@ export function nativeTaskManagerTemplate(blueprint: Blueprint): string {
     ...flinkWith(compact({ resources: sizeOf(blueprint, 'taskmanager').others })),
     metadata: { labels: ownLabels({ ...owner, cluster: placement.cluster }, 'taskmanager') },
   };
-  const { metadata, spec } = withGracePeriod([...layers(blueprint, 'taskmanager'), ours].reduce(overlaid));
+  const template = withGracePeriod([...layers(blueprint, 'taskmanager'), ours].reduce(overlaid));
+  const image = { image: imageOf(blueprint), imagePullPolicy: pullPolicyOf(blueprint) };
+  const { metadata, spec } = asRestrictedWorker(blueprint, template, image);
   return canonical({ apiVersion: 'v1', kind: 'Pod', metadata: { ...metadata, name: 'template' }, spec });
 }
 
@@ -96,20 +105,20 @@ export function jobManagerPorts(plan: Plan): Record<'rest' | 'rpc' | 'blob', Por
 export function jobManagerPod(blueprint: Blueprint): PodTemplate {
   const { config, settings, placement, native, name, owner } = blueprint;
   const ports = jobManagerPorts(blueprint);
-  const overTls = restTlsKey(config) !== undefined;
+  const scheme = probeScheme(config);
   if (placement.trial) {
     const pod = podOf(blueprint, 'jobmanager', ['jobmanager'], Object.values(ports));
-    return asTrial(pod, { port: ports.rest.port, overTls }, { [labels.owner]: owner.uid, [labels.role]: 'jobmanager' });
+    return asTrial(pod, { port: ports.rest.port, scheme }, { [labels.owner]: owner.uid, [labels.role]: 'jobmanager' });
   }
   const pod = podOf(blueprint, 'jobmanager', jobManagerArguments(blueprint), Object.values(ports));
   const wantsProbe =
     settings['jm-deployment.startup.probe.enabled'] !== false && !pod.spec?.containers?.[0]?.startupProbe;
-  const httpGet = { path: '/config', port: 'rest', ...(overTls && { scheme: 'HTTPS' }) };
+  const startupProbe = { ...restProbe('rest', '/config', scheme), periodSeconds: 1, failureThreshold: 2 ** 31 - 1 };
   const mount = { volumeMounts: [{ name: 'pod-template-volume', mountPath: templateFolder }] };
   const runsOnce = placement.launch === 'embedded' && !isHighlyAvailable(config);
   return [
     pod,
-    ...(wantsProbe ? [flinkWith({ startupProbe: { httpGet, periodSeconds: 1, failureThreshold: 2 ** 31 - 1 } })] : []),
+    ...(wantsProbe ? [flinkWith({ startupProbe })] : []),
     ...(native
       ? [flinkWith(mount, { volumes: [{ name: 'pod-template-volume', configMap: { name: `pod-template-${name}` } }] })]
       : []),

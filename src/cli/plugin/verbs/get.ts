@@ -44,12 +44,14 @@ async function look(
 }
 
 function heading(overview: Overview, notes: string[], now: number): Node[] {
-  const { name, kind, namespace, mode, phase, since, release, fault, warnings } = overview;
+  const { name, kind, namespace, mode, phase, since, release, fault, warnings, drain, paused } = overview;
   return [
     { label: 'Name', text: [toned('strong', name), toned('faint', ` (${kind} in ${namespace})`)] },
     { label: 'Mode', text: mode },
     { label: 'Phase', text: [phase, toned('faint', ` for ${age(since, now)}`)] },
     { label: 'Release', text: [markedResult(release), `: ${release.message}`] },
+    ...(paused ? [{ label: 'Paused', text: toned('busy', 'the operator only keeps its status') }] : []),
+    ...(drain ? [{ label: 'Drain', text: toned('busy', drain) }] : []),
     ...(fault ? [{ label: 'Fault', text: toned('bad', fault) }] : []),
     ...[...(warnings ? [warnings] : []), ...notes].map((note) => ({ label: 'Warning', text: toned('busy', note) })),
   ];

@@ -7,6 +7,7 @@ import {
   specHasFailed,
 } from '../../../../machines/application/guards/release.ts';
 import type { Version } from '../../../../machines/vocabulary/memory.ts';
+import { switchAnnotations } from '../../../apis/shared/annotations.ts';
 import { type Application, requireMemory } from '../application.ts';
 import { find, follow } from '../lookup.ts';
 import type { Session } from '../session.ts';
@@ -37,6 +38,8 @@ const subjects: Record<Request, (app: Application) => Subject | string> = {
   abort({ situation, step, name }) {
     const { candidate } = situation.memory;
     if (!candidate) return `no release is in flight; to go back, use \`kubectl flink undo ${name}\``;
+    if (candidate.moves)
+      return `it is moving off a node; uncordon that, or annotate it with ${switchAnnotations.moveOnDrain}=false`;
     const late = step.phase === 'Submitting' && !candidate.overlaps;
     const remarks = late
       ? ['If its job has completed a checkpoint by now, it stays: going back would repeat output.']

@@ -1,17 +1,19 @@
 // Runs on the local cluster's node, one case at a time.
 import { writeFileSync } from 'node:fs';
-import { main, messageOf } from '../../cluster/process.ts';
-import { step } from '../../cluster/progress.ts';
-import { diagnose } from '../../harness/diagnosis.ts';
-import { leaveJvmUntuned } from '../../harness/manifest.ts';
-import { Stage } from '../../harness/stage.ts';
-import { installPeer } from '../peer-on-stage.ts';
-import type { Peer } from '../peers.ts';
-import { processorTimes, sharesSince } from '../processor.ts';
-import { type Row, summaryOf, thisMachine } from '../results.ts';
-import { type Case, heats, type Series } from './cases.ts';
+import { main, messageOf } from '../cluster/process.ts';
+import { step } from '../cluster/progress.ts';
+import { diagnose } from '../harness/diagnosis.ts';
+import { leaveJvmUntuned } from '../harness/manifest.ts';
+import { Stage } from '../harness/stage.ts';
+import { installPeer } from './peer-on-stage.ts';
+import type { Peer } from './peers.ts';
+import { processorTimes, sharesSince } from './processor.ts';
+import { type Row, summaryOf, thisMachine } from './results.ts';
+import { heats as drainHeats } from './drain/cases.ts';
+import { type Case, heats as gapHeats, type Series } from './gap/cases.ts';
 
-export interface GapPlan {
+export interface Plan {
+  benchmark: 'gap' | 'drain';
   updates: number;
   turns: number;
   only?: string;
@@ -19,10 +21,17 @@ export interface GapPlan {
   out: string;
 }
 
-const { updates, turns: turnsInHeat, only = '', peer: peers, out } = JSON.parse(process.argv[2] ?? '') as GapPlan;
+const {
+  benchmark,
+  updates,
+  turns: turnsInHeat,
+  only = '',
+  peer: peers,
+  out,
+} = JSON.parse(process.argv[2] ?? '') as Plan;
 
 async function measure(each: Case, count: number): Promise<Series[]> {
-  const stage = new Stage({ unstarted: each.operator !== undefined });
+  const stage = new Stage({ unstarted: each.operator !== undefined, values: each.values });
   const peer = peers.find(({ name }) => name === each.operator);
   const close = (): void => stage.close();
   let stopPeer: (() => Promise<void>) | undefined;
@@ -79,10 +88,10 @@ await main(async () => {
   const [rows, began] = [[] as Row[], processorTimes()];
   const isAsked = ({ name, operator = 'none' }: Case): boolean =>
     new RegExp(only).test(name) && (operator === 'none' || peers.some((peer) => peer.name === operator));
-  for (const heat of heats) {
+  for (const heat of benchmark === 'gap' ? gapHeats : drainHeats) {
     rows.push(...(await runHeat(heat.filter(isAsked))));
     const machine = `${thisMachine()}; its host withheld ${Math.round(sharesSince(began).stolen)}% of the processor time`;
-    writeFileSync(out, `${JSON.stringify({ benchmark: 'gap', machine, rows }, undefined, 2)}\n`);
+    writeFileSync(out, `${JSON.stringify({ benchmark, machine, rows }, undefined, 2)}\n`);
   }
   process.exit();
 });

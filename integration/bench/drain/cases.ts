@@ -1,0 +1,100 @@
+// What `kubectl drain` costs a Kafka job that takes a checkpoint once a minute.
+import assert from 'node:assert/strict';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { kafkaLedger } from '../../cluster/build/jobs.ts';
+import { until } from '../../cluster/wait.ts';
+import type { Application } from '../../harness/application.ts';
+import { kafkaJob } from '../../harness/jobs.ts';
+import { withKafka } from '../../harness/kafka.ts';
+import { applicationDeployment, kubernetesHa } from '../../harness/kinds.ts';
+import { ledgerArgs } from '../../harness/manifest.ts';
+import { onWorkers, type Worker, withWorkers } from '../../harness/nodes.ts';
+import type { Stage } from '../../harness/stage.ts';
+import { describeVerdict } from '../../ledger/judge.ts';
+import { processedAgain } from '../../ledger/timeline.ts';
+import type { Case, Series } from '../gap/cases.ts';
+import { gapsIn, warmUpMs } from '../gap/runs.ts';
+import { isSettled, updates } from '../gap/updates.ts';
+
+const interval = { 'execution.checkpointing.interval': '1 min' };
+const patience = { timeoutMs: 300_000, everyMs: 1000 };
+const [update, apache] = ['Dual, the gap of an update', 'Apache with HA, the gap of a drain'];
+
+interface PodSpec {
+  nodeSelector?: object;
+  volumes: object[];
+  containers: { volumeMounts: object[] }[];
+}
+const podSpecOf = ({ manifest }: Application): PodSpec => (manifest.spec.podTemplate as { spec: PodSpec }).spec;
+
+async function ours(stage: Stage): Promise<Application> {
+  return stage.application({ ...(await kafkaJob()), flinkConfig: interval });
+}
+
+async function theirs(stage: Stage): Promise<Application> {
+  const app = stage.of(applicationDeployment, {
+    serviceAccount: 'default',
+    flinkConfiguration: { ...interval, ...kubernetesHa },
+    job: { jarURI: 'local:///opt/job/job.jar', entryClass: 'ledger.KafkaLedger' },
+  });
+  const { volumes, containers } = podSpecOf(app);
+  volumes.push({ name: 'job', hostPath: { path: await kafkaLedger() } });
+  for (const each of containers) each.volumeMounts = [...each.volumeMounts, { name: 'job', mountPath: '/opt/job' }];
+  return app;
+}
+
+type Play = (app: Application, count: number, workers: Worker[]) => Promise<Series[]>;
+
+const onThreeNodes =
+  (make: (stage: Stage) => Promise<Application>, play: Play): Case['measure'] =>
+  async (stage, count) => {
+    const app = await make(stage);
+    podSpecOf(app).nodeSelector = onWorkers;
+    return withWorkers(stage.kubectl, (workers) => withKafka(app, () => play(app, count, workers)));
+  };
+
+const updated: Play = async (app, count) => {
+  await updates(app, count, (label) => ({ programArgs: ledgerArgs('--label', label) }), { restMs: warmUpMs });
+  return [{ samples: gapsIn(app) }];
+};
+
+/** Waits until records that were first processed after now are committed. */
+async function commitsOn(app: Application): Promise<void> {
+  const highest = (): number => app.ledger.heartbeats().reduce((most, { number }) => Math.max(most, number), -1);
+  const before = highest();
+  await until('a commit', () => app.ledger.verdict().settledBelow > before + 1 && isSettled(app), patience);
+  assert.ok(app.ledger.verdict().clean, describeVerdict(app.ledger.verdict()));
+}
+
+/** All the job's pods are on the node that is drained. The gap is the longest time with no record. */
+const drained =
+  (against?: string): Play =>
+  async (app, count, workers) => {
+    const [gaps, repeats] = [[] as number[], [] as number[]];
+    await workers[1]?.cordon();
+    await app.apply();
+    await commitsOn(app);
+    for (let round = 0; round < count; round++) {
+      await workers[(round + 1) % 2]?.uncordon();
+      await sleep(warmUpMs);
+      const [began, again] = [Date.now(), processedAgain(app.ledger.heartbeats())];
+      await workers[round % 2]?.drain();
+      await commitsOn(app);
+      const beats = app.ledger.heartbeats();
+      const times = beats.flatMap(({ time }) => (time >= began - 1000 ? time : [])).sort((a, b) => a - b);
+      gaps.push(times.reduce((longest, time, index) => Math.max(longest, time - (times[index - 1] ?? time)), 0));
+      repeats.push(processedAgain(beats) - again);
+    }
+    return [
+      { samples: gaps, against },
+      { part: 'processed twice', samples: repeats, unit: 'records' },
+    ];
+  };
+
+const values = { drains: { enabled: true } };
+
+export const heats: Case[][] = [
+  [{ name: update, values, measure: onThreeNodes(ours, updated) }],
+  [{ name: 'Dual, the gap of a drain', values, measure: onThreeNodes(ours, drained(update)) }],
+  [{ name: apache, operator: 'apache', measure: onThreeNodes(theirs, drained('Dual, the gap of a drain')) }],
+];

@@ -1,0 +1,75 @@
+import { setup } from 'xstate';
+import { asActions, asGuards } from '../application/adapters.ts';
+import type { Situation, Subject } from '../application/situation.ts';
+import type { Announcement } from '../vocabulary/effect.ts';
+import type { Drain } from '../vocabulary/memory.ts';
+import type { Cause } from '../vocabulary/observed.ts';
+import * as guards from './guards.ts';
+import { leaving } from './subject.ts';
+import * as updates from './updates.ts';
+
+type Context = { context: Situation };
+
+/** For the condition, and for the event as a state begins. */
+export function drainCause({ state, node, why }: Drain): Cause {
+  const words = {
+    holding: ['EvictionHeld', 'Evictions are held back while the job moves'],
+    checkpointing: ['EvictionHeld', `Evictions go ahead after a last checkpoint, since ${why}`],
+    allowing: ['EvictionAllowed', `Evictions go ahead, since ${why}`],
+  } as const;
+  const [reason, sentence] = words[state];
+  return { reason, message: `Node ${node} is to be removed. ${sentence}` };
+}
+
+const announce = (severity: Announcement['severity']) =>
+  ({
+    type: 'announce',
+    params: ({ context: { memory } }: Context) => memory.drain && { severity, ...drainCause(memory.drain) },
+  }) as const;
+
+const takeCheckpoint = {
+  type: 'takeCheckpoint',
+  params: ({ context }: Context) => leaving(context)?.side ?? 'live',
+} as const;
+const over = { guard: 'drainIsOver', target: 'idle', actions: 'forgetDrain' } as const;
+
+/** For how long evictions are held back from a node that is to be removed. The move itself is a release. */
+export const drainMachine = setup({
+  types: { context: {} as Situation, input: {} as Situation, events: {} as { type: 'observed' } },
+  guards: asGuards(guards),
+  actions: {
+    ...asActions(updates),
+    takeCheckpoint: (_args: unknown, _subject: Subject): void => {},
+    announce: (_args: unknown, _announcement: Announcement | undefined): void => {},
+  },
+}).createMachine({
+  id: 'drain',
+  context: ({ input }) => input,
+  initial: 'idle',
+  states: {
+    idle: {
+      description: "None of the job's nodes is to be removed",
+      on: {
+        observed: [
+          { guard: 'nodeIsLeaving', target: 'holding', actions: ['noteDrain', announce('Normal')] },
+          { guard: 'failedMoveIsPast', actions: 'forgetFailedMove' },
+        ],
+      },
+    },
+    holding: {
+      description: 'Holding evictions back while the job moves',
+      on: { observed: [over, { guard: 'holdIsOver', target: 'checkpointing', actions: 'endHold' }] },
+    },
+    checkpointing: {
+      description: 'Waiting for a last checkpoint, so that an eviction costs little',
+      on: {
+        observed: [
+          over,
+          { guard: 'checkpointIsNotAwaited', target: 'allowing', actions: ['allowEvictions', announce('Warning')] },
+          { actions: takeCheckpoint },
+        ],
+      },
+    },
+    allowing: { description: 'Letting evictions go ahead', on: { observed: over } },
+  },
+});

@@ -1,0 +1,39 @@
+import type { KubeObject } from './api.ts';
+import type { Connection } from './connection.ts';
+import { pause, type Time } from './time.ts';
+import { stream } from './transport.ts';
+import { watchTiming } from './watch.ts';
+
+interface Options {
+  connection: Connection;
+  namespace: string;
+  time: Time;
+  signal: AbortSignal;
+  onChange(isEnding: boolean): void;
+}
+
+/** Tells whether a namespace is being deleted, until the signal. Only under this older path can a Role allow that. */
+export async function watchNamespaceEnd({ connection, namespace, time, signal, onChange }: Options): Promise<void> {
+  const { watchMs, graceMs, retryMaxMs } = watchTiming;
+  const path = `/api/v1/watch/namespaces/${encodeURIComponent(namespace)}`;
+  const call = {
+    method: 'GET',
+    path,
+    query: { timeoutSeconds: watchMs / 1000 },
+    deadlineMs: watchMs + graceMs,
+    signal,
+  } as const;
+  while (!signal.aborted) {
+    const began = time.elapsed();
+    try {
+      for await (const frame of stream(connection, call, () => {})) {
+        const { type, object } = frame as { type: string; object: KubeObject };
+        if (type !== 'ERROR') onChange(object.metadata.deletionTimestamp !== undefined);
+      }
+    } catch {
+      // The namespace's other watches tell of a refusal or an outage.
+      onChange(false);
+    }
+    if (time.elapsed() - began < retryMaxMs) await pause(time, retryMaxMs, signal);
+  }
+}
