@@ -80,7 +80,10 @@ export class Worker {
     await this.switchOff();
     const itsPods = ['--all-namespaces', `--field-selector=spec.nodeName=${this.name}`];
     await this.#kubectl.run('delete', `node/${this.name}`, '--ignore-not-found');
-    await this.#kubectl.run('delete', 'pods', ...itsPods, '--force', '--wait=false');
+    for (const { metadata } of await this.#kubectl.list('pods', ...itsPods)) {
+      const pod = [`--namespace=${metadata?.namespace}`, `pod/${metadata?.name}`];
+      await this.#kubectl.run('delete', ...pod, '--force', '--wait=false', '--ignore-not-found');
+    }
   }
 
   enter(command: Command): Command {

@@ -38,13 +38,17 @@ export function jobFault({ version, job, facts, listing, cluster }: JobView): Ca
   }
   if (job.dormant && cluster?.obstacle) return { reason: 'JobNotStarted', message: cluster.obstacle.message };
   if (job.dormant || !listing) return absenceFault({ version, job, facts });
+  return listedFault(job.id, listing);
+}
+
+function listedFault(id: string, listing: NonNullable<JobView['listing']>): Cause {
   if (listing.end && listing.end !== 'failed') {
-    return { reason: 'JobCancelled', message: `job ${job.id} was ended from outside the operator` };
+    return { reason: 'JobCancelled', message: `job ${id} was ended from outside the operator` };
   }
   const { running, total } = listing.tasks;
   return {
     reason: 'JobNotRunning',
-    message: `job ${job.id} is ${listing.state} with ${running} of ${total} tasks running`,
+    message: `job ${id} is ${listing.state} with ${running} of ${total} tasks running`,
   };
 }
 

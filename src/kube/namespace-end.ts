@@ -4,12 +4,17 @@ import { pause, type Time } from './time.ts';
 import { stream } from './transport.ts';
 import { watchTiming } from './watch.ts';
 
+interface Frame {
+  type: string;
+  object: KubeObject;
+}
+
 interface Options {
   connection: Connection;
   namespace: string;
   time: Time;
   signal: AbortSignal;
-  onChange(isEnding: boolean): void;
+  onChange: (isEnding: boolean) => void;
 }
 
 /** Tells whether a namespace is being deleted, until the signal. Only under this older path can a Role allow that. */
@@ -23,13 +28,13 @@ export async function watchNamespaceEnd({ connection, namespace, time, signal, o
     deadlineMs: watchMs + graceMs,
     signal,
   } as const;
+  const take = ({ type, object }: Frame): void => {
+    if (type !== 'ERROR') onChange(object.metadata.deletionTimestamp !== undefined);
+  };
   while (!signal.aborted) {
     const began = time.elapsed();
     try {
-      for await (const frame of stream(connection, call, () => {})) {
-        const { type, object } = frame as { type: string; object: KubeObject };
-        if (type !== 'ERROR') onChange(object.metadata.deletionTimestamp !== undefined);
-      }
+      for await (const frame of stream(connection, call, () => {})) take(frame as Frame);
     } catch {
       // The namespace's other watches tell of a refusal or an outage.
       onChange(false);

@@ -6,6 +6,7 @@ import { flinkExamples, kafkaBroker, kafkaLedger, optionList } from './jobs.ts';
 import { debianMirrors } from './layers.ts';
 import { azurite, clientOf, fakeGcsServer, moto } from './object-store.ts';
 import { systemPath } from './prerequisites.ts';
+import { buildModule } from './programs.ts';
 
 /** Debian's Python, with PyFlink in `packages`. Resolves to a folder for pods to mount. */
 export function pyFlink(): Promise<string> {
@@ -19,6 +20,13 @@ export function pyFlink(): Promise<string> {
       await run(['pip3', '--no-input', 'install', `--target=${join(out, 'packages')}`, ...requirements]);
     },
   });
+}
+
+/** Resolves to a folder with `kube-router`, which enforces NetworkPolicies with iptables and ipset alone. */
+export function policyEngine(): Promise<string> {
+  const module = 'github.com/cloudnativelabs/kube-router/v2';
+  const programs = { 'kube-router': `${module}/cmd/kube-router` };
+  return buildModule({ name: 'kube-router', module, version: 'v2.1.0', programs });
 }
 
 /** By scenario file. */
@@ -37,5 +45,6 @@ export const extras: Record<string, (() => Promise<unknown>)[]> = {
   'state-backends.scenario.ts': [moto, () => clientOf('s3')],
   'flink-examples.scenario.ts': [flinkExamples],
   'versions.scenario.ts': allFlinkVersions.map((version) => () => optionList(version)),
+  'network-policy.scenario.ts': [policyEngine],
   'python.scenario.ts': [pyFlink],
 };

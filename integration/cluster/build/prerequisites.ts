@@ -11,6 +11,7 @@ const packages = {
   conntrack: 'conntrack',
   containerd: 'containerd',
   'containernetworking-plugins': '/usr/lib/cni/bridge',
+  ipset: 'ipset',
   'default-jdk-headless': 'javac',
   git: 'git',
   iproute2: 'ip',

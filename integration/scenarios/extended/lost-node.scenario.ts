@@ -9,7 +9,9 @@ import { Given, note, scenario, Then, When } from '../../harness/scenario.ts';
 import { givenRunning, thenStateCarriesOver } from '../../harness/steps.ts';
 
 // Kubernetes gives a lost node's pods up after five minutes, unless they say otherwise.
-const tolerations = [{ key: 'node.kubernetes.io/unreachable', operator: 'Exists', tolerationSeconds: 1 }];
+const tolerations = [
+  { key: 'node.kubernetes.io/unreachable', operator: 'Exists', effect: 'NoExecute', tolerationSeconds: 1 },
+];
 const options = { values: jobsOnWorkers({}, { tolerations }) };
 
 const namesPodOn = (app, worker) => {

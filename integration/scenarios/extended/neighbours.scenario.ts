@@ -66,7 +66,12 @@ scenario('what would keep a new cluster from starting is found while the old job
     cause: /Deployment ledger-taskmanager/,
   });
   await When("a release's JobManager crashes as it starts", () =>
-    app.apply({ flinkConfiguration: { 'high-availability.type': 'no.such.Factory' } }),
+    app.apply({
+      flinkConfiguration: {
+        'high-availability.type': 'no.such.Factory',
+        'high-availability.storageDir': 'file:///data/ha',
+      },
+    }),
   );
   await Then("status has Flink's root exception", async () => {
     note(await reportsCause(app, /ClassNotFoundException: no\.such\.Factory/));

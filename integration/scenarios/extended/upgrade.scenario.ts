@@ -31,7 +31,9 @@ async function play(stage) {
   };
 
   const suspended = stage.application({}, 'suspended');
-  const stopped = await start(suspended);
+  // The API server refuses every patch of a revision that the released operator wrote with this character.
+  await suspended.apply(withArgs(suspended.manifest, '--label', 'a&b', ...slowly));
+  const stopped = await givenRunning(suspended);
   await suspended.apply({ suspend: true });
   await suspended.settlesIn('Suspended');
 
@@ -49,6 +51,8 @@ async function play(stage) {
 
   // Its state has the operator ids of a second run of main, and its next JobManager has run main twice already.
   const updating = stage.application({ entryClass: 'ledger.SqlLedger', flinkConfig: unstableIds }, 'updating');
+  // The released operator copies this to the pods, and counts it as part of a release.
+  updating.manifest.metadata.annotations = { 'configsync.gke.io/token': '1' };
   const old = await start(updating);
   await Given('that one is in the middle of a release', async () => {
     await holdIn(stage, 'ClusterStarting');
@@ -97,6 +101,9 @@ async function play(stage) {
     await suspended.settlesIn('Running');
     await successor(suspended, stopped);
   });
+  await Then('a deletion that orphans its old revisions ends', () =>
+    kubectl.run('delete', suspended.reference, '--cascade=orphan', '--timeout=120s'),
+  );
 }
 
 scenario(`an upgrade from ${releasedCommit} restarts nothing, and every kind is updated afterwards`, play, {

@@ -87,6 +87,8 @@ export const jobIsOverdue = ofOpenJob(
   (view, situation) =>
     deadlinePassed(situation) &&
     !mainIsAwaited(view, situation) &&
+    // The deadline may have passed while `main` ran, and the job's own time begins only after that.
+    situation.now - view.job.submittedAt >= situation.limits.jobStartMs &&
     (view.listing ? !makesProgress(view) : missingTooLong(view, situation)),
 );
 

@@ -12,13 +12,17 @@ import { jobHealth } from './health.ts';
 
 const pause = { reason: 'Paused', message: 'The operator is paused for this resource, and only keeps its status' };
 
+function activity(step: Step, situation: Situation): Cause {
+  const awaited = holdUpOf(step, situation);
+  const progress = savepointProgress(situation) || restoreProgress(situation) || mainProgress(situation);
+  return { reason: step.phase, message: step.description + (awaited ? `: ${awaited.message}` : progress) };
+}
+
 export function conditions(step: Step, situation: Situation): Condition[] {
   const fault =
     stopFault(step, situation) ??
     (step.phase === 'Deleting' ? heldDeletion(situation) : applicationFault(step, situation));
-  const awaited = holdUpOf(step, situation);
-  const progress = savepointProgress(situation) || restoreProgress(situation) || mainProgress(situation);
-  const doing = { reason: step.phase, message: step.description + (awaited ? `: ${awaited.message}` : progress) };
+  const doing = activity(step, situation);
   const paused = isPaused(situation.desired) ? pause : undefined;
   const unready = fault ?? whyNotReady(step, situation) ?? (step.phase === 'Running' ? undefined : (paused ?? doing));
   const { drain } = situation.memory;

@@ -65,7 +65,7 @@ export async function refusalOfPod(pass: Pass, workload: RenderedObject): Promis
       labels: { ...metadata?.labels, ...revision },
       annotations: metadata?.annotations,
     },
-    spec: { ...spec, volumes: [...others, ...claims] },
+    spec: { ...(spec as object), volumes: [...others, ...claims] },
   };
   return (await dryRun(pass, resourceTypes.Pod, pod))?.message;
 }

@@ -2,7 +2,8 @@ import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import { rootCertificates } from 'node:tls';
 import { specSchema } from '../../../src/apis/flinkapplication/spec.ts';
-import { forBothRoles, release, valid } from './fixtures.ts';
+import { flinkApplication } from '../../../src/apis/flinkapplication/index.ts';
+import { forBothRoles, kind, release, resource, valid } from './fixtures.ts';
 
 const fingerprint = (spec = {}, metadata = {}) => valid(spec, metadata).target.fingerprint;
 const objects = (spec) => release(spec).clusterObjects({ cluster: '0a1b2c3d' });
@@ -209,4 +210,23 @@ describe("a FlinkApplication's fingerprint", () => {
       assert.equal(fingerprint({}, { labels: { [key]: 'x' }, annotations: { [key]: 'x' } }), fingerprint());
     });
   }
+});
+
+describe('a release that was pinned with a key that is excluded by now', () => {
+  const bearing = (annotations, spec = {}) => ({ ...valid(spec).pinned, annotations });
+
+  it("is the same release as one without a sync tool's token", () => {
+    assert.ok(kind.isSameRelease(bearing({ 'configsync.gke.io/token': '1' }), valid().pinned));
+  });
+
+  it('is the same release once the job defaults exclude the key', () => {
+    const stricter = flinkApplication({ jobDefaults: { propagation: { exclude: ['example.com/*'] } } });
+    const now = stricter.read(resource({}, { annotations: { 'example.com/at': '2' } })).valid.pinned;
+    assert.ok(stricter.isSameRelease(bearing({ 'example.com/at': '1' }), now));
+  });
+
+  it('is another release if anything else differs', () => {
+    assert.ok(!kind.isSameRelease(bearing({ team: 'a' }), valid().pinned));
+    assert.ok(!kind.isSameRelease(bearing({ 'velero.io/x': '1' }, { image: 'orders:2' }), valid().pinned));
+  });
 });

@@ -35,6 +35,20 @@ describe('the settings of run', () => {
     );
   });
 
+  it("derive the Lease's other timings from its duration, and refuse those that could give two leaders", () => {
+    const { durationMs, validMs, renewMs } = settingsOf('--lease-duration', '60s').lease.timing;
+    assert.deepEqual([durationMs, validMs, renewMs], [60_000, 45_000, 10_000]);
+    assertRefused(['--lease-renew-deadline', '12s'], /must be shorter than --lease-duration/);
+    assertRefused(['--lease-retry-period', '5s'], /at most half of --lease-renew-deadline/);
+  });
+
+  it('refuse flags that cannot work together, and name those with no effect', () => {
+    assertRefused(['--namespace', 'a', '--namespace-selector', 'b=c'], /cannot be combined/);
+    assertRefused(['--flink-client-cert', 'c'], /need each other/);
+    const [{ setting, why }] = settingsOf('--drain-timeout', '1m').ineffective;
+    assert.deepEqual([setting, why], ['--drain-timeout', 'No effect without --move-on-drain']);
+  });
+
   it('suit a workstation with --kubeconfig', () => {
     const settings = settingsOf(...'--kubeconfig k --namespace a --namespace b --namespace a --port 0'.split(' '));
     assert.deepEqual(settings.namespaces, ['a', 'b']);

@@ -188,6 +188,6 @@ export class Pod {
 
   #write(status: object): void {
     const { api } = this.#world;
-    api.restore({ ...api.get('Pod', this.name)!, spec: { ...this.#spec, nodeName: this.node }, status });
+    api.restore({ ...api.get('Pod', this.name)!, spec: { ...(this.#spec as object), nodeName: this.node }, status });
   }
 }

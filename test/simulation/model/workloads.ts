@@ -63,15 +63,15 @@ export function runWorkloads(world: World): void {
     else if (found.spec !== spec) api.replace('ReplicaSet', { ...found, spec });
   }
 
+  function acknowledgeDeletion(workload: KubeObject): void {
+    if (workload.kind !== 'ReplicaSet' || workload.status) return;
+    api.replaceStatus('ReplicaSet', { ...workload, status: { observedGeneration: workload.metadata.generation } });
+  }
+
   function reconcile(kind: string, name: string): void {
     const workload = api.get(kind, name);
     if (!workload) return;
-    if (workload.metadata.deletionTimestamp) {
-      const observedGeneration = workload.metadata.generation;
-      const isNews = kind === 'ReplicaSet' && !workload.status;
-      if (isNews) api.replaceStatus(kind, { ...workload, status: { observedGeneration } });
-      return;
-    }
+    if (workload.metadata.deletionTimestamp) return acknowledgeDeletion(workload);
     if (kind === 'Deployment') return keepReplicaSet(workload);
     const { uid, labels: own = {} } = workload.metadata;
     const { replicas = 1, template } = workload.spec as V1DeploymentSpec;
@@ -95,7 +95,13 @@ export function runWorkloads(world: World): void {
     const isHeldUp = wanted.length > 0 && refusal !== undefined;
     const availableReplicas = pods.filter(({ metadata }) => world.pods.get(metadata.name)?.ready).length;
     const conditions = conditionsOf(kind, isHeldUp ? refusal : undefined, pods.length + wanted.length === 0);
-    const shown = kind === 'ReplicaSet' ? api.get('Deployment', name) : workload;
+    show(workload, availableReplicas, conditions);
+    if (isHeldUp) schedule(kind, name, 2000);
+  }
+
+  /** A ReplicaSet's figures are shown on its Deployment. */
+  function show(workload: KubeObject, availableReplicas: number, conditions: object[] | undefined): void {
+    const shown = workload.kind === 'ReplicaSet' ? api.get('Deployment', workload.metadata.name) : workload;
     const known = (shown?.status ?? {}) as { availableReplicas?: number; conditions?: object[] };
     const isStale = (known.availableReplicas ?? 0) !== availableReplicas || !known.conditions !== !conditions;
     const isOwn = shown === workload || shown?.metadata.uid === workload.metadata.ownerReferences?.[0]?.uid;
@@ -103,7 +109,6 @@ export function runWorkloads(world: World): void {
       const status = { availableReplicas, readyReplicas: availableReplicas, conditions };
       api.replaceStatus(shown.kind!, { ...shown, status });
     }
-    if (isHeldUp) schedule(kind, name, 2000);
   }
 
   function schedule(kind: string, name: string, ms: number): void {

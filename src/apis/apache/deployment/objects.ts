@@ -21,21 +21,15 @@ import {
 import { type Blueprint, clusterSettings } from './settings.ts';
 import { taskManagersOf } from './size.ts';
 
-function ofRole(
-  blueprint: Blueprint,
-  role: Role,
-  name: string,
-  replicas: number,
-  template: PodTemplate,
-): RenderedObject {
+function ofRole(blueprint: Blueprint, role: Role, replicas: number, template: PodTemplate): RenderedObject {
+  const name = role === 'jobmanager' ? blueprint.name : `${blueprint.name}-taskmanager`;
   const selector = roleLabels(blueprint, role);
   const scope = { ...blueprint.owner, cluster: blueprint.placement.cluster };
   return workload(scope, { kind: 'Deployment', role, name, labels: selector, selector, replicas, template });
 }
 
 export function taskManagers(blueprint: Blueprint): RenderedObject {
-  const name = `${blueprint.name}-taskmanager`;
-  return ofRole(blueprint, 'taskmanager', name, taskManagersOf(blueprint), taskManagerPod(blueprint));
+  return ofRole(blueprint, 'taskmanager', taskManagersOf(blueprint), taskManagerPod(blueprint));
 }
 
 export function clusterObjects(blueprint: Blueprint): RenderedObject[] {
@@ -51,7 +45,6 @@ export function clusterObjects(blueprint: Blueprint): RenderedObject[] {
   const jobManager = ofRole(
     blueprint,
     'jobmanager',
-    name,
     placement.trial ? 1 : (spec.jobManager?.replicas ?? 1),
     jobManagerPod(blueprint),
   );
