@@ -1299,15 +1299,13 @@ spec:
                         maxLength: 320
                 restTLS:
                   type: object
-                  required:
-                    - caBundle
                   description: Whom the operator trusts on Flink's REST port, once flinkConfig turns TLS on there.
                   x-kubernetes-preserve-unknown-fields: true
                   properties:
                     caBundle:
+                      description: The JobManager's certificate, or those that sign it, in PEM. Needed unless the operator has its own.
                       type: string
                       maxLength: 65536
-                      description: The JobManager's certificate, or those that sign it, in PEM.
                     serverName:
                       description: "A name that its certificate must have. Default: any."
                       type: string
@@ -3143,15 +3141,13 @@ spec:
                         maxLength: 320
                 restTLS:
                   type: object
-                  required:
-                    - caBundle
                   description: Whom the operator trusts on Flink's REST port, once flinkConfig turns TLS on there.
                   x-kubernetes-preserve-unknown-fields: true
                   properties:
                     caBundle:
+                      description: The JobManager's certificate, or those that sign it, in PEM. Needed unless the operator has its own.
                       type: string
                       maxLength: 65536
-                      description: The JobManager's certificate, or those that sign it, in PEM.
                     serverName:
                       description: "A name that its certificate must have. Default: any."
                       type: string

@@ -15,7 +15,7 @@ function stateUseOf({ savepointDisabled = false, savepoints }: Spec): StateUse {
 export function* policyErrors(spec: Spec): Findings {
   const config = userSettings(spec);
   const tls = restTlsKey(config);
-  if (tls && !spec.restTLS) {
+  if (tls && !spec.restTLS?.caBundle) {
     const message = `is required, since ${tls} is on; give caBundle the JobManager's certificate or its authority's`;
     yield { ...at(['restTLS'], message), unless: 'hasAuthority' };
   }

@@ -109,7 +109,8 @@ const restTLS = z
         isCertificateBundle,
         'must be certificates in PEM, and no key; paste the text from -----BEGIN CERTIFICATE----- on',
       )
-      .describe("The JobManager's certificate, or those that sign it, in PEM."),
+      .optional()
+      .describe("The JobManager's certificate, or those that sign it, in PEM. Needed unless the operator has its own."),
     serverName: dnsName.optional().describe('A name that its certificate must have. Default: any.'),
   })
   .describe("Whom the operator trusts on Flink's REST port, once flinkConfig turns TLS on there.");

@@ -37,7 +37,7 @@ export function workers(spec: Spec): number {
 /** Undefined unless Flink's REST port speaks TLS. */
 export function restTlsOf({ flinkConfig, restTLS }: Spec): RestTls | undefined {
   if (!restTlsKey(toConfig(flinkConfig))) return undefined;
-  return { authorities: restTLS ? [restTLS.caBundle] : [], serverName: restTLS?.serverName };
+  return { authorities: restTLS?.caBundle ? [restTLS.caBundle] : [], serverName: restTLS?.serverName };
 }
 
 export function resourcesOf(spec: Spec, role: Role): Resources {
