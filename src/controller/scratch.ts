@@ -146,6 +146,8 @@ export interface JobScratch {
   main?: 'held' | 'unheld';
   /** No request can have started it yet. */
   isUnsent?: boolean;
+  /** Of the pods that were to start it, by the pod and run that crashed. */
+  exceptions?: Map<string, string | undefined>;
   cancel: Call<void>;
   checkpoint: Call<boolean>;
   firstCheckpoint: Call<boolean>;

@@ -25,6 +25,14 @@ describe('the pods that start a job', () => {
     assert.deepEqual(factsWith('Suspended'), { untouched: true, held: false });
   });
 
+  it('have their root exception told, though all that status keeps of the log is a stack trace', () => {
+    const terminated = { exitCode: 1, message: '\tat org.apache.flink.Some.method(Some.java:1)' };
+    const pods = [podWith({ 'flink.k8s.io/role': 'jobmanager' }, { name: 'main', state: { terminated } })];
+    const exceptions = new Map([[pods[0].metadata.name, 'java.io.IOException: no store']]);
+    const { message } = refusalIn(pods, { launch: 'embedded' }, { id: 'j' }, { args: [], isListed: false, exceptions });
+    assert.match(message, /exited with code 1: java\.io\.IOException: no store/);
+  });
+
   it('are not blamed for the failure of a job that they submitted', () => {
     const labels = { 'flink.k8s.io/role': 'submitter', 'flink.k8s.io/job': 'j' };
     const pods = [podWith(labels, { name: 'main', state: { terminated: { exitCode: 0, reason: 'Completed' } } })];

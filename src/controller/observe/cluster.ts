@@ -11,7 +11,7 @@ import { hostTrouble, siteOf } from '../hosting.ts';
 import { messageOf } from '../json.ts';
 import { listActiveReplicaSets, listPods } from '../recognise.ts';
 import { releaseOf } from '../revisions.ts';
-import { rootExceptions } from './crashes.ts';
+import { exceptionsOfCrashes } from './crashes.ts';
 import { embeddedFacts, isUntouched, unstartedHosts } from './launch.ts';
 import {
   isEvictable,
@@ -134,7 +134,7 @@ export async function observeCluster(
   const { job, launch } = version;
   const leavingNodes = leavingNodesOf(pass, pods);
   const isLeaving = pass.reading.session && (pass.resource.metadata.deletionTimestamp ?? leavingNodes);
-  const exceptions = await rootExceptions(pass, version, pods);
+  const exceptions = await exceptionsOfCrashes(pass, version, pods);
   return {
     gone: await isGone(pass, version, pods),
     jobManagers: hostsAmong(pods, version),

@@ -63,11 +63,11 @@ const usualCauses: Record<number, string> = {
   239: 'If Flink makes the TaskManager pods, check that its service account may list and create pods',
 };
 
-function startersOf(pods: KubeObject[], launch: Version['launch'], job: Job): KubeObject[] {
+export function startersOf(pods: KubeObject[], launch: Version['launch'], job: Job): KubeObject[] {
   return launch === 'embedded' ? jobManagers(pods) : pods.filter((pod) => labelOf(pod, 'job') === job.id);
 }
 
-function exitOf(pod: KubeObject): V1ContainerStateTerminated | undefined {
+export function exitOf(pod: KubeObject): V1ContainerStateTerminated | undefined {
   const { state, lastState } = flinkContainer(pod) ?? {};
   return state?.terminated ?? lastState?.terminated;
 }
@@ -81,7 +81,7 @@ export function refusalIn(
   pods: KubeObject[],
   { launch }: Version,
   job: Job,
-  { args, isListed }: { args: string[]; isListed: boolean },
+  { args, isListed, exceptions }: { args: string[]; isListed: boolean; exceptions?: Map<string, string> },
 ): Cause | undefined {
   for (const pod of startersOf(pods, launch, job)) {
     const exit = exitOf(pod);
@@ -95,7 +95,8 @@ export function refusalIn(
     if (!exit || (signalled.has(exit.exitCode) && launch === 'embedded' && exit.reason !== 'OOMKilled')) continue;
     // It did its work, and the job's own failure is the cause.
     if (exit.exitCode === 0 && isListed) continue;
-    const { reason, message } = judgeLog(exit.message ?? exit.reason ?? '', args);
+    const log = [exit.message ?? exit.reason, exceptions?.get(pod.metadata.name)].join('\n');
+    const { reason, message } = judgeLog(log, args);
     const usualCause = launch === 'embedded' && usualCauses[exit.exitCode];
     const hint = usualCause ? `. ${usualCause}` : '';
     return { reason, message: `${subject} exited with code ${exit.exitCode}: ${message}${hint}` };

@@ -17,7 +17,8 @@ import {
   podsIn,
 } from './cluster.ts';
 import { type JobAnswer, observeJob, observeSavepoint, recalledFacts } from './job.ts';
-import { isLeavingJobManager, refusalIn, refusedState, secondJobIn } from './launch.ts';
+import { rootExceptions } from './crashes.ts';
+import { isLeavingJobManager, refusalIn, refusedState, secondJobIn, startersOf } from './launch.ts';
 import { obstacleAfterTrial, silentRefusal } from './obstacles.ts';
 import { lingering } from './pods.ts';
 
@@ -109,7 +110,12 @@ async function exitFacts(
   const isLost = isThere && !isListed && launch === 'embedded';
   if (!isLost && (isThere || (launch === 'submitter' && known.listing === undefined))) return {};
   const args = (await releaseOf(pass, version))?.program.args ?? [];
-  const exit = refusalIn(pods, version, job, { args, isListed });
+  const starters = { pods: startersOf(pods, launch, job), memo: pass.scratch.job(job.id) };
+  const exit = refusalIn(pods, version, job, {
+    args,
+    isListed,
+    exceptions: await rootExceptions(pass, version, starters),
+  });
   return isLost ? { crash: exit?.message } : { refusal: exit ?? refusedState(known) };
 }
 

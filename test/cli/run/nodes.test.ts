@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { withOnlyMarks } from '../../../src/cli/run/nodes.ts';
 
-const marks = (spec, labels = {}, hold = undefined) =>
+const marks = (spec, labels = {}, { hold } = {}) =>
   withOnlyMarks({ taints: ['going'], hold }, { metadata: { name: 'a', labels }, spec }).spec;
 
 describe('a node', () => {
@@ -15,7 +15,12 @@ describe('a node', () => {
 
   it("has its budgets ahead unless it is Karpenter's, or as the setting says", () => {
     const karpenter = { 'karpenter.sh/nodepool': 'default' };
-    const held = [marks({}), marks({}, karpenter), marks({}, karpenter, 'ahead'), marks({}, {}, 'onNotice')];
+    const held = [
+      marks({}),
+      marks({}, karpenter),
+      marks({}, karpenter, { hold: 'ahead' }),
+      marks({}, {}, { hold: 'onNotice' }),
+    ];
     assert.deepEqual(
       held.map(({ isHeldAhead }) => isHeldAhead),
       [true, false, true, false],
