@@ -63,7 +63,7 @@ function queryGate(
   if (queryValue === undefined) {
     return {
       status: 'Unmeasurable',
-      message: "the operator's Prometheus is not set, did not answer, or gave no single value",
+      message: "the operator's Prometheus is not set, did not answer, or gave no single value for this namespace",
     };
   }
   const { min = -Infinity, max = Infinity } = query;

@@ -16,9 +16,13 @@ const flinkConfig = {
 
 async function scrape(app, { pod, colour, hash }) {
   const { status } = await app.kubectl.get('pod', pod);
-  const target = { targets: [`${status.podIP}:9249`], labels: { colour, version: hash } };
+  // Each series is there twice, and a gate must see only that of its own namespace.
+  const targets = [app.kubectl.namespace, 'another'].map((namespace) => ({
+    targets: [`${status.podIP}:9249`],
+    labels: { namespace, colour, version: hash },
+  }));
   await prometheus.stop();
-  await prometheus.start({ scrape_configs: [{ job_name: 'flink', static_configs: [target] }] });
+  await prometheus.start({ scrape_configs: [{ job_name: 'flink', static_configs: targets }] });
 }
 
 function gatesAre(app, expected) {
