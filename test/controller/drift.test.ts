@@ -31,6 +31,12 @@ describe('drift', () => {
     assert.deepEqual(repaired(mutated, deployment('ours')).spec.template, { image: 'mirror/ours' });
   });
 
+  it('puts back a field beside the template, and leaves the template', () => {
+    const edited = stored(deployment('ours'), 2, { template: { image: 'mirror/ours' }, paused: true });
+    const { spec } = repaired(edited, deployment('ours'));
+    assert.deepEqual([spec.paused, spec.template], [undefined, { image: 'mirror/ours' }]);
+  });
+
   it('does not restart the pods a second time after a rollout that only added something', () => {
     const wanted = { ...deployment(), spec: { template: { env: [{ name: 'A', value: '' }], memory: '1024Mi' } } };
     const template = { restartedAt: 'noon', env: [{ name: 'RELOADED' }, { name: 'A' }], memory: '1Gi' };

@@ -96,12 +96,15 @@ export function repaired(actual: KubeObject, wanted: RenderedObject): KubeObject
 
 function repairedDeployment(actual: KubeObject, wanted: RenderedObject, labels: Record<string, string>): KubeObject {
   const annotations = { ...actual.metadata.annotations, ...wanted.metadata.annotations };
-  const isRestored = annotations[renderingNote] === renderingOf(wanted) && templateWasEdited(actual, wanted);
+  const renderedAlike = annotations[renderingNote] === renderingOf(wanted);
+  const { template } = (templateWasEdited(actual, wanted) ? wanted.spec : actual.spec) as { template?: unknown };
   // Changing an annotation raises a Deployment's generation by one, as changing its spec does.
   annotations[generationNote] = String((actual.metadata.generation ?? 0) + 1);
   return {
     ...actual,
     metadata: { ...actual.metadata, labels, annotations },
-    spec: isRestored ? wanted.spec : { ...(actual.spec as object), replicas: wanted.spec?.replicas },
+    spec: renderedAlike
+      ? { ...wanted.spec, template }
+      : { ...(actual.spec as object), replicas: wanted.spec?.replicas },
   };
 }
