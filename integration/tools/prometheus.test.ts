@@ -9,7 +9,7 @@ describe('promtool', () => {
 
   it('finds no fault in the metrics that are there from the start', async () => {
     const sources = { resources: ['pods'], isLeading: () => true, queueDepth: () => 0, silentForMs: () => 0 };
-    const { registry } = createMetrics({ clock: systemTime, ...sources });
+    const { registry } = createMetrics({ clock: systemTime, ...sources, namespaces: () => [['team', true]] });
     addProcessMetrics(registry);
     await run(['promtool', 'check', 'metrics'], { input: await registry.metrics() });
   });
