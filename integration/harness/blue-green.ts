@@ -7,7 +7,7 @@ import { labels } from '../../src/workload/labels.ts';
 import { Hopeless, until } from '../cluster/wait.ts';
 import { describeVerdict, type Entry, judge, type Verdict } from '../ledger/judge.ts';
 import type { Ledger } from '../ledger/ledger.ts';
-import type { Run } from '../ledger/timeline.ts';
+import { highestNumber, longestPause, type Run } from '../ledger/timeline.ts';
 import type { Application } from './application.ts';
 import { type LiveJob, startingSavepoint } from './evidence.ts';
 import type { FlinkJob } from './flink.ts';
@@ -78,7 +78,7 @@ function lineage(side: Side): Entry[] {
 }
 
 const highestProcessed = ({ ledger, id }: Side): number =>
-  ledger.heartbeats().reduce((most, { job, number }) => (job === id ? Math.max(most, number) : most), -1);
+  highestNumber(ledger.heartbeats().filter(({ job }) => job === id));
 
 /** Waits until this side alone holds every record exactly once, from its savepoint to beyond the present. */
 export function commitsAlone(side: Side): Promise<Verdict> {
@@ -120,8 +120,7 @@ export function neverPaused(old: Side, next: Side): number {
   assert.deepEqual([before.replayed, after.replayed], [0, 0], 'neither job restarted');
   assert.ok(before.lastAt > after.firstAt, 'the old job was still at work when the new one began');
   const beats = [old, next].flatMap(({ ledger, id }) => ledger.heartbeats().filter(({ job }) => job === id));
-  const times = beats.flatMap(({ time, number }) => (number >= after.from - 1 ? time : [])).sort((a, b) => a - b);
-  return times.reduce((longest, time, index) => Math.max(longest, time - (times[index - 1] ?? time)), 0);
+  return longestPause(beats.filter(({ number }) => number >= after.from - 1));
 }
 
 /** `text` names a complete savepoint of the job, which committed all that it processed. */

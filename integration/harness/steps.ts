@@ -7,6 +7,7 @@ import { crashJobManager } from '../chaos/aftermath.ts';
 import { seconds } from '../cluster/progress.ts';
 import { until } from '../cluster/wait.ts';
 import { describeVerdict } from '../ledger/judge.ts';
+import { highestNumber } from '../ledger/timeline.ts';
 import type { Application } from './application.ts';
 import { gapBetween, type LiveJob, liveJob, successor, successorByCheckpoint } from './evidence.ts';
 import { withArgs } from './kinds.ts';
@@ -57,7 +58,7 @@ export async function deleteWithSavepoint(app: Application, job: LiveJob): Promi
 
     const verdict = app.ledger.verdict({ ended: true });
     assert.ok(verdict.clean, describeVerdict(verdict));
-    const highest = app.ledger.heartbeats().reduce((most, { number }) => Math.max(most, number), -1);
+    const highest = highestNumber(app.ledger.heartbeats());
     assert.equal(verdict.records, highest + 1, 'every record that was processed is committed');
     note(`the ledger is ${describeVerdict(verdict)}`);
   });

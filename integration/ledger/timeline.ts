@@ -36,7 +36,7 @@ export function runsOf(heartbeats: Heartbeat[]): Run[] {
       firstAt: first.time,
       lastAt: last.time,
       from: beats.reduce((lowest, { number }) => Math.min(lowest, number), Infinity),
-      to: beats.reduce((highest, { number }) => Math.max(highest, number), -1),
+      to: highestNumber(beats),
       replayed: processedAgain(beats),
     };
   });
@@ -57,4 +57,15 @@ export function overlaps(runs: Run[]): [Run, Run][] {
 /** How many times a record was processed again, by the same job or by a later one. */
 export function processedAgain(heartbeats: Heartbeat[]): number {
   return heartbeats.length - new Set(heartbeats.map(({ number }) => number)).size;
+}
+
+/** It is -1 if there is no heartbeat. */
+export function highestNumber(heartbeats: Heartbeat[]): number {
+  return heartbeats.reduce((most, { number }) => Math.max(most, number), -1);
+}
+
+/** The longest time with no record, in milliseconds. */
+export function longestPause(heartbeats: Heartbeat[]): number {
+  const times = heartbeats.map(({ time }) => time).sort((a, b) => a - b);
+  return times.reduce((longest, time, index) => Math.max(longest, time - (times[index - 1] ?? time)), 0);
 }

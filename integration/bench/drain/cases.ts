@@ -11,7 +11,7 @@ import { ledgerArgs } from '../../harness/manifest.ts';
 import { onWorkers, type Worker, withWorkers } from '../../harness/nodes.ts';
 import type { Stage } from '../../harness/stage.ts';
 import { describeVerdict } from '../../ledger/judge.ts';
-import { processedAgain } from '../../ledger/timeline.ts';
+import { highestNumber, longestPause, processedAgain } from '../../ledger/timeline.ts';
 import type { Case, Series } from '../gap/cases.ts';
 import { gapsIn, warmUpMs } from '../gap/runs.ts';
 import { isSettled, updates } from '../gap/updates.ts';
@@ -60,8 +60,7 @@ const updated: Play = async (app, count) => {
 
 /** Waits until records that were first processed after now are committed. */
 async function commitsOn(app: Application): Promise<void> {
-  const highest = (): number => app.ledger.heartbeats().reduce((most, { number }) => Math.max(most, number), -1);
-  const before = highest();
+  const before = highestNumber(app.ledger.heartbeats());
   await until('a commit', () => app.ledger.verdict().settledBelow > before + 1 && isSettled(app), patience);
   assert.ok(app.ledger.verdict().clean, describeVerdict(app.ledger.verdict()));
 }
@@ -81,8 +80,7 @@ const drained =
       await workers[round % 2]?.drain();
       await commitsOn(app);
       const beats = app.ledger.heartbeats();
-      const times = beats.flatMap(({ time }) => (time >= began - 1000 ? time : [])).sort((a, b) => a - b);
-      gaps.push(times.reduce((longest, time, index) => Math.max(longest, time - (times[index - 1] ?? time)), 0));
+      gaps.push(longestPause(beats.filter(({ time }) => time >= began - 1000)));
       repeats.push(processedAgain(beats) - again);
     }
     return [
