@@ -2,13 +2,13 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { versionsPage } from '../integration/versions/results.ts';
 import { crds } from '../src/apis/crds.ts';
 import { crdOf } from '../src/apis/shared/crd.ts';
-import { flinkApplicationReference } from './source/field-reference.ts';
-import { apacheReference, flinkClusterReference } from './source/other-kinds.ts';
-import { phaseReference } from './source/phase-reference.ts';
-import { pluginReference } from './source/plugin-reference.ts';
 import * as chart from './source/chart.ts';
 import { dashboards } from './source/dashboards/index.ts';
-import { flagReference, metricReference } from './source/references.ts';
+import { flinkApplicationReference } from './source/docs/field-reference.ts';
+import { apacheReference, flinkClusterReference } from './source/docs/other-kinds.ts';
+import { phaseReference } from './source/docs/phase-reference.ts';
+import { pluginReference } from './source/docs/plugin-reference.ts';
+import { flagReference, metricReference } from './source/docs/references.ts';
 import { generatedNote, yamlOf } from './source/text.ts';
 
 export interface GeneratedFile {

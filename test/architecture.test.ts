@@ -4,21 +4,45 @@ import { dirname, join, normalize } from 'node:path';
 
 const root = join(import.meta.dirname, '..');
 
-/** What each folder may import besides itself: our folders and files by their start, and packages by name. */
+const machines = 'machines/index.ts';
+const sharedByMachines = ['xstate', 'machines/model/'];
+
+/**
+ * What each folder may import besides itself: our folders and files by their start, and packages by name. The first
+ * entry that matches a file applies.
+ */
 const allowed = {
+  'machines/model/': ['xstate'],
+  'machines/savepoints/': sharedByMachines,
+  'machines/snapshot/': sharedByMachines,
+  'machines/drain/': sharedByMachines,
+  'machines/application/': [...sharedByMachines, 'machines/savepoints/', 'machines/drain/'],
+  'machines/session/': [...sharedByMachines, 'machines/application/'],
   'machines/': ['xstate'],
-  'src/flink/': ['node:', 'got', 'zod'],
-  'src/kube/': ['node:', 'got', 'p-limit', 'yaml', '@kubernetes/client-node'],
-  'src/workload/': ['node:crypto', 'machines/', 'src/flink/'],
-  'src/apis/': ['node:crypto', 'zod', 'croner', 'fastest-levenshtein', 'machines/', 'src/workload/', 'src/flink/'],
+  'src/util/': ['node:crypto'],
+  'src/flink/config/': ['node:crypto'],
+  'src/flink/': ['node:', 'got', 'zod', 'src/util/'],
+  'src/kube/': ['node:', 'got', 'p-limit', 'yaml', '@kubernetes/client-node', 'src/util/'],
+  'src/workload/': ['node:crypto', machines, 'src/flink/', 'src/util/'],
+  'src/apis/': [
+    'node:crypto',
+    'zod',
+    'croner',
+    'fastest-levenshtein',
+    machines,
+    'src/workload/',
+    'src/flink/',
+    'src/util/',
+  ],
   'src/controller/': [
     'node:crypto',
     'zod',
     '@kubernetes/client-node',
-    'machines/',
+    machines,
     'src/workload/',
     'src/flink/',
     'src/kube/',
+    'src/util/',
     'src/apis/kind.ts',
   ],
 };
@@ -48,7 +72,23 @@ describe('the import rules', () => {
 
   it('catch a controller that knows a kind', () => {
     const source = "import type { Kind } from '../apis/kind.ts';\nawait import('../apis/flinkapplication/index.ts');";
-    assert.deepEqual(forbiddenImports('src/controller/pass.ts', source), ['src/apis/flinkapplication/index.ts']);
+    assert.deepEqual(forbiddenImports('src/controller/reconcile.ts', source), ['src/apis/flinkapplication/index.ts']);
+  });
+
+  it('let the rest of the source use the machines through their index alone', () => {
+    const files = sources('src/').filter(([, source]) => /\/machines\/(?!index\.ts)/.test(source));
+    assert.deepEqual(
+      files.map(([file]) => file),
+      [],
+    );
+  });
+
+  it('keep the effects and the resources from using the observers', () => {
+    const files = [...sources('src/controller/effects/'), ...sources('src/controller/resources/')];
+    assert.deepEqual(
+      files.filter(([, source]) => source.includes('../observe/')).map(([file]) => file),
+      [],
+    );
   });
 
   it('keep the clock, chance and timers out of the machines and the controller', () => {

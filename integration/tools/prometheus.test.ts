@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { systemTime } from '../../src/kube/time.ts';
 import { addProcessMetrics, createMetrics } from '../../src/telemetry/metrics.ts';
+import { systemTime } from '../../src/util/clock.ts';
 import { run } from '../cluster/process.ts';
 
 describe('promtool', () => {

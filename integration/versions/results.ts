@@ -1,8 +1,8 @@
 // What ran on each version of Flink. The suite writes it, and the table in the docs is made from it.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { features } from '../../src/flink/features.ts';
 import { code, generatedNote, table } from '../../deploy/source/text.ts';
+import { features } from '../../src/flink/config/features.ts';
 import { allFlinkVersions, type FlinkVersion } from '../cluster/build/images.ts';
 import { checkout } from '../cluster/paths.ts';
 

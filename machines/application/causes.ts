@@ -1,10 +1,3 @@
-import type { Job } from '../vocabulary/memory.ts';
-import type { Cause } from '../vocabulary/observed.ts';
-import { gateReports } from './gates.ts';
-import { moveGoesNowhere } from './guards/move.ts';
-import { jobCannotCheckpoint, restoreIsOverdue } from './guards/proof.ts';
-import { abortIsAsked, trialHasObstacle } from './guards/release.ts';
-import { pathOf } from './restore.ts';
 import {
   clusterOf,
   failedCheck,
@@ -15,7 +8,14 @@ import {
   sides,
   type Situation,
   type Subject,
-} from './situation.ts';
+} from '../model/context.ts';
+import type { Job } from '../model/memory.ts';
+import type { Cause } from '../model/observed.ts';
+import { pathOf } from '../model/restore.ts';
+import { gateReports } from './gates.ts';
+import { moveGoesNowhere } from './guards/move.ts';
+import { abortIsAsked, trialHasObstacle } from './guards/release.ts';
+import { jobCannotCheckpoint, restoreIsOverdue } from './guards/stability.ts';
 
 /** A failure that a job had got over is not why it finished, or was cancelled from outside. */
 function mayHaveFailed({ job, listing }: Pick<JobView, 'job' | 'listing'>): boolean {

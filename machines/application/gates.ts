@@ -1,6 +1,6 @@
-import type { Gates } from '../vocabulary/desired.ts';
-import type { GateReport } from '../vocabulary/report.ts';
-import { type JobView, openJobView, type Situation } from './situation.ts';
+import { type JobView, openJobView, type Situation } from '../model/context.ts';
+import type { Gates } from '../model/desired.ts';
+import type { GateReport } from '../model/memory.ts';
 
 type Verdict = Omit<GateReport, 'name'>;
 

@@ -1,12 +1,20 @@
 import { application } from './setup.ts';
-import { Deleting } from './states/delete.ts';
-import { Cancelling, Handover, Savepointing } from './states/handover.ts';
-import { DualRunning } from './states/overlap.ts';
-import { ClusterStarting, Updating } from './states/prepare.ts';
-import { Recovering } from './states/recover.ts';
-import { Rescaling } from './states/rescale.ts';
-import { DeployFailed, New, Next, Running, Suspended } from './states/rest.ts';
-import { RollingBack, Submitting } from './states/submit.ts';
+import { Cancelling } from './states/cancelling.ts';
+import { ClusterStarting } from './states/cluster-starting.ts';
+import { Deleting } from './states/deleting.ts';
+import { DeployFailed } from './states/deploy-failed.ts';
+import { DualRunning } from './states/dual-running.ts';
+import { Handover } from './states/handover.ts';
+import { New } from './states/new.ts';
+import { Next } from './states/next.ts';
+import { Recovering } from './states/recovering.ts';
+import { Rescaling } from './states/rescaling.ts';
+import { RollingBack } from './states/rolling-back.ts';
+import { Running } from './states/running.ts';
+import { Savepointing } from './states/savepointing.ts';
+import { Submitting } from './states/submitting.ts';
+import { Suspended } from './states/suspended.ts';
+import { Updating } from './states/updating.ts';
 
 /** The life of one application. State names are stored in status, so renaming one needs a migration. */
 export const applicationMachine = application.createMachine({

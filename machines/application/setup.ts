@@ -1,22 +1,22 @@
 import { setup } from 'xstate';
-import type { Announcement } from '../vocabulary/effect.ts';
-import { asActions, asGuards } from './adapters.ts';
-import { announcers } from './announcements.ts';
+import type { Situation, Subject } from '../model/context.ts';
+import type { Announcement } from '../model/effect.ts';
+import { asActions, asGuards } from '../model/xstate.ts';
+import * as clusterUpdates from './actions/cluster.ts';
+import * as deadlineUpdates from './actions/deadline.ts';
+import * as jobUpdates from './actions/job.ts';
+import * as releaseUpdates from './actions/release.ts';
 import * as causes from './causes.ts';
+import { announcers } from './events.ts';
 import * as deletionGuards from './guards/deletion.ts';
 import * as jobGuards from './guards/job.ts';
 import * as moveGuards from './guards/move.ts';
-import * as proofGuards from './guards/proof.ts';
 import * as recoveryGuards from './guards/recovery.ts';
 import * as releaseGuards from './guards/release.ts';
 import * as rescaleGuards from './guards/rescale.ts';
 import * as savepointGuards from './guards/savepoint.ts';
+import * as proofGuards from './guards/stability.ts';
 import * as suspensionGuards from './guards/suspension.ts';
-import type { Situation, Subject } from './situation.ts';
-import * as clusterUpdates from './updates/cluster.ts';
-import * as deadlineUpdates from './updates/deadline.ts';
-import * as jobUpdates from './updates/job.ts';
-import * as releaseUpdates from './updates/release.ts';
 
 /** A pass sends `deleted` once, and otherwise `observed`. What it saw is in the context. */
 export type Signal = { type: 'observed' } | { type: 'deleted' };

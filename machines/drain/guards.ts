@@ -1,5 +1,5 @@
-import { openJobView, type Situation } from '../application/situation.ts';
-import { leaving, whyItCannotMove } from './subject.ts';
+import { openJobView, type Situation } from '../model/context.ts';
+import { leaving, whyItCannotMove } from './nodes.ts';
 
 export function nodeIsLeaving(situation: Situation): boolean {
   return leaving(situation) !== undefined;

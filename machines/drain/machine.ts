@@ -1,12 +1,12 @@
 import { setup } from 'xstate';
-import { asActions, asGuards } from '../application/adapters.ts';
-import type { Situation, Subject } from '../application/situation.ts';
-import type { Announcement } from '../vocabulary/effect.ts';
-import type { Drain } from '../vocabulary/memory.ts';
-import type { Cause } from '../vocabulary/observed.ts';
+import type { Situation, Subject } from '../model/context.ts';
+import type { Announcement } from '../model/effect.ts';
+import type { Drain } from '../model/memory.ts';
+import type { Cause } from '../model/observed.ts';
+import { asActions, asGuards } from '../model/xstate.ts';
+import * as updates from './actions.ts';
 import * as guards from './guards.ts';
-import { leaving } from './subject.ts';
-import * as updates from './updates.ts';
+import { leaving } from './nodes.ts';
 
 type Context = { context: Situation };
 

@@ -1,6 +1,6 @@
-import { openJobView, type Situation } from '../application/situation.ts';
-import { expiredSavepoint } from './catalogue.ts';
-import { openRequest, subjectOf } from './subject.ts';
+import { openJobView, type Situation } from '../model/context.ts';
+import { expiredSavepoint } from './history.ts';
+import { openRequest, subjectOf } from './requests.ts';
 
 function liveJobRuns(situation: Situation): boolean {
   return openJobView(situation, 'live')?.listing?.steadyForMs !== undefined;

@@ -1,11 +1,11 @@
 import { setup } from 'xstate';
-import { asActions, asGuards } from '../application/adapters.ts';
-import type { Situation } from '../application/situation.ts';
-import type { Announcement } from '../vocabulary/effect.ts';
-import type { Memory, Side } from '../vocabulary/memory.ts';
+import type { Situation } from '../model/context.ts';
+import type { Announcement } from '../model/effect.ts';
+import type { Memory, Side } from '../model/memory.ts';
+import { asActions, asGuards } from '../model/xstate.ts';
+import * as updates from './actions.ts';
 import * as guards from './guards.ts';
-import { outcomeOf } from './subject.ts';
-import * as updates from './updates.ts';
+import { outcomeOf } from './requests.ts';
 
 /** `calm` while the application has no other use for its job; otherwise `busy`, and nothing new is asked of Flink. */
 export type Mood = { type: 'calm' } | { type: 'busy' };

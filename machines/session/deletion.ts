@@ -1,5 +1,5 @@
-import { clusterOf, type Situation } from '../application/situation.ts';
-import type { Cause } from '../vocabulary/observed.ts';
+import { clusterOf, type Situation } from '../model/context.ts';
+import type { Cause } from '../model/observed.ts';
 
 /** Why a session cluster is not let go yet. */
 export function heldDeletion(situation: Situation): Cause | undefined {

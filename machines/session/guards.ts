@@ -8,7 +8,7 @@ import {
   trialHasObstacle,
   trialIsCrowdedOut,
 } from '../application/guards/release.ts';
-import type { Situation } from '../application/situation.ts';
+import type { Situation } from '../model/context.ts';
 import { heldDeletion } from './deletion.ts';
 
 export function candidateIsUp(situation: Situation): boolean {

@@ -1,12 +1,11 @@
 import { setup } from 'xstate';
-import { asGuards } from '../application/adapters.ts';
 import * as moveGuards from '../application/guards/move.ts';
 import * as releaseGuards from '../application/guards/release.ts';
 import { announce, on, type Pace, type Signal, updates } from '../application/setup.ts';
-import type { Situation } from '../application/situation.ts';
-import type { Announcement } from '../vocabulary/effect.ts';
-import { failRelease, move, next } from '../application/states/shared.ts';
-import { goLive } from '../application/states/submit.ts';
+import { failRelease, goLive, move, next } from '../application/states/shared.ts';
+import type { Situation } from '../model/context.ts';
+import type { Announcement } from '../model/effect.ts';
+import { asGuards } from '../model/xstate.ts';
 import * as guards from './guards.ts';
 
 const giveWay = [

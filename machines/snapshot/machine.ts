@@ -1,6 +1,6 @@
 import { assign, setup, transition } from 'xstate';
-import type { Announcement } from '../vocabulary/effect.ts';
-import type { SavepointProgress } from '../vocabulary/observed.ts';
+import type { Announcement } from '../model/effect.ts';
+import type { SavepointProgress } from '../model/observed.ts';
 
 /** All that a snapshot remembers beside its state. */
 export interface SnapshotMemory {

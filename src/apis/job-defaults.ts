@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { modes } from '../../machines/vocabulary/desired.ts';
-import { toConfig } from '../flink/config.ts';
-import { configErrors } from '../flink/config-checks.ts';
+import { modes } from '../../machines/index.ts';
+import { configErrors } from '../flink/config/checks.ts';
+import { toConfig } from '../flink/config/config.ts';
 import * as k8s from './schema/kubernetes.ts';
 
 const name = z.string().min(1);

@@ -1,9 +1,22 @@
-import type { Estate, Inheritance } from '../../machines/application/adoption.ts';
-import type { SnapshotMemory, SnapshotSituation, SnapshotState } from '../../machines/snapshot/machine.ts';
-import type { Ending, Launching, Mode, Policy, Requests, Target } from '../../machines/vocabulary/desired.ts';
-import type { Announcement } from '../../machines/vocabulary/effect.ts';
-import type { Colour, Order } from '../../machines/vocabulary/memory.ts';
-import type { GateReport, Health, Report } from '../../machines/vocabulary/report.ts';
+import type {
+  Announcement,
+  Colour,
+  Ending,
+  Estate,
+  GateReport,
+  Health,
+  Inheritance,
+  Launching,
+  Mode,
+  Order,
+  Policy,
+  Report,
+  Requests,
+  SnapshotMemory,
+  SnapshotSituation,
+  SnapshotState,
+  Target,
+} from '../../machines/index.ts';
 import type { Launch, Program, RestTls } from '../flink/jobmanager.ts';
 import type { ObjectKind, RenderedObject } from '../workload/object.ts';
 import type { JobDefaults } from './job-defaults.ts';

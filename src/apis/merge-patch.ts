@@ -1,4 +1,4 @@
-import { isObject } from '../workload/json.ts';
+import { isObject } from '../util/json.ts';
 // JSON merge patches (RFC 7386): null removes a field, and a list is replaced whole.
 
 export function patched(value: unknown, patch: unknown): unknown {

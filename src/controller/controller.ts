@@ -1,20 +1,19 @@
-import { stepNamed } from '../../machines/application/steps.ts';
+import { stepNamed } from '../../machines/index.ts';
 import { isRefusal, KubeError, type KubeObject, type ObjectName } from '../kube/api.ts';
 import { withoutLastApplied } from '../kube/trim.ts';
-import { StaleResource } from './context.ts';
-import { hasNewEdit } from './hurry.ts';
-import { messageOf } from './json.ts';
-import { applicationKey, hostKey, keyOf, nameOf, subjectKey } from './keys.ts';
-import { followNamespaces, isServed, leaveIfEnding } from './namespaces.ts';
-import { nodeOf } from './observe/pods.ts';
-import { openPass } from './open.ts';
-import { runPass } from './pass.ts';
-import type { Log, Ports } from './ports.ts';
-import { KeyQueue } from './queue.ts';
-import { Scratch } from './scratch.ts';
-import { type Stored, storedIn } from './stored.ts';
-import { defaultTuning, type Intervals, intervalsFor, retryDelay, type Tuning } from './tuning.ts';
-import { needsItsTurn } from './turns.ts';
+import { messageOf } from '../util/log.ts';
+import { Scratch } from './context/cache.ts';
+import { openPass, StaleResource } from './context/context.ts';
+import { nodeOf } from './context/pods.ts';
+import { type Stored, storedIn } from './context/state-schema.ts';
+import { runPass } from './reconcile.ts';
+import { applicationKey, hostKey, keyOf, nameOf, subjectKey } from './runtime/keys.ts';
+import { followNamespaces, isServed, leaveIfEnding } from './runtime/namespaces.ts';
+import { defaultTuning, type Intervals, intervalsFor, retryDelay, type Tuning } from './runtime/options.ts';
+import type { Log, Ports } from './runtime/ports.ts';
+import { needsItsTurn } from './runtime/release-limiter.ts';
+import { KeyQueue } from './runtime/work-queue.ts';
+import { hasNewEdit } from './scheduling/priority.ts';
 
 export type { Tuning };
 

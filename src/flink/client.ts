@@ -1,23 +1,23 @@
-import { adapt, adaptVertices, readLayout, readVertexNames } from './adaptation.ts';
-import { readBacklog } from './backlog.ts';
-import { type CheckpointPolicy, readCheckpointPolicy, readCheckpoints, triggerCheckpoint } from './checkpoints.ts';
-import { savesOnlyNatively } from './config.ts';
-import { disposeOfSavepoint } from './disposal.ts';
-import { takeFullCheckpoint } from './full-checkpoint.ts';
+import { savesOnlyNatively } from './config/config.ts';
 import { removeJar, withJar } from './helper/fetch-jar.ts';
 import { dropHeldMain, holdMain, startHeldMain } from './helper/held-main.ts';
 import { findNewestState } from './helper/newest-state.ts';
 import { rehearse } from './helper/rehearsal.ts';
 import type { ConnectJobManager, Program } from './jobmanager.ts';
-import { cancelJob, isBatch, listJobs, readFailures, readOverview, readRestarts } from './jobs.ts';
-import { isSql, readJobPlan } from './plan.ts';
-import { droppedSecondJob, runProgram } from './programs.ts';
-import { DEFAULT_LIMITS, type Limits, Rest } from './rest.ts';
-import type { Router } from './route.ts';
-import { readSavepoint, triggerSavepoint } from './savepoints.ts';
-import { readCacheLifetimeMs } from './settings.ts';
+import { readBacklog } from './rest/backlog.ts';
+import { type CheckpointPolicy, readCheckpointPolicy, readCheckpoints, triggerCheckpoint } from './rest/checkpoints.ts';
+import { disposeOfSavepoint } from './rest/disposal.ts';
+import { takeFullCheckpoint } from './rest/full-checkpoint.ts';
+import { cancelJob, isBatch, listJobs, readFailures, readOverview, readRestarts } from './rest/jobs.ts';
+import { isSql, readJobPlan } from './rest/plan.ts';
+import { droppedSecondJob, runProgram } from './rest/programs.ts';
+import { adapt, adaptVertices, readLayout, readVertexNames } from './rest/rescale.ts';
+import { DEFAULT_LIMITS, type Limits, Rest } from './rest/rest.ts';
+import type { Router } from './rest/route.ts';
+import { readSavepoint, triggerSavepoint } from './rest/savepoints.ts';
+import { readCacheLifetimeMs } from './rest/settings.ts';
 
-export { directRoute, type Route, type Router } from './route.ts';
+export { directRoute, type Route, type Router } from './rest/route.ts';
 
 /** More than the jobs of the largest fleet. Past it, the oldest entry goes and is read again if still needed. */
 const MAX_REMEMBERED = 20_000;

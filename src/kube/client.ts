@@ -1,10 +1,10 @@
 import { isRefusal, type KubeApi, type KubeObject, type ResourceType } from './api.ts';
 import type { Connection } from './connection.ts';
 import { asGoWrites } from './go-json.ts';
-import { Lane } from './lane.ts';
 import { listAll } from './list.ts';
 import { collectionPath, labelSelector, objectPath } from './paths.ts';
-import { send, sendForText, type Call } from './transport.ts';
+import { Lane } from './request-queue.ts';
+import { type Call, send, sendForText } from './transport.ts';
 
 export interface ClientOptions {
   deadlineMs?: number;

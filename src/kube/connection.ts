@@ -1,9 +1,9 @@
 import { Agent as PlainAgent } from 'node:http';
 import { Agent } from 'node:https';
 import { isDeepStrictEqual } from 'node:util';
+import { systemTime, type Time, within } from '../util/clock.ts';
 import type { Cluster, Credentials } from './cluster.ts';
 import { podProxyPath } from './paths.ts';
-import { systemTime, within, type Time } from './time.ts';
 
 /** What a request needs to reach a URL of the API server. */
 export interface Access {

@@ -1,6 +1,6 @@
-import { isRefusal, KubeError, resourceTypes, type KubeApi, type KubeObject } from './api.ts';
-import { messageOf, type Logger } from './log.ts';
-import { backoffMs, pause, within, type Time } from './time.ts';
+import { backoffMs, pause, type Time, within } from '../util/clock.ts';
+import { type Logger, messageOf } from '../util/log.ts';
+import { isRefusal, type KubeApi, KubeError, type KubeObject, resourceTypes } from './api.ts';
 
 export interface Notice {
   severity: 'Normal' | 'Warning';

@@ -1,6 +1,6 @@
-import { isRefusal, resourceTypes, type KubeApi, type KubeObject, type ObjectName } from './api.ts';
-import { messageOf, type Logger } from './log.ts';
-import { pause, type Time } from './time.ts';
+import { pause, type Time } from '../util/clock.ts';
+import { type Logger, messageOf } from '../util/log.ts';
+import { isRefusal, type KubeApi, type KubeObject, type ObjectName, resourceTypes } from './api.ts';
 
 export const leaseTiming = {
   /** A standby takes a lease that it has seen unchanged for this long. */

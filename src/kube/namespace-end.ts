@@ -1,6 +1,6 @@
+import { pause, type Time } from '../util/clock.ts';
 import type { KubeObject } from './api.ts';
 import type { Connection } from './connection.ts';
-import { pause, type Time } from './time.ts';
 import { stream } from './transport.ts';
 import { watchTiming } from './watch.ts';
 

@@ -1,5 +1,5 @@
+import { type Logger, messageOf } from '../util/log.ts';
 import type { KubeObject, ObjectCache, ObjectName } from './api.ts';
-import { messageOf, type Logger } from './log.ts';
 
 /** A Node or a Namespace is in no namespace. */
 const keyOf = ({ namespace = '', name }: Partial<ObjectName>) => `${namespace}/${name}`;

@@ -1,10 +1,10 @@
+import { type Backoff, backoffMs, jittered, pause, type Time } from '../util/clock.ts';
+import { type Logger, messageOf } from '../util/log.ts';
 import { isRefusal, KubeError, type KubeObject, type ResourceType } from './api.ts';
 import type { Connection } from './connection.ts';
 import { listAll } from './list.ts';
-import { messageOf, type Logger } from './log.ts';
 import { collectionPath } from './paths.ts';
 import type { ObjectStore } from './store.ts';
-import { backoffMs, jittered, pause, type Backoff, type Time } from './time.ts';
 import { BrokenCall, stream } from './transport.ts';
 
 export interface WatchTiming extends Backoff {

@@ -1,5 +1,5 @@
-import type { JobReport, Report, VersionReport } from '../../machines/vocabulary/report.ts';
-import type { Named } from '../controller/ports.ts';
+import type { JobReport, Report, VersionReport } from '../../machines/index.ts';
+import type { Named } from '../controller/runtime/ports.ts';
 import { type applicationMetrics, labelValues } from './catalog.ts';
 import type { Labels, Sample } from './instruments.ts';
 

@@ -1,5 +1,4 @@
-import { modes } from '../../machines/vocabulary/desired.ts';
-import { phases } from '../../machines/vocabulary/report.ts';
+import { modes, phases } from '../../machines/index.ts';
 import { watchEvents } from '../kube/watch.ts';
 
 export const metricPrefix = 'flink_operator_';

@@ -1,6 +1,6 @@
 import { Counter, type Registry, Summary } from 'prom-client';
-import { type Phase, phases } from '../../machines/vocabulary/report.ts';
-import { keyOf } from '../controller/keys.ts';
+import { type Phase, phases } from '../../machines/index.ts';
+import { keyOf } from '../controller/runtime/keys.ts';
 import type { ObjectName } from '../kube/api.ts';
 
 /** Lyft has these for each phase, by the end of their names. */

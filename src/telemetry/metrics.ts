@@ -1,8 +1,8 @@
-import { collectDefaultMetrics, Registry, type Counter } from 'prom-client';
-import type { Clock, Monitor } from '../controller/ports.ts';
+import { collectDefaultMetrics, type Counter, Registry } from 'prom-client';
+import type { Clock, Monitor } from '../controller/runtime/ports.ts';
 import type { ConnectJobManager, Verdict } from '../flink/jobmanager.ts';
-import { KubeError, type KubeApi } from '../kube/api.ts';
-import { interceptFlink, interceptKube, type FlinkCall, type Interceptor, type KubeCall } from './calls.ts';
+import { type KubeApi, KubeError } from '../kube/api.ts';
+import { type FlinkCall, interceptFlink, interceptKube, type Interceptor, type KubeCall } from './calls.ts';
 import { Instruments } from './instruments.ts';
 import { LyftMetrics, type LyftOptions } from './lyft-metrics.ts';
 import { MetricsMonitor } from './monitor.ts';

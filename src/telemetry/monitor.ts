@@ -1,9 +1,7 @@
 import type { Counter, Histogram } from 'prom-client';
-import type { Mode } from '../../machines/vocabulary/desired.ts';
-import type { Outcome } from '../../machines/vocabulary/memory.ts';
-import { phases, type Report } from '../../machines/vocabulary/report.ts';
-import { subjectKey } from '../controller/keys.ts';
-import type { Monitor, Named } from '../controller/ports.ts';
+import { type Mode, type Outcome, phases, type Report } from '../../machines/index.ts';
+import { subjectKey } from '../controller/runtime/keys.ts';
+import type { Monitor, Named } from '../controller/runtime/ports.ts';
 import type { ObjectName } from '../kube/api.ts';
 import { type Application, applicationSamples } from './application-samples.ts';
 import { labelValues } from './catalog.ts';

@@ -1,7 +1,7 @@
-import type { ProbeScheme } from '../flink/tls.ts';
-import { compact } from './compact.ts';
+import type { ProbeScheme } from '../flink/rest/tls.ts';
+import { compact } from '../util/compact.ts';
+import { isObject } from '../util/json.ts';
 import { fromField } from './env.ts';
-import { isObject } from './json.ts';
 import { labels, launchGate } from './labels.ts';
 import type { Strings } from './model.ts';
 import { mainContainer, type PodTemplate, withoutRequests } from './pod-template.ts';

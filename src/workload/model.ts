@@ -1,4 +1,4 @@
-import type { ProbeScheme } from '../flink/tls.ts';
+import type { ProbeScheme } from '../flink/rest/tls.ts';
 import type { PodRole, Role } from './labels.ts';
 import type { PodTemplate } from './pod-template.ts';
 import type { Resources } from './quantity.ts';

@@ -1,4 +1,4 @@
-import { isObject } from './json.ts';
+import { isObject } from '../util/json.ts';
 
 export interface Container {
   name: string;

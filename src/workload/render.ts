@@ -1,6 +1,6 @@
-import type { ProbeScheme } from '../flink/tls.ts';
-import { compact } from './compact.ts';
-import { digest } from './json.ts';
+import type { ProbeScheme } from '../flink/rest/tls.ts';
+import { compact } from '../util/compact.ts';
+import { digest } from '../util/json.ts';
 import { labels, type PodRole } from './labels.ts';
 import type { Budget, Component, Endpoint, Naming, Port, Route, Scope, Strings, Workload } from './model.ts';
 import { instanceNote, type RenderedObject } from './object.ts';

@@ -1,6 +1,6 @@
 // Pods for Pod Security's `restricted` level, whose root file system is read-only. What a pod says itself wins.
-import { compact } from './compact.ts';
-import { isObject } from './json.ts';
+import { compact } from '../util/compact.ts';
+import { isObject } from '../util/json.ts';
 import type { Container, PodTemplate } from './pod-template.ts';
 
 const volume = 'flink-writable';

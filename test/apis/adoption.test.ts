@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { adoptedMemory } from '../../machines/application/adoption.ts';
+import { adoptedMemory } from '../../machines/adoption.ts';
 import { kinds } from '../../src/apis/index.ts';
-import { desiredOf } from '../../src/controller/desired.ts';
+import { desiredOf } from '../../src/controller/context/desired.ts';
 import { leftBy } from '../fixtures/index.ts';
 
 function adopt(operator, name, change = (_left) => {}) {

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { jobManagerProcesses } from '../../src/controller/observe/pods.ts';
+import { jobManagerProcesses } from '../../src/controller/context/pods.ts';
 import type { JobManager, Program, Verdict } from '../../src/flink/jobmanager.ts';
 import { resourceTypes } from '../../src/kube/api.ts';
 import { type Clause, createCluster, eventually, remove, type Rig } from './rig.ts';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { troubleOf } from '../../src/controller/observe/pods.ts';
+import { troubleOf } from '../../src/controller/observe/pod-problems.ts';
 import { type KubeObject, resourceTypes } from '../../src/kube/api.ts';
 import { type Clause, createCluster, eventually, kind, remove, type Rig } from './rig.ts';
 

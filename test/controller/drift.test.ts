@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { fresh, hasDrifted, repaired } from '../../src/controller/act/drift.ts';
+import { fresh, hasDrifted, repaired } from '../../src/controller/resources/drift.ts';
 
 const metadata = { name: 'app', namespace: 'team', labels: { app: 'ledger' } };
 const deployment = (image) => ({ kind: 'Deployment', metadata, spec: { replicas: 2, template: { image } } });

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
-import { jobManagerProcesses, troubleOf } from '../../src/controller/observe/pods.ts';
+import { jobManagerProcesses } from '../../src/controller/context/pods.ts';
+import { troubleOf } from '../../src/controller/observe/pod-problems.ts';
 
 const created = Date.UTC(2030, 0);
 

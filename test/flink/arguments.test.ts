@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { splitArguments } from '../../src/flink/arguments.ts';
+import { splitArguments } from '../../src/flink/config/arguments.ts';
 
 describe('splitting program arguments as Flink 1.x does', () => {
   for (const [text, expected] of [

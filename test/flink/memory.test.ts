@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { parseSize, sizesByHeap } from '../../src/flink/memory.ts';
-import { parseVersion } from '../../src/flink/version.ts';
+import { parseSize, sizesByHeap } from '../../src/flink/config/memory.ts';
+import { parseVersion } from '../../src/flink/config/version.ts';
 
 describe("Flink's memory", () => {
   it('is written in binary units', () => {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import * as fc from 'fast-check';
-import { printable } from '../../src/flink/redact.ts';
-import { parseTrace, rootCause } from '../../src/flink/trace.ts';
+import { printable } from '../../src/flink/rest/redact.ts';
+import { parseTrace, rootCause } from '../../src/flink/rest/stack-trace.ts';
 
 describe('the root cause of a stack trace', () => {
   for (const [name, trace, expected] of [

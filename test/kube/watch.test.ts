@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { resourceTypes } from '../../src/kube/api.ts';
 import { ObjectStore } from '../../src/kube/store.ts';
-import { systemTime } from '../../src/kube/time.ts';
 import { withoutManagedFields } from '../../src/kube/trim.ts';
 import { Watch } from '../../src/kube/watch.ts';
+import { systemTime } from '../../src/util/clock.ts';
 import { cleanUp, connectTo, defer, json, recordingLog, serve, until } from './support.ts';
 
 const pod = (name, resourceVersion) => ({ metadata: { namespace: 'a', name, uid: name, resourceVersion } });

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { ended, job, now, oldJob, pass, statistics, version } from './situations.ts';
+import { ended, job, now, oldJob, pass, statistics, version } from './contexts.ts';
 
 describe('a job that ran to its end', () => {
   it('is not run again by a rescale that was under way, whatever the spec has come to say', () => {

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { job, newJob, now, oldJob, pass, running, statistics, version } from './situations.ts';
+import { job, newJob, now, oldJob, pass, running, statistics, version } from './contexts.ts';
 
 const memory = {
   live: version('old', { colour: 'green', proven: true, job: job(oldJob, 'old') }),

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { backoff, defaultLimits } from '../../machines/application/situation.ts';
-import { checkpoint, ended, job, now, oldJob, pass, readyCluster, running, statistics, version } from './situations.ts';
+import { backoff, defaultLimits } from '../../machines/model/context.ts';
+import { checkpoint, ended, job, now, oldJob, pass, readyCluster, running, statistics, version } from './contexts.ts';
 
 const live = (changes = {}, ofVersion = {}) =>
   version('old', { proven: true, job: job(oldJob, 'old', changes), ...ofVersion });

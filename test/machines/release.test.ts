@@ -12,7 +12,7 @@ import {
   running,
   statistics,
   version,
-} from './situations.ts';
+} from './contexts.ts';
 
 const savepoint = { kind: 'savepoint', path: 's3://state/savepoint-1' };
 const live = (changes = {}) => version('old', { proven: true, job: job(oldJob, 'old', changes) });

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { evidence } from '../../machines/application/remains.ts';
-import { checkpoint, job, now, oldJob, pass, running, statistics, version } from './situations.ts';
+import { evidence } from '../../machines/application/latest-state.ts';
+import { checkpoint, job, now, oldJob, pass, running, statistics, version } from './contexts.ts';
 
 describe('a savepoint in the store that is newer than any checkpoint', () => {
   const savepoint = { status: 'found', id: 10, path: 's3://state/savepoint-aaaaaa-1' };

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { globSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { readStored } from '../../src/controller/stored.ts';
+import { readStored } from '../../src/controller/context/state-schema.ts';
 import { carryOn, identityOf } from './stored.ts';
 import { surface } from './surface.ts';
 

@@ -2,7 +2,7 @@
 import { globSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
-import { phases } from '../../machines/vocabulary/report.ts';
+import { phases } from '../../machines/model/report.ts';
 import { operatorKeys } from '../../src/apis/apache/operator-keys.ts';
 import { program as plugin } from '../../src/cli/plugin/program.ts';
 import { program as operator } from '../../src/cli/program.ts';

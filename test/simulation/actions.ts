@@ -1,5 +1,5 @@
 import { requestAnnotations, switchAnnotations } from '../../src/apis/shared/annotations.ts';
-import type { Caches } from '../../src/controller/ports.ts';
+import type { Caches } from '../../src/controller/runtime/ports.ts';
 import { labels, type Role } from '../../src/workload/labels.ts';
 import type { Pod } from './model/pods.ts';
 import type { Trouble } from './model/world.ts';

@@ -1,10 +1,10 @@
 import { flinkStateSnapshot } from '../../src/apis/apache/snapshot.ts';
 import type { Kind } from '../../src/apis/kind.ts';
-import { startControllers } from '../../src/controller/all.ts';
 import type { Tuning } from '../../src/controller/controller.ts';
-import { hostKey, snapshotKey } from '../../src/controller/keys.ts';
-import type { Caches, Clock, Monitor, Ports } from '../../src/controller/ports.ts';
-import { Turns } from '../../src/controller/turns.ts';
+import { startControllers } from '../../src/controller/manager.ts';
+import { hostKey, snapshotKey } from '../../src/controller/runtime/keys.ts';
+import type { Caches, Clock, Monitor, Ports } from '../../src/controller/runtime/ports.ts';
+import { Turns } from '../../src/controller/runtime/release-limiter.ts';
 import type { JobManagerAddress } from '../../src/flink/jobmanager.ts';
 import { KubeError, type KubeObject } from '../../src/kube/api.ts';
 import { renderedKinds } from '../../src/workload/object.ts';

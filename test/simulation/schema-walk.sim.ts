@@ -3,7 +3,7 @@ import { describe, it } from 'mocha';
 import { z } from 'zod';
 import { marks } from '../../src/apis/flinkapplication/names.ts';
 import { specSchema } from '../../src/apis/flinkapplication/spec.ts';
-import { canonical } from '../../src/workload/json.ts';
+import { canonical } from '../../src/util/json.ts';
 import { labels } from '../../src/workload/labels.ts';
 import { renderedKinds } from '../../src/workload/object.ts';
 import { type Field, fields, fieldsTestedElsewhere, fieldsWithoutEffect, templateHeadings } from './fields.ts';

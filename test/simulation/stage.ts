@@ -1,8 +1,8 @@
-import type { Condition } from '../../machines/vocabulary/report.ts';
+import type { Condition } from '../../machines/model/report.ts';
 import type { Spec } from '../../src/apis/flinkapplication/spec.ts';
 import type { Status } from '../../src/apis/flinkapplication/status-schema.ts';
 import type { KubeObject } from '../../src/kube/api.ts';
-import { canonical } from '../../src/workload/json.ts';
+import { canonical } from '../../src/util/json.ts';
 import type { Action } from './actions.ts';
 import type { Dialect } from './dialects/dialect.ts';
 import { asApplication } from './dialects/view.ts';

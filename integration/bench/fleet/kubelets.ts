@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { V1DeploymentSpec } from '@kubernetes/client-node';
 import { isRefusal, type KubeObject, resourceTypes } from '../../../src/kube/api.ts';
-import { Lane } from '../../../src/kube/lane.ts';
 import { objectPath } from '../../../src/kube/paths.ts';
+import { Lane } from '../../../src/kube/request-queue.ts';
 import { type Call, send } from '../../../src/kube/transport.ts';
 import { type ControlPlane, namespace } from './control-plane.ts';
 import type { JobManagers } from './jobmanagers.ts';

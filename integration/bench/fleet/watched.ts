@@ -1,7 +1,7 @@
 import type { KubeObject, ResourceType } from '../../../src/kube/api.ts';
 import { ObjectStore } from '../../../src/kube/store.ts';
-import { systemTime } from '../../../src/kube/time.ts';
 import { Watch } from '../../../src/kube/watch.ts';
+import { systemTime } from '../../../src/util/clock.ts';
 import { type ControlPlane, namespace } from './control-plane.ts';
 
 const quiet = (): void => {};

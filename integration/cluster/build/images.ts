@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { symlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { moduleFlags } from '../../../src/flink/conf-folder.ts';
-import { isBefore, parseVersion } from '../../../src/flink/version.ts';
+import { moduleFlags } from '../../../src/flink/config/conf-folder.ts';
+import { isBefore, parseVersion } from '../../../src/flink/config/version.ts';
 import { artefact } from './artefact.ts';
 import { busyboxLayer, entryPointLayer, flinkHome, flinkLayer, javaLayer, type Layer, ledgerLayer } from './layers.ts';
 

@@ -4,7 +4,7 @@ import { chmod, cp, mkdir, readdir, readFile, writeFile } from 'node:fs/promises
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { parseDocument } from 'yaml';
-import { isBefore, parseVersion } from '../../../src/flink/version.ts';
+import { isBefore, parseVersion } from '../../../src/flink/config/version.ts';
 import { checkout } from '../paths.ts';
 import { artefact, type Recipe, type Workshop } from './artefact.ts';
 import { systemPath } from './prerequisites.ts';

@@ -1,4 +1,4 @@
-import { openJobView, type Situation } from '../situation.ts';
+import { openJobView, type Situation } from '../../model/context.ts';
 import { deadlinePassed, jobIsBeyondAsking, jobIsDisposable, jobMayRun, jobWouldRunOn } from './job.ts';
 
 export function nothingIsLeftToStop(situation: Situation): boolean {

@@ -1,7 +1,7 @@
-import { isLost, neverArrived } from '../absence.ts';
-import { testimony } from '../remains.ts';
-import { pendingRestore } from '../restore.ts';
-import { hostDied, type JobView, ofOpenJob, openJobView, type Situation, type Subject } from '../situation.ts';
+import { hostDied, type JobView, ofOpenJob, openJobView, type Situation, type Subject } from '../../model/context.ts';
+import { isLost, neverArrived } from '../../model/missing-job.ts';
+import { pendingRestore } from '../../model/restore.ts';
+import { testimony } from '../latest-state.ts';
 
 export function deadlinePassed({ memory, now }: Situation): boolean {
   return memory.deadline !== undefined && now >= memory.deadline;

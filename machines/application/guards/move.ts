@@ -1,6 +1,6 @@
 // A move is a release of the version that runs, whatever the spec says by now. It always carries the state over.
-import { hasJobsOfNobody, leaving, whyItCannotMove } from '../../drain/subject.ts';
-import { clusterOf, openJobView, type Situation } from '../situation.ts';
+import { hasJobsOfNobody, leaving, whyItCannotMove } from '../../drain/nodes.ts';
+import { clusterOf, openJobView, type Situation } from '../../model/context.ts';
 import { restartIsWanted } from './recovery.ts';
 import { suspensionIsAsked } from './suspension.ts';
 

@@ -1,9 +1,9 @@
-import type { Side } from '../../vocabulary/memory.ts';
-import { ailment } from '../ailment.ts';
-import { pathOf } from '../restore.ts';
-import { wayOutOfBlock } from '../block.ts';
-import { backoff, clusterOf, sharesCluster, type Situation } from '../situation.ts';
-import { jobHasProvedItself, startHasFailed } from './proof.ts';
+import { backoff, clusterOf, sharesCluster, type Situation } from '../../model/context.ts';
+import type { Side } from '../../model/memory.ts';
+import { pathOf } from '../../model/restore.ts';
+import { ailment } from '../health-check.ts';
+import { wayOutOfBlock } from '../latest-state.ts';
+import { jobHasProvedItself, startHasFailed } from './stability.ts';
 import { suspensionIsAsked } from './suspension.ts';
 
 export function clusterIsReady(situation: Situation, side: Side): boolean {

@@ -1,12 +1,12 @@
-import type { Version } from '../../vocabulary/memory.ts';
+import { clusterOf, failedCheck, openJobOf, openJobView, sharesCluster, type Situation } from '../../model/context.ts';
+import type { Version } from '../../model/memory.ts';
+import { pendingRestore } from '../../model/restore.ts';
 import { gateReports } from '../gates.ts';
-import { pendingRestore } from '../restore.ts';
-import { clusterOf, failedCheck, openJobOf, openJobView, sharesCluster, type Situation } from '../situation.ts';
 import { deadlinePassed, endWouldDeleteState } from './job.ts';
 import { moveGoesNowhere, moveIsOff, moveIsWanted } from './move.ts';
-import { jobHasEnded, restoreIsLong, startHasFailed } from './proof.ts';
 import { clusterIsReady, restartIsWanted, stateIsUnsafe } from './recovery.ts';
 import { jobEndedOtherwise } from './savepoint.ts';
+import { jobHasEnded, restoreIsLong, startHasFailed } from './stability.ts';
 import { suspensionIsAsked } from './suspension.ts';
 
 /** Users read a version's cluster id in status, which differs from its own id after a recovery. */

@@ -1,5 +1,5 @@
-import { pendingRestore } from '../restore.ts';
-import { openJobView, sharesCluster, type Situation } from '../situation.ts';
+import { openJobView, sharesCluster, type Situation } from '../../model/context.ts';
+import { pendingRestore } from '../../model/restore.ts';
 import { deadlinePassed, jobIsActive, jobMayRun } from './job.ts';
 import { clusterIsReady } from './recovery.ts';
 import { candidateIsOutdated, candidateIsStarting, candidateNeedsPlan, releaseIsWanted } from './release.ts';

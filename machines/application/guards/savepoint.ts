@@ -1,6 +1,13 @@
-import { testimony } from '../remains.ts';
-import { pathOf } from '../restore.ts';
-import { type JobView, ofOpenJob, openJobView, savepointOf, type Situation, type Subject } from '../situation.ts';
+import {
+  type JobView,
+  ofOpenJob,
+  openJobView,
+  savepointOf,
+  type Situation,
+  type Subject,
+} from '../../model/context.ts';
+import { pathOf } from '../../model/restore.ts';
+import { testimony } from '../latest-state.ts';
 import { deadlinePassed, endWouldDeleteState, jobIsDown, jobRanToItsEnd } from './job.ts';
 
 const attemptsBeforeSettlingForCheckpoint = 3;

@@ -1,4 +1,4 @@
-import { hostDied, jobView, openJobOf, type Situation } from '../situation.ts';
+import { hostDied, jobView, openJobOf, type Situation } from '../../model/context.ts';
 import { deadlinePassed, jobIsDown } from './job.ts';
 import { checkpointMayCarryUpdate } from './savepoint.ts';
 

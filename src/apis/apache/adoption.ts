@@ -1,6 +1,5 @@
-import type { AdoptedJob, Estate, Inheritance } from '../../../machines/application/adoption.ts';
-import type { Ending } from '../../../machines/vocabulary/desired.ts';
-import { isObject } from '../../workload/json.ts';
+import type { AdoptedJob, Ending, Estate, Inheritance } from '../../../machines/index.ts';
+import { isObject } from '../../util/json.ts';
 import { labels, roles } from '../../workload/labels.ts';
 import type { Strings } from '../../workload/model.ts';
 import { runsFlink } from '../../workload/object.ts';

@@ -1,10 +1,10 @@
-import { jobIdKey, restorePathKeys, without } from '../../flink/conf-folder.ts';
-import { configErrors, type ConfigProblem } from '../../flink/config-checks.ts';
-import type { FlinkConfig } from '../../flink/config.ts';
-import { isObject } from '../../workload/json.ts';
+import { configErrors, type ConfigProblem } from '../../flink/config/checks.ts';
+import { jobIdKey, restorePathKeys, without } from '../../flink/config/conf-folder.ts';
+import type { FlinkConfig } from '../../flink/config/config.ts';
+import { isObject } from '../../util/json.ts';
 import type { Strings } from '../../workload/model.ts';
 import type { Finding } from '../kind.ts';
-import { at, type Findings } from '../shared/findings.ts';
+import { at, type Findings } from '../shared/field-errors.ts';
 
 /** Flattens nested maps, and joins lists as Flink does. */
 export function flattened(nested: unknown, prefix = ''): FlinkConfig {

@@ -1,4 +1,4 @@
-import { compact } from '../../workload/compact.ts';
+import { compact } from '../../util/compact.ts';
 import type { Edits } from '../kind.ts';
 import { replacing } from '../merge-patch.ts';
 import { request } from '../shared/annotations.ts';

@@ -1,5 +1,5 @@
 import type { Api } from '../kind.ts';
-import { dnsLabelRule } from '../shared/findings.ts';
+import { dnsLabelRule } from '../shared/field-errors.ts';
 
 const typeOf = (kind: string): Api['type'] => ({
   apiVersion: 'flink.apache.org/v1beta1',

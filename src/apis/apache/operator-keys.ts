@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import type { FlinkConfig } from '../../flink/config.ts';
-import { durationMs } from '../../flink/duration.ts';
+import type { FlinkConfig } from '../../flink/config/config.ts';
+import { durationMs } from '../../flink/config/duration.ts';
 import type { Finding } from '../kind.ts';
 import { quartzSchedule } from '../schedule.ts';
 import { parse } from '../schema/parse.ts';
 import { closest } from '../schema/spelling.ts';
-import type { Findings } from '../shared/findings.ts';
+import type { Findings } from '../shared/field-errors.ts';
 import { inConfiguration, isOperatorKey } from './configuration.ts';
 
 const prefix = 'kubernetes.operator.';

@@ -1,5 +1,5 @@
 // Status holds the spec that was last acted on, as JSON in a string.
-import { isObject } from '../../workload/json.ts';
+import { isObject } from '../../util/json.ts';
 import type { Resource } from '../kind.ts';
 import { deploymentType } from './names.ts';
 import type { Status } from './status-schema.ts';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Target } from '../../../machines/vocabulary/desired.ts';
+import type { Target } from '../../../machines/index.ts';
 import {
   directory,
   type FlinkConfig,
@@ -7,16 +7,16 @@ import {
   retentionKey,
   retentionUnderClaim,
   withoutOverridden,
-} from '../../flink/config.ts';
-import { lackOf, lacks } from '../../flink/features.ts';
-import { fetchedJarName, pythonDriver, shownUri } from '../../flink/jar-uri.ts';
-import { spelt } from '../../flink/spelling.ts';
-import { type FlinkVersion, parseVersion } from '../../flink/version.ts';
-import { compact } from '../../workload/compact.ts';
-import { digest, isObject } from '../../workload/json.ts';
+} from '../../flink/config/config.ts';
+import { lackOf, lacks } from '../../flink/config/features.ts';
+import { fetchedJarName, pythonDriver, shownUri } from '../../flink/config/jar-uri.ts';
+import { spelt } from '../../flink/config/spelling.ts';
+import { type FlinkVersion, parseVersion } from '../../flink/config/version.ts';
+import { compact } from '../../util/compact.ts';
+import { digest, isObject } from '../../util/json.ts';
 import type { Finding, Host, Kind, Owner, Reading, Release, RenderOptions, Resource } from '../kind.ts';
 import { parse } from '../schema/parse.ts';
-import { at, type Findings, weighed } from '../shared/findings.ts';
+import { at, type Findings, weighed } from '../shared/field-errors.ts';
 import { aboutMode, modeAnnotation, optionsOf, restTlsFor } from '../shared/options.ts';
 import { pinnedDefaults } from '../shared/pods.ts';
 import { addedFigures } from '../shared/status.ts';
@@ -29,7 +29,7 @@ import {
   inConfiguration,
   mapSetting,
 } from './configuration.ts';
-import { pinnedSchema as hostPinnedSchema, type Plan, planOf } from './deployment/pinned.ts';
+import { pinnedSchema as hostPinnedSchema, type Plan, planOf } from './deployment/revision.ts';
 import { portsOf, usualPorts } from './deployment/settings.ts';
 import { edits, releasedJob } from './edits.ts';
 import { word } from './events.ts';

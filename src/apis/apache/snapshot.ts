@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { snapshotStates } from '../../../machines/snapshot/machine.ts';
-import { compact } from '../../workload/compact.ts';
-import { isObject } from '../../workload/json.ts';
+import { snapshotStates } from '../../../machines/index.ts';
+import { compact } from '../../util/compact.ts';
+import { isObject } from '../../util/json.ts';
 import type { Resource, SnapshotApi } from '../kind.ts';
 import { withRule } from '../schema/openapi.ts';
 import { parse } from '../schema/parse.ts';
-import { at } from '../shared/findings.ts';
+import { at } from '../shared/field-errors.ts';
 import { number, text } from '../shared/status-schema.ts';
 import { finalizerOf, snapshotType } from './names.ts';
 import { triggerTypes } from './status.ts';

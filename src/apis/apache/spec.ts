@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { jarSchemes } from '../../flink/jar-uri.ts';
+import { jarSchemes } from '../../flink/config/jar-uri.ts';
 import { logFileNames } from '../../workload/log-files.ts';
 import { mainContainer } from '../../workload/pod-template.ts';
 import { parseQuantity } from '../../workload/quantity.ts';

@@ -1,6 +1,5 @@
-import type { Cause } from '../../../machines/vocabulary/observed.ts';
-import type { Phase, Report } from '../../../machines/vocabulary/report.ts';
-import { compact } from '../../workload/compact.ts';
+import type { Cause, Phase, Report } from '../../../machines/index.ts';
+import { compact } from '../../util/compact.ts';
 import type { Reading, Resource, Surroundings } from '../kind.ts';
 import { addedStatus, faultIn, foremost } from '../shared/status.ts';
 import { salvageJob } from './policy.ts';

@@ -1,11 +1,11 @@
-import { configErrors, configWarnings } from '../../flink/config-checks.ts';
-import { isHighlyAvailable, toConfig } from '../../flink/config.ts';
-import { mebibyte, parseSize, sizesByHeap, smallestProcessBytes } from '../../flink/memory.ts';
-import { reporterPort, reporterPortKey } from '../../flink/reporter.ts';
-import { parseVersion } from '../../flink/version.ts';
+import { configErrors, configWarnings } from '../../flink/config/checks.ts';
+import { isHighlyAvailable, toConfig } from '../../flink/config/config.ts';
+import { mebibyte, parseSize, sizesByHeap, smallestProcessBytes } from '../../flink/config/memory.ts';
+import { reporterPort, reporterPortKey } from '../../flink/config/reporter.ts';
+import { parseVersion } from '../../flink/config/version.ts';
 import { type Role, roles } from '../../workload/labels.ts';
 import { parseQuantity, requestedMemory } from '../../workload/quantity.ts';
-import { at, type Findings, mendable } from '../shared/findings.ts';
+import { at, type Findings, mendable } from '../shared/field-errors.ts';
 import { gracePeriodWarnings } from '../shared/pods.ts';
 import { podErrors } from './pod-checks.ts';
 import { policyErrors, policyWarnings } from './policy-checks.ts';

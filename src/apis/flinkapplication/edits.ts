@@ -1,13 +1,13 @@
-import { isObject } from '../../workload/json.ts';
+import { isObject } from '../../util/json.ts';
 import type { Strings } from '../../workload/model.ts';
 import { propagated } from '../../workload/propagation.ts';
 import type { Edits, Resource } from '../kind.ts';
 import { replacing } from '../merge-patch.ts';
 import { request } from '../shared/annotations.ts';
 import { marks } from './names.ts';
-import { pinnedSchema } from './pinned.ts';
 import { policyFields } from './policy-fields.ts';
 import { salvagePolicy } from './policy.ts';
+import { pinnedSchema } from './revision.ts';
 
 export const edits: Edits = {
   request,

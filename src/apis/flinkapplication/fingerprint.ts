@@ -1,12 +1,12 @@
-import { sizesByHeap } from '../../flink/memory.ts';
-import { parseVersion } from '../../flink/version.ts';
-import { compact } from '../../workload/compact.ts';
-import { canonical, digest } from '../../workload/json.ts';
+import { sizesByHeap } from '../../flink/config/memory.ts';
+import { parseVersion } from '../../flink/config/version.ts';
+import { compact } from '../../util/compact.ts';
+import { canonical, digest } from '../../util/json.ts';
 import type { Role } from '../../workload/labels.ts';
 import { propagated } from '../../workload/propagation.ts';
 import { parseQuantity, type Resources } from '../../workload/quantity.ts';
-import type { Pinned } from './pinned.ts';
 import { policyFields } from './policy-fields.ts';
+import type { Pinned } from './revision.ts';
 import { userSettings } from './settings.ts';
 import { roleConfig, type Spec } from './spec.ts';
 

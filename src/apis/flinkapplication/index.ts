@@ -1,19 +1,19 @@
-import { claimMode, directory, haLabels, toConfig } from '../../flink/config.ts';
-import { compact } from '../../workload/compact.ts';
+import { claimMode, directory, haLabels, toConfig } from '../../flink/config/config.ts';
+import { compact } from '../../util/compact.ts';
 import type { Kind, Owner, Release, RenderOptions } from '../kind.ts';
 import { asRestricted } from '../shared/restricted.ts';
-import { adoption } from './adoption/estate.ts';
+import { adoption } from './adoption/discover.ts';
 import { edits } from './edits.ts';
-import { figuresOf } from './figures.ts';
 import { isSameRelease } from './fingerprint.ts';
-import { frontObjects } from './fronts.ts';
-import { withJobDefaults } from './inherit.ts';
+import { withJobDefaults } from './job-defaults.ts';
 import { clusterName, deprecatedVersion, finalizer, group, type } from './names.ts';
 import { clusterObjects } from './objects.ts';
-import { type Pinned, pinnedSchema } from './pinned.ts';
 import { programOf } from './program.ts';
 import { read } from './read.ts';
+import { type Pinned, pinnedSchema } from './revision.ts';
+import { frontObjects } from './services.ts';
 import { portOf, restTlsOf } from './settings.ts';
+import { figuresOf } from './stats.ts';
 import { statusOf } from './status.ts';
 
 export function flinkApplication(options: RenderOptions): Kind {

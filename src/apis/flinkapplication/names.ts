@@ -1,6 +1,6 @@
-import type { Colour } from '../../../machines/vocabulary/memory.ts';
+import type { Colour } from '../../../machines/index.ts';
 import type { RenderOptions } from '../kind.ts';
-import { dnsLabelRule } from '../shared/findings.ts';
+import { dnsLabelRule } from '../shared/field-errors.ts';
 
 export const group = 'flink.k8s.io';
 export const type = { apiVersion: `${group}/v1beta1`, kind: 'FlinkApplication', plural: 'flinkapplications' };

@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
-import type { Colour } from '../../../machines/vocabulary/memory.ts';
-import { jvmOptionVariables, withRoleOptions } from '../../flink/config-text.ts';
-import { reporterPort } from '../../flink/reporter.ts';
-import { probeScheme } from '../../flink/tls.ts';
+import type { Colour } from '../../../machines/index.ts';
+import { reporterPort } from '../../flink/config/reporter.ts';
+import { jvmOptionVariables, withRoleOptions } from '../../flink/config/text.ts';
+import { probeScheme } from '../../flink/rest/tls.ts';
 import { fromField, literal } from '../../workload/env.ts';
 import { type Role, roles } from '../../workload/labels.ts';
 import { logMounts } from '../../workload/log-files.ts';
@@ -13,8 +13,8 @@ import { configMap, deployment, service } from '../../workload/render.ts';
 import type { Owner, Placement, RenderOptions } from '../kind.ts';
 import { defaults } from './defaults.ts';
 import { clusterName, frontName, marks } from './names.ts';
-import type { Pinned } from './pinned.ts';
 import { summaryOf } from './program.ts';
+import type { Pinned } from './revision.ts';
 import { configText, portOf, resourcesOf, userSettings, workers } from './settings.ts';
 import { roleConfig, type Spec } from './spec.ts';
 

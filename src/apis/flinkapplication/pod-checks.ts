@@ -2,7 +2,7 @@ import { type Role, roles } from '../../workload/labels.ts';
 import type { EnvVar } from '../../workload/model.ts';
 import { mainContainer } from '../../workload/pod-template.ts';
 import type { Finding } from '../kind.ts';
-import { at, type Findings, mendable } from '../shared/findings.ts';
+import { at, type Findings, mendable } from '../shared/field-errors.ts';
 import { roleConfig, roleField, type Spec } from './spec.ts';
 
 type Template = NonNullable<Spec['podTemplate']>;

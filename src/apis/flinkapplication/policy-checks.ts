@@ -1,9 +1,9 @@
-import { claimKey, isAdaptive, setting } from '../../flink/config.ts';
-import { lackOf, lacks } from '../../flink/features.ts';
-import { stateErrors, type StateUse, stateWarnings } from '../../flink/state-checks.ts';
-import { restTlsKey } from '../../flink/tls.ts';
-import { isBefore, parseVersion } from '../../flink/version.ts';
-import { at, type Findings, mendable } from '../shared/findings.ts';
+import { claimKey, isAdaptive, setting } from '../../flink/config/config.ts';
+import { lackOf, lacks } from '../../flink/config/features.ts';
+import { stateErrors, type StateUse, stateWarnings } from '../../flink/config/state-checks.ts';
+import { isBefore, parseVersion } from '../../flink/config/version.ts';
+import { restTlsKey } from '../../flink/rest/tls.ts';
+import { at, type Findings, mendable } from '../shared/field-errors.ts';
 import { clientCertificateErrors } from '../shared/options.ts';
 import { inConfig, userSettings } from './settings.ts';
 import type { Spec } from './spec.ts';

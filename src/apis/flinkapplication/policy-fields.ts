@@ -1,7 +1,6 @@
 import { z } from 'zod';
-import { mostKept } from '../../../machines/savepoints/catalogue.ts';
-import { modes } from '../../../machines/vocabulary/desired.ts';
-import { isCertificateBundle } from '../../flink/tls.ts';
+import { modes, mostKept } from '../../../machines/index.ts';
+import { isCertificateBundle } from '../../flink/rest/tls.ts';
 import { cronError, timeZoneIsKnown } from '../schedule.ts';
 import { count, dnsName, strings } from '../schema/kubernetes.ts';
 import { withRule } from '../schema/openapi.ts';

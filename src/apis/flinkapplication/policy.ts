@@ -1,6 +1,6 @@
-import type { Policy, Requests, SavepointPolicy } from '../../../machines/vocabulary/desired.ts';
-import { compact } from '../../workload/compact.ts';
-import { isObject } from '../../workload/json.ts';
+import type { Policy, Requests, SavepointPolicy } from '../../../machines/index.ts';
+import { compact } from '../../util/compact.ts';
+import { isObject } from '../../util/json.ts';
 import type { Resource } from '../kind.ts';
 import { cronSchedule } from '../schedule.ts';
 import { parse } from '../schema/parse.ts';

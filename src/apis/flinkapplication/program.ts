@@ -1,6 +1,6 @@
-import type { Summary } from '../../../machines/vocabulary/desired.ts';
-import { splitArguments } from '../../flink/arguments.ts';
-import { fetchedJarName, shownUri } from '../../flink/jar-uri.ts';
+import type { Summary } from '../../../machines/index.ts';
+import { splitArguments } from '../../flink/config/arguments.ts';
+import { fetchedJarName, shownUri } from '../../flink/config/jar-uri.ts';
 import type { Program } from '../../flink/jobmanager.ts';
 import type { Spec } from './spec.ts';
 

@@ -1,5 +1,4 @@
-import type { ConfigProblem } from '../../flink/config-checks.ts';
-import { configLines, sorted, withRoleOptions } from '../../flink/config-text.ts';
+import type { ConfigProblem } from '../../flink/config/checks.ts';
 import {
   defaultSettings,
   type FlinkConfig,
@@ -7,18 +6,19 @@ import {
   isHighlyAvailable,
   retentionUnderClaim,
   toConfig,
-} from '../../flink/config.ts';
+} from '../../flink/config/config.ts';
+import { formatSize, memoryKey, sizesByHeap, smallestProcessBytes } from '../../flink/config/memory.ts';
+import { reporterSettings } from '../../flink/config/reporter.ts';
+import { speltForEntryPoint } from '../../flink/config/spelling.ts';
+import { configLines, sorted, withRoleOptions } from '../../flink/config/text.ts';
+import { parseVersion } from '../../flink/config/version.ts';
 import type { RestTls } from '../../flink/jobmanager.ts';
-import { formatSize, memoryKey, sizesByHeap, smallestProcessBytes } from '../../flink/memory.ts';
-import { reporterSettings } from '../../flink/reporter.ts';
-import { speltForEntryPoint } from '../../flink/spelling.ts';
-import { restTlsKey } from '../../flink/tls.ts';
-import { parseVersion } from '../../flink/version.ts';
-import { compact } from '../../workload/compact.ts';
+import { restTlsKey } from '../../flink/rest/tls.ts';
+import { compact } from '../../util/compact.ts';
 import { type Role, roles } from '../../workload/labels.ts';
 import { requestedMemory, type Resources } from '../../workload/quantity.ts';
 import type { Finding } from '../kind.ts';
-import { at } from '../shared/findings.ts';
+import { at } from '../shared/field-errors.ts';
 import { defaults } from './defaults.ts';
 import { type portFields, roleConfig, roleField, type Spec } from './spec.ts';
 

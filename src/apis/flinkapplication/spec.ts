@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { jarSchemes } from '../../flink/jar-uri.ts';
+import { jarSchemes } from '../../flink/config/jar-uri.ts';
 import type { Role } from '../../workload/labels.ts';
 import { logFileNames } from '../../workload/log-files.ts';
 import { mainContainer } from '../../workload/pod-template.ts';

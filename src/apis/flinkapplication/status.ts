@@ -1,8 +1,6 @@
-import type { Savepoints } from '../../../machines/vocabulary/memory.ts';
-import type { Checkpoints } from '../../../machines/vocabulary/observed.ts';
-import type { JobReport, Phase, Report, VersionReport } from '../../../machines/vocabulary/report.ts';
-import { compact } from '../../workload/compact.ts';
-import { isObject } from '../../workload/json.ts';
+import type { Checkpoints, JobReport, Phase, Report, Savepoints, VersionReport } from '../../../machines/index.ts';
+import { compact } from '../../util/compact.ts';
+import { isObject } from '../../util/json.ts';
 import type { RenderOptions, Resource } from '../kind.ts';
 import { foremost, timestamp } from '../shared/status.ts';
 import { ingressHost, marks } from './names.ts';

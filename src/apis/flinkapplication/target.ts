@@ -1,10 +1,10 @@
-import type { Target } from '../../../machines/vocabulary/desired.ts';
-import { isAdaptive, isHighlyAvailable, toConfig } from '../../flink/config.ts';
-import { digest } from '../../workload/json.ts';
+import type { Target } from '../../../machines/index.ts';
+import { isAdaptive, isHighlyAvailable, toConfig } from '../../flink/config/config.ts';
+import { digest } from '../../util/json.ts';
 import { fingerprint } from './fingerprint.ts';
-import { withJobDefaults } from './inherit.ts';
-import type { Pinned } from './pinned.ts';
+import { withJobDefaults } from './job-defaults.ts';
 import { summaryOf } from './program.ts';
+import type { Pinned } from './revision.ts';
 import { workers } from './settings.ts';
 
 export function targetOf(pinned: Pinned): Target {

@@ -1,5 +1,4 @@
-import type { AdoptedJob } from '../../../machines/application/adoption.ts';
-import type { Ending } from '../../../machines/vocabulary/desired.ts';
+import type { AdoptedJob, Ending } from '../../../machines/index.ts';
 import { labels, roles } from '../../workload/labels.ts';
 import { runsFlink } from '../../workload/object.ts';
 import type { Adoption, Reading, Resource } from '../kind.ts';

@@ -1,21 +1,21 @@
-import type { Launching, Mode } from '../../../machines/vocabulary/desired.ts';
-import { jobIdKey, restorePathKeys, without } from '../../flink/conf-folder.ts';
-import { configErrors, type ConfigProblem } from '../../flink/config-checks.ts';
-import { isAdaptive, isReactive } from '../../flink/config.ts';
-import { stateErrors, stateWarnings } from '../../flink/state-checks.ts';
-import { isBefore, parseVersion } from '../../flink/version.ts';
+import type { Launching, Mode } from '../../../machines/index.ts';
+import { configErrors, type ConfigProblem } from '../../flink/config/checks.ts';
+import { jobIdKey, restorePathKeys, without } from '../../flink/config/conf-folder.ts';
+import { isAdaptive, isReactive } from '../../flink/config/config.ts';
+import { stateErrors, stateWarnings } from '../../flink/config/state-checks.ts';
+import { isBefore, parseVersion } from '../../flink/config/version.ts';
 import { type Role, roles } from '../../workload/labels.ts';
 import { mainContainer } from '../../workload/pod-template.ts';
 import { parseQuantity } from '../../workload/quantity.ts';
 import type { Finding } from '../kind.ts';
 import * as k8s from '../schema/kubernetes.ts';
-import { at, type Findings, mendable } from '../shared/findings.ts';
+import { at, type Findings, mendable } from '../shared/field-errors.ts';
 import { aboutMode, tlsErrors } from '../shared/options.ts';
 import { userLibraries } from '../shared/pods.ts';
-import { ingressHost } from './fronts.ts';
 import { longestPairedName, longestStatefulSetName } from './names.ts';
-import type { Plan } from './pinned.ts';
 import { isPython, launchOf } from './program.ts';
+import type { Plan } from './revision.ts';
+import { ingressHost } from './services.ts';
 import {
   componentOf,
   fixedSettings,

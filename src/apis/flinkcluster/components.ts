@@ -1,5 +1,5 @@
-import { compact } from '../../workload/compact.ts';
-import { isObject } from '../../workload/json.ts';
+import { compact } from '../../util/compact.ts';
+import { isObject } from '../../util/json.ts';
 import { labels, type Role } from '../../workload/labels.ts';
 import type { Resource } from '../kind.ts';
 import { componentLabels } from './names.ts';

@@ -1,6 +1,6 @@
 // The user-control annotation. The operator removes it once it has been acted on.
-import type { Report } from '../../../machines/vocabulary/report.ts';
-import { isObject } from '../../workload/json.ts';
+import type { Report } from '../../../machines/index.ts';
+import { isObject } from '../../util/json.ts';
 import type { Resource } from '../kind.ts';
 import { timestamp } from '../shared/status.ts';
 import { type Status, statusIn } from './status-schema.ts';

@@ -1,4 +1,4 @@
-import type { Announcement } from '../../../machines/vocabulary/effect.ts';
+import type { Announcement } from '../../../machines/index.ts';
 import type { Kind } from '../kind.ts';
 import { type Status, statusIn } from './status-schema.ts';
 

@@ -1,5 +1,5 @@
-import { compact } from '../../workload/compact.ts';
-import { canonical, isObject } from '../../workload/json.ts';
+import { compact } from '../../util/compact.ts';
+import { canonical, isObject } from '../../util/json.ts';
 import { jobPolicyFields } from './spec.ts';
 
 type Fields = Record<string, unknown>;

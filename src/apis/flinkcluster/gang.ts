@@ -1,12 +1,12 @@
 // Volcano schedules a cluster's pods all at once, or not at all.
-import { compact } from '../../workload/compact.ts';
+import { compact } from '../../util/compact.ts';
 import { roles } from '../../workload/labels.ts';
 import type { Strings } from '../../workload/model.ts';
 import type { RenderedObject } from '../../workload/object.ts';
 import type { PodTemplate } from '../../workload/pod-template.ts';
 import type { Resources } from '../../workload/quantity.ts';
 import { metadataOf } from '../../workload/render.ts';
-import type { Blueprint } from './pinned.ts';
+import type { Blueprint } from './revision.ts';
 import { amountOf, componentOf, replicasOf, resourcesOf } from './settings.ts';
 import type { Spec } from './spec.ts';
 

@@ -1,4 +1,4 @@
-import { directory, haLabels, isReactive } from '../../flink/config.ts';
+import { directory, haLabels, isReactive } from '../../flink/config/config.ts';
 import type { Edits, Kind, Owner, Placement, Reading, Release, RenderOptions, Resource } from '../kind.ts';
 import { patched, replacing } from '../merge-patch.ts';
 import { request } from '../shared/annotations.ts';
@@ -11,12 +11,12 @@ import { adoptionBy } from './adoption.ts';
 import { tidy } from './control.ts';
 import { word } from './events.ts';
 import { inPlacePart, releasedPart } from './fingerprint.ts';
-import { frontObjects } from './fronts.ts';
 import { finalizer, marks, restartAnnotation, type } from './names.ts';
 import { clusterObjects } from './objects.ts';
-import { type Blueprint, type Pinned, pinnedSchema, type Plan, planOf } from './pinned.ts';
 import { programOf } from './program.ts';
 import { read } from './read.ts';
+import { type Blueprint, type Pinned, pinnedSchema, type Plan, planOf } from './revision.ts';
+import { frontObjects } from './services.ts';
 import { haName, portsOf } from './settings.ts';
 import { gistOf, statusOf } from './status.ts';
 

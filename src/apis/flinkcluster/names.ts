@@ -1,6 +1,6 @@
 import type { Role } from '../../workload/labels.ts';
 import type { Strings } from '../../workload/model.ts';
-import { dnsLabelRule } from '../shared/findings.ts';
+import { dnsLabelRule } from '../shared/field-errors.ts';
 
 export const type = { apiVersion: 'flinkoperator.k8s.io/v1beta1', kind: 'FlinkCluster', plural: 'flinkclusters' };
 export const finalizer = 'flinkclusters.flinkoperator.k8s.io/finalizer';

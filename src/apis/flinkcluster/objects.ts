@@ -1,6 +1,6 @@
-import { configFile, defaultLogFiles } from '../../flink/conf-folder.ts';
-import { isHighlyAvailable } from '../../flink/config.ts';
-import { compact } from '../../workload/compact.ts';
+import { configFile, defaultLogFiles } from '../../flink/config/conf-folder.ts';
+import { isHighlyAvailable } from '../../flink/config/config.ts';
+import { compact } from '../../util/compact.ts';
 import { labels as ourLabels, type Role } from '../../workload/labels.ts';
 import { gated } from '../../workload/launch.ts';
 import type { Scope, Strings } from '../../workload/model.ts';
@@ -9,10 +9,10 @@ import { overlaid, type PodTemplate } from '../../workload/pod-template.ts';
 import { configMap, service, workload } from '../../workload/render.ts';
 import { podGroup } from './gang.ts';
 import { adoptedCluster, baseLabels, componentLabels, marks, type } from './names.ts';
-import type { Blueprint } from './pinned.ts';
 import { componentPod, submitterPod, trialPod } from './pods.ts';
 import { cleanupAfter } from './policy.ts';
 import { applicationArguments, submitScript } from './program.ts';
+import type { Blueprint } from './revision.ts';
 import { clusterSettings, componentOf, namedPorts, replicasOf } from './settings.ts';
 import type { ComponentSpec, Spec } from './spec.ts';
 

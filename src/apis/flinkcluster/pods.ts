@@ -1,5 +1,5 @@
-import { probeScheme } from '../../flink/tls.ts';
-import { compact } from '../../workload/compact.ts';
+import { probeScheme } from '../../flink/rest/tls.ts';
+import { compact } from '../../util/compact.ts';
 import { literal, unexpanded } from '../../workload/env.ts';
 import { labels, type Role } from '../../workload/labels.ts';
 import { asTrial } from '../../workload/launch.ts';
@@ -14,8 +14,8 @@ import {
 import { containerPorts, terminationGracePeriodSeconds } from '../../workload/render.ts';
 import { defaultsTemplate, reporterTemplate } from '../shared/pods.ts';
 import { gangTemplate } from './gang.ts';
-import type { Blueprint } from './pinned.ts';
 import { downloads, remoteJar, scriptPath, submitterArguments } from './program.ts';
+import type { Blueprint } from './revision.ts';
 import { componentOf, namedPorts, portsOf, resourcesOf } from './settings.ts';
 import type { PodSpec } from './spec.ts';
 

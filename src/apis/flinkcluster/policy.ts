@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { type Ending, endings, type Policy, type Requests } from '../../../machines/vocabulary/desired.ts';
-import { restorePathKeys } from '../../flink/conf-folder.ts';
-import { type FlinkConfig, setting } from '../../flink/config.ts';
-import { compact } from '../../workload/compact.ts';
-import { digest, isObject } from '../../workload/json.ts';
+import { type Ending, endings, type Policy, type Requests } from '../../../machines/index.ts';
+import { restorePathKeys } from '../../flink/config/conf-folder.ts';
+import { type FlinkConfig, setting } from '../../flink/config/config.ts';
+import { compact } from '../../util/compact.ts';
+import { digest, isObject } from '../../util/json.ts';
 import type { Resource } from '../kind.ts';
 import { annotatedRequests } from '../shared/annotations.ts';
 import type { Options } from '../shared/options.ts';

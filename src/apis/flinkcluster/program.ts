@@ -1,11 +1,11 @@
-import type { Launching, Mode } from '../../../machines/vocabulary/desired.ts';
-import { jobIdKey } from '../../flink/conf-folder.ts';
-import { claimMode } from '../../flink/config.ts';
-import { fetchedJarName, pathInImage, shownUri } from '../../flink/jar-uri.ts';
-import { isBefore } from '../../flink/version.ts';
+import type { Launching, Mode } from '../../../machines/index.ts';
+import { jobIdKey } from '../../flink/config/conf-folder.ts';
+import { claimMode } from '../../flink/config/config.ts';
+import { fetchedJarName, pathInImage, shownUri } from '../../flink/config/jar-uri.ts';
+import { isBefore } from '../../flink/config/version.ts';
 import type { Placement, Release } from '../kind.ts';
 import { userLibraries } from '../shared/pods.ts';
-import type { Blueprint, Plan } from './pinned.ts';
+import type { Blueprint, Plan } from './revision.ts';
 import { parallelismOf, portsOf } from './settings.ts';
 import type { JobSpec } from './spec.ts';
 

@@ -1,6 +1,5 @@
-import type { Policy } from '../../../machines/vocabulary/desired.ts';
-import type { Report } from '../../../machines/vocabulary/report.ts';
-import { compact } from '../../workload/compact.ts';
+import type { Policy, Report } from '../../../machines/index.ts';
+import { compact } from '../../util/compact.ts';
 import { faultIn, foremost, timestamp } from '../shared/status.ts';
 import type { Components, Status } from './status-schema.ts';
 

@@ -5,7 +5,7 @@ import {
   restorePathKeys,
   trialSettings,
   without,
-} from '../../flink/conf-folder.ts';
+} from '../../flink/config/conf-folder.ts';
 import {
   defaultSettings,
   type FlinkConfig,
@@ -13,15 +13,15 @@ import {
   isHighlyAvailable,
   retentionUnderClaim,
   toConfig,
-} from '../../flink/config.ts';
-import { mebibyte } from '../../flink/memory.ts';
-import { spelt } from '../../flink/spelling.ts';
-import { isBefore } from '../../flink/version.ts';
-import { compact } from '../../workload/compact.ts';
+} from '../../flink/config/config.ts';
+import { mebibyte } from '../../flink/config/memory.ts';
+import { spelt } from '../../flink/config/spelling.ts';
+import { isBefore } from '../../flink/config/version.ts';
+import { compact } from '../../util/compact.ts';
 import { type Role, roles } from '../../workload/labels.ts';
 import type { Port } from '../../workload/model.ts';
 import { parseQuantity, type Resources } from '../../workload/quantity.ts';
-import type { Blueprint, Plan } from './pinned.ts';
+import type { Blueprint, Plan } from './revision.ts';
 import { type ComponentSpec, defaultPorts, type PodSpec, roleField, type Spec } from './spec.ts';
 
 const defaultResources = { requests: { cpu: '200m', memory: '512Mi' }, limits: { cpu: '2', memory: '2Gi' } };

@@ -1,6 +1,5 @@
-import type { Ending } from '../../../machines/vocabulary/desired.ts';
-import type { JobReport, Phase, Report } from '../../../machines/vocabulary/report.ts';
-import { compact } from '../../workload/compact.ts';
+import type { Ending, JobReport, Phase, Report } from '../../../machines/index.ts';
+import { compact } from '../../util/compact.ts';
 import type { Resource, Surroundings } from '../kind.ts';
 import { addedStatus, faultIn, foremost, timestamp } from '../shared/status.ts';
 import { objectComponents, submitterStatus } from './components.ts';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isObject } from '../../workload/json.ts';
+import { isObject } from '../../util/json.ts';
 import type { Finding } from '../kind.ts';
 import { closest, synonymAmong } from './spelling.ts';
 

@@ -1,5 +1,5 @@
-import type { Requests } from '../../../machines/vocabulary/desired.ts';
-import { compact } from '../../workload/compact.ts';
+import type { Requests } from '../../../machines/index.ts';
+import { compact } from '../../util/compact.ts';
 import type { Strings } from '../../workload/model.ts';
 import type { Edits, Finding } from '../kind.ts';
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { type Api, crdCategory } from '../kind.ts';
 import { celRules, type OpenApiSchema, toOpenApi } from '../schema/openapi.ts';
-import type { NameRule } from './findings.ts';
+import type { NameRule } from './field-errors.ts';
 
 export interface CrdParts {
   type: Api['type'];

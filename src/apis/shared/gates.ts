@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { Gates } from '../../../machines/vocabulary/desired.ts';
-import { compact } from '../../workload/compact.ts';
+import type { Gates } from '../../../machines/index.ts';
+import { compact } from '../../util/compact.ts';
 import { count } from '../schema/kubernetes.ts';
 import { withRule } from '../schema/openapi.ts';
 

@@ -1,12 +1,17 @@
 import { z } from 'zod';
-import { defaultToleratedFailures, modes, type Policy } from '../../../machines/vocabulary/desired.ts';
-import type { FlinkConfig } from '../../flink/config.ts';
+import { defaultToleratedFailures, modes, type Policy } from '../../../machines/index.ts';
+import type { FlinkConfig } from '../../flink/config/config.ts';
 import type { RestTls } from '../../flink/jobmanager.ts';
-import { asksForClientCertificate, clientCertificateKey, isCertificateBundle, restTlsKey } from '../../flink/tls.ts';
-import { compact } from '../../workload/compact.ts';
+import {
+  asksForClientCertificate,
+  clientCertificateKey,
+  isCertificateBundle,
+  restTlsKey,
+} from '../../flink/rest/tls.ts';
+import { compact } from '../../util/compact.ts';
 import type { Finding, Resource } from '../kind.ts';
 import { parse } from '../schema/parse.ts';
-import { at, type Findings } from './findings.ts';
+import { at, type Findings } from './field-errors.ts';
 import { blueGreen, gatesOf, inMs } from './gates.ts';
 
 const truth = z.enum(['true', 'false']).transform((value) => value === 'true');

@@ -1,12 +1,12 @@
-import { type FlinkConfig, toConfig, withoutOverridden } from '../../flink/config.ts';
-import { reporterPort, reporterSettings } from '../../flink/reporter.ts';
-import type { FlinkVersion } from '../../flink/version.ts';
-import { compact } from '../../workload/compact.ts';
+import { type FlinkConfig, toConfig, withoutOverridden } from '../../flink/config/config.ts';
+import { reporterPort, reporterSettings } from '../../flink/config/reporter.ts';
+import type { FlinkVersion } from '../../flink/config/version.ts';
+import { compact } from '../../util/compact.ts';
 import { mainContainer, type PodTemplate } from '../../workload/pod-template.ts';
 import { containerPorts, hasNoGracePeriod, scraping } from '../../workload/render.ts';
 import { defaultsIn, type JobDefaults } from '../job-defaults.ts';
 import type { Owner, Placement, RenderOptions } from '../kind.ts';
-import { at, type Findings } from './findings.ts';
+import { at, type Findings } from './field-errors.ts';
 
 /** The operator's job defaults, as the lowest layer of a pod. */
 export function defaultsTemplate(given: JobDefaults = {}): PodTemplate {

@@ -1,4 +1,4 @@
-import type { FlinkConfig } from '../../flink/config.ts';
+import type { FlinkConfig } from '../../flink/config/config.ts';
 import { isWorkload, type RenderedObject } from '../../workload/object.ts';
 import type { PodTemplate } from '../../workload/pod-template.ts';
 import { restricted, type Writable } from '../../workload/restricted.ts';

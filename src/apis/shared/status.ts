@@ -1,7 +1,12 @@
-import { sides } from '../../../machines/application/situation.ts';
-import type { Cause } from '../../../machines/vocabulary/observed.ts';
-import type { GateReport, Phase, Report, VersionReport } from '../../../machines/vocabulary/report.ts';
-import { compact } from '../../workload/compact.ts';
+import {
+  type Cause,
+  type GateReport,
+  type Phase,
+  type Report,
+  sides,
+  type VersionReport,
+} from '../../../machines/index.ts';
+import { compact } from '../../util/compact.ts';
 import type { Figures, JobFigures, Resource } from '../kind.ts';
 
 const year10000 = Date.UTC(10_000, 0);

@@ -1,10 +1,10 @@
 import type { Api, Finding, Kind, Resource } from '../../apis/kind.ts';
 import { closest } from '../../apis/schema/spelling.ts';
-import { isObject } from '../../workload/json.ts';
+import { isObject } from '../../util/json.ts';
 import type { Diagnostic } from './diagnostic.ts';
 import { type Manifest, parseManifests } from './documents.ts';
-import { openEnvelope } from './envelope.ts';
 import { InputError, readText } from './text.ts';
+import { openEnvelope } from './type-meta.ts';
 
 export interface CheckedResource {
   kind: Api;

@@ -14,7 +14,7 @@ import {
 } from 'yaml';
 import type { Finding } from '../../apis/kind.ts';
 import { maxDepth } from '../../apis/schema/parse.ts';
-import { isObject } from '../../workload/json.ts';
+import { isObject } from '../../util/json.ts';
 import { InputError } from './text.ts';
 
 type Path = Finding['path'];

@@ -1,14 +1,19 @@
-import { firstMemory } from '../../../machines/application/decide.ts';
-import { defaultLimits, type Situation } from '../../../machines/application/situation.ts';
-import { firstStep, type Step, stepNamed } from '../../../machines/application/steps.ts';
-import type { Desired } from '../../../machines/vocabulary/desired.ts';
-import type { Condition } from '../../../machines/vocabulary/report.ts';
+import {
+  type Condition,
+  defaultLimits,
+  type Desired,
+  firstMemory,
+  firstStep,
+  type Situation,
+  type Step,
+  stepNamed,
+} from '../../../machines/index.ts';
 import type { Figures, Kind, Reading } from '../../apis/kind.ts';
 import { patched } from '../../apis/merge-patch.ts';
-import { desiredOf } from '../../controller/desired.ts';
-import { readStored } from '../../controller/stored.ts';
+import { desiredOf } from '../../controller/context/desired.ts';
+import { readStored } from '../../controller/context/state-schema.ts';
 import type { KubeObject } from '../../kube/api.ts';
-import { canonical } from '../../workload/json.ts';
+import { canonical } from '../../util/json.ts';
 
 /** A resource as the operator will see it on its next pass, so that the machine's own guards can be asked about it. */
 export interface Application {

@@ -1,7 +1,7 @@
 import type { Resource } from '../../apis/kind.ts';
 import { patched, replacing } from '../../apis/merge-patch.ts';
 import type { KubeObject } from '../../kube/api.ts';
-import { canonical, isObject } from '../../workload/json.ts';
+import { canonical, isObject } from '../../util/json.ts';
 import { formatPath } from '../manifests/diagnostic.ts';
 
 export interface Change {

@@ -1,19 +1,22 @@
-import { wayOutOfBlock } from '../../../machines/application/block.ts';
 import {
   abortIsAsked,
   candidateIsOutdated,
   candidateIsStarting,
   candidateRuns,
   candidateTearDownIsAsked,
+  openJobOf,
+  pendingRestore,
+  pointAt,
+  policyKeepsCluster,
   promotionIsAsked,
   releaseIsWanted,
+  type RestorePoint,
+  type Situation,
   specHasFailed,
   specIsLive,
-} from '../../../machines/application/guards/release.ts';
-import { policyKeepsCluster } from '../../../machines/application/guards/rescale.ts';
-import { pendingRestore, pointAt } from '../../../machines/application/restore.ts';
-import { openJobOf, type Situation } from '../../../machines/application/situation.ts';
-import type { RestorePoint, Version } from '../../../machines/vocabulary/memory.ts';
+  type Version,
+  wayOutOfBlock,
+} from '../../../machines/index.ts';
 import { afterPatch, type Application } from './application.ts';
 import { type Change, changesBetween } from './changes.ts';
 import { revisionOf } from './wording.ts';

@@ -1,9 +1,9 @@
-import type { Version } from '../../../machines/vocabulary/memory.ts';
+import type { Version } from '../../../machines/index.ts';
 import type { Kind } from '../../apis/kind.ts';
 import { closest } from '../../apis/schema/spelling.ts';
-import { lastStateName } from '../../controller/act/last-state.ts';
-import { listPods } from '../../controller/recognise.ts';
-import { revisionName } from '../../controller/revisions.ts';
+import { listPods } from '../../controller/context/pod-ownership.ts';
+import { revisionName } from '../../controller/context/revisions.ts';
+import { lastStateName } from '../../controller/resources/last-state.ts';
 import { isRefusal, KubeError, type KubeObject, resourceTypes } from '../../kube/api.ts';
 import { BrokenCall } from '../../kube/transport.ts';
 import { labels } from '../../workload/labels.ts';

@@ -1,9 +1,13 @@
 import type { V1PodStatus } from '@kubernetes/client-node';
-import { pathOf } from '../../../machines/application/restore.ts';
-import { sides } from '../../../machines/application/situation.ts';
-import type { Mode } from '../../../machines/vocabulary/desired.ts';
-import type { Colour, Side, Version } from '../../../machines/vocabulary/memory.ts';
-import type { GateReport } from '../../../machines/vocabulary/report.ts';
+import {
+  type Colour,
+  type GateReport,
+  type Mode,
+  pathOf,
+  type Side,
+  sides,
+  type Version,
+} from '../../../machines/index.ts';
 import type { JobFigures } from '../../apis/kind.ts';
 import type { KubeObject } from '../../kube/api.ts';
 import type { Application } from './application.ts';

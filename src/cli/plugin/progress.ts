@@ -2,13 +2,13 @@ import {
   abortIsAsked,
   candidateIsOutdated,
   candidateTearDownIsAsked,
+  type Cause,
+  isPaused,
   promotionIsAsked,
   releaseIsWanted,
   specHasFailed,
   specIsLive,
-} from '../../../machines/application/guards/release.ts';
-import { isPaused } from '../../../machines/application/situation.ts';
-import type { Cause } from '../../../machines/vocabulary/observed.ts';
+} from '../../../machines/index.ts';
 import { switchAnnotations } from '../../apis/shared/annotations.ts';
 import type { Application } from './application.ts';
 import type { Span } from './terminal.ts';

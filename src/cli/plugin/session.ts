@@ -6,11 +6,11 @@ import type { Kind } from '../../apis/kind.ts';
 import { isRefusal, type KubeApi } from '../../kube/api.ts';
 import { kubeClient } from '../../kube/client.ts';
 import { type Cluster, surroundingCluster } from '../../kube/cluster.ts';
-import { kubeconfigCluster } from '../../kube/kubeconfig.ts';
 import { Connection } from '../../kube/connection.ts';
-import { messageOf } from '../../kube/log.ts';
-import { systemTime, type Time } from '../../kube/time.ts';
+import { kubeconfigCluster } from '../../kube/kubeconfig.ts';
 import { BrokenCall } from '../../kube/transport.ts';
+import { systemTime, type Time } from '../../util/clock.ts';
+import { messageOf } from '../../util/log.ts';
 import { type Format, Terminal } from './terminal.ts';
 
 export interface SessionFlags {

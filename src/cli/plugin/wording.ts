@@ -1,5 +1,4 @@
-import type { Version } from '../../../machines/vocabulary/memory.ts';
-import type { Health } from '../../../machines/vocabulary/report.ts';
+import type { Health, Version } from '../../../machines/index.ts';
 import type { Span, Tone } from './terminal.ts';
 
 const marks = { good: '✔', bad: '✖', busy: '◌' } as const;

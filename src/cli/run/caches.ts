@@ -1,14 +1,14 @@
 import type { Kind } from '../../apis/kind.ts';
-import { applicationKey, hostKey, snapshotKey } from '../../controller/keys.ts';
-import type { Caches, Clock, Log, Ports } from '../../controller/ports.ts';
-import { recognised } from '../../controller/recognise.ts';
+import { recognised } from '../../controller/context/pod-ownership.ts';
+import { applicationKey, hostKey, snapshotKey } from '../../controller/runtime/keys.ts';
+import type { Caches, Clock, Log, Ports } from '../../controller/runtime/ports.ts';
 import { isRefusal, type KubeObject, type ObjectName, type ResourceType, resourceTypes } from '../../kube/api.ts';
 import type { Connection } from '../../kube/connection.ts';
-import { messageOf } from '../../kube/log.ts';
 import { watchNamespaceEnd } from '../../kube/namespace-end.ts';
 import { ObjectStore } from '../../kube/store.ts';
 import { identityAndStatus, sizeAndStatus, withoutLastApplied, withoutManagedFields } from '../../kube/trim.ts';
 import { Watch, type WatchEvent } from '../../kube/watch.ts';
+import { messageOf } from '../../util/log.ts';
 import { labels } from '../../workload/labels.ts';
 import { isWorkload, type ObjectKind, renderedKinds } from '../../workload/object.ts';
 import { NamespaceStates } from './namespaces.ts';

@@ -1,6 +1,6 @@
 import { existsSync, globSync, readFileSync, statSync } from 'node:fs';
 import { parse } from 'yaml';
-import { messageOf } from '../../kube/log.ts';
+import { messageOf } from '../../util/log.ts';
 import { lyftSettings } from './schema.ts';
 import { StartupError } from './startup-error.ts';
 

@@ -1,12 +1,12 @@
 import { once } from 'node:events';
-import { startControllers } from '../../controller/all.ts';
+import { startControllers } from '../../controller/manager.ts';
 import { type Cluster, surroundingCluster } from '../../kube/cluster.ts';
-import { kubeconfigCluster } from '../../kube/kubeconfig.ts';
 import { Connection } from '../../kube/connection.ts';
-import { messageOf } from '../../kube/log.ts';
-import { systemTime } from '../../kube/time.ts';
+import { kubeconfigCluster } from '../../kube/kubeconfig.ts';
 import { createLog } from '../../telemetry/log.ts';
 import { addProcessMetrics } from '../../telemetry/metrics.ts';
+import { systemTime } from '../../util/clock.ts';
+import { messageOf } from '../../util/log.ts';
 import { Operator } from './operator.ts';
 import { discoverServed } from './served.ts';
 import { resolveSettings, type Settings } from './settings.ts';

@@ -1,4 +1,4 @@
-import type { Log, Namespaces } from '../../controller/ports.ts';
+import type { Log, Namespaces } from '../../controller/runtime/ports.ts';
 import type { ObjectCache } from '../../kube/api.ts';
 
 type State = ReturnType<Namespaces['stateOf']>;

@@ -1,5 +1,5 @@
 import type { V1NodeSpec } from '@kubernetes/client-node';
-import type { Nodes } from '../../controller/ports.ts';
+import type { Nodes } from '../../controller/runtime/ports.ts';
 import type { KubeObject, ObjectCache } from '../../kube/api.ts';
 import type { Settings } from './settings.ts';
 

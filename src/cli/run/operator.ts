@@ -1,14 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
-import type { Clock, Log, Ports } from '../../controller/ports.ts';
+import type { Clock, Log, Ports } from '../../controller/runtime/ports.ts';
 import { kubeClient } from '../../kube/client.ts';
 import type { Connection } from '../../kube/connection.ts';
 import { EventRecorder } from '../../kube/events.ts';
 import { Election, leaseTiming, type Term } from '../../kube/lease.ts';
-import { messageOf } from '../../kube/log.ts';
-import { within } from '../../kube/time.ts';
 import { createMetrics, type Metrics } from '../../telemetry/metrics.ts';
 import { serveTelemetry } from '../../telemetry/server.ts';
+import { within } from '../../util/clock.ts';
+import { messageOf } from '../../util/log.ts';
 import { WatchedCaches } from './caches.ts';
 import { withFlinkTls } from './flink-tls.ts';
 import { type Lasting, leaderPorts } from './leader-ports.ts';

@@ -1,7 +1,7 @@
 import got from 'got';
 import { z } from 'zod';
-import type { Log } from '../../controller/ports.ts';
-import { messageOf } from '../../kube/log.ts';
+import type { Log } from '../../controller/runtime/ports.ts';
+import { messageOf } from '../../util/log.ts';
 
 const largestReplyBytes = 256 * 1024;
 

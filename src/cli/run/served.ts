@@ -1,12 +1,12 @@
 import { flinkStateSnapshot } from '../../apis/apache/snapshot.ts';
 import { apis, kinds } from '../../apis/index.ts';
 import { crdCategory, type Kind, type SnapshotApi } from '../../apis/kind.ts';
-import { messageOf } from '../../controller/json.ts';
-import type { Clock, Log } from '../../controller/ports.ts';
-import { defaultTuning, retryDelay } from '../../controller/tuning.ts';
+import { defaultTuning, retryDelay } from '../../controller/runtime/options.ts';
+import type { Clock, Log } from '../../controller/runtime/ports.ts';
 import { isRefusal, type ResourceType, resourceTypes } from '../../kube/api.ts';
 import { Connection } from '../../kube/connection.ts';
 import { categoriesOf, minorVersionOf } from '../../kube/discovery.ts';
+import { messageOf } from '../../util/log.ts';
 import type { ObjectKind } from '../../workload/object.ts';
 import type { Settings } from './settings.ts';
 import { StartupError } from './startup-error.ts';

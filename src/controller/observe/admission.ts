@@ -1,7 +1,6 @@
 // Asks the API server whether it would take a cluster's objects and pods, and stores nothing.
 import type { V1PodTemplateSpec, V1StatefulSetSpec } from '@kubernetes/client-node';
-import type { Version } from '../../../machines/vocabulary/memory.ts';
-import type { Cause } from '../../../machines/vocabulary/observed.ts';
+import type { Cause, Version } from '../../../machines/index.ts';
 import {
   isRefusal,
   KubeError,
@@ -11,9 +10,9 @@ import {
   unlessForbidden,
 } from '../../kube/api.ts';
 import { isWorkload, type RenderedObject } from '../../workload/object.ts';
-import { fresh } from '../act/drift.ts';
-import { isOwn, labelOf, nameTaken, ownerReference, type Pass } from '../context.ts';
-import { releaseOf } from '../revisions.ts';
+import { isOwn, labelOf, nameTaken, ownerReference, type Pass } from '../context/context.ts';
+import { releaseOf } from '../context/revisions.ts';
+import { fresh } from '../resources/drift.ts';
 
 export interface WholeCluster {
   objects: RenderedObject[];

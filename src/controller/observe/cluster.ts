@@ -1,63 +1,23 @@
 import type { V1DeploymentSpec, V1DeploymentStatus } from '@kubernetes/client-node';
-import type { Job, Version } from '../../../machines/vocabulary/memory.ts';
-import type { Check, ClusterFacts } from '../../../machines/vocabulary/observed.ts';
-import type { JobManager, RestTls, Verdict } from '../../flink/jobmanager.ts';
-import { hasEnded } from '../../flink/jobs.ts';
-import { type KubeObject, resourceTypes } from '../../kube/api.ts';
-import { labels } from '../../workload/labels.ts';
-import { isWorkload, workloadKinds } from '../../workload/object.ts';
-import { children, labelOf, type Pass } from '../context.ts';
-import { hostTrouble, siteOf } from '../hosting.ts';
-import { messageOf } from '../json.ts';
-import { listActiveReplicaSets, listPods } from '../recognise.ts';
-import { releaseOf } from '../revisions.ts';
+import type { Check, ClusterFacts, Job, Version } from '../../../machines/index.ts';
+import type { JobManager, Verdict } from '../../flink/jobmanager.ts';
+import { hasEnded } from '../../flink/rest/jobs.ts';
+import type { KubeObject } from '../../kube/api.ts';
+import { messageOf } from '../../util/log.ts';
+import { listPodsIn, listWorkloads, ofCluster, podsIn, workloadsIn } from '../context/cluster-objects.ts';
+import { labelOf, type Pass } from '../context/context.ts';
+import { hasOtherContainer, type Line } from '../context/jobmanager.ts';
+import { listActiveReplicaSets } from '../context/pod-ownership.ts';
+import { isEvictable, isRunning, jobManagerProcesses, lingering, nodeOf } from '../context/pods.ts';
+import { hostTrouble } from '../context/session-cluster.ts';
 import { exceptionsOfCrashes } from './crashes.ts';
 import { embeddedFacts, isUntouched, unstartedHosts } from './launch.ts';
-import {
-  isEvictable,
-  isRunning,
-  type JobManagerProcess,
-  jobManagerProcesses,
-  lingering,
-  nodeOf,
-  troubleOf,
-} from './pods.ts';
+import { troubleOf } from './pod-problems.ts';
 
 /** An answer is reused for this long, so that fast polling asks only for what it is waiting on. */
 export const reuseMs = 1_000;
 /** The same for an answer that a release is waiting to see change. */
 export const awaitedReuseMs = 200;
-const usualRestPort = 8081;
-
-export interface Line {
-  jobManager: JobManager;
-  process: JobManagerProcess;
-}
-
-const ofCluster = (cluster: string | undefined) => (object: KubeObject) =>
-  cluster !== undefined && labelOf(object, 'cluster') === cluster;
-
-export function podsIn(pass: Pass, id: string): KubeObject[] {
-  const { owner, cluster } = siteOf(pass, id);
-  return children(pass, 'Pod', owner).filter(ofCluster(cluster));
-}
-
-export function workloadsIn(pass: Pass, id: string): KubeObject[] {
-  const { owner, cluster } = siteOf(pass, id);
-  return workloadKinds.flatMap((kind) => children(pass, kind, owner)).filter(ofCluster(cluster));
-}
-
-/** Asks the API server itself, for the few questions that a lagging cache must not answer. */
-export async function listPodsIn(pass: Pass, id: string): Promise<KubeObject[]> {
-  const { owner, cluster } = siteOf(pass, id);
-  return cluster ? (await listPods(pass.ports.kube, pass.ports.kind, owner)).filter(ofCluster(cluster)) : [];
-}
-
-export async function listWorkloads({ ports: { kube, kind }, owner }: Pass): Promise<KubeObject[]> {
-  const types = kind.children.filter(isWorkload).map((child) => resourceTypes[child]);
-  const lists = await Promise.all(types.map((type) => kube.list(type, owner.namespace, { [labels.owner]: owner.uid })));
-  return lists.flat();
-}
 
 /** A cache that has never shown the job's JobManager may be behind, as a new leader's can be. That is no death. */
 export function cacheMayBeBehind(pass: Pass, version: Version): boolean {
@@ -80,47 +40,6 @@ function hostsAmong(pods: KubeObject[], version: Version): string[] {
     ...jobManagerProcesses(pods).flatMap((process) => (hasOtherContainer(process, version) ? [] : process.token)),
     ...(version.launch === 'embedded' ? unstartedHosts(pods) : []),
   ];
-}
-
-/** The way to one of the JobManagers among `pods`, if any runs. */
-export async function lineTo(
-  pass: Pass,
-  version: Version,
-  pods = podsIn(pass, version.cluster),
-): Promise<Line | undefined> {
-  const [process] = jobManagerProcesses(pods);
-  if (!process || isImpostor(process, version)) return undefined;
-  const { restPort: port = usualRestPort, restTls } = pass.reading.hostAccess ?? (await releaseOf(pass, version)) ?? {};
-  const tls = restTls && alsoTrusting(restTls, pass.reading.valid?.restTls);
-  const address = { namespace: pass.owner.namespace, pod: process.pod, ip: process.ip, port, tls };
-  return { process, jobManager: pass.ports.connect(address) };
-}
-
-export async function requireLine(pass: Pass, version: Version): Promise<Line> {
-  const line = await lineTo(pass, version);
-  if (!line) throw new Error(`No JobManager of cluster ${version.cluster} is running`);
-  return line;
-}
-
-export async function reach(pass: Pass, version: Version): Promise<JobManager> {
-  return (await requireLine(pass, version)).jobManager;
-}
-
-/** With no HA, a second process would run an embedded job anew from its old state, and under the same id. */
-function isImpostor(process: JobManagerProcess, version: Version): boolean {
-  const { launch, highlyAvailable, cluster, job } = version;
-  const isBound = launch === 'embedded' && !highlyAvailable && job?.cluster === cluster && job.hosts.length > 0;
-  return isBound && (!job.hosts.includes(process.token) || hasOtherContainer(process, version));
-}
-
-function hasOtherContainer({ token, container }: JobManagerProcess, { job }: Version): boolean {
-  return job?.container !== undefined && job.hosts.includes(token) && job.container !== container;
-}
-
-/** A JobManager has the certificate of the day it started, which may be that of its release or of today's spec. */
-function alsoTrusting(pinned: RestTls, current: RestTls | undefined): RestTls {
-  if (!current) return pinned;
-  return { ...current, authorities: [...new Set([...pinned.authorities, ...current.authorities])] };
 }
 
 export async function observeCluster(

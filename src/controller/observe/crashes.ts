@@ -1,11 +1,12 @@
 // The kubelet keeps 2 KiB of a crashed container's log in status, which a Java stack trace fills many times over.
-import type { Version } from '../../../machines/vocabulary/memory.ts';
-import { rootExceptionIn } from '../../flink/programs.ts';
+import type { Version } from '../../../machines/index.ts';
+import { rootExceptionIn } from '../../flink/rest/programs.ts';
 import { type KubeObject, resourceTypes } from '../../kube/api.ts';
-import type { Pass } from '../context.ts';
-import { releaseOf } from '../revisions.ts';
+import type { Pass } from '../context/context.ts';
+import { flinkContainer } from '../context/pods.ts';
+import { releaseOf } from '../context/revisions.ts';
 import { exitOf } from './launch.ts';
-import { crashOf, flinkContainer, podsThatCount } from './pods.ts';
+import { crashOf, podsThatCount } from './pod-problems.ts';
 
 /** Pods that crash together have one cause, and status shows that of the first. */
 const mostLogs = 2;

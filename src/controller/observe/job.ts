@@ -1,10 +1,9 @@
-import type { Job, Memory, Version } from '../../../machines/vocabulary/memory.ts';
-import type { JobFacts, Listing } from '../../../machines/vocabulary/observed.ts';
+import type { Job, JobFacts, Listing, Memory, Version } from '../../../machines/index.ts';
 import type { JobManager, JobSummary } from '../../flink/jobmanager.ts';
-import { endOf } from '../../flink/jobs.ts';
-import type { Pass } from '../context.ts';
-import { messageOf } from '../json.ts';
-import type { JobScratch, SavepointScratch } from '../scratch.ts';
+import { endOf } from '../../flink/rest/jobs.ts';
+import { messageOf } from '../../util/log.ts';
+import type { JobScratch, SavepointScratch } from '../context/cache.ts';
+import type { Pass } from '../context/context.ts';
 import { awaitedReuseMs, reuseMs } from './cluster.ts';
 
 /** Flink's cache and our clock do not tick together. */

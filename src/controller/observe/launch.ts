@@ -1,11 +1,10 @@
 // What pods tell of a job that they start: an embedded one, or one that has a submitter.
 import type { V1ContainerStateTerminated, V1JobStatus } from '@kubernetes/client-node';
-import type { Job, Version } from '../../../machines/vocabulary/memory.ts';
-import type { Cause, ClusterFacts, JobFacts } from '../../../machines/vocabulary/observed.ts';
-import { judgeLog, showsSecondJob } from '../../flink/programs.ts';
+import type { Cause, ClusterFacts, Job, JobFacts, Version } from '../../../machines/index.ts';
+import { judgeLog, showsSecondJob } from '../../flink/rest/programs.ts';
 import type { KubeObject } from '../../kube/api.ts';
-import { labelOf } from '../context.ts';
-import { flinkContainer, statusOf } from './pods.ts';
+import { labelOf } from '../context/context.ts';
+import { flinkContainer, statusOf } from '../context/pods.ts';
 
 const jobManagers = (pods: KubeObject[]): KubeObject[] => pods.filter((pod) => labelOf(pod, 'role') === 'jobmanager');
 

@@ -1,26 +1,28 @@
-import { openJobOf, sharesCluster, sides } from '../../../machines/application/situation.ts';
-import type { Job, Memory, Version } from '../../../machines/vocabulary/memory.ts';
-import type { ClusterFacts, JobFacts, Observed } from '../../../machines/vocabulary/observed.ts';
-import type { KubeObject } from '../../kube/api.ts';
-import { isCalm } from '../calm.ts';
-import { labelOf, type Pass } from '../context.ts';
-import { guestsOf } from '../hosting.ts';
-import { keyOf } from '../keys.ts';
-import { releaseOf } from '../revisions.ts';
 import {
-  cacheMayBeBehind,
-  currentPods,
-  type Line,
-  lineTo,
-  observeAbandonedCluster,
-  observeCluster,
-  podsIn,
-} from './cluster.ts';
-import { type JobAnswer, observeJob, observeSavepoint, recalledFacts } from './job.ts';
+  type ClusterFacts,
+  type Job,
+  type JobFacts,
+  type Memory,
+  type Observed,
+  openJobOf,
+  sharesCluster,
+  sides,
+  type Version,
+} from '../../../machines/index.ts';
+import type { KubeObject } from '../../kube/api.ts';
+import { podsIn } from '../context/cluster-objects.ts';
+import { labelOf, type Pass } from '../context/context.ts';
+import { type Line, lineTo } from '../context/jobmanager.ts';
+import { lingering } from '../context/pods.ts';
+import { releaseOf } from '../context/revisions.ts';
+import { guestsOf } from '../context/session-cluster.ts';
+import { keyOf } from '../runtime/keys.ts';
+import { isCalm } from '../scheduling/fast-path.ts';
+import { cacheMayBeBehind, currentPods, observeAbandonedCluster, observeCluster } from './cluster.ts';
 import { rootExceptions } from './crashes.ts';
+import { type JobAnswer, observeJob, observeSavepoint, recalledFacts } from './job.ts';
 import { isLeavingJobManager, refusalIn, refusedState, secondJobIn, startersOf } from './launch.ts';
 import { obstacleAfterTrial, silentRefusal } from './obstacles.ts';
-import { lingering } from './pods.ts';
 
 /** Looks at every cluster and job that the machine remembers, all at once. */
 export async function observe(pass: Pass, memory: Memory): Promise<Observed> {

@@ -1,18 +1,16 @@
 // What keeps a cluster from being made, or would once the job that it replaces has been stopped.
 import type { V1JobStatus } from '@kubernetes/client-node';
-import { openJobOf } from '../../../machines/application/situation.ts';
-import type { Version } from '../../../machines/vocabulary/memory.ts';
-import type { Cause, ClusterFacts } from '../../../machines/vocabulary/observed.ts';
+import { type Cause, type ClusterFacts, openJobOf, type Version } from '../../../machines/index.ts';
 import { type KubeObject, resourceTypes, unlessForbidden } from '../../kube/api.ts';
+import { messageOf } from '../../util/log.ts';
 import { isWorkload, type RenderedObject } from '../../workload/object.ts';
-import { isInTheWay } from '../act/succession.ts';
-import { labelOf, type Pass } from '../context.ts';
-import { messageOf } from '../json.ts';
-import { keyOf } from '../keys.ts';
-import { releaseOf } from '../revisions.ts';
+import { podsIn, workloadsIn } from '../context/cluster-objects.ts';
+import { labelOf, type Pass } from '../context/context.ts';
+import { isInTheWay, isStuck, lingering } from '../context/pods.ts';
+import { releaseOf } from '../context/revisions.ts';
+import { keyOf } from '../runtime/keys.ts';
 import { lackOfRights, refusalOfObject, refusalOfPod, wholeCluster } from './admission.ts';
-import { podsIn, workloadsIn } from './cluster.ts';
-import { hasHadItsGrace, isStuck, lingering, refusedPods } from './pods.ts';
+import { hasHadItsGrace, refusedPods } from './pod-problems.ts';
 import { exceededQuota } from './quota.ts';
 
 /** Between two askings, and before the first for pods that are merely late. */

@@ -1,6 +1,6 @@
 // Whether a cluster would fit into its namespace's quotas once the cluster that it replaces is gone.
 import type { V1Container, V1ResourceQuotaSpec, V1ResourceQuotaStatus } from '@kubernetes/client-node';
-import type { Cause } from '../../../machines/vocabulary/observed.ts';
+import type { Cause } from '../../../machines/index.ts';
 import type { KubeObject } from '../../kube/api.ts';
 import type { RenderedObject } from '../../workload/object.ts';
 import { parseQuantity } from '../../workload/quantity.ts';

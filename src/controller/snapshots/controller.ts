@@ -1,13 +1,13 @@
 import { isRefusal } from '../../kube/api.ts';
+import { messageOf } from '../../util/log.ts';
 import { type Controller, newer, withFields } from '../controller.ts';
-import { messageOf } from '../json.ts';
-import { keyOf, nameOf } from '../keys.ts';
-import { followNamespaces, isServed, leaveIfEnding } from '../namespaces.ts';
-import type { Ports } from '../ports.ts';
-import { KeyQueue } from '../queue.ts';
-import { defaultTuning, retryDelay, type Tuning } from '../tuning.ts';
-import type { Desk } from './desk.ts';
-import { runSnapshotPass } from './pass.ts';
+import { keyOf, nameOf } from '../runtime/keys.ts';
+import { followNamespaces, isServed, leaveIfEnding } from '../runtime/namespaces.ts';
+import { defaultTuning, retryDelay, type Tuning } from '../runtime/options.ts';
+import type { Ports } from '../runtime/ports.ts';
+import { KeyQueue } from '../runtime/work-queue.ts';
+import type { Desk } from './context.ts';
+import { runSnapshotPass } from './reconcile.ts';
 
 /** Keeps every snapshot resource moving. `byKind` has the ports of each kind that one can refer to. */
 export function startSnapshotController(byKind: Ports[], settings: Partial<Tuning> = {}): Controller | undefined {

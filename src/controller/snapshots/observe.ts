@@ -1,14 +1,19 @@
-import { firstMemory } from '../../../machines/application/decide.ts';
-import { openJobOf } from '../../../machines/application/situation.ts';
-import { isNeeded, mayBeShared } from '../../../machines/savepoints/catalogue.ts';
-import type { SnapshotMemory, SnapshotSituation, SnapshotState } from '../../../machines/snapshot/machine.ts';
+import {
+  firstMemory,
+  isNeeded,
+  mayBeShared,
+  openJobOf,
+  type SnapshotMemory,
+  type SnapshotSituation,
+  type SnapshotState,
+} from '../../../machines/index.ts';
 import type { SnapshotReading } from '../../apis/kind.ts';
 import type { JobManager } from '../../flink/jobmanager.ts';
 import type { KubeObject } from '../../kube/api.ts';
-import { desiredOf } from '../desired.ts';
+import { desiredOf } from '../context/desired.ts';
+import { storedIn } from '../context/state-schema.ts';
 import { isSteady, observeSavepoint } from '../observe/job.ts';
-import { storedIn } from '../stored.ts';
-import type { Desk, Subject } from './desk.ts';
+import type { Desk, Subject } from './context.ts';
 
 type Observed = SnapshotSituation['observed'];
 

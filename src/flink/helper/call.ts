@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { z } from 'zod';
-import { requestPlan } from '../plan.ts';
-import { missingJarPath, submissionIsOff } from '../programs.ts';
-import { FlinkError, type Rest } from '../rest.ts';
-import { rootCause } from '../trace.ts';
+import { requestPlan } from '../rest/plan.ts';
+import { missingJarPath, submissionIsOff } from '../rest/programs.ts';
+import { FlinkError, type Rest } from '../rest/rest.ts';
+import { rootCause } from '../rest/stack-trace.ts';
 
 export const HELPER_JAR = new URL('helper.jar', import.meta.url);
 

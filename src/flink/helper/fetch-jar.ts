@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { shownUri } from '../jar-uri.ts';
+import { shownUri } from '../config/jar-uri.ts';
 import type { Program, Verdict } from '../jobmanager.ts';
-import { printable } from '../redact.ts';
-import type { Rest } from '../rest.ts';
+import { printable } from '../rest/redact.ts';
+import type { Rest } from '../rest/rest.ts';
 import { callHelper, HelperUnavailable } from './call.ts';
 
 /** Makes the call and, if the JobManager lacks the jar, has it fetch that with its own rights and calls again. */

@@ -1,7 +1,7 @@
 // A user's `main` runs once: the helper holds it inside `execute` until its job is to start. See `Hold.java`.
 import { z } from 'zod';
 import type { Launch, MainName, Program, StateCheck, Verdict } from '../jobmanager.ts';
-import { findJob } from '../jobs.ts';
+import { findJob } from '../rest/jobs.ts';
 import {
   invocationOf,
   judge,
@@ -13,9 +13,9 @@ import {
   requestRun,
   restoreFields,
   submit,
-} from '../programs.ts';
-import { printable } from '../redact.ts';
-import { FlinkError, isPathSegment, type Rest } from '../rest.ts';
+} from '../rest/programs.ts';
+import { printable } from '../rest/redact.ts';
+import { FlinkError, isPathSegment, type Rest } from '../rest/rest.ts';
 import {
   type Answer,
   answerIn,

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { setting, spellings } from '../config.ts';
+import { setting, spellings } from '../config/config.ts';
 import type { StateFinding, StateQuery } from '../jobmanager.ts';
-import { printable } from '../redact.ts';
-import type { Rest } from '../rest.ts';
-import { readSettings } from '../settings.ts';
+import { printable } from '../rest/redact.ts';
+import type { Rest } from '../rest/rest.ts';
+import { readSettings } from '../rest/settings.ts';
 import { callHelper, HelperUnavailable } from './call.ts';
 
 const id = z.string().regex(/^\d+$/).transform(Number);

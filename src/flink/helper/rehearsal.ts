@@ -1,12 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { savesOnlyNatively, setting } from '../config.ts';
+import { savesOnlyNatively, setting } from '../config/config.ts';
 import type { JobSummary, Rehearsal, Verdict } from '../jobmanager.ts';
-import { cancelJob, findJob, hasEnded, listJobs } from '../jobs.ts';
-import { runProgram } from '../programs.ts';
-import { Rest } from '../rest.ts';
-import { readSavepoint, triggerSavepoint } from '../savepoints.ts';
-import { readSettings } from '../settings.ts';
+import { cancelJob, findJob, hasEnded, listJobs } from '../rest/jobs.ts';
+import { runProgram } from '../rest/programs.ts';
+import { Rest } from '../rest/rest.ts';
+import { readSavepoint, triggerSavepoint } from '../rest/savepoints.ts';
+import { readSettings } from '../rest/settings.ts';
 import { askHelper, withHelper } from './call.ts';
 
 /** A rehearsal's jobs are known by this start of their ids, also to an operator that did not start them. */

@@ -1,6 +1,6 @@
+import { changelogNeedsClaim } from '../config/state-checks.ts';
 import type { RefusalReason, StateCheck, Verdict } from '../jobmanager.ts';
-import { printable } from '../redact.ts';
-import { changelogNeedsClaim } from '../state-checks.ts';
+import { printable } from '../rest/redact.ts';
 import type { Answer } from './call.ts';
 
 const mostNamed = 5;

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
-import { adoptedMemory } from '../../../machines/application/adoption.ts';
-import { decide } from '../../../machines/application/decide.ts';
-import { evidence } from '../../../machines/application/remains.ts';
-import { defaultLimits } from '../../../machines/application/situation.ts';
-import { stepNamed } from '../../../machines/application/steps.ts';
-import { desiredOf } from '../../../src/controller/desired.ts';
+import { adoptedMemory } from '../../../machines/adoption.ts';
+import { evidence } from '../../../machines/application/latest-state.ts';
+import { decide } from '../../../machines/decide.ts';
+import { defaultLimits } from '../../../machines/model/context.ts';
+import { stepNamed } from '../../../machines/steps.ts';
+import { desiredOf } from '../../../src/controller/context/desired.ts';
 import { leftBy } from '../../fixtures/index.ts';
 import { kind, owner } from './fixtures.ts';
 

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { flinkApplication } from '../../../src/apis/flinkapplication/index.ts';
 import { apis } from '../../../src/apis/index.ts';
 import { kindNames } from '../../../src/apis/kind-names.ts';
-import { releaseOf } from '../../../src/controller/revisions.ts';
+import { releaseOf } from '../../../src/controller/context/revisions.ts';
 import { forBothRoles, owner, resource } from './fixtures.ts';
 
 const highAvailability = { flinkConfig: { 'high-availability.type': 'kubernetes' } };

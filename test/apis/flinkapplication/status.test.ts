@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import * as fc from 'fast-check';
 import { parse } from 'yaml';
-import { phases } from '../../../machines/vocabulary/report.ts';
+import { phases } from '../../../machines/model/report.ts';
 import { flinkApplication } from '../../../src/apis/flinkapplication/index.ts';
 import { resource } from './fixtures.ts';
 

@@ -1,6 +1,6 @@
 import type { Spec } from '../../../src/apis/flinkapplication/spec.ts';
 import { addedFigures } from '../../../src/apis/shared/status.ts';
-import type { Stored } from '../../../src/controller/stored.ts';
+import type { Stored } from '../../../src/controller/context/state-schema.ts';
 import type { KubeObject } from '../../../src/kube/api.ts';
 import type { Resource } from '../stage.ts';
 import type { Dialect } from './dialect.ts';

@@ -1,4 +1,4 @@
-import { applicationKey } from '../../../src/controller/keys.ts';
+import { applicationKey } from '../../../src/controller/runtime/keys.ts';
 import type { KubeObject, ObjectCache, ObjectName } from '../../../src/kube/api.ts';
 import type { ApiServer } from './api-server.ts';
 

@@ -1,18 +1,18 @@
 import { EventEmitter } from 'node:events';
 import type { V1PodTemplateSpec } from '@kubernetes/client-node';
-import type { FlinkCluster } from './cluster.ts';
-import { createPod, runWorkloads } from './workloads.ts';
-import type { Announcement } from '../../../machines/vocabulary/effect.ts';
+import type { Announcement } from '../../../machines/model/effect.ts';
 import type { Program } from '../../../src/flink/jobmanager.ts';
 import type { KubeObject } from '../../../src/kube/api.ts';
 import { labels } from '../../../src/workload/labels.ts';
 import { ApiServer, collectGarbage } from './api-server.ts';
+import type { FlinkCluster } from './cluster.ts';
 import type { Job } from './job.ts';
 import { Nodes } from './nodes.ts';
 import type { Pod } from './pods.ts';
 import { Random } from './random.ts';
 import { type Snapshot, StateStore } from './state-store.ts';
 import { Timeline } from './timeline.ts';
+import { createPod, runWorkloads } from './workloads.ts';
 
 /** Faults that last for a while. */
 export const troubles = [

@@ -1,5 +1,5 @@
-import { claimMode, directory, haLabels } from '../../../flink/config.ts';
-import { fetchedJarName, pythonDriver } from '../../../flink/jar-uri.ts';
+import { claimMode, directory, haLabels } from '../../../flink/config/config.ts';
+import { fetchedJarName, pythonDriver } from '../../../flink/config/jar-uri.ts';
 import type { Kind, Owner, Placement, Reading, Release, RenderOptions, Resource } from '../../kind.ts';
 import { readInDefaultMode } from '../../shared/default-mode.ts';
 import { restTlsFor } from '../../shared/options.ts';
@@ -12,8 +12,8 @@ import { word } from '../events.ts';
 import { deploymentType, finalizerOf } from '../names.ts';
 import { gistOf } from '../status.ts';
 import { clusterObjects, frontObjects, taskManagers } from './objects.ts';
-import { type Pinned, pinnedSchema, type Plan, planOf } from './pinned.ts';
 import { readDeployment } from './read.ts';
+import { type Pinned, pinnedSchema, type Plan, planOf } from './revision.ts';
 import { type Blueprint, portsOf } from './settings.ts';
 import { parallelismOf } from './size.ts';
 import { deploymentStatus } from './status.ts';

@@ -1,5 +1,5 @@
-import { configFile, defaultLogFiles } from '../../../flink/conf-folder.ts';
-import { type FlinkConfig, isHighlyAvailable } from '../../../flink/config.ts';
+import { configFile, defaultLogFiles } from '../../../flink/config/conf-folder.ts';
+import { type FlinkConfig, isHighlyAvailable } from '../../../flink/config/config.ts';
 import type { Role } from '../../../workload/labels.ts';
 import type { Endpoint, Naming, Strings } from '../../../workload/model.ts';
 import type { RenderedObject } from '../../../workload/object.ts';

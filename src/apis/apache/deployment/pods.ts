@@ -1,10 +1,10 @@
-import { type FlinkConfig, isHighlyAvailable } from '../../../flink/config.ts';
-import { pathInImage } from '../../../flink/jar-uri.ts';
-import { probeScheme } from '../../../flink/tls.ts';
-import { isBefore } from '../../../flink/version.ts';
-import { compact } from '../../../workload/compact.ts';
+import { type FlinkConfig, isHighlyAvailable } from '../../../flink/config/config.ts';
+import { pathInImage } from '../../../flink/config/jar-uri.ts';
+import { isBefore } from '../../../flink/config/version.ts';
+import { probeScheme } from '../../../flink/rest/tls.ts';
+import { compact } from '../../../util/compact.ts';
+import { canonical } from '../../../util/json.ts';
 import { fromField, literal, unexpanded } from '../../../workload/env.ts';
-import { canonical } from '../../../workload/json.ts';
 import { labels, type Role } from '../../../workload/labels.ts';
 import { asTrial, gated, startedOnce } from '../../../workload/launch.ts';
 import type { Port, Strings } from '../../../workload/model.ts';
@@ -19,7 +19,7 @@ import {
 import { defaultsTemplate, reporterTemplate } from '../../shared/pods.ts';
 import { asRestrictedWorker } from '../../shared/restricted.ts';
 import { clusterTypes } from '../names.ts';
-import type { Plan } from './pinned.ts';
+import type { Plan } from './revision.ts';
 import { type Blueprint, portsOf, pullPolicyOf } from './settings.ts';
 import { containerResources, sizeOf } from './size.ts';
 import { imageOf, serviceAccountOf, settingsTemplate, userTemplate } from './templates.ts';

@@ -1,8 +1,8 @@
-import { compact } from '../../../workload/compact.ts';
-import { isObject } from '../../../workload/json.ts';
+import { compact } from '../../../util/compact.ts';
+import { isObject } from '../../../util/json.ts';
 import type { Reading, RenderOptions, Resource } from '../../kind.ts';
 import { parse } from '../../schema/parse.ts';
-import { nameErrors, weighed } from '../../shared/findings.ts';
+import { nameErrors, weighed } from '../../shared/field-errors.ts';
 import { aboutMode, optionsOf, restTlsFor } from '../../shared/options.ts';
 import { pinnedDefaults } from '../../shared/pods.ts';
 import { flattened } from '../configuration.ts';
@@ -12,7 +12,7 @@ import { jobErrors, jobWarnings, policyOf, requestsOf, salvageJob } from '../pol
 import { withLastNonce } from '../recorded.ts';
 import { deploymentSpecSchema } from '../spec.ts';
 import { deploymentErrors, deploymentWarnings } from './checks.ts';
-import { type Pinned, planOf } from './pinned.ts';
+import { type Pinned, planOf } from './revision.ts';
 import { targetOf } from './target.ts';
 
 export function readDeployment(resource: Resource, render: RenderOptions): Reading {

@@ -5,24 +5,24 @@ import {
   moduleAccess,
   trialSettings,
   without,
-} from '../../../flink/conf-folder.ts';
+} from '../../../flink/config/conf-folder.ts';
 import {
   defaultSettings,
   type FlinkConfig,
   isHighlyAvailable,
   retentionUnderClaim,
   withoutOverridden,
-} from '../../../flink/config.ts';
-import { lacks } from '../../../flink/features.ts';
-import { pathInImage } from '../../../flink/jar-uri.ts';
-import { spelt } from '../../../flink/spelling.ts';
-import { isBefore } from '../../../flink/version.ts';
-import { compact } from '../../../workload/compact.ts';
+} from '../../../flink/config/config.ts';
+import { lacks } from '../../../flink/config/features.ts';
+import { pathInImage } from '../../../flink/config/jar-uri.ts';
+import { spelt } from '../../../flink/config/spelling.ts';
+import { isBefore } from '../../../flink/config/version.ts';
+import { compact } from '../../../util/compact.ts';
 import { roles } from '../../../workload/labels.ts';
 import type { Owner, Placement } from '../../kind.ts';
 import { forFlink, split } from '../configuration.ts';
 import { type JobSpec, roleField } from '../spec.ts';
-import type { Plan } from './pinned.ts';
+import type { Plan } from './revision.ts';
 import { inMebibytes, parallelismOf, sizeOf, slotsOf, taskManagersOf, usesResources } from './size.ts';
 import { imageOf, serviceAccountOf } from './templates.ts';
 

@@ -1,11 +1,11 @@
-import type { FlinkConfig } from '../../../flink/config.ts';
-import { mebibyte, parseSize } from '../../../flink/memory.ts';
-import { compact } from '../../../workload/compact.ts';
+import type { FlinkConfig } from '../../../flink/config/config.ts';
+import { mebibyte, parseSize } from '../../../flink/config/memory.ts';
+import { compact } from '../../../util/compact.ts';
 import type { Role } from '../../../workload/labels.ts';
 import { parseQuantity, type Quantity, type Resources } from '../../../workload/quantity.ts';
 import { mapSetting } from '../configuration.ts';
 import { roleField, type RoleSpec } from '../spec.ts';
-import type { Plan } from './pinned.ts';
+import type { Plan } from './revision.ts';
 
 export const overridesKey = 'pipeline.jobvertex-parallelism-overrides';
 

@@ -1,5 +1,5 @@
-import type { Condition, Report, VersionReport } from '../../../../machines/vocabulary/report.ts';
-import { compact } from '../../../workload/compact.ts';
+import type { Condition, Report, VersionReport } from '../../../../machines/index.ts';
+import { compact } from '../../../util/compact.ts';
 import { labels, roles } from '../../../workload/labels.ts';
 import type { Strings } from '../../../workload/model.ts';
 import type { Resource, Surroundings } from '../../kind.ts';
@@ -7,7 +7,7 @@ import { foremost } from '../../shared/status.ts';
 import { statusIn } from '../recorded.ts';
 import type { Status } from '../status-schema.ts';
 import { jobStatusFields } from '../status.ts';
-import { type Pinned, type Plan, planOf } from './pinned.ts';
+import { type Pinned, type Plan, planOf } from './revision.ts';
 import { parallelismOf, sizeOf, taskManagersOf } from './size.ts';
 
 const podFaults = ['ImageUnavailable', 'PodCrashing', 'ContainerNotCreated', 'PodsRefused', 'CreateClusterFailed'];

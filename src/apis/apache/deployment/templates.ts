@@ -1,12 +1,12 @@
-import type { FlinkConfig } from '../../../flink/config.ts';
-import { compact } from '../../../workload/compact.ts';
-import { isObject } from '../../../workload/json.ts';
+import type { FlinkConfig } from '../../../flink/config/config.ts';
+import { compact } from '../../../util/compact.ts';
+import { isObject } from '../../../util/json.ts';
 import type { Role } from '../../../workload/labels.ts';
 import type { Strings } from '../../../workload/model.ts';
 import { mainContainer, type PodTemplate } from '../../../workload/pod-template.ts';
 import { mapSetting, split } from '../configuration.ts';
 import { roleField } from '../spec.ts';
-import type { Plan } from './pinned.ts';
+import type { Plan } from './revision.ts';
 
 /** The user's template for one role. Lists are merged by position unless a key asks for names, and nothing is removed. */
 export function userTemplate({ spec, settings }: Plan, role: Role): PodTemplate {

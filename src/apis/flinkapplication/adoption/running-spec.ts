@@ -1,6 +1,6 @@
 // Lyft's hash varies with its release and its options, so whether a spec is what runs is judged from the Deployments.
-import { parseSize } from '../../../flink/memory.ts';
-import { isObject } from '../../../workload/json.ts';
+import { parseSize } from '../../../flink/config/memory.ts';
+import { isObject } from '../../../util/json.ts';
 import type { Role } from '../../../workload/labels.ts';
 import { propagated } from '../../../workload/propagation.ts';
 import { requestedMemory } from '../../../workload/quantity.ts';
@@ -9,7 +9,7 @@ import { parse } from '../../schema/parse.ts';
 import { defaults } from '../defaults.ts';
 import { fingerprint } from '../fingerprint.ts';
 import { marks } from '../names.ts';
-import type { Pinned } from '../pinned.ts';
+import type { Pinned } from '../revision.ts';
 import { roleConfig, type Spec, specSchema } from '../spec.ts';
 import { commonFieldsOf, containerOf, type Pair, roleFieldsOf, settingsOf, specOf } from './deployed.ts';
 

@@ -1,6 +1,5 @@
 // The verbs that change the spec.
-import { specIsLive } from '../../../../machines/application/guards/release.ts';
-import type { HistoryEntry, Version } from '../../../../machines/vocabulary/memory.ts';
+import { type HistoryEntry, specIsLive, type Version } from '../../../../machines/index.ts';
 import { isRefusal } from '../../../kube/api.ts';
 import { afterPatch, type Application, applicationOf, requireMemory } from '../application.ts';
 import { changesBetween } from '../changes.ts';

@@ -1,4 +1,4 @@
-import type { GateReport } from '../../../../machines/vocabulary/report.ts';
+import type { GateReport } from '../../../../machines/index.ts';
 import { isRefusal } from '../../../kube/api.ts';
 import type { Application } from '../application.ts';
 import { find, follow, mayPass, podsOf } from '../lookup.ts';

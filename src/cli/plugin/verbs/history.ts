@@ -1,4 +1,4 @@
-import type { Outcome } from '../../../../machines/vocabulary/memory.ts';
+import type { Outcome } from '../../../../machines/index.ts';
 import { requireMemory } from '../application.ts';
 import { find } from '../lookup.ts';
 import type { Session } from '../session.ts';

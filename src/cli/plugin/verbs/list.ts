@@ -1,4 +1,4 @@
-import type { Health } from '../../../../machines/vocabulary/report.ts';
+import type { Health } from '../../../../machines/index.ts';
 import { findAll } from '../lookup.ts';
 import { type Overview, overviewOf } from '../overview.ts';
 import { markedResult } from '../progress.ts';

@@ -2,9 +2,8 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
-import { sides } from '../../../../machines/application/situation.ts';
-import type { Version } from '../../../../machines/vocabulary/memory.ts';
-import { jobManagerProcesses } from '../../../controller/observe/pods.ts';
+import { sides, type Version } from '../../../../machines/index.ts';
+import { jobManagerProcesses } from '../../../controller/context/pods.ts';
 import type { KubeObject } from '../../../kube/api.ts';
 import { labelSelector } from '../../../kube/paths.ts';
 import { labels, type Role } from '../../../workload/labels.ts';

@@ -5,8 +5,8 @@ import {
   candidateMayOverlap,
   releaseIsWanted,
   specHasFailed,
-} from '../../../../machines/application/guards/release.ts';
-import type { Version } from '../../../../machines/vocabulary/memory.ts';
+  type Version,
+} from '../../../../machines/index.ts';
 import { switchAnnotations } from '../../../apis/shared/annotations.ts';
 import { type Application, requireMemory } from '../application.ts';
 import { find, follow } from '../lookup.ts';

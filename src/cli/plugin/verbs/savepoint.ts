@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { openJobOf } from '../../../../machines/application/situation.ts';
+import { openJobOf } from '../../../../machines/index.ts';
 import { type Application, requireMemory } from '../application.ts';
 import { find, follow } from '../lookup.ts';
 import type { Session } from '../session.ts';

@@ -1,0 +1,64 @@
+// The field references of Apache's and Spotify's kinds.
+import { apacheCrds } from '../../../src/apis/apache/crds.ts';
+import { fixedKeys, operatorKeys } from '../../../src/apis/apache/operator-keys.ts';
+import { flinkClusterParts } from '../../../src/apis/flinkcluster/crd.ts';
+import { toOpenApi } from '../../../src/apis/schema/openapi.ts';
+import type { CrdParts } from '../../../src/apis/shared/crd.ts';
+import { optionAnnotations } from '../../../src/apis/shared/options.ts';
+import { code, generatedNote, table } from '../text.ts';
+import { fieldTable } from './field-table.ts';
+
+function section({ type, description, shortNames, spec, status }: CrdParts): string {
+  return `## ${type.kind}
+
+${description} \`apiVersion: ${type.apiVersion}\`, short name ${shortNames.map(code).join(' or ')}.
+
+${fieldTable(Object.entries(spec.properties ?? {}))}
+
+Its status:
+
+${fieldTable(Object.entries(toOpenApi(status).properties ?? {}))}
+`;
+}
+
+function described(heading: string, schemas: Record<string, { description?: string }>): string {
+  const rows = Object.entries(schemas).map(([name, { description = '' }]) => [code(name), description]);
+  return table([heading, 'Meaning'], rows);
+}
+
+const annotations = `## Annotations
+
+These need no restart. The [requests](flinkapplication.md#requests) of a FlinkApplication work here too.
+
+${described('Annotation', optionAnnotations)}
+`;
+
+export function apacheReference(): string {
+  const fixed = Object.entries(fixedKeys).map(([key, value]) => code(`${key}: ${value}`));
+  return `<!-- ${generatedNote} -->
+# Apache's resources
+
+[Moving from Apache's operator](from-apache.md) says what differs from the original.
+
+${apacheCrds.map(section).join('\n')}
+## Operator keys
+
+Each goes in \`flinkConfiguration\` or the [job defaults](install.md#defaults-for-every-job), after
+\`kubernetes.operator.\`. A session job also has those of its cluster.
+
+${described('Key', operatorKeys)}
+
+The operator always acts as with ${fixed.join(', ')}. Any other key or value is named in the \`FieldsHonoured\` condition.
+
+${annotations}`;
+}
+
+export function flinkClusterReference(): string {
+  return `<!-- ${generatedNote} -->
+# Spotify's resource
+
+[Moving from Spotify's operator](from-spotify.md) says what differs from the original.
+
+${section(flinkClusterParts())}
+${annotations}`;
+}

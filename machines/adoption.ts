@@ -1,0 +1,84 @@
+import { recordOutcome } from './application/actions/history.ts';
+import type { Desired, Ending, Mode, Target } from './model/desired.ts';
+import type { Colour, Job, Memory, Version } from './model/memory.ts';
+import type { Cause } from './model/observed.ts';
+import { pointAt } from './model/restore.ts';
+
+/** A cluster and a job that another operator started. */
+export interface Inheritance {
+  cluster: string;
+  target: Target;
+  colour?: Colour;
+  /** By default, Dual or, with a colour, BlueGreen. */
+  mode?: Mode;
+  /** Its cluster is gone. */
+  parked?: boolean;
+  /** Absent for a session cluster. */
+  job?: AdoptedJob;
+}
+
+export interface AdoptedJob {
+  id: string;
+  startedAt?: number;
+  restoredFrom?: string;
+  checkpointedAt?: number;
+  /** It is over, and the next job starts from `path`. */
+  end?: { how: Ending; path?: string };
+}
+
+/** What another operator left of one application. */
+export interface Estate<Each extends Inheritance = Inheritance> {
+  live: Each;
+  /** It runs beside the live one. */
+  candidate?: Each;
+  /** Why the spec is not what runs. The spec is then held back, so that adoption restarts nothing. */
+  unreleased?: Cause;
+}
+
+/** The memory that the machine would have, had it started the jobs itself. It goes on from the step `New`. */
+export function adoptedMemory(estate: Estate, desired: Desired, at: { now: number; freshId: string }): Memory {
+  const { now, freshId } = at;
+  const versionOf = ({ cluster, target, colour, mode, parked, job }: Inheritance, number: number): Version => ({
+    ...target,
+    id: cluster,
+    cluster,
+    number,
+    generation: desired.generation,
+    mode: mode ?? (colour ? 'BlueGreen' : 'Dual'),
+    allowNonRestoredState: desired.policy.allowNonRestoredState,
+    colour,
+    createdAt: now,
+    resume: job && pointAt(job.end ? job.end.path : job.restoredFrom),
+    job: job && adoptedJob(job, cluster, now),
+    ...(parked && { parked }),
+  });
+  const live = { ...versionOf(estate.live, 1), proven: true };
+  const candidate = estate.candidate && { ...versionOf(estate.candidate, 2), overlaps: true };
+  const releases = candidate ? 2 : 1;
+  const adopted = { outcome: 'Deployed', at: now, message: 'adopted from another operator' } as const;
+  const memory = recordOutcome({ since: now, releases, live, candidate, history: [] }, live, adopted);
+  if (!estate.unreleased || !desired.target) return memory;
+
+  const failure = { ...estate.unreleased, id: freshId, fingerprint: desired.target.fingerprint };
+  const failed = { ...live, ...desired.target, id: freshId, number: releases + 1, job: undefined };
+  const ending = { outcome: 'Failed', at: now, message: failure.message } as const;
+  return recordOutcome({ ...memory, failure, releases: failed.number }, failed, ending);
+}
+
+function adoptedJob(
+  { id, restoredFrom, startedAt, checkpointedAt, end }: AdoptedJob,
+  cluster: string,
+  now: number,
+): Job {
+  return {
+    id,
+    cluster,
+    from: pointAt(restoredFrom),
+    submittedAt: startedAt ?? now,
+    hosts: [],
+    accepted: true,
+    // Which checkpoint it was is not trusted. That there was one keeps the job from ever starting on less.
+    checkpoint: checkpointedAt === undefined ? undefined : { id: 0, at: checkpointedAt },
+    ...(end && { end: { how: end.how, at: now, advanced: true } }),
+  };
+}

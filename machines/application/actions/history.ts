@@ -1,0 +1,29 @@
+import type { HistoryEntry, Memory, Outcome, Version } from '../../model/memory.ts';
+import { pathOf } from '../../model/restore.ts';
+
+const historyLength = 10;
+
+/** A first deploy can fail and then come up after all, so a version's entry may be written twice. */
+export function recordOutcome(
+  memory: Memory,
+  version: Version,
+  ending: { outcome: Outcome; at: number; message?: string },
+): Memory {
+  const from = version.job?.from;
+  const entry: HistoryEntry = {
+    id: version.id,
+    number: version.number,
+    image: version.summary.image,
+    startedFrom: pathOf(from),
+    ...ending,
+  };
+  // The live version's entry outlasts any run of failures, so that there is always a good one to go back to.
+  const others = memory.history.filter(({ id }) => id !== version.id);
+  const kept = others.filter(({ id }, index) => index < historyLength - 1 || id === memory.live?.id);
+  return { ...memory, history: [entry, ...kept] };
+}
+
+export function recordStop(memory: Memory, version: Version, path: string): Memory {
+  const history = memory.history.map((entry) => (entry.id === version.id ? { ...entry, stoppedWith: path } : entry));
+  return { ...memory, history };
+}

@@ -1,0 +1,174 @@
+import { mostMoves } from '../../drain/nodes.ts';
+import { openJobView, savepointOf, type Situation } from '../../model/context.ts';
+import type { Memory, Outcome, Version } from '../../model/memory.ts';
+import type { Cause } from '../../model/observed.ts';
+import { pendingRestore, pointAt } from '../../model/restore.ts';
+import { withSavepoint } from '../../savepoints/history.ts';
+import { gateReports } from '../gates.ts';
+import { specHasFailed, specIsLive, updatesAreStateless } from '../guards/release.ts';
+import { recordOutcome } from './history.ts';
+
+export function beginRelease(situation: Situation): Memory {
+  const { memory, desired, now, fresh } = situation;
+  if (!desired.target) return memory;
+  const { live } = memory;
+  const { mode, allowNonRestoredState } = desired.policy;
+  // A live version from Dual mode has no colour, and counts as green.
+  const colour = !live || live.colour === 'blue' ? 'green' : 'blue';
+  const candidate: Version = {
+    ...desired.target,
+    id: fresh.cluster,
+    cluster: fresh.cluster,
+    number: memory.releases + 1,
+    generation: desired.generation,
+    mode,
+    allowNonRestoredState,
+    restore: pendingRestore(situation),
+    colour: mode === 'BlueGreen' ? colour : undefined,
+    trial: mode === 'Single' && live && !live.parked ? true : undefined,
+    createdAt: now,
+  };
+  return { ...memory, candidate, releases: candidate.number, failure: undefined };
+}
+
+export function beginMove({ memory, now, fresh }: Situation): Memory {
+  const { live, moves } = memory;
+  if (!live) return memory;
+  const { job: _job, resume: _resume, restore: _restore, restarts: _restarts, ...version } = live;
+  const trial = live.mode === 'Single' || undefined;
+  const candidate = { ...version, moves: true, cluster: fresh.cluster, trial, createdAt: now };
+  return { ...memory, candidate, moves: { begunAt: [now, ...(moves?.begunAt ?? [])].slice(0, mostMoves) } };
+}
+
+function withCandidate(memory: Memory, change: Partial<Version>): Memory {
+  return memory.candidate ? { ...memory, candidate: { ...memory.candidate, ...change } } : memory;
+}
+
+export function beginRescale(situation: Situation): Memory {
+  const { cluster, colour } = situation.memory.live ?? {};
+  return withCandidate(beginRelease(situation), { cluster, colour, trial: undefined });
+}
+
+/** The job runs on at its new parallelism, as the candidate's. */
+export function takeOverJob({ memory }: Situation): Memory {
+  const { job, resume, restarts } = memory.live ?? {};
+  return withCandidate({ ...memory, live: undefined }, { job, resume, restarts });
+}
+
+export function handOverState(situation: Situation): Memory {
+  const { memory } = situation;
+  const { live, candidate } = memory;
+  if (!live?.resume && !live?.blocked) return withCandidate(memory, { resume: undefined });
+  const startsElsewhere = candidate?.restore !== undefined || updatesAreStateless(situation);
+  return withCandidate(memory, { resume: startsElsewhere ? pointAt(candidate?.restore?.path) : live.resume });
+}
+
+export function copyState(situation: Situation): Memory {
+  const view = openJobView(situation, 'live');
+  const savepoint = view && savepointOf(view);
+  if (!view || savepoint?.status !== 'completed') return situation.memory;
+  const live = { ...view.version, job: { ...view.job, savepoint: undefined } };
+  const entry = { path: savepoint.path, at: situation.now, job: view.job.id, cause: 'Copy' } as const;
+  return withCandidate({ ...withSavepoint(situation, entry), live }, { resume: pointAt(savepoint.path) });
+}
+
+export function overlap({ memory }: Situation): Memory {
+  return withCandidate(memory, { overlaps: true });
+}
+
+export function overlapWithoutCopy({ memory }: Situation): Memory {
+  return withCandidate(memory, { overlaps: true, resume: pointAt(memory.candidate?.restore?.path) });
+}
+
+export function markVetted({ memory }: Situation): Memory {
+  return withCandidate(memory, { vetted: true });
+}
+
+const refusals = new Set(['Aborted', 'TornDown']);
+
+/** Records why the candidate did not go live. What becomes of it is a separate step. */
+export function recordFailure(situation: Situation, cause: Cause): Memory {
+  const { memory, now, desired } = situation;
+  const { candidate, live } = memory;
+  if (!candidate) return memory;
+  if (candidate.moves && live) {
+    const failure = { cluster: live.cluster, message: cause.message };
+    return { ...memory, moves: { begunAt: memory.moves?.begunAt ?? [], failure } };
+  }
+  const refused = refusals.has(cause.reason);
+  const generation = refused ? undefined : candidate.generation;
+  const gates = gateReports(situation);
+  const { id, fingerprint, restore } = candidate;
+  const failure = {
+    ...cause,
+    id,
+    fingerprint,
+    generation,
+    restore: restore?.sequence,
+    ...(gates.length > 0 && { gates }),
+  };
+  const replacedLiveJob =
+    live !== undefined && candidate.job !== undefined && !candidate.overlaps && !candidate.blocked;
+  const failed: Outcome = replacedLiveJob && !desired.policy.keepsFailedRelease ? 'RolledBack' : 'Failed';
+  const outcome = refused || cause.reason === 'ForcedRollback' ? 'Aborted' : failed;
+  return recordOutcome({ ...memory, failure }, candidate, { outcome, at: now, message: cause.message });
+}
+
+export function recordSuperseded({ memory, now }: Situation): Memory {
+  const { candidate } = memory;
+  return candidate && !candidate.moves ? recordOutcome(memory, candidate, { outcome: 'Superseded', at: now }) : memory;
+}
+
+export function dropCandidate({ memory }: Situation): Memory {
+  return { ...memory, candidate: undefined };
+}
+
+/** A failed first release is in the history already. */
+export function supersedeCandidate(situation: Situation): Memory {
+  const { candidate, failure } = situation.memory;
+  const memory = candidate?.id === failure?.id ? situation.memory : recordSuperseded(situation);
+  return { ...memory, candidate: undefined };
+}
+
+export function dismissCandidate({ memory }: Situation): Memory {
+  return { ...memory, candidate: undefined, outgoing: memory.candidate };
+}
+
+export function dropOutgoing({ memory }: Situation): Memory {
+  return { ...memory, outgoing: undefined };
+}
+
+/** The version that it replaces is kept as `outgoing` only while its job may still run. */
+export function makeCandidateLive({ memory }: Situation): Memory {
+  const { candidate, live } = memory;
+  if (!candidate) return memory;
+  const outgoing = live?.job && !live.job.end ? live : undefined;
+  return {
+    ...memory,
+    live: { ...candidate, overlaps: undefined, vetted: undefined, moves: undefined },
+    candidate: undefined,
+    outgoing,
+  };
+}
+
+/** From here on the spec's initial state is history, and the version is worth restarting. */
+export function markLiveDeployed({ memory, now }: Situation): Memory {
+  const { live, failure } = memory;
+  if (!live || live.proven) return memory;
+  const proven = { ...live, proven: true, resume: live.resume ?? live.job?.from };
+  const restored = live.restore?.sequence ?? memory.restored;
+  const cleared = { ...memory, live: proven, restored, failure: failure?.id === live.id ? undefined : failure };
+  // A release that began before this one had proved itself must not make the same restore again.
+  const { sequence, path } = memory.candidate?.restore ?? {};
+  const isRepeated = live.restore !== undefined && sequence === live.restore.sequence && path === live.restore.path;
+  const next = isRepeated ? withCandidate(cleared, { restore: undefined }) : cleared;
+  return recordOutcome(next, proven, { outcome: 'Deployed', at: now });
+}
+
+export function forgetFailure({ memory }: Situation): Memory {
+  return { ...memory, failure: undefined };
+}
+
+export function forgetFailureOfOtherSpec(situation: Situation): Memory {
+  return specHasFailed(situation) && !specIsLive(situation) ? situation.memory : forgetFailure(situation);
+}

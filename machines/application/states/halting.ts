@@ -1,0 +1,80 @@
+import type { Side } from '../../model/memory.ts';
+import { announce, application, on } from '../setup.ts';
+import { next } from './shared.ts';
+
+type StateConfig = Parameters<typeof application.createStateConfig>[0];
+
+/** The action that records why the job is ended. */
+type Mark = 'markMakingWay' | 'markTakenForLost';
+
+/** A job that was out of reach when the halt began is marked now, or its end would be taken for somebody else's act. */
+function cancelIfActive(side: Side, mark?: Mark) {
+  return { guard: on('jobIsActive', side), actions: [...(mark ? [on(mark, side)] : []), on('cancelJob', side)] };
+}
+
+function cancelling(side: Side, mark?: Mark): StateConfig {
+  return {
+    description: 'Cancelling the job and reading its last checkpoint',
+    tags: 'urgent',
+    entry: on('allow', 'cancelMs'),
+    on: {
+      observed: [
+        { guard: on('jobHasTestified', side), target: 'over' },
+        { guard: on('jobIsBeyondAsking', side), target: 'fencing' },
+        { guard: 'deadlinePassed', target: 'fencing' },
+        cancelIfActive(side, mark),
+      ],
+    },
+  };
+}
+
+const fencing = {
+  description: "Removing the job's pods, or waiting for its session cluster to drop it",
+  entry: (side: Side) => [on('giveUpCluster', side), 'clearDeadline', announce('fence', side)] as const,
+};
+
+/** Makes sure that a job is over, and learns where the next one starts. */
+export function halting(side: Side, mark: Mark, onDone: StateConfig['onDone']): StateConfig {
+  return {
+    initial: 'cancelling',
+    states: {
+      cancelling: cancelling(side, mark),
+      fencing: {
+        description: fencing.description,
+        entry: fencing.entry(side),
+        on: {
+          observed: [
+            { guard: on('podsAreGone', side), target: 'searching' },
+            // Only a hosted job can still be asked.
+            cancelIfActive(side, mark),
+          ],
+        },
+      },
+      searching: {
+        description: "Looking in the state store for the job's newest checkpoint or savepoint",
+        entry: on('allow', 'clusterStartMs'),
+        on: {
+          observed: [{ guard: on('searchIsOver', side), target: 'over' }, { actions: on('searchStore', side) }],
+        },
+      },
+      over: { type: 'final', entry: on('closeJob', side) },
+    },
+    onDone,
+  };
+}
+
+/** Makes sure that the outgoing job is over. Nothing starts from its state. */
+export const discarding: StateConfig = {
+  entry: on('disposeOfState', 'outgoing'),
+  initial: 'cancelling',
+  states: {
+    cancelling: cancelling('outgoing'),
+    fencing: {
+      description: fencing.description,
+      entry: fencing.entry('outgoing'),
+      on: { observed: { guard: on('podsAreGone', 'outgoing'), target: 'over' } },
+    },
+    over: { type: 'final' },
+  },
+  onDone: { target: next, actions: [announce('teardown'), 'dropOutgoing'] },
+};

@@ -1,0 +1,25 @@
+import { announce, application, on } from '../setup.ts';
+import { move } from './shared.ts';
+
+/** The order is the priority: a job that is down comes before any release. */
+export const Next = application.createStateConfig({
+  id: 'next',
+  always: [
+    { guard: on('jobIsDown', 'live'), target: '#Recovering' },
+    { guard: 'candidateRuns', target: '#DualRunning' },
+    { guard: 'rescaleIsUnderWay', target: '#Rescaling' },
+    { guard: 'candidateIsStarting', target: '#ClusterStarting' },
+    { guard: 'suspensionDiscardsState', target: '#Cancelling', actions: on('disposeOfState', 'live') },
+    { guard: 'suspensionNeedsNoSavepoint', target: '#Cancelling' },
+    { guard: 'suspensionNeedsStop', target: '#Savepointing.stopping' },
+    { guard: 'suspensionIsAsked', target: '#Suspended' },
+    { guard: 'rescaleIsWanted', target: '#Rescaling', actions: ['beginRescale', announce('rescale')] },
+    { guard: 'releaseMustWait', target: '#ClusterStarting.queued' },
+    { guard: 'releaseIsWanted', target: '#Updating' },
+    { ...move, target: '#ClusterStarting' },
+    { guard: 'stateIsUnsafe', target: '#Recovering.blocked' },
+    { guard: 'restartIsWanted', target: '#Recovering.waiting' },
+    { guard: 'specIsNotDeployed', target: '#DeployFailed' },
+    { target: '#Running' },
+  ],
+});

@@ -1,0 +1,39 @@
+import { announce, application, on } from '../setup.ts';
+import { failRelease, goLive, next } from './shared.ts';
+
+const stopAndResubmit = '#ClusterStarting.cleared';
+
+export const Rescaling = application.createStateConfig({
+  id: 'Rescaling',
+  initial: 'growing',
+  states: {
+    growing: {
+      description: 'Waiting for the cluster to have slots for the new parallelism',
+      entry: 'allowClusterStart',
+      on: {
+        observed: [
+          { guard: 'rescaleIsOff', target: next, actions: 'supersedeCandidate' },
+          { guard: 'abortIsAsked', target: next, actions: failRelease('aborted') },
+          { guard: 'checkFoundUnstableIds', target: next, actions: ['markLiveIdsUnstable', 'supersedeCandidate'] },
+          { guard: 'jobMayAdapt', target: 'adapting' },
+          { guard: 'clusterHasGrown', target: stopAndResubmit },
+          { guard: 'candidateIsRuledOut', target: next, actions: failRelease('cluster') },
+          { guard: 'rescaleNeedsPlan', actions: on('planJob', 'candidate') },
+        ],
+      },
+    },
+    // Flink may have the new requirements already, so an edit or an abort waits for the outcome.
+    adapting: {
+      description: 'Waiting for the job to adapt to its new parallelism',
+      entry: [on('allow', 'jobStartMs'), on('rescaleJob', 'candidate')],
+      on: {
+        observed: [
+          { guard: 'jobToRescaleIsOver', target: next, actions: 'supersedeCandidate' },
+          { guard: 'jobHasAdapted', target: next, actions: ['takeOverJob', ...goLive] },
+          { guard: 'jobWillNotAdapt', target: stopAndResubmit, actions: announce('noAdaptation') },
+          { actions: on('rescaleJob', 'candidate') },
+        ],
+      },
+    },
+  },
+});

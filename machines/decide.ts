@@ -1,0 +1,74 @@
+import { transition } from 'xstate';
+import { applicationMachine } from './application/machine.ts';
+import { learn } from './application/merge-observations.ts';
+import { drainMachine } from './drain/machine.ts';
+import { leaving } from './drain/nodes.ts';
+import { isPaused, sideOf, type Situation, type Subject } from './model/context.ts';
+import type { Announcement, Effect } from './model/effect.ts';
+import type { Memory } from './model/memory.ts';
+import { savepointMachine, savepointStateOf } from './savepoints/machine.ts';
+import { openRequest } from './savepoints/requests.ts';
+import { sessionMachine } from './session/machine.ts';
+import { type Step, stepAt } from './steps.ts';
+
+export interface Decision {
+  step: Step;
+  memory: Memory;
+  effects: Effect[];
+}
+
+export function firstMemory(now: number): Memory {
+  return { since: now, releases: 0, history: [] };
+}
+
+/** One transition of the application's or session cluster's machine, restored at `step`, and then one of each small machine. */
+export function decide(step: Step, situation: Situation): Decision {
+  const context = { ...situation, memory: learn(situation) };
+  if (isPaused(situation.desired)) return { step, memory: context.memory, effects: [] };
+  const type = situation.desired.deleting && step.phase !== 'Deleting' ? 'deleted' : 'observed';
+  const state = { value: step.value, context };
+  const [after, actions] = step.session
+    ? transition(sessionMachine, sessionMachine.resolveState(state), { type })
+    : transition(applicationMachine, applicationMachine.resolveState(state), { type });
+  const nextStep = stepAt(after.value, step.session);
+  const saving = decideOnSavepoints(nextStep, after.context);
+  const { memory, effects } = decideOnDrain({ ...after.context, memory: saving.memory });
+  return {
+    step: nextStep,
+    memory: nextStep.phase === step.phase ? memory : { ...memory, since: situation.now },
+    effects: [...actions.flatMap((action) => effectsOf(action, after.context)), ...saving.effects, ...effects],
+  };
+}
+
+function decideOnSavepoints({ tags }: Step, context: Situation): Omit<Decision, 'step'> {
+  const { memory, desired } = context;
+  const value = savepointStateOf(memory);
+  const { dueAfter, checkpointDueAfter, maxCount, maxAgeMs } = desired.policy.savepoints;
+  const asked = [
+    dueAfter,
+    checkpointDueAfter,
+    maxCount,
+    maxAgeMs,
+    desired.requests.checkpointNonce,
+    openRequest(context),
+  ];
+  // Most applications ask for none of this.
+  if (value === 'idle' && !asked.some(Boolean)) return { memory, effects: [] };
+  const type = tags.includes('resting') || tags.includes('waitsForUser') ? 'calm' : 'busy';
+  const [after, actions] = transition(savepointMachine, savepointMachine.resolveState({ value, context }), { type });
+  return { memory: after.context.memory, effects: actions.flatMap((action) => effectsOf(action, after.context)) };
+}
+
+function decideOnDrain(context: Situation): Omit<Decision, 'step'> {
+  const { memory } = context;
+  if (!memory.drain && !memory.moves?.failure && !leaving(context)) return { memory, effects: [] };
+  const state = drainMachine.resolveState({ value: memory.drain?.state ?? 'idle', context });
+  const [after, actions] = transition(drainMachine, state, { type: 'observed' });
+  return { memory: after.context.memory, effects: actions.flatMap((action) => effectsOf(action, after.context)) };
+}
+
+function effectsOf({ type, params }: { type: string; params?: unknown }, situation: Situation): Effect[] {
+  if (type === 'announce') return params ? [{ type, announcement: params as Announcement }] : [];
+  if (type === 'releaseResource') return [{ type }];
+  return [{ type: type as Extract<Effect, { side: unknown }>['type'], side: sideOf(situation, params as Subject) }];
+}

@@ -1,0 +1,33 @@
+import type { Memory, Version } from './memory.ts';
+
+/** The wall clock went back by `ms`. Stored times go back with it, or every wait would grow by as much. */
+export function setBack(memory: Memory, ms: number): Memory {
+  const earlier = (time: number | undefined): number | undefined => time && time - ms;
+  const version = (old: Version | undefined): Version | undefined =>
+    old && {
+      ...old,
+      createdAt: old.createdAt - ms,
+      job: old.job && {
+        ...old.job,
+        submittedAt: old.job.submittedAt - ms,
+        runningSince: earlier(old.job.runningSince),
+        missingSince: earlier(old.job.missingSince),
+        end: old.job.end && { ...old.job.end, at: old.job.end.at - ms },
+      },
+    };
+  return {
+    ...memory,
+    since: memory.since - ms,
+    deadline: earlier(memory.deadline),
+    savepoints: memory.savepoints && {
+      ...memory.savepoints,
+      scheduledAt: earlier(memory.savepoints.scheduledAt),
+      checkpointAt: earlier(memory.savepoints.checkpointAt),
+    },
+    drain: memory.drain && { ...memory.drain, since: memory.drain.since - ms },
+    moves: memory.moves && { ...memory.moves, begunAt: memory.moves.begunAt.map((time) => time - ms) },
+    live: version(memory.live),
+    candidate: version(memory.candidate),
+    outgoing: version(memory.outgoing),
+  };
+}

@@ -1,0 +1,130 @@
+import type { Desired } from './desired.ts';
+import type { Job, Memory, Side, Version } from './memory.ts';
+import type { Cause, ClusterFacts, JobFacts, Listing, Observed, SavepointProgress } from './observed.ts';
+
+/** The machine's context: everything that one decision may depend on. Only `memory` is stored. */
+export interface Situation {
+  memory: Memory;
+  desired: Desired;
+  observed: Observed;
+  now: number;
+  /** Unused ids, of which one decision takes at most one each. */
+  fresh: { cluster: string; revivedCluster: string; job: string; trigger: string; extraTrigger: string };
+  limits: Limits;
+}
+
+export const defaultLimits = {
+  /** For a new cluster to get its slots and pass its check. */
+  clusterStartMs: 300_000,
+  /** For a submitted job to get all its tasks running. Time spent on a restore does not count. */
+  jobStartMs: 180_000,
+  /** Added to each of those two once the job's `main` has been seen to take long. */
+  mainMs: 1_200_000,
+  /** A new job that has run this long with no restart is asked for a checkpoint or, if it takes none, has proved itself. */
+  soakMs: 10_000,
+  /** For a JobManager to answer, or to show that a savepoint is under way. */
+  patienceMs: 60_000,
+  /** For a cancelled job to end, before its pods are removed. */
+  cancelMs: 30_000,
+  /** For the live job to complete a checkpoint that a release waits on. */
+  commitMs: 900_000,
+  /** For a job to be moved off a node that is to be removed, before its pods may be evicted. */
+  drainMs: 300_000,
+  /** The first and the longest pause between restarts of a job, and between savepoints on deletion. */
+  backoffMs: 5_000,
+  maxBackoffMs: 300_000,
+  /** A job that lasted this long resets the back-off. */
+  stableMs: 600_000,
+};
+export type Limits = typeof defaultLimits;
+
+export const sides: readonly Side[] = ['live', 'candidate', 'outgoing'];
+
+/** A deletion goes on all the same. */
+export function isPaused({ requests, deleting }: Desired): boolean {
+  return requests.pause === true && !deleting;
+}
+
+/** A side, or `remaining`: the first whose job may still run. */
+export type Subject = Side | 'remaining';
+
+export function sideOf({ memory }: Situation, subject: Subject): Side {
+  if (subject !== 'remaining') return subject;
+  return sides.find((side) => openJobOf(memory[side])) ?? 'live';
+}
+
+/** The version's job, unless it is known to be over. */
+export function openJobOf(version: Version | undefined): Job | undefined {
+  return version?.job?.end ? undefined : version?.job;
+}
+
+export interface JobView {
+  version: Version;
+  job: Job;
+  facts: JobFacts;
+  /** Present only if the JobManager lists the job. */
+  listing: Listing | undefined;
+  cluster: ClusterFacts | undefined;
+}
+
+/** A job beside what this pass saw of it. */
+export function jobView(situation: Situation, subject: Subject): JobView | undefined {
+  const version = situation.memory[sideOf(situation, subject)];
+  const job = version?.job;
+  if (!job) return undefined;
+  const facts = situation.observed.jobs[job.id] ?? {};
+  const listing = facts.listing === 'absent' ? undefined : facts.listing;
+  return { version, job, facts, listing, cluster: situation.observed.clusters[job.cluster] };
+}
+
+export function openJobView(situation: Situation, subject: Subject): JobView | undefined {
+  const view = jobView(situation, subject);
+  return view?.job.end ? undefined : view;
+}
+
+type JobGuard = (situation: Situation, subject: Subject) => boolean;
+
+/** A guard that is false unless the subject has a job that may still run. */
+export function ofOpenJob(test: (view: JobView, situation: Situation) => boolean | undefined): JobGuard {
+  return (situation, subject) => {
+    const view = openJobView(situation, subject);
+    return view !== undefined && test(view, situation) === true;
+  };
+}
+
+export function hostDied({ job, cluster }: JobView): boolean {
+  if (!cluster) return false;
+  return cluster.exhausted === true || job.hosts.some((host) => !cluster.jobManagers.includes(host));
+}
+
+export function savepointOf({ facts }: JobView): SavepointProgress | undefined {
+  return facts.savepoint === 'absent' ? undefined : facts.savepoint;
+}
+
+export function clusterOf({ memory, observed }: Situation, side: Side): ClusterFacts | undefined {
+  const version = memory[side];
+  return version && observed.clusters[version.cluster];
+}
+
+/** What the candidate's plan or rehearsal found, as far as the policy asks for them. */
+export function failedCheck(situation: Situation): Cause | undefined {
+  const { plan, rehearsal } = clusterOf(situation, 'candidate') ?? {};
+  const { preflight, rehearse } = situation.desired.policy;
+  if (preflight && plan?.verdict === 'failed') return plan.cause;
+  return rehearse && rehearsal?.verdict === 'failed' ? rehearsal.cause : undefined;
+}
+
+/** The candidate is a change of parallelism, made on the live version's cluster. */
+export function sharesCluster({ live, candidate }: Memory): boolean {
+  return candidate !== undefined && candidate.cluster === live?.cluster;
+}
+
+/** An embedded job's deadline covers the start of its cluster too. */
+export function launchMs({ launch }: Version, { clusterStartMs, jobStartMs }: Limits): number {
+  return launch === 'embedded' ? clusterStartMs + jobStartMs : jobStartMs;
+}
+
+/** The pause before the next try after so many failures in a row; the first retry is immediate. */
+export function backoff({ backoffMs, maxBackoffMs }: Limits, failures: number): number {
+  return failures <= 1 ? 0 : Math.min(backoffMs * 2 ** (failures - 2), maxBackoffMs);
+}

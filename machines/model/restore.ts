@@ -1,0 +1,29 @@
+import type { Situation } from './context.ts';
+import type { Desired, Restore } from './desired.ts';
+import type { Memory, RestorePoint } from './memory.ts';
+
+/** Sequences only rise, so a spec that is reverted to an old restore cannot rewind the job again. */
+export function pendingRestore({ memory, desired }: Situation): Restore | undefined {
+  const { restore } = desired.policy;
+  if (restore?.byChange) return restore.path && restore.sequence !== memory.restored ? restore : undefined;
+  return restore && restore.sequence > (memory.restored ?? 0) ? restore : undefined;
+}
+
+export function pointAt(path: string | undefined): RestorePoint {
+  return path ? { kind: 'savepoint', path } : { kind: 'empty' };
+}
+
+export function pathOf(point: RestorePoint | undefined): string | undefined {
+  return point?.kind === 'empty' ? undefined : point?.path;
+}
+
+/** The nonces that a resource comes with ask for nothing. */
+export function withStandingRequests(memory: Memory, { policy: { restore }, requests }: Desired): Memory {
+  const { savepointNonce, checkpointNonce } = requests;
+  const answered = savepointNonce === undefined ? undefined : [savepointNonce];
+  return {
+    ...memory,
+    ...(restore?.byChange && { restored: restore.sequence }),
+    ...((answered ?? checkpointNonce) && { savepoints: { kept: [], ...memory.savepoints, answered, checkpointNonce } }),
+  };
+}

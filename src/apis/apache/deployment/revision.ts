@@ -1,0 +1,43 @@
+import { z } from 'zod';
+import type { FlinkConfig } from '../../../flink/config/config.ts';
+import { type FlinkVersion, parseVersion } from '../../../flink/config/version.ts';
+import { jobDefaultsSchema } from '../../job-defaults.ts';
+import { withDefaultSettings } from '../../shared/pods.ts';
+import { flattened } from '../configuration.ts';
+import { type OperatorSettings, operatorSettings } from '../operator-keys.ts';
+import { deploymentSpecSchema } from '../spec.ts';
+
+/** A stored format: what a release keeps of its resource. */
+export const pinnedSchema = z.object({
+  format: z.literal(1),
+  spec: deploymentSpecSchema,
+  caBundle: z.string().optional(),
+  /** The operator's, as they were when the release began. No fingerprint covers them. */
+  jobDefaults: jobDefaultsSchema.optional(),
+  /** Another operator made its first cluster. */
+  adopted: z.boolean().optional(),
+});
+
+export type Pinned = z.infer<typeof pinnedSchema>;
+
+/** A release, with what most of its parts need worked out once. */
+export interface Plan extends Pinned {
+  version: FlinkVersion | undefined;
+  /** With the job defaults, and with the operator's own keys. */
+  config: FlinkConfig;
+  settings: OperatorSettings;
+  native: boolean;
+}
+
+export function planOf(pinned: Pinned): Plan {
+  const { spec, jobDefaults } = pinned;
+  const version = parseVersion(spec.flinkVersion);
+  const config = withDefaultSettings(flattened(spec.flinkConfiguration), jobDefaults, version);
+  return {
+    ...pinned,
+    version,
+    config,
+    settings: operatorSettings(config).settings,
+    native: spec.mode !== 'standalone',
+  };
+}

@@ -1,0 +1,57 @@
+import { withoutOverridden } from '../../flink/config/config.ts';
+import type { Role } from '../../workload/labels.ts';
+import { propagated } from '../../workload/propagation.ts';
+import { marks } from './names.ts';
+import type { Pinned } from './revision.ts';
+import { roleConfig, type RoleConfig } from './spec.ts';
+
+/** The release as if its resource had spelt out the job defaults that were pinned with it. */
+export function withJobDefaults(pinned: Pinned): Pinned {
+  const { spec, jobDefaults: given } = pinned;
+  if (!given) return pinned;
+  const reserved = Object.values(marks);
+  // What was pinned has passed the lists of its day, and only the operator's own is left to apply.
+  const rules = given.propagation ? { ...given.propagation, include: spec.propagation?.include } : { include: ['*'] };
+  const ofRole = (role: Role): RoleConfig => {
+    const own = roleConfig(spec, role);
+    const { env } = own.envConfig ?? {};
+    return {
+      ...own,
+      // A variable can refer only to those before it.
+      envConfig: { ...own.envConfig, env: [...unset(given.env, env, 'name'), ...(env ?? [])] },
+      nodeSelector: { ...given.nodeSelector, ...own.nodeSelector },
+      tolerations: [...(given.tolerations ?? []), ...(own.tolerations ?? [])],
+      affinity: ownOr(own.affinity, given.affinity),
+    };
+  };
+  return {
+    ...pinned,
+    labels: { ...propagated(given.labels, reserved), ...propagated(pinned.labels, reserved, rules) },
+    annotations: { ...propagated(given.annotations, reserved), ...propagated(pinned.annotations, reserved, rules) },
+    spec: {
+      ...spec,
+      flinkConfig: { ...withoutOverridden(given.flinkConfig, spec.flinkConfig), ...spec.flinkConfig },
+      prometheusReporter: spec.prometheusReporter ?? given.prometheusReporter,
+      serviceAccountName: spec.serviceAccountName || given.serviceAccount?.name,
+      securityContext: ownOr(spec.securityContext, given.securityContext),
+      imagePullSecrets: joined(given.imagePullSecrets, spec.imagePullSecrets, 'name'),
+      volumes: joined(given.volumes, spec.volumes, 'name'),
+      volumeMounts: joined(given.volumeMounts, spec.volumeMounts, 'mountPath'),
+      jobManagerConfig: ofRole('jobmanager'),
+      taskManagerConfig: ofRole('taskmanager'),
+    },
+  };
+}
+
+function unset<Item>(given: Item[] | undefined, own: Item[] | undefined, key: keyof Item): Item[] {
+  return (given ?? []).filter((item) => !own?.some((other) => other[key] === item[key]));
+}
+
+function joined<Item>(given: Item[] | undefined, own: Item[] | undefined, key: keyof Item): Item[] {
+  return [...(own ?? []), ...unset(given, own, key)];
+}
+
+/** An empty map counts as absent, as it does in the fingerprint. */
+function ownOr<Fields extends object>(own: Fields | undefined, given: Fields | undefined): Fields | undefined {
+  return Object.keys(own ?? {}).length > 0 ? own : given;
+}

@@ -1,0 +1,45 @@
+import { z } from 'zod';
+import { type FlinkConfig, toConfig } from '../../flink/config/config.ts';
+import { type FlinkVersion, parseVersion } from '../../flink/config/version.ts';
+import { jobDefaultsSchema } from '../job-defaults.ts';
+import type { Owner, Placement } from '../kind.ts';
+import { withDefaultSettings } from '../shared/pods.ts';
+import { specSchema } from './spec.ts';
+
+/** A stored format: what a release keeps of its resource. */
+export const pinnedSchema = z.object({
+  format: z.literal(1),
+  spec: specSchema,
+  restartNonce: z.string().optional(),
+  caBundle: z.string().optional(),
+  /** The operator's, as they were when the release began. No fingerprint covers them. */
+  jobDefaults: jobDefaultsSchema.optional(),
+  /** Another operator made its first cluster. */
+  adopted: z.boolean().optional(),
+});
+
+export type Pinned = z.infer<typeof pinnedSchema>;
+
+/** A release, with what most of its parts need worked out once. */
+export interface Plan extends Pinned {
+  version: FlinkVersion;
+  /** With the job defaults. */
+  config: FlinkConfig;
+}
+
+/** All that the objects of one cluster are made from. */
+export interface Blueprint extends Plan {
+  owner: Owner;
+  placement: Placement;
+  /** The cluster's, with which the names of its objects begin. */
+  name: string;
+}
+
+export function planOf(pinned: Pinned): Plan {
+  const version = parseVersion(pinned.spec.flinkVersion) ?? { major: 1, minor: 9 };
+  return {
+    ...pinned,
+    version,
+    config: withDefaultSettings(toConfig(pinned.spec.flinkProperties), pinned.jobDefaults, version),
+  };
+}

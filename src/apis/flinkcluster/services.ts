@@ -1,0 +1,119 @@
+import { compact } from '../../util/compact.ts';
+import { isObject } from '../../util/json.ts';
+import type { Strings } from '../../workload/model.ts';
+import type { RenderedObject } from '../../workload/object.ts';
+import { ingress, service, verbatim } from '../../workload/render.ts';
+import type { Owner } from '../kind.ts';
+import { clusterNameOf } from '../shared/pods.ts';
+import { baseLabels, componentLabels, type } from './names.ts';
+import { cleanupAfter } from './policy.ts';
+import type { Blueprint } from './revision.ts';
+import { namedPorts } from './settings.ts';
+import type { Spec } from './spec.ts';
+
+const serviceTypes = {
+  Cluster: 'ClusterIP',
+  VPC: 'LoadBalancer',
+  External: 'LoadBalancer',
+  NodePort: 'NodePort',
+  Headless: undefined,
+} as const;
+
+const internalBalancer = {
+  'networking.gke.io/load-balancer-type': 'Internal',
+  'networking.gke.io/internal-load-balancer-allow-global-access': 'true',
+};
+
+/** The objects that outlast a cluster. `current` is the spec as it is now, which has the last word on what needs no restart. */
+export function frontObjects(blueprint: Blueprint, active: boolean, current: Spec): RenderedObject[] {
+  const { owner, placement } = blueprint;
+  if (cleanupAfter(current, placement.ended) === 'DeleteCluster') return [];
+  const coloured = placement.colour ? [jobManagerService(blueprint, `${owner.name}-${placement.colour}`, current)] : [];
+  if (!active) return coloured;
+  const workers = service(owner, {
+    name: `${owner.name}-taskmanager`,
+    labels: componentLabels(owner.name, 'taskmanager'),
+    selector: componentLabels(servedName(blueprint), 'taskmanager'),
+    ports: namedPorts(blueprint.spec, 'taskmanager'),
+  });
+  return [
+    ...coloured,
+    jobManagerService(blueprint, owner.name, current),
+    workers,
+    ...route(owner, current),
+    ...budget(blueprint, current),
+    ...autoscaler(owner, current),
+  ];
+}
+
+const servedName = ({ owner, placement }: Blueprint): string =>
+  clusterNameOf(owner.name, { ...placement, trial: false });
+
+function jobManagerService(blueprint: Blueprint, prefix: string, { jobManager = {} }: Spec): RenderedObject {
+  const { accessScope = 'Cluster', ServiceLabels, ServiceAnnotations } = jobManager;
+  return service(blueprint.owner, {
+    name: `${prefix}-jobmanager`,
+    labels: { ...ServiceLabels, ...componentLabels(blueprint.owner.name, 'jobmanager') },
+    annotations: { ...ServiceAnnotations, ...(accessScope === 'VPC' && internalBalancer) },
+    selector: componentLabels(servedName(blueprint), 'jobmanager'),
+    ports: namedPorts(blueprint.spec, 'jobmanager'),
+    type: serviceTypes[accessScope],
+    // A TaskManager that fails to reach its JobManager waits ten seconds before it tries again.
+    early: true,
+  });
+}
+
+export function ingressHost(name: string, { jobManager }: Spec): string | undefined {
+  return jobManager?.ingress?.hostFormat?.replaceAll(/\{\{ *\$clusterName *\}\}/g, name) || undefined;
+}
+
+function route(owner: Owner, spec: Spec): RenderedObject[] {
+  if (!spec.jobManager?.ingress) return [];
+  const { annotations, useTls, useTLS, tlsSecretName: secretName } = spec.jobManager.ingress;
+  const host = ingressHost(owner.name, spec);
+  const name = `${owner.name}-jobmanager`;
+  const tls = (useTls || useTLS) && (host || secretName) ? [compact({ hosts: host && [host], secretName })] : undefined;
+  const path = { path: '/', pathType: 'Prefix' } as const;
+  return [
+    ingress(owner, {
+      name,
+      labels: componentLabels(owner.name, 'jobmanager'),
+      annotations,
+      host,
+      tls,
+      path,
+      service: name,
+      port: 'ui',
+    }),
+  ];
+}
+
+function budget(blueprint: Blueprint, { podDisruptionBudget: written }: Spec): RenderedObject[] {
+  if (!written) return [];
+  const { owner } = blueprint;
+  const selector = isObject(written.selector) ? written.selector : {};
+  const matchLabels = { ...(selector.matchLabels as Strings | undefined), ...baseLabels(servedName(blueprint)) };
+  const kind = { apiVersion: 'policy/v1', kind: 'PodDisruptionBudget' } as const;
+  return [
+    verbatim(
+      owner,
+      kind,
+      { name: `flink-${owner.name}`, labels: baseLabels(owner.name) },
+      { ...written, selector: { ...selector, matchLabels } },
+    ),
+  ];
+}
+
+function autoscaler(owner: Owner, { taskManager }: Spec): RenderedObject[] {
+  if (!taskManager?.horizontalPodAutoscaler) return [];
+  const scaleTargetRef = { apiVersion: type.apiVersion, kind: type.kind, name: owner.name };
+  const kind = { apiVersion: 'autoscaling/v2', kind: 'HorizontalPodAutoscaler' } as const;
+  return [
+    verbatim(
+      owner,
+      kind,
+      { name: `flink-${owner.name}`, labels: baseLabels(owner.name) },
+      { ...taskManager.horizontalPodAutoscaler, scaleTargetRef },
+    ),
+  ];
+}

@@ -1,0 +1,193 @@
+import type { Cause, ClusterFacts, JobFacts, Memory, StoreFinding } from '../../../machines/index.ts';
+import type { Reading, Release } from '../../apis/kind.ts';
+import type { Verdict } from '../../flink/jobmanager.ts';
+import type { KubeObject } from '../../kube/api.ts';
+import { Call, type CallSite } from '../runtime/calls.ts';
+import type { Intervals } from '../runtime/options.ts';
+import type { Stored } from './state-schema.ts';
+
+interface Site extends CallSite {
+  intervals(): Intervals;
+}
+
+/** What this process keeps about one resource between passes. Losing it costs time, never safety. */
+export class Scratch {
+  readonly uid: string;
+  readonly site: Site;
+  /** The newest copy that the API server gave us directly; the cache may not have it yet. */
+  latest?: KubeObject;
+  /** Work that depends on the resource alone, redone when the resource changes. */
+  read?: { inputs: string; reading: Reading };
+  parsed?: { resourceVersion: string | undefined; stored: Stored };
+  /** The versions of the resource and its pods, if the last pass left it at rest and Green. */
+  calmUnder?: string;
+  failedPasses = 0;
+  /** A job is starting while its stream is down, and calls of ours would take processor time from it. */
+  leaveAloneUntil = 0;
+  /** What each piece of upkeep was last done for, and when it is next worth doing if that has not changed. */
+  readonly upkeep = new Map<string, { inputs: string; againAt: number }>();
+  /** By topic, why an object that no job depends on could not be made. */
+  readonly problems: Record<string, string | undefined> = {};
+  downSince?: number;
+  /** ConfigMaps of Flink's HA may be waiting for their cluster's pods to go. */
+  hasHaData = true;
+  /** The times of the orders that were placed, until memory has dropped them. */
+  placed: number[] = [];
+  readonly releases = new Map<string, { pinned: unknown; release: Release }>();
+  /** Each `main` that this process has asked a JobManager to hold, by its version. */
+  readonly heldMains = new Map<string, HeldMain>();
+  readonly #clusters = new Map<string, ClusterScratch>();
+  readonly #jobs = new Map<string, JobScratch>();
+  #disposal?: { path: string; call: Call<{ error?: string }> };
+
+  constructor(uid: string, site: Site) {
+    this.uid = uid;
+    this.site = site;
+  }
+
+  cluster(id: string): ClusterScratch {
+    return obtain(this.#clusters, id, () => ({
+      plan: this.#newPlan(),
+      rehearsal: new Call(this.site, 'rehearsal', 60_000),
+      knownHosts: new Set(),
+    }));
+  }
+
+  job(id: string): JobScratch {
+    return obtain(this.#jobs, id, () => ({
+      submit: new Call(this.site, 'submit', 5_000),
+      cancel: new Call(this.site, 'cancel', 5_000),
+      checkpoint: new Call(this.site, 'checkpoint', 30_000),
+      firstCheckpoint: new Call(this.site, 'checkpoint', 5_000),
+      search: new Call(this.site, 'search', 60_000),
+    }));
+  }
+
+  savepoint(jobId: string, trigger: string, slot: 'savepoint' | 'extraSavepoint' = 'savepoint'): SavepointScratch {
+    const job = this.job(jobId);
+    const known = job[slot];
+    return known?.trigger === trigger
+      ? known
+      : (job[slot] = { trigger, call: new Call(this.site, 'savepoint', 2_000) });
+  }
+
+  rescale(jobId: string, version: string): RescaleScratch {
+    const job = this.job(jobId);
+    if (job.rescale?.version !== version) job.rescale = { version, call: new Call(this.site, 'rescale', 1_000) };
+    return job.rescale;
+  }
+
+  disposal(path: string): Call<{ error?: string }> {
+    if (this.#disposal?.path !== path) this.#disposal = { path, call: new Call(this.site, 'disposal', 60_000) };
+    return this.#disposal.call;
+  }
+
+  /** Drops what concerns versions, clusters and jobs that the machine no longer knows. */
+  keepOnly({ live, candidate, outgoing, savepoints }: Memory): void {
+    if (this.#disposal?.path !== savepoints?.pruning) this.#disposal = undefined;
+    const known = new Set(
+      [live, candidate, outgoing].flatMap((version) => [version?.id, version?.cluster, version?.job?.id]),
+    );
+    for (const map of [this.releases, this.#clusters, this.#jobs]) {
+      for (const id of map.keys()) if (!known.has(id)) map.delete(id);
+    }
+    for (const cluster of this.#clusters.values()) {
+      if (cluster.plannedFor === undefined || cluster.plannedFor === candidate?.id) continue;
+      this.forgetPlan(cluster);
+    }
+  }
+
+  forgetPlan(cluster: ClusterScratch): void {
+    Object.assign(cluster, { plan: this.#newPlan(), plannedFor: undefined, plannedBy: undefined });
+  }
+
+  #newPlan(): Call<Verdict> {
+    return new Call(this.site, 'plan', 60_000);
+  }
+}
+
+export interface ClusterScratch {
+  plan: Call<Verdict>;
+  /** The version that the plan is of. A rescale is planned on the cluster of the version before it. */
+  plannedFor?: string;
+  /** The JobManager process that holds its `main`. */
+  plannedBy?: string;
+  rehearsal: Call<Verdict>;
+  /** The JobManager processes whose absence from the cache can be believed. */
+  knownHosts: Set<string>;
+  capacity?: { at: number; process: string; value: NonNullable<ClusterFacts['capacity']> };
+  silence?: string;
+  /** Why its objects could not be made. */
+  problem?: ClusterFacts['trouble'];
+  /** What must go before they are made. */
+  awaited?: Cause;
+  /** What dry runs last found. */
+  admission?: { at: number; refusal: Cause | undefined };
+  lackingSince?: number;
+  /** By the pod and run that crashed. */
+  exceptions?: Map<string, string | undefined>;
+}
+
+export interface HeldMain {
+  cluster: string;
+  /** The JobManager process. */
+  host: string;
+  /** Since when it has been on its way to `execute`. */
+  runningSince?: number;
+  drop: () => Promise<void>;
+  dropping?: Call<void>;
+}
+
+export interface JobScratch {
+  /** It has no verdict while `main` has only been held. */
+  submit: Call<Verdict | undefined>;
+  /** What became of the last try to hold its `main`. */
+  main?: 'held' | 'unheld';
+  /** No request can have started it yet. */
+  isUnsent?: boolean;
+  /** Of the pods that were to start it, by the pod and run that crashed. */
+  exceptions?: Map<string, string | undefined>;
+  cancel: Call<void>;
+  checkpoint: Call<boolean>;
+  firstCheckpoint: Call<boolean>;
+  search: Call<StoreFinding>;
+  savepoint?: SavepointScratch;
+  extraSavepoint?: SavepointScratch;
+  rescale?: RescaleScratch;
+  /** Flink's count of restarts over the window of the health policy, oldest first. */
+  restarts?: { at: number; count: number }[];
+  /** A pass has looked for it, so it may have been submitted before. */
+  lookedFor?: boolean;
+  deniedSince?: number;
+  isBatch?: boolean;
+  secondJob?: boolean;
+  restoringSince?: number;
+  /** `failedCheckpoints` is Flink's count when a first checkpoint was asked for. It counts those of a restore too. */
+  steady?: { since: number; changedAt: number; failedCheckpoints?: number };
+  /** From when Flink's cached answers can no longer predate the job's end. */
+  finalFrom?: number;
+  details?: {
+    at: number;
+    facts: Pick<JobFacts, 'checkpoints' | 'failures' | 'backlog' | 'queryValue' | 'recentRestarts'>;
+  };
+}
+
+export interface SavepointScratch {
+  trigger: string;
+  call: Call<Verdict>;
+  askedAt?: number;
+}
+
+export interface RescaleScratch {
+  /** The candidate that it is for. */
+  version: string;
+  call: Call<JobFacts['rescale']>;
+  /** The parallelism of each vertex, once Flink has been asked for it. */
+  asked?: Record<string, number>;
+}
+
+function obtain<Value>(map: Map<string, Value>, key: string, make: () => Value): Value {
+  const value = map.get(key) ?? make();
+  map.set(key, value);
+  return value;
+}

@@ -1,0 +1,63 @@
+// The user's `main`, which a JobManager holds inside `execute` between a release's check and the start of its job.
+import { type Memory, openJobOf, sides, type Version } from '../../../machines/index.ts';
+import type { MainName, Program } from '../../flink/jobmanager.ts';
+import type { HeldMain } from '../context/cache.ts';
+import { podsIn } from '../context/cluster-objects.ts';
+import type { Pass } from '../context/context.ts';
+import type { Line } from '../context/jobmanager.ts';
+import { jobManagerProcesses } from '../context/pods.ts';
+import { Call } from '../runtime/calls.ts';
+
+export const mainNameOf = ({ owner }: Pass, version: Version): MainName => ({ owner: owner.uid, version: version.id });
+
+/** Makes a call that holds the version's `main`, and notes it, so that it can be dropped. */
+export async function holding<Result>(
+  pass: Pass,
+  version: Version,
+  { line, program }: { line: Line; program: Program },
+  hold: (main: MainName) => Promise<Result>,
+): Promise<Result> {
+  const { heldMains } = pass.scratch;
+  const main = mainNameOf(pass, version);
+  const held: HeldMain = {
+    cluster: version.cluster,
+    host: line.process.token,
+    drop: () => line.jobManager.drop(program, main),
+  };
+  const runningSince = heldMains.get(version.id)?.runningSince ?? pass.ports.clock.elapsed();
+  heldMains.set(version.id, { ...held, runningSince });
+  const result = await hold(main);
+  // A drop may have overtaken the request, so it is noted anew.
+  heldMains.set(version.id, held);
+  return result;
+}
+
+/** One whose JobManager is being removed is left to go with it, so that nothing is thrown into the user's code. */
+export function dropUnwantedMains(pass: Pass, memory: Memory): void {
+  const { scratch, resource, ports } = pass;
+  const versions = sides.flatMap((side) => memory[side] ?? []);
+  for (const [id, held] of scratch.heldMains) {
+    const version = versions.find((each) => each.id === id && each.cluster === held.cluster);
+    if (version && awaitsItsMain(version, memory) && !resource.metadata.deletionTimestamp) continue;
+    const clusterStays = ports.kind.host ?? versions.some(({ cluster, trial }) => cluster === held.cluster && !trial);
+    const hostRuns = jobManagerProcesses(podsIn(pass, held.cluster)).some(({ token }) => token === held.host);
+    if (!clusterStays || !hostRuns) {
+      scratch.heldMains.delete(id);
+      continue;
+    }
+    held.dropping ??= new Call(scratch.site, 'drop', 0);
+    if (!held.dropping.due) continue;
+    held.dropping.start(async () => {
+      await held.drop();
+      if (scratch.heldMains.get(id) === held) scratch.heldMains.delete(id);
+    });
+  }
+}
+
+function awaitsItsMain(version: Version, { candidate }: Memory): boolean {
+  if (!version.job) return version === candidate;
+  const job = openJobOf(version);
+  return job !== undefined && !job.accepted && isStartedByHelper(version);
+}
+
+export const isStartedByHelper = ({ launch }: Version): boolean => launch === undefined || launch === 'hosted';

@@ -1,0 +1,88 @@
+// `kubectl drain` evicts within moments of its cordon, so the budget that holds it back must be there beforehand.
+import type { V1PodDisruptionBudgetSpec } from '@kubernetes/client-node';
+import { isServing, type Memory, type Version } from '../../../machines/index.ts';
+import { type KubeObject, resourceTypes } from '../../kube/api.ts';
+import { selects } from '../../kube/selector.ts';
+import { labels } from '../../workload/labels.ts';
+import type { Strings } from '../../workload/model.ts';
+import type { RenderedObject } from '../../workload/object.ts';
+import { disruptionBudget } from '../../workload/render.ts';
+import { podsIn } from '../context/cluster-objects.ts';
+import { confirm, keepUp, labelOf, type Pass } from '../context/context.ts';
+import { isEvictable, nodeOf } from '../context/pods.ts';
+import { keyOf } from '../runtime/keys.ts';
+import { ensureAccessories } from './objects.ts';
+
+const type = resourceTypes.PodDisruptionBudget;
+
+/** With no memory, none is wanted. */
+export async function keepBudgets(pass: Pass, memory: Memory | undefined): Promise<void> {
+  const { ports, owner } = pass;
+  const cached = ports.caches.PodDisruptionBudget.indexed(keyOf(owner)).filter(
+    (each) => labelOf(each, 'owner') === owner.uid,
+  );
+  const existing = cached.filter((each) => labelOf(each, 'drain'));
+  const held = memory ? heldClusters(pass, memory) : [];
+  if (held.length + existing.length === 0) return;
+  const inputs = [
+    memory?.drain?.state,
+    ...held.map(({ cluster, pods }) => [cluster, pods.length]),
+    ...cached.map(({ metadata }) => [metadata.uid, metadata.generation]),
+  ].join();
+  await keepUp(pass, { name: 'budgets', inputs }, async () => {
+    // Kubernetes refuses to evict a pod with two budgets, and a drain gives up at that. So the user's own has the say.
+    const others = held.length > 0 ? await ports.kube.list(type, owner.namespace, {}) : [];
+    const isCovered = ({ metadata }: KubeObject): boolean =>
+      others.some(
+        (each) =>
+          !labelOf(each, 'drain') && selects((each.spec as V1PodDisruptionBudgetSpec).selector, metadata.labels),
+      );
+    const wanted = held.filter(({ pods }) => !pods.some(isCovered)).map((each) => budgetOf(pass, each));
+    const unwanted = existing.filter(({ metadata }) => !wanted.some((each) => each.metadata.name === metadata.name));
+    for (const { metadata } of unwanted) {
+      await confirm(pass);
+      await ports.kube.delete(type, { ...metadata, uid: metadata.uid ?? '' }, 'Background');
+    }
+    return (await ensureAccessories(pass, wanted, 'budgets')) && unwanted.length === 0;
+  });
+}
+
+interface Held {
+  cluster: string;
+  pods: KubeObject[];
+}
+
+function heldClusters(pass: Pass, memory: Memory): Held[] {
+  const { nodes, kind } = pass.ports;
+  const { live, candidate, drain } = memory;
+  if (!nodes || kind.host || pass.reading.requests.stayOnDrain || drain?.state === 'allowing') return [];
+  const heldOf = (version: Version | undefined): Held[] => {
+    if (!version || (version === candidate && version.cluster === live?.cluster && !version.job)) return [];
+    const pods = podsIn(pass, version.cluster).filter(isEvictable);
+    const places = pods.flatMap((pod) => nodeOf(pod) ?? []);
+    // A cluster that is about to take the job over is worth as much, unless it would have to move at once.
+    const isNext = version === candidate && live && !version.trial && !places.some((node) => nodes.isLeaving(node));
+    const isWorthIt = isServing(version, memory, pass.reading.session) || isNext;
+    const mayStand = drain !== undefined || places.every((node) => nodes.isHeldAhead(node));
+    return isWorthIt && mayStand && places.length > 0 ? [{ cluster: version.cluster, pods }] : [];
+  };
+  return [...heldOf(live), ...heldOf(candidate)];
+}
+
+/** A limit on how many may be missing would not do: Kubernetes cannot count the pods of a Job, or those that Flink makes. */
+function budgetOf({ owner }: Pass, { cluster, pods }: Held): RenderedObject {
+  const isAdopted = pods.some((pod) => !labelOf(pod, 'owner'));
+  return disruptionBudget(owner, {
+    name: `${owner.name}-${cluster}-drain`,
+    labels: { [labels.drain]: 'true' },
+    selector: isAdopted ? sharedLabels(pods) : { [labels.owner]: owner.uid, [labels.cluster]: cluster },
+    limit: { minAvailable: pods.length },
+  });
+}
+
+/** Adopted pods have our labels only in the cache. */
+function sharedLabels(pods: KubeObject[]): Strings {
+  const isShared = ([key, value]: [string, string]): boolean =>
+    !key.startsWith('flink.k8s.io/') && pods.every(({ metadata }) => metadata.labels?.[key] === value);
+  return Object.fromEntries(Object.entries(pods[0]?.metadata.labels ?? {}).filter(isShared));
+}

@@ -1,0 +1,21 @@
+// When a fleet asks more than the API server can do, what somebody is waiting for goes first.
+import { type Memory, openJobOf, sides, type Step } from '../../../machines/index.ts';
+import type { KubeObject } from '../../kube/api.ts';
+import type { Ports } from '../runtime/ports.ts';
+
+export function hasNewEdit({ metadata, status }: KubeObject): boolean {
+  return (status as { observedGeneration?: number } | undefined)?.observedGeneration !== metadata.generation;
+}
+
+export function streamWaitsOn({ tags }: Step, memory: Memory): boolean {
+  if (tags.includes('urgent')) return true;
+  if (tags.includes('resting') || !memory.live?.job) return false;
+  return !sides.some((side) => {
+    const job = openJobOf(memory[side]);
+    return job?.accepted && job.cluster === memory[side]?.cluster;
+  });
+}
+
+export function inAHurry(ports: Ports, lane: 'forEdits' | 'forOutages'): Ports {
+  return { ...ports, kube: ports.traffic[lane] };
+}

@@ -1,0 +1,45 @@
+import type { Decision, Report } from '../../../machines/index.ts';
+import type { Pass } from '../context/context.ts';
+
+const urgentMs = 20;
+const busyMs = 250;
+const savingMs = 2_000;
+const slowestBusyMs = 5_000;
+/** A wait is polled at this fraction of its length so far, which bounds both the delay added and the calls made. */
+const share = 1 / 40;
+
+/** Until its JobManager runs there is nobody to ask, and a watch tells when it does. */
+export function awaitsJobManager(step: Decision['step'], candidate: Report['candidate']): boolean {
+  return step.phase === 'ClusterStarting' && candidate?.cluster.jobManagers === 0;
+}
+
+/** How long until the next look, if nothing asks for one sooner. */
+export function nextLook(
+  { ports, scratch, reading }: Pass,
+  { step, memory }: Decision,
+  { live, candidate }: Report,
+): number {
+  const now = ports.clock.now();
+  const { taking, pruning } = memory.savepoints ?? {};
+  if (step.tags.includes('resting')) {
+    if (taking ?? pruning ?? (memory.drain && memory.drain.state !== 'allowing')) return savingMs;
+    const unsettled = candidate !== undefined || (live?.job?.ended === false && live.job.health !== 'Green');
+    const { restMs } = scratch.site.intervals();
+    const interval = unsettled ? Math.min(restMs, slowestBusyMs) : restMs;
+    return interval * (0.75 + ports.random.fraction() / 2);
+  }
+  if (awaitsJobManager(step, candidate) || reading.requests.pause) return slowestBusyMs;
+  const fastest = step.tags.includes('urgent') ? urgentMs : busyMs;
+  return Math.min(Math.max(fastest, (now - memory.since) * share), slowestBusyMs);
+}
+
+/** About the time that a warm cluster takes to deploy a job's tasks. */
+const deploymentMs = 500;
+
+export function leaveAlone({ ports, scratch }: Pass): void {
+  scratch.leaveAloneUntil = ports.clock.elapsed() + deploymentMs;
+}
+
+export function timeLeftAlone({ ports, scratch }: Pass): number {
+  return Math.max(0, scratch.leaveAloneUntil - ports.clock.elapsed());
+}

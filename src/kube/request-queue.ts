@@ -1,0 +1,43 @@
+import pLimit from 'p-limit';
+import { systemTime, type Time } from '../util/clock.ts';
+
+export const laneLimits = {
+  /** More would only queue in the API server, in front of everyone else's calls. */
+  places: 4,
+  /** A call that takes longer is waiting on something else, such as one tenant's admission webhook, and gives up its place. */
+  placeMs: 250,
+  /** Each call at once needs a TLS connection of its own, and the memory for a burst of those is never given back. */
+  mostAtOnce: 32,
+};
+
+/** Lets calls to the API server through in order, a few at a time. */
+export class Lane {
+  readonly #places = pLimit(laneLimits.places);
+  readonly #connections = pLimit(laneLimits.mostAtOnce);
+  readonly #time: Time;
+
+  constructor(time: Time = systemTime) {
+    this.#time = time;
+  }
+
+  get isBackedUp(): boolean {
+    return this.#places.pendingCount > laneLimits.places;
+  }
+
+  run<Result>(call: () => Promise<Result>): Promise<Result> {
+    return new Promise((resolve) => {
+      void this.#places(() => {
+        const { promise: placeIsFree, resolve: leave } = Promise.withResolvers<void>();
+        const send = (): Promise<Result> => {
+          const cancel = this.#time.after(laneLimits.placeMs, leave);
+          return call().finally(() => {
+            cancel();
+            leave();
+          });
+        };
+        resolve(this.#connections(send));
+        return placeIsFree;
+      });
+    });
+  }
+}
