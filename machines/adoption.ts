@@ -1,11 +1,11 @@
 import { recordOutcome } from './application/actions/history.ts';
 import type { Desired, Ending, Mode, Target } from './model/desired.ts';
-import type { Colour, Job, Memory, Version } from './model/memory.ts';
+import type { Colour, Job, MachineMemory, Version } from './model/memory.ts';
 import type { Cause } from './model/observed.ts';
 import { pointAt } from './model/restore.ts';
 
 /** A cluster and a job that another operator started. */
-export interface Inheritance {
+export interface AdoptedVersion {
   cluster: string;
   target: Target;
   colour?: Colour;
@@ -27,7 +27,7 @@ export interface AdoptedJob {
 }
 
 /** What another operator left of one application. */
-export interface Estate<Each extends Inheritance = Inheritance> {
+export interface AdoptedApplication<Each extends AdoptedVersion = AdoptedVersion> {
   live: Each;
   /** It runs beside the live one. */
   candidate?: Each;
@@ -36,9 +36,13 @@ export interface Estate<Each extends Inheritance = Inheritance> {
 }
 
 /** The memory that the machine would have, had it started the jobs itself. It goes on from the step `New`. */
-export function adoptedMemory(estate: Estate, desired: Desired, at: { now: number; freshId: string }): Memory {
+export function adoptedMemory(
+  discovered: AdoptedApplication,
+  desired: Desired,
+  at: { now: number; freshId: string },
+): MachineMemory {
   const { now, freshId } = at;
-  const versionOf = ({ cluster, target, colour, mode, parked, job }: Inheritance, number: number): Version => ({
+  const versionOf = ({ cluster, target, colour, mode, parked, job }: AdoptedVersion, number: number): Version => ({
     ...target,
     id: cluster,
     cluster,
@@ -52,14 +56,14 @@ export function adoptedMemory(estate: Estate, desired: Desired, at: { now: numbe
     job: job && adoptedJob(job, cluster, now),
     ...(parked && { parked }),
   });
-  const live = { ...versionOf(estate.live, 1), proven: true };
-  const candidate = estate.candidate && { ...versionOf(estate.candidate, 2), overlaps: true };
+  const live = { ...versionOf(discovered.live, 1), proven: true };
+  const candidate = discovered.candidate && { ...versionOf(discovered.candidate, 2), overlaps: true };
   const releases = candidate ? 2 : 1;
   const adopted = { outcome: 'Deployed', at: now, message: 'adopted from another operator' } as const;
   const memory = recordOutcome({ since: now, releases, live, candidate, history: [] }, live, adopted);
-  if (!estate.unreleased || !desired.target) return memory;
+  if (!discovered.unreleased || !desired.target) return memory;
 
-  const failure = { ...estate.unreleased, id: freshId, fingerprint: desired.target.fingerprint };
+  const failure = { ...discovered.unreleased, id: freshId, fingerprint: desired.target.fingerprint };
   const failed = { ...live, ...desired.target, id: freshId, number: releases + 1, job: undefined };
   const ending = { outcome: 'Failed', at: now, message: failure.message } as const;
   return recordOutcome({ ...memory, failure, releases: failed.number }, failed, ending);

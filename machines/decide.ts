@@ -1,11 +1,11 @@
 import { transition } from 'xstate';
 import { applicationMachine } from './application/machine.ts';
-import { learn } from './application/merge-observations.ts';
+import { mergeObservations } from './application/merge-observations.ts';
 import { drainMachine } from './drain/machine.ts';
-import { leaving } from './drain/nodes.ts';
-import { isPaused, sideOf, type Situation, type Subject } from './model/context.ts';
-import type { Announcement, Effect } from './model/effect.ts';
-import type { Memory } from './model/memory.ts';
+import { drainedCluster } from './drain/nodes.ts';
+import { isPaused, type JobSelector, type MachineContext, sideOf } from './model/context.ts';
+import type { Effect, KubeEvent } from './model/effect.ts';
+import type { MachineMemory } from './model/memory.ts';
 import { savepointMachine, savepointStateOf } from './savepoints/machine.ts';
 import { openRequest } from './savepoints/requests.ts';
 import { sessionMachine } from './session/machine.ts';
@@ -13,19 +13,19 @@ import { type Step, stepAt } from './steps.ts';
 
 export interface Decision {
   step: Step;
-  memory: Memory;
+  memory: MachineMemory;
   effects: Effect[];
 }
 
-export function firstMemory(now: number): Memory {
+export function firstMemory(now: number): MachineMemory {
   return { since: now, releases: 0, history: [] };
 }
 
 /** One transition of the application's or session cluster's machine, restored at `step`, and then one of each small machine. */
-export function decide(step: Step, situation: Situation): Decision {
-  const context = { ...situation, memory: learn(situation) };
-  if (isPaused(situation.desired)) return { step, memory: context.memory, effects: [] };
-  const type = situation.desired.deleting && step.phase !== 'Deleting' ? 'deleted' : 'observed';
+export function decide(step: Step, input: MachineContext): Decision {
+  const context = { ...input, memory: mergeObservations(input) };
+  if (isPaused(context.desired)) return { step, memory: context.memory, effects: [] };
+  const type = context.desired.deleting && step.phase !== 'Deleting' ? 'deleted' : 'observed';
   const state = { value: step.value, context };
   const [after, actions] = step.session
     ? transition(sessionMachine, sessionMachine.resolveState(state), { type })
@@ -35,12 +35,12 @@ export function decide(step: Step, situation: Situation): Decision {
   const { memory, effects } = decideOnDrain({ ...after.context, memory: saving.memory });
   return {
     step: nextStep,
-    memory: nextStep.phase === step.phase ? memory : { ...memory, since: situation.now },
+    memory: nextStep.phase === step.phase ? memory : { ...memory, since: context.now },
     effects: [...actions.flatMap((action) => effectsOf(action, after.context)), ...saving.effects, ...effects],
   };
 }
 
-function decideOnSavepoints({ tags }: Step, context: Situation): Omit<Decision, 'step'> {
+function decideOnSavepoints({ tags }: Step, context: MachineContext): Omit<Decision, 'step'> {
   const { memory, desired } = context;
   const value = savepointStateOf(memory);
   const { dueAfter, checkpointDueAfter, maxCount, maxAgeMs } = desired.policy.savepoints;
@@ -54,21 +54,21 @@ function decideOnSavepoints({ tags }: Step, context: Situation): Omit<Decision, 
   ];
   // Most applications ask for none of this.
   if (value === 'idle' && !asked.some(Boolean)) return { memory, effects: [] };
-  const type = tags.includes('resting') || tags.includes('waitsForUser') ? 'calm' : 'busy';
+  const type = tags.includes('resting') || tags.includes('waitsForUser') ? 'steady' : 'releasing';
   const [after, actions] = transition(savepointMachine, savepointMachine.resolveState({ value, context }), { type });
   return { memory: after.context.memory, effects: actions.flatMap((action) => effectsOf(action, after.context)) };
 }
 
-function decideOnDrain(context: Situation): Omit<Decision, 'step'> {
+function decideOnDrain(context: MachineContext): Omit<Decision, 'step'> {
   const { memory } = context;
-  if (!memory.drain && !memory.moves?.failure && !leaving(context)) return { memory, effects: [] };
+  if (!memory.drain && !memory.moves?.failure && !drainedCluster(context)) return { memory, effects: [] };
   const state = drainMachine.resolveState({ value: memory.drain?.state ?? 'idle', context });
   const [after, actions] = transition(drainMachine, state, { type: 'observed' });
   return { memory: after.context.memory, effects: actions.flatMap((action) => effectsOf(action, after.context)) };
 }
 
-function effectsOf({ type, params }: { type: string; params?: unknown }, situation: Situation): Effect[] {
-  if (type === 'announce') return params ? [{ type, announcement: params as Announcement }] : [];
-  if (type === 'releaseResource') return [{ type }];
-  return [{ type: type as Extract<Effect, { side: unknown }>['type'], side: sideOf(situation, params as Subject) }];
+function effectsOf({ type, params }: { type: string; params?: unknown }, context: MachineContext): Effect[] {
+  if (type === 'emitEvent') return params ? [{ type, event: params as KubeEvent }] : [];
+  if (type === 'removeFinalizer') return [{ type }];
+  return [{ type: type as Extract<Effect, { side: unknown }>['type'], side: sideOf(context, params as JobSelector) }];
 }

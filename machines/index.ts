@@ -5,7 +5,7 @@ export * from './model/memory.ts';
 export * from './model/observed.ts';
 export * from './model/report.ts';
 
-export { type AdoptedJob, adoptedMemory, type Estate, type Inheritance } from './adoption.ts';
+export { type AdoptedJob, adoptedMemory, type AdoptedApplication, type AdoptedVersion } from './adoption.ts';
 export {
   abortIsAsked,
   candidateIsOutdated,
@@ -15,25 +15,33 @@ export {
   candidateTearDownIsAsked,
   promotionIsAsked,
   releaseIsWanted,
-  releaseNeedsTurn,
+  releaseIsLimited,
   specHasFailed,
   specIsLive,
 } from './application/guards/release.ts';
 export { policyKeepsCluster } from './application/guards/rescale.ts';
-export { newestKnownState, wayOutOfBlock } from './application/latest-state.ts';
+export { newestKnownState, findRestorePoint } from './application/latest-state.ts';
 export { decide, type Decision, firstMemory } from './decide.ts';
 export { isServing } from './drain/nodes.ts';
-export { setBack } from './model/clock.ts';
-export { type Placement, placements } from './model/clusters.ts';
-export { defaultLimits, isPaused, jobView, openJobOf, sharesCluster, sides, type Situation } from './model/context.ts';
-export { pathOf, pendingRestore, pointAt, withStandingRequests } from './model/restore.ts';
+export { shiftTimestamps } from './model/clock.ts';
+export { type DesiredCluster, desiredClusters } from './model/clusters.ts';
+export {
+  defaultLimits,
+  isPaused,
+  jobView,
+  activeJobOf,
+  sharesCluster,
+  sides,
+  type MachineContext,
+} from './model/context.ts';
+export { pathOf, pendingRestore, pointAt, withInitialNonces } from './model/restore.ts';
 export { report } from './report/report.ts';
-export { isNeeded, mayBeShared, mostKept } from './savepoints/history.ts';
+export { isNeeded, mayBeShared, maxSavepointsKept } from './savepoints/history.ts';
 export {
   decideOnSnapshot,
   type SnapshotEffect,
   type SnapshotMemory,
-  type SnapshotSituation,
+  type SnapshotMachineContext,
   type SnapshotState,
   snapshotStates,
 } from './snapshot/machine.ts';

@@ -1,20 +1,20 @@
 import {
+  activeJobOf,
   clusterOf,
   failedCheck,
+  type JobSelector,
   jobView,
   type JobView,
-  openJobOf,
+  type MachineContext,
   savepointOf,
   sides,
-  type Situation,
-  type Subject,
 } from '../model/context.ts';
 import type { Job } from '../model/memory.ts';
 import type { Cause } from '../model/observed.ts';
 import { pathOf } from '../model/restore.ts';
 import { gateReports } from './gates.ts';
-import { moveGoesNowhere } from './guards/move.ts';
-import { abortIsAsked, trialHasObstacle } from './guards/release.ts';
+import { moveLandsOnSameNode } from './guards/move.ts';
+import { abortIsAsked, preflightPodHasObstacle } from './guards/release.ts';
 import { jobCannotCheckpoint, restoreIsOverdue } from './guards/stability.ts';
 
 /** A failure that a job had got over is not why it finished, or was cancelled from outside. */
@@ -33,8 +33,8 @@ export function jobFault({ version, job, facts, listing, cluster }: JobView): Ca
   const rootCause = facts.failures?.rootCause;
   if (rootCause && mayHaveFailed({ job, listing })) return { reason: 'JobFailed', message: rootCause };
   if (job.fault) return job.fault;
-  if (version.launch && cluster?.trouble && (!job.accepted || listing)) {
-    return { reason: cluster.trouble.reason, message: cluster.trouble.message };
+  if (version.launch && cluster?.podProblem && (!job.accepted || listing)) {
+    return { reason: cluster.podProblem.reason, message: cluster.podProblem.message };
   }
   if (job.dormant && cluster?.obstacle) return { reason: 'JobNotStarted', message: cluster.obstacle.message };
   if (job.dormant || !listing) return absenceFault({ version, job, facts });
@@ -61,27 +61,27 @@ function absenceFault({ version, job, facts }: Pick<JobView, 'version' | 'job' |
   return { reason: 'JobLost', message: `job ${job.id} was lost with its JobManager${how}` };
 }
 
-export function abortCause({ desired }: Situation): Cause {
+export function abortCause({ desired }: MachineContext): Cause {
   return desired.policy.holdReleases
     ? { reason: 'ForcedRollback', message: 'the spec forces a rollback; no release starts until that is unset' }
     : { reason: 'Aborted', message: 'the release was aborted on request' };
 }
 
 /** Why the candidate's cluster cannot take the job. */
-export function clusterFault(situation: Situation): Cause {
-  const cluster = clusterOf(situation, 'candidate');
-  const { live, candidate } = situation.memory;
-  const failed = failedCheck(situation);
+export function clusterFault(context: MachineContext): Cause {
+  const cluster = clusterOf(context, 'candidate');
+  const { live, candidate } = context.memory;
+  const failed = failedCheck(context);
   if (failed) return failed;
-  if (moveGoesNowhere(situation))
+  if (moveLandsOnSameNode(context))
     return {
       reason: 'NodeTolerated',
       message: 'its new pods came to the same node; remove their toleration of its taint',
     };
   if (cluster?.obstacle && candidate?.trial) return cluster.obstacle;
-  if (cluster?.trouble) return { reason: cluster.trouble.reason, message: cluster.trouble.message };
+  if (cluster?.podProblem) return { reason: cluster.podProblem.reason, message: cluster.podProblem.message };
   if (live?.blocked) return { reason: 'NoSafeState', message: live.blocked.message };
-  if (situation.observed.predecessorPods) {
+  if (context.observed.predecessorPods) {
     const which = cluster?.obstacle ? `: ${cluster.obstacle.message}` : '';
     const message = `pods of an earlier resource with this name are still there; delete them${which}`;
     return { reason: 'PredecessorRunning', message };
@@ -89,14 +89,14 @@ export function clusterFault(situation: Situation): Cause {
   if (cluster?.obstacle) return cluster.obstacle;
   return {
     reason: 'ClusterTimedOut',
-    message: `cluster ${candidate?.cluster} was not ready in time: ${whatIsMissing(situation)}`,
+    message: `cluster ${candidate?.cluster} was not ready in time: ${whatIsMissing(context)}`,
   };
 }
 
-function whatIsMissing(situation: Situation): string {
-  const { capacity, silence } = clusterOf(situation, 'candidate') ?? {};
-  const { trial, parallelism = 0, slots = parallelism } = situation.memory.candidate ?? {};
-  if (!capacity) return `its JobManager does not answer${silence ? ` (${silence})` : ''}`;
+function whatIsMissing(context: MachineContext): string {
+  const { capacity, unreachableReason } = clusterOf(context, 'candidate') ?? {};
+  const { trial, parallelism = 0, slots = parallelism } = context.memory.candidate ?? {};
+  if (!capacity) return `its JobManager does not answer${unreachableReason ? ` (${unreachableReason})` : ''}`;
   const lacksSlots = !trial && capacity.slots < slots;
   return lacksSlots ? `it has ${capacity.slots} of ${slots} slots` : "the job's main method has not reached execute";
 }
@@ -105,48 +105,50 @@ function whatIsMissing(situation: Situation): string {
 const usualWaitMs = 15_000;
 
 /** The object that a step under way has been waiting on for some time, or that holds up a release. */
-export function holdUp(situation: Situation): Cause | undefined {
-  const { memory, observed, now } = situation;
-  if (trialHasObstacle(situation)) return clusterOf(situation, 'candidate')?.obstacle;
+export function blockerOf(context: MachineContext): Cause | undefined {
+  const { memory, observed, now } = context;
+  if (preflightPodHasObstacle(context)) return clusterOf(context, 'candidate')?.obstacle;
   if (now - memory.since < usualWaitMs) return undefined;
-  const ids = sides.flatMap((side) => [openJobOf(memory[side])?.cluster, memory[side]?.cluster]);
+  const ids = sides.flatMap((side) => [activeJobOf(memory[side])?.cluster, memory[side]?.cluster]);
   const clusters = ids.flatMap((id) => observed.clusters[id ?? ''] ?? []);
-  return clusters.find(({ obstacle }) => obstacle)?.obstacle ?? clusters.find(({ trouble }) => trouble)?.trouble;
+  return (
+    clusters.find(({ obstacle }) => obstacle)?.obstacle ?? clusters.find(({ podProblem }) => podProblem)?.podProblem
+  );
 }
 
-export function savepointFault(situation: Situation, subject: Subject): Cause {
-  const view = jobView(situation, subject);
+export function savepointFault(context: MachineContext, which: JobSelector): Cause {
+  const view = jobView(context, which);
   const progress = view && savepointOf(view);
   const why =
     progress?.status === 'failed'
       ? progress.message
-      : `the JobManager did not confirm it (${view?.facts.silence ?? 'no progress'})`;
+      : `the JobManager did not confirm it (${view?.facts.unreachableReason ?? 'no progress'})`;
   return { reason: 'SavepointFailed', message: `no savepoint of job ${view?.job.id}: ${why}` };
 }
 
-export function gateFault(situation: Situation): Cause {
-  const open = gateReports(situation).filter(({ status }) => status !== 'Passed');
+export function gateFault(context: MachineContext): Cause {
+  const open = gateReports(context).filter(({ status }) => status !== 'Passed');
   const failed = open.filter(({ status }) => status === 'Failed');
   const message = (failed.length ? failed : open).map((gate) => `gate ${gate.name}: ${gate.message}`).join('; ');
   return { reason: failed.length ? 'GateFailed' : 'GatesTimedOut', message };
 }
 
 /** Why a candidate that got as far as its launch is given up. */
-export function launchFault(situation: Situation): Cause {
-  if (abortIsAsked(situation)) return abortCause(situation);
-  const view = jobView(situation, 'candidate');
-  if (!view) return clusterFault(situation);
-  return startFault(situation, view) ?? jobFault(view);
+export function launchFault(context: MachineContext): Cause {
+  if (abortIsAsked(context)) return abortCause(context);
+  const view = jobView(context, 'candidate');
+  if (!view) return clusterFault(context);
+  return startFault(context, view) ?? jobFault(view);
 }
 
 /** These two show nowhere in the job's own failures. */
-function startFault(situation: Situation, { job, facts }: JobView): Cause | undefined {
-  if (restoreIsOverdue(situation, 'candidate')) {
-    const limit = (situation.desired.policy.restoreMs ?? 0) / 1000;
+function startFault(context: MachineContext, { job, facts }: JobView): Cause | undefined {
+  if (restoreIsOverdue(context, 'candidate')) {
+    const limit = (context.desired.policy.restoreMs ?? 0) / 1000;
     const message = `job ${job.id} has not restored its state within ${limit} s; raise or remove the resource's limit`;
     return { reason: 'RestoreTimedOut', message };
   }
-  if (!jobCannotCheckpoint(situation, 'candidate')) return undefined;
+  if (!jobCannotCheckpoint(context, 'candidate')) return undefined;
   const why = facts.checkpoints?.lastFailure ?? 'Flink started none';
   return { reason: 'CheckpointFailed', message: `the first checkpoint of job ${job.id} failed: ${why}` };
 }

@@ -1,45 +1,45 @@
-import { leaving } from '../drain/nodes.ts';
-import { clusterOf, jobView, type Situation, type Subject } from '../model/context.ts';
-import type { Announcement } from '../model/effect.ts';
+import { drainedCluster } from '../drain/nodes.ts';
+import { clusterOf, type JobSelector, jobView, type MachineContext } from '../model/context.ts';
+import type { KubeEvent } from '../model/effect.ts';
 import type { RestorePoint } from '../model/memory.ts';
 import { pointAt } from '../model/restore.ts';
 import { jobFault, savepointFault } from './causes.ts';
-import { trialIsCrowdedOut } from './guards/release.ts';
+import { preflightPodOverQuota } from './guards/release.ts';
 import { newestKnownState } from './latest-state.ts';
 
 /** Words an event from the situation as it is at that point of a transition. */
-export type Announcer = (situation: Situation, subject: Subject) => Announcement | undefined;
+export type EventBuilder = (context: MachineContext, which: JobSelector) => KubeEvent | undefined;
 
-const normal = (reason: string, message: string): Announcement => ({ severity: 'Normal', reason, message });
-const warning = (reason: string, message: string): Announcement => ({ severity: 'Warning', reason, message });
+const normal = (reason: string, message: string): KubeEvent => ({ severity: 'Normal', reason, message });
+const warning = (reason: string, message: string): KubeEvent => ({ severity: 'Warning', reason, message });
 
 function describe(point: RestorePoint | undefined): string {
   return !point || point.kind === 'empty' ? 'empty state' : `${point.kind} ${point.path}`;
 }
 
-const jobId = (situation: Situation, subject: Subject): string => jobView(situation, subject)?.job.id ?? '';
+const jobId = (context: MachineContext, which: JobSelector): string => jobView(context, which)?.job.id ?? '';
 
-export const announcers = {
+export const events = {
   clusterCreation: ({ memory: { candidate } }) =>
     normal('CreatingCluster', `Creating cluster ${candidate?.cluster} for release ${candidate?.number}`),
-  clearance: (situation) => {
-    const { candidate } = situation.memory;
-    if (trialIsCrowdedOut(situation)) {
+  clusterReady: (context) => {
+    const { candidate } = context.memory;
+    if (preflightPodOverQuota(context)) {
       return warning(
         'PreflightSkipped',
         `A quota leaves no room to try release ${candidate?.number}, so it goes unchecked`,
       );
     }
     if (candidate?.launch === 'embedded' && !candidate.trial) return undefined;
-    const checked = situation.desired.policy.preflight ? ' and passed its pre-flight check' : '';
+    const checked = context.desired.policy.preflight ? ' and passed its pre-flight check' : '';
     return normal(
       'ClusterReady',
       `Cluster ${candidate?.cluster} ${candidate?.trial ? 'is up' : 'has its slots'}${checked}`,
     );
   },
-  unheldMain: (situation) => {
-    const plan = clusterOf(situation, 'candidate')?.plan;
-    if (plan?.verdict !== 'passed' || !plan.unheld || situation.memory.candidate?.unstableIds) return undefined;
+  unheldMain: (context) => {
+    const plan = clusterOf(context, 'candidate')?.plan;
+    if (plan?.verdict !== 'passed' || !plan.unheld || context.memory.candidate?.unstableIds) return undefined;
     const ids = plan.unstableIds ? ' Its operator ids change with each run, so each job needs a new JobManager.' : '';
     const message = `The job's main runs for the check and again for the job, and its state is not checked.${ids} ${plan.unheld}`;
     return warning('MainNotHeld', message);
@@ -49,45 +49,44 @@ export const announcers = {
       (candidate?.parallelism ?? 0) > (live?.parallelism ?? 0) ? 'ClusterScaleUp' : 'ClusterScaleDown',
       `Rescaling from ${live?.parallelism} to ${candidate?.parallelism} on cluster ${live?.cluster}`,
     ),
-  noAdaptation: (situation) =>
-    warning('NotAdapted', `Job ${jobId(situation, 'live')} did not adapt, so it is stopped and started anew`),
-  noCheckpoint: (situation) =>
-    warning('NoLastCheckpoint', `Job ${jobId(situation, 'live')} gave no retained checkpoint, so a savepoint is taken`),
-  suspension: (situation) => {
-    const path = newestKnownState(situation);
+  noAdaptation: (context) =>
+    warning('NotAdapted', `Job ${jobId(context, 'live')} did not adapt, so it is stopped and started anew`),
+  noCheckpoint: (context) =>
+    warning('NoLastCheckpoint', `Job ${jobId(context, 'live')} gave no retained checkpoint, so a savepoint is taken`),
+  suspension: (context) => {
+    const path = newestKnownState(context);
     return normal('Suspended', path ? `Suspended, with its state in '${path}'` : 'Suspended');
   },
   resumption: () => normal('Resuming', 'The spec no longer suspends the application'),
-  clusterRelease: ({ memory: { live } }) =>
+  clusterRemoval: ({ memory: { live } }) =>
     normal('ClusterReleased', `Removing cluster ${live?.cluster}, whose job is over`),
-  stop: (situation, subject) => normal('CancellingJob', `Stopping job ${jobId(situation, subject)} with a savepoint`),
-  stopped: (situation, subject) => {
-    const view = jobView(situation, subject);
+  stop: (context, which) => normal('CancellingJob', `Stopping job ${jobId(context, which)} with a savepoint`),
+  stopped: (context, which) => {
+    const view = jobView(context, which);
     const savepoint = view?.facts.savepoint;
     const completed = typeof savepoint === 'object' && savepoint.status === 'completed' ? savepoint.path : undefined;
     const path = completed ?? view?.facts.checkpoints?.latestSavepoint?.path;
     return normal('CanceledJob', `Stopped job ${view?.job.id} with savepoint '${path}'`);
   },
-  copy: (situation) =>
-    normal('SavepointingJob', `Taking a savepoint of job ${jobId(situation, 'live')}, which runs on`),
+  copy: (context) => normal('SavepointingJob', `Taking a savepoint of job ${jobId(context, 'live')}, which runs on`),
   copied: ({ memory }) => normal('SavepointCompleted', `Took ${describe(memory.candidate?.resume)}`),
-  savepointFailure: (situation, subject) => warning('SavepointFailed', savepointFault(situation, subject).message),
-  cancel: (situation, subject) => normal('ForceCanceling', `Ending job ${jobId(situation, subject)} with no savepoint`),
-  fence: (situation, subject) => {
-    const { job, version } = jobView(situation, subject) ?? {};
+  savepointFailure: (context, which) => warning('SavepointFailed', savepointFault(context, which).message),
+  cancel: (context, which) => normal('ForceCanceling', `Ending job ${jobId(context, which)} with no savepoint`),
+  fence: (context, which) => {
+    const { job, version } = jobView(context, which) ?? {};
     if (version?.launch === 'hosted') return undefined;
     return warning('RemovingCluster', `Removing cluster ${job?.cluster}, to be sure that job ${job?.id} is over`);
   },
-  submission: (situation, subject) => {
-    const job = jobView(situation, subject)?.job;
+  submission: (context, which) => {
+    const job = jobView(context, which)?.job;
     return normal('JobSubmitted', `Submitting job ${job?.id} to cluster ${job?.cluster} from ${describe(job?.from)}`);
   },
-  restorePoint: (situation, subject) => {
-    const { resume: point, restore, proven } = jobView(situation, subject)?.version ?? {};
+  restorePoint: (context, which) => {
+    const { resume: point, restore, proven } = jobView(context, which)?.version ?? {};
     if (restore && !proven)
       return normal('Restoring', `Restore ${restore.sequence} starts from ${describe(pointAt(restore.path))}`);
     if (point?.kind === 'checkpoint') return normal('RestoringExternalizedCheckpoint', `Going on from ${point.path}`);
-    return point?.kind === 'empty' && !situation.desired.policy.stateless
+    return point?.kind === 'empty' && !context.desired.policy.stateless
       ? warning('RestoringWithoutExternalizedCheckpoint', 'There is no state to go on from, so the job starts empty')
       : undefined;
   },
@@ -102,9 +101,12 @@ export const announcers = {
       return warning('MoveFailed', `Release ${candidate.number} was not moved: ${moves?.failure?.message}`);
     return failure && warning('DeployFailed', `${failure.reason}: ${failure.message}`);
   },
-  move: (situation) => {
-    const { number, cluster } = situation.memory.candidate ?? {};
-    return normal('Moving', `Moving release ${number} off node ${leaving(situation)?.node}, to cluster ${cluster}`);
+  move: (context) => {
+    const { number, cluster } = context.memory.candidate ?? {};
+    return normal(
+      'Moving',
+      `Moving release ${number} off node ${drainedCluster(context)?.node}, to cluster ${cluster}`,
+    );
   },
   moved: ({ memory: { candidate } }) =>
     candidate?.moves
@@ -120,16 +122,16 @@ export const announcers = {
       'RollbackFailed',
       `Release ${live?.number} stays: going back could repeat output that its job has committed`,
     ),
-  downfall: (situation) => {
-    const view = jobView(situation, 'live');
+  jobDown: (context) => {
+    const view = jobView(context, 'live');
     const fault = view && jobFault(view);
     return fault && warning(fault.reason, fault.message);
   },
-  recovery: (situation) => normal('JobRecovered', `Job ${jobId(situation, 'live')} is running`),
-  finish: (situation) => normal('JobFinished', `Job ${jobId(situation, 'live')} ran to its end`),
+  recovery: (context) => normal('JobRecovered', `Job ${jobId(context, 'live')} is running`),
+  finish: (context) => normal('JobFinished', `Job ${jobId(context, 'live')} ran to its end`),
   teardown: ({ memory: { outgoing } }) => normal('ToreDownCluster', `Removing version ${outgoing?.id}`),
-  deletion: (situation) => {
-    const path = newestKnownState(situation);
+  deletion: (context) => {
+    const path = newestKnownState(context);
     return normal('Deleted', path ? `The newest state known is '${path}'` : 'No savepoint or checkpoint is known');
   },
-} satisfies Record<string, Announcer>;
+} satisfies Record<string, EventBuilder>;

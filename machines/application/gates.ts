@@ -1,14 +1,14 @@
-import { type JobView, openJobView, type Situation } from '../model/context.ts';
+import { activeJobView, type JobView, type MachineContext } from '../model/context.ts';
 import type { Gates } from '../model/desired.ts';
 import type { GateReport } from '../model/memory.ts';
 
 type Verdict = Omit<GateReport, 'name'>;
 
 /** The verdict of each configured gate on a candidate that runs beside the live job. */
-export function gateReports(situation: Situation): GateReport[] {
-  const view = openJobView(situation, 'candidate');
+export function gateReports(context: MachineContext): GateReport[] {
+  const view = activeJobView(context, 'candidate');
   if (!view?.version.overlaps) return [];
-  const { checkpoints, soakMs, maxRestarts, maxBacklog, query } = situation.desired.policy.gates;
+  const { checkpoints, soakMs, maxRestarts, maxBacklog, query } = context.desired.policy.gates;
   const reports: GateReport[] = [];
   if (checkpoints !== undefined) reports.push({ name: 'checkpoints', ...checkpointGate(view, checkpoints) });
   if (soakMs !== undefined) reports.push({ name: 'soak', ...soakGate(view, soakMs) });

@@ -1,11 +1,11 @@
-import { type JobView, jobView, savepointOf, type Situation } from '../model/context.ts';
+import { type JobView, jobView, type MachineContext, savepointOf } from '../model/context.ts';
 import type { Desired } from '../model/desired.ts';
 import type { Job, RestorePoint } from '../model/memory.ts';
 import type { Checkpoints, FoundState, Snapshot, StoreFinding } from '../model/observed.ts';
 import { pathOf } from '../model/restore.ts';
 
 /** What a job that is over has left for the next one. Every rule that guards state against rewinding is here. */
-export type Remains =
+export type LatestState =
   | { kind: 'state'; point: RestorePoint; stoppedJob?: boolean }
   /** It got no further than where it started. */
   | { kind: 'nothing' }
@@ -14,7 +14,7 @@ export type Remains =
   | { kind: 'unsafe'; message: string; certain: boolean };
 
 /** What the job's own JobManager can vouch for. Undefined while it runs, and when only the store can tell. */
-export function testimony(view: JobView): Remains | undefined {
+export function stateFromJobManager(view: JobView): LatestState | undefined {
   const { job, facts, listing } = view;
   if (!listing?.end) return undefined;
   if (job.disposable) return afterDisposal(view);
@@ -25,14 +25,14 @@ export function testimony(view: JobView): Remains | undefined {
   return facts.checkpoints?.final ? fromStatistics(view, facts.checkpoints) : undefined;
 }
 
-function afterDisposal({ job: { keepsNewerThan }, facts: { checkpoints } }: JobView): Remains | undefined {
+function afterDisposal({ job: { keepsNewerThan }, facts: { checkpoints } }: JobView): LatestState | undefined {
   if (keepsNewerThan !== undefined && !checkpoints?.final) return undefined;
   const { id = -1, path } = checkpoints?.latest ?? {};
   const isWanted = path !== undefined && id > (keepsNewerThan ?? Infinity);
   return { kind: 'state', point: isWanted ? { kind: 'checkpoint', path } : { kind: 'empty' } };
 }
 
-function fromStatistics(view: JobView, statistics: Checkpoints): Remains | undefined {
+function fromStatistics(view: JobView, statistics: Checkpoints): LatestState | undefined {
   const { latest } = statistics;
   const savepoint = usableSavepoint(view.job, statistics);
   const stoppedJob = savepoint?.stoppedJob;
@@ -70,20 +70,20 @@ function statisticsAreComplete({ version, job }: JobView, statistics: Checkpoint
 }
 
 /** The state that a version must go on from has been deleted, and no restart will bring it back. */
-export function vanishedState({ version, job }: JobView): Remains | undefined {
+export function missingRestorePath({ version, job }: JobView): LatestState | undefined {
   if (!version.resume || !job.refused || job.fault?.reason !== 'StateNotFound') return undefined;
   return { kind: 'unsafe', certain: true, message: `the newest state is gone: ${job.fault.message}` };
 }
 
 /** A version that has run before has refused its state, and would again. The state is still there, for another spec. */
-export function refusedState({ version, job }: JobView, { target }: Desired): Remains | undefined {
+export function incompatibleState({ version, job }: JobView, { target }: Desired): LatestState | undefined {
   const isRefused = job.refused && job.fault?.reason === 'StateIncompatible' && !version.unstableIds;
   if (!isRefused || !version.proven || (target && target.fingerprint !== version.fingerprint)) return undefined;
   return { kind: 'unsafe', certain: false, message: `${pathOf(version.resume)} does not fit the job` };
 }
 
 /** What the state store shows, checked against what the job was seen to do. */
-export function evidence(job: Job, finding: StoreFinding | undefined): Remains {
+export function stateFromStorage(job: Job, finding: StoreFinding | undefined): LatestState {
   const seen = job.checkpoint;
   if (!finding) return unsafe(job, false, 'the state store could not be searched yet');
   if (finding.status === 'unsearchable') {
@@ -100,14 +100,14 @@ type Stored = Pick<FoundState, 'id' | 'path'>;
 
 const isCheckpoint = ({ path }: Stored): boolean => /\/chk-\d+\/?$/.test(path);
 
-function atLeastSeen(job: Job, found: Stored): Remains {
+function atLeastSeen(job: Job, found: Stored): LatestState {
   if (found.id < (job.checkpoint?.id ?? -1))
     return unsafe(job, true, `the state store holds only the older ${found.path}`);
   return { kind: 'state', point: { kind: isCheckpoint(found) ? 'checkpoint' : 'savepoint', path: found.path } };
 }
 
 /** The store does not show failovers, so a job that takes checkpoints goes on from a savepoint only if that stopped it. */
-function fromSavepoint(job: Job, found: FoundState): Remains {
+function fromSavepoint(job: Job, found: FoundState): LatestState {
   const checkpoint = found.checkpoint === 'unknown' ? undefined : found.checkpoint;
   // A stop deletes the job's checkpoints.
   const looksStopped = job.savepoint?.stops || job.finished || (job.checkpoint?.path !== undefined && !checkpoint);
@@ -121,7 +121,7 @@ function fromSavepoint(job: Job, found: FoundState): Remains {
   return unsafe(job, true, `the state store holds only ${found.path}, which a failover may have gone back behind`);
 }
 
-function unsafe({ id, checkpoint }: Job, certain: boolean, why: string): Remains {
+function unsafe({ id, checkpoint }: Job, certain: boolean, why: string): LatestState {
   const seen = checkpoint
     ? `; the last checkpoint seen was ${checkpoint.path ?? `${checkpoint.id}, not retained`}`
     : '';
@@ -129,28 +129,29 @@ function unsafe({ id, checkpoint }: Job, certain: boolean, why: string): Remains
 }
 
 /** What frees a live version that has no safe state: the store, or a spec that says where to go on from. */
-export function wayOutOfBlock(situation: Situation): Remains | undefined {
-  const view = jobView(situation, 'live');
+export function findRestorePoint(context: MachineContext): LatestState | undefined {
+  const view = jobView(context, 'live');
   const block = view?.version.blocked;
   if (!block) return undefined;
-  const { allowNonRestoredState, initialState, mayStartEmpty, stateless } = situation.desired.policy;
+  const { allowNonRestoredState, initialState, mayStartEmpty, stateless } = context.desired.policy;
   if (initialState !== undefined && initialState !== block.initialState) {
     return resumeFrom({ kind: 'savepoint', path: initialState });
   }
-  const refused = refusedState(view, situation.desired);
+  const refused = incompatibleState(view, context.desired);
   if (refused && allowNonRestoredState && !view.version.allowNonRestoredState) return { kind: 'nothing' };
-  const found = vanishedState(view) ?? refused ?? (view.facts.store && evidence(view.job, view.facts.store));
+  const found =
+    missingRestorePath(view) ?? refused ?? (view.facts.store && stateFromStorage(view.job, view.facts.store));
   if (found && found.kind !== 'unsafe') return found;
   const thereIsNone = found ? found.certain : block.certain;
   return stateless || (mayStartEmpty && thereIsNone) ? resumeFrom({ kind: 'empty' }) : undefined;
 }
 
-function resumeFrom(point: RestorePoint): Remains {
+function resumeFrom(point: RestorePoint): LatestState {
   return { kind: 'state', point };
 }
 
 /** The best that memory can name. Only for a job that was stopped in good order is it sure to be the newest. */
-export function newestKnownState({ memory: { live, candidate } }: Pick<Situation, 'memory'>): string | undefined {
+export function newestKnownState({ memory: { live, candidate } }: Pick<MachineContext, 'memory'>): string | undefined {
   const version = candidate?.job && !candidate.overlaps ? candidate : live;
   const { job, resume } = version ?? {};
   const point = resume ?? job?.from;

@@ -1,46 +1,47 @@
-import { clusterOf, type JobView, openJobView, sides, type Situation } from '../model/context.ts';
-import type { Job, Memory, Side } from '../model/memory.ts';
-import { withoutPlacedOrders } from '../savepoints/requests.ts';
+import { activeJobView, clusterOf, type JobView, type MachineContext, sides } from '../model/context.ts';
+import type { Job, MachineMemory, Side } from '../model/memory.ts';
+import { withoutCreatedSnapshots } from '../savepoints/requests.ts';
 
 /** Keeps the facts that a JobManager may not live to repeat. It decides nothing. */
-export function learn(situation: Situation): Memory {
-  const memory = { ...withoutPlacedOrders(situation) };
+export function mergeObservations(context: MachineContext): MachineMemory {
+  const memory = { ...withoutCreatedSnapshots(context) };
   for (const side of sides) {
-    const view = openJobView(situation, side);
+    const view = activeJobView(context, side);
     if (!view) continue;
-    const learnt = {
-      ...presence(view, situation.now),
+    const update = {
+      ...listingUpdate(view, context.now),
       ...progress(view),
-      ...habits(view),
-      ...running(view, situation),
+      ...checkpointSettings(view),
+      ...running(view, context),
     };
     memory[side] = {
       ...view.version,
       ...(view.facts.unstableIds && { unstableIds: true }),
-      job: { ...view.job, ...learnt },
+      job: { ...view.job, ...update },
     };
   }
   for (const side of sides) {
     const version = memory[side];
-    if (version && mainIsSlow(situation, side)) memory[side] = { ...version, slowMain: true };
+    if (version && mainIsSlow(context, side)) memory[side] = { ...version, slowMain: true };
   }
   return memory;
 }
 
 /** Where a pod runs `main`, all that shows is a JobManager that is up and has no job yet. */
-function mainIsSlow(situation: Situation, side: Side): boolean {
-  const { mainRunningForMs, trouble } = clusterOf(situation, side) ?? {};
-  const { version, job, facts } = openJobView(situation, side) ?? {};
-  const podRunsIt = (version?.launch === 'embedded' || version?.launch === 'submitter') && !job?.accepted && !trouble;
-  return ((podRunsIt ? facts?.deniedForMs : mainRunningForMs) ?? 0) >= situation.limits.patienceMs;
+function mainIsSlow(context: MachineContext, side: Side): boolean {
+  const { mainRunningForMs, podProblem } = clusterOf(context, side) ?? {};
+  const { version, job, facts } = activeJobView(context, side) ?? {};
+  const podRunsIt =
+    (version?.launch === 'embedded' || version?.launch === 'submitter') && !job?.accepted && !podProblem;
+  return ((podRunsIt ? facts?.notListedForMs : mainRunningForMs) ?? 0) >= context.limits.jobManagerTimeoutMs;
 }
 
-function presence({ version, job, facts, listing, cluster }: JobView, now: number): Partial<Job> {
+function listingUpdate({ version, job, facts, listing, cluster }: JobView, now: number): Partial<Job> {
   const refusal = facts.refusal && !job.refused ? { refused: true, fault: facts.refusal } : {};
   const hosts = cluster?.jobManagers.length ? cluster.jobManagers : job.hosts;
   // However long its pod waited, the job has its full time to arrive.
   const woken = job.dormant &&
-    (listing !== undefined || cluster?.untouched === false) && { dormant: undefined, submittedAt: now };
+    (listing !== undefined || cluster?.neverStarted === false) && { dormant: undefined, submittedAt: now };
   const firstHosts = version.launch === 'embedded' && job.hosts.length === 0 && { hosts };
   // A hosted job's pods cannot be removed, so only the time for which its cluster has denied it shows that it is over.
   const missingSince = version.launch === 'hosted' && !facts.listing ? undefined : (job.missingSince ?? now);
@@ -52,15 +53,15 @@ function presence({ version, job, facts, listing, cluster }: JobView, now: numbe
 }
 
 function progress({ job, facts, listing }: JobView): Partial<Job> {
-  const learnt: Partial<Job> = {};
+  const update: Partial<Job> = {};
   const latest = facts.checkpoints?.latest;
-  if (latest && latest.id > (job.checkpoint?.id ?? -1)) learnt.checkpoint = latest;
-  if (listing?.end === 'finished') learnt.finished = true;
-  if (listing?.end === 'failed') learnt.failed = true;
-  return learnt;
+  if (latest && latest.id > (job.checkpoint?.id ?? -1)) update.checkpoint = latest;
+  if (listing?.end === 'finished') update.finished = true;
+  if (listing?.end === 'failed') update.failed = true;
+  return update;
 }
 
-function habits({ job, facts: { checkpoints, secondJob } }: JobView): Partial<Job> {
+function checkpointSettings({ job, facts: { checkpoints, secondJob } }: JobView): Partial<Job> {
   const { periodic, latest, claimed } = checkpoints ?? {};
   return {
     ...(periodic && !latest && !job.checkpoint && { periodic }),
@@ -69,8 +70,8 @@ function habits({ job, facts: { checkpoints, secondJob } }: JobView): Partial<Jo
   };
 }
 
-function running({ job, listing }: JobView, { desired, now, limits }: Situation): Partial<Job> {
+function running({ job, listing }: JobView, { desired, now, limits }: MachineContext): Partial<Job> {
   if (!desired.policy.health) return {};
-  if ((listing?.restoringForMs ?? 0) >= limits.patienceMs) return { runningSince: undefined };
+  if ((listing?.restoringForMs ?? 0) >= limits.jobManagerTimeoutMs) return { runningSince: undefined };
   return listing?.steadyForMs === undefined ? {} : { runningSince: job.runningSince ?? now };
 }

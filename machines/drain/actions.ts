@@ -1,30 +1,30 @@
-import { openJobView, type Situation } from '../model/context.ts';
-import type { Memory } from '../model/memory.ts';
-import { leaving, whyItCannotMove } from './nodes.ts';
+import { activeJobView, type MachineContext } from '../model/context.ts';
+import type { MachineMemory } from '../model/memory.ts';
+import { drainedCluster, whyItCannotMove } from './nodes.ts';
 
-export function noteDrain(situation: Situation): Memory {
-  const { cluster = '', node = '' } = leaving(situation) ?? {};
-  return { ...situation.memory, drain: { state: 'holding', cluster, node, since: situation.now } };
+export function noteDrain(context: MachineContext): MachineMemory {
+  const { cluster = '', node = '' } = drainedCluster(context) ?? {};
+  return { ...context.memory, drain: { state: 'holding', cluster, node, since: context.now } };
 }
 
-export function endHold(situation: Situation): Memory {
-  const { memory, now, limits } = situation;
-  const why = whyItCannotMove(situation) ?? `it was not moved within ${limits.drainMs / 1000} s`;
-  const checkpointToBeat = openJobView(situation, leaving(situation)?.side ?? 'live')?.job.checkpoint?.id ?? -1;
+export function endHold(context: MachineContext): MachineMemory {
+  const { memory, now, limits } = context;
+  const why = whyItCannotMove(context) ?? `it was not moved within ${limits.drainMs / 1000} s`;
+  const checkpointToBeat = activeJobView(context, drainedCluster(context)?.side ?? 'live')?.job.checkpoint?.id ?? -1;
   return {
     ...memory,
     drain: memory.drain && { ...memory.drain, state: 'checkpointing', since: now, why, checkpointToBeat },
   };
 }
 
-export function allowEvictions({ memory, now }: Situation): Memory {
+export function allowEvictions({ memory, now }: MachineContext): MachineMemory {
   return { ...memory, drain: memory.drain && { ...memory.drain, state: 'allowing', since: now } };
 }
 
-export function forgetDrain({ memory }: Situation): Memory {
+export function forgetDrain({ memory }: MachineContext): MachineMemory {
   return { ...memory, drain: undefined };
 }
 
-export function forgetFailedMove({ memory }: Situation): Memory {
+export function forgetFailedMove({ memory }: MachineContext): MachineMemory {
   return { ...memory, moves: memory.moves && { begunAt: memory.moves.begunAt } };
 }

@@ -1,30 +1,30 @@
-import { openJobView, type Situation } from '../model/context.ts';
-import { leaving, whyItCannotMove } from './nodes.ts';
+import { activeJobView, type MachineContext } from '../model/context.ts';
+import { drainedCluster, whyItCannotMove } from './nodes.ts';
 
-export function nodeIsLeaving(situation: Situation): boolean {
-  return leaving(situation) !== undefined;
+export function nodeIsDraining(context: MachineContext): boolean {
+  return drainedCluster(context) !== undefined;
 }
 
-export function drainIsOver(situation: Situation): boolean {
-  return leaving(situation)?.cluster !== situation.memory.drain?.cluster;
+export function drainIsOver(context: MachineContext): boolean {
+  return drainedCluster(context)?.cluster !== context.memory.drain?.cluster;
 }
 
 /** A job that is stopped for a moment is still on its node, so only the node's return counts. */
-export function failedMoveIsPast({ memory: { moves, live }, observed }: Situation): boolean {
+export function failedMoveIsPast({ memory: { moves, live }, observed }: MachineContext): boolean {
   const cluster = moves?.failure?.cluster;
-  return cluster !== undefined && (cluster !== live?.cluster || !observed.clusters[cluster]?.leavingNodes);
+  return cluster !== undefined && (cluster !== live?.cluster || !observed.clusters[cluster]?.drainingNodes);
 }
 
-export function holdIsOver(situation: Situation): boolean {
-  const { memory, now, limits } = situation;
-  return whyItCannotMove(situation) !== undefined || now - (memory.drain?.since ?? now) >= limits.drainMs;
+export function holdIsOver(context: MachineContext): boolean {
+  const { memory, now, limits } = context;
+  return whyItCannotMove(context) !== undefined || now - (memory.drain?.since ?? now) >= limits.drainMs;
 }
 
 /** It has come, or it cannot be had in time. */
-export function checkpointIsNotAwaited(situation: Situation): boolean {
-  const { memory, now, limits } = situation;
+export function checkpointIsNotAwaited(context: MachineContext): boolean {
+  const { memory, now, limits } = context;
   const { checkpointToBeat = Infinity, since = now } = memory.drain ?? {};
-  const { job, listing, facts } = openJobView(situation, leaving(situation)?.side ?? 'live') ?? {};
+  const { job, listing, facts } = activeJobView(context, drainedCluster(context)?.side ?? 'live') ?? {};
   const mayCome = listing?.steadyForMs !== undefined && facts?.checkpoints?.periodic === true;
-  return !mayCome || (job?.checkpoint?.id ?? -1) > checkpointToBeat || now - since >= limits.cancelMs;
+  return !mayCome || (job?.checkpoint?.id ?? -1) > checkpointToBeat || now - since >= limits.cancelTimeoutMs;
 }

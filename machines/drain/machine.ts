@@ -1,14 +1,14 @@
 import { setup } from 'xstate';
-import type { Situation, Subject } from '../model/context.ts';
-import type { Announcement } from '../model/effect.ts';
+import type { JobSelector, MachineContext } from '../model/context.ts';
+import type { KubeEvent } from '../model/effect.ts';
 import type { Drain } from '../model/memory.ts';
 import type { Cause } from '../model/observed.ts';
 import { asActions, asGuards } from '../model/xstate.ts';
-import * as updates from './actions.ts';
+import * as actions from './actions.ts';
 import * as guards from './guards.ts';
-import { leaving } from './nodes.ts';
+import { drainedCluster } from './nodes.ts';
 
-type Context = { context: Situation };
+type Context = { context: MachineContext };
 
 /** For the condition, and for the event as a state begins. */
 export function drainCause({ state, node, why }: Drain): Cause {
@@ -21,26 +21,26 @@ export function drainCause({ state, node, why }: Drain): Cause {
   return { reason, message: `Node ${node} is to be removed. ${sentence}` };
 }
 
-const announce = (severity: Announcement['severity']) =>
+const emitEvent = (severity: KubeEvent['severity']) =>
   ({
-    type: 'announce',
+    type: 'emitEvent',
     params: ({ context: { memory } }: Context) => memory.drain && { severity, ...drainCause(memory.drain) },
   }) as const;
 
 const takeCheckpoint = {
   type: 'takeCheckpoint',
-  params: ({ context }: Context) => leaving(context)?.side ?? 'live',
+  params: ({ context }: Context) => drainedCluster(context)?.side ?? 'live',
 } as const;
 const over = { guard: 'drainIsOver', target: 'idle', actions: 'forgetDrain' } as const;
 
 /** For how long evictions are held back from a node that is to be removed. The move itself is a release. */
 export const drainMachine = setup({
-  types: { context: {} as Situation, input: {} as Situation, events: {} as { type: 'observed' } },
+  types: { context: {} as MachineContext, input: {} as MachineContext, events: {} as { type: 'observed' } },
   guards: asGuards(guards),
   actions: {
-    ...asActions(updates),
-    takeCheckpoint: (_args: unknown, _subject: Subject): void => {},
-    announce: (_args: unknown, _announcement: Announcement | undefined): void => {},
+    ...asActions(actions),
+    takeCheckpoint: (_args: unknown, _subject: JobSelector): void => {},
+    emitEvent: (_args: unknown, _announcement: KubeEvent | undefined): void => {},
   },
 }).createMachine({
   id: 'drain',
@@ -51,7 +51,7 @@ export const drainMachine = setup({
       description: "None of the job's nodes is to be removed",
       on: {
         observed: [
-          { guard: 'nodeIsLeaving', target: 'holding', actions: ['noteDrain', announce('Normal')] },
+          { guard: 'nodeIsDraining', target: 'holding', actions: ['noteDrain', emitEvent('Normal')] },
           { guard: 'failedMoveIsPast', actions: 'forgetFailedMove' },
         ],
       },
@@ -65,7 +65,7 @@ export const drainMachine = setup({
       on: {
         observed: [
           over,
-          { guard: 'checkpointIsNotAwaited', target: 'allowing', actions: ['allowEvictions', announce('Warning')] },
+          { guard: 'checkpointIsNotAwaited', target: 'allowing', actions: ['allowEvictions', emitEvent('Warning')] },
           { actions: takeCheckpoint },
         ],
       },

@@ -1,7 +1,7 @@
-import type { Memory, Version } from './memory.ts';
+import type { MachineMemory, Version } from './memory.ts';
 
 /** The wall clock went back by `ms`. Stored times go back with it, or every wait would grow by as much. */
-export function setBack(memory: Memory, ms: number): Memory {
+export function shiftTimestamps(memory: MachineMemory, ms: number): MachineMemory {
   const earlier = (time: number | undefined): number | undefined => time && time - ms;
   const version = (old: Version | undefined): Version | undefined =>
     old && {

@@ -1,12 +1,12 @@
-import { openJobOf, sharesCluster } from './context.ts';
-import type { Job, Memory, Version } from './memory.ts';
+import { activeJobOf, sharesCluster } from './context.ts';
+import type { Job, MachineMemory, Version } from './memory.ts';
 
-export interface Placement {
+export interface DesiredCluster {
   version: Version;
   /** The application's plain name leads to it. */
   active: boolean;
   /** How much of its cluster should exist. A `trial` is one small JobManager that takes jars. */
-  form: 'whole' | 'trial' | 'none';
+  size: 'whole' | 'trial' | 'none';
   /** The latest job of that cluster. */
   job?: Job;
 }
@@ -15,28 +15,30 @@ export interface Placement {
  * One for each cluster that should exist, and for a version with none, which keeps its names. Any other cluster of the
  * application is to be removed.
  */
-export function placements(memory: Memory): Placement[] {
+export function desiredClusters(memory: MachineMemory): DesiredCluster[] {
   const { live, candidate, outgoing } = memory;
   if (live && candidate && sharesCluster(memory)) {
-    const keepsSize = openJobOf(live) !== undefined && live.workers > candidate.workers;
-    return [place(keepsSize ? live : candidate, true, candidate.job ?? live.job)];
+    const keepsSize = activeJobOf(live) !== undefined && live.workers > candidate.workers;
+    return [desiredCluster(keepsSize ? live : candidate, true, candidate.job ?? live.job)];
   }
   const takesOver = candidate?.job ? !candidate.overlaps : live?.parked && candidate?.mode === 'Single';
   const active = candidate && (!live || takesOver) ? candidate : live;
   // An outgoing version that gave its cluster up needs no other.
-  const leaving = outgoing?.cluster === outgoing?.job?.cluster ? outgoing : undefined;
-  return [live, candidate, leaving].flatMap((version) => (version ? place(version, version === active) : []));
+  const drainedCluster = outgoing?.cluster === outgoing?.job?.cluster ? outgoing : undefined;
+  return [live, candidate, drainedCluster].flatMap((version) =>
+    version ? desiredCluster(version, version === active) : [],
+  );
 }
 
-function place(version: Version, active: boolean, latest = version.job): Placement {
+function desiredCluster(version: Version, active: boolean, latest = version.job): DesiredCluster {
   const job = latest?.cluster === version.cluster ? latest : undefined;
-  return { version, active, job, form: formOf(version, job) };
+  return { version, active, job, size: sizeOf(version, job) };
 }
 
-function formOf(version: Version, job: Job | undefined): Placement['form'] {
+function sizeOf(version: Version, job: Job | undefined): DesiredCluster['size'] {
   if (version.parked || version.launch === 'hosted') return 'none';
   if (version.trial) return 'trial';
   if (version.launch !== 'embedded' || job) return 'whole';
-  const fenced = openJobOf(version);
+  const fenced = activeJobOf(version);
   return version.blocked || (fenced && !fenced.dormant && !fenced.disposable) ? 'trial' : 'none';
 }

@@ -1,15 +1,15 @@
 import type { Desired } from './desired.ts';
-import type { Job, Memory, Side, Version } from './memory.ts';
-import type { Cause, ClusterFacts, JobFacts, Listing, Observed, SavepointProgress } from './observed.ts';
+import type { Job, MachineMemory, Side, Version } from './memory.ts';
+import type { Cause, ClusterFacts, JobFacts, JobOverview, Observed, SavepointProgress } from './observed.ts';
 
 /** The machine's context: everything that one decision may depend on. Only `memory` is stored. */
-export interface Situation {
-  memory: Memory;
+export interface MachineContext {
+  memory: MachineMemory;
   desired: Desired;
   observed: Observed;
   now: number;
   /** Unused ids, of which one decision takes at most one each. */
-  fresh: { cluster: string; revivedCluster: string; job: string; trigger: string; extraTrigger: string };
+  fresh: { cluster: string; recreatedCluster: string; job: string; trigger: string; extraTrigger: string };
   limits: Limits;
 }
 
@@ -23,11 +23,11 @@ export const defaultLimits = {
   /** A new job that has run this long with no restart is asked for a checkpoint or, if it takes none, has proved itself. */
   soakMs: 10_000,
   /** For a JobManager to answer, or to show that a savepoint is under way. */
-  patienceMs: 60_000,
+  jobManagerTimeoutMs: 60_000,
   /** For a cancelled job to end, before its pods are removed. */
-  cancelMs: 30_000,
+  cancelTimeoutMs: 30_000,
   /** For the live job to complete a checkpoint that a release waits on. */
-  commitMs: 900_000,
+  checkpointTimeoutMs: 900_000,
   /** For a job to be moved off a node that is to be removed, before its pods may be evicted. */
   drainMs: 300_000,
   /** The first and the longest pause between restarts of a job, and between savepoints on deletion. */
@@ -46,15 +46,15 @@ export function isPaused({ requests, deleting }: Desired): boolean {
 }
 
 /** A side, or `remaining`: the first whose job may still run. */
-export type Subject = Side | 'remaining';
+export type JobSelector = Side | 'remaining';
 
-export function sideOf({ memory }: Situation, subject: Subject): Side {
-  if (subject !== 'remaining') return subject;
-  return sides.find((side) => openJobOf(memory[side])) ?? 'live';
+export function sideOf({ memory }: MachineContext, which: JobSelector): Side {
+  if (which !== 'remaining') return which;
+  return sides.find((side) => activeJobOf(memory[side])) ?? 'live';
 }
 
 /** The version's job, unless it is known to be over. */
-export function openJobOf(version: Version | undefined): Job | undefined {
+export function activeJobOf(version: Version | undefined): Job | undefined {
   return version?.job?.end ? undefined : version?.job;
 }
 
@@ -63,36 +63,36 @@ export interface JobView {
   job: Job;
   facts: JobFacts;
   /** Present only if the JobManager lists the job. */
-  listing: Listing | undefined;
+  listing: JobOverview | undefined;
   cluster: ClusterFacts | undefined;
 }
 
 /** A job beside what this pass saw of it. */
-export function jobView(situation: Situation, subject: Subject): JobView | undefined {
-  const version = situation.memory[sideOf(situation, subject)];
+export function jobView(context: MachineContext, which: JobSelector): JobView | undefined {
+  const version = context.memory[sideOf(context, which)];
   const job = version?.job;
   if (!job) return undefined;
-  const facts = situation.observed.jobs[job.id] ?? {};
+  const facts = context.observed.jobs[job.id] ?? {};
   const listing = facts.listing === 'absent' ? undefined : facts.listing;
-  return { version, job, facts, listing, cluster: situation.observed.clusters[job.cluster] };
+  return { version, job, facts, listing, cluster: context.observed.clusters[job.cluster] };
 }
 
-export function openJobView(situation: Situation, subject: Subject): JobView | undefined {
-  const view = jobView(situation, subject);
+export function activeJobView(context: MachineContext, which: JobSelector): JobView | undefined {
+  const view = jobView(context, which);
   return view?.job.end ? undefined : view;
 }
 
-type JobGuard = (situation: Situation, subject: Subject) => boolean;
+type JobGuard = (context: MachineContext, which: JobSelector) => boolean;
 
 /** A guard that is false unless the subject has a job that may still run. */
-export function ofOpenJob(test: (view: JobView, situation: Situation) => boolean | undefined): JobGuard {
-  return (situation, subject) => {
-    const view = openJobView(situation, subject);
-    return view !== undefined && test(view, situation) === true;
+export function forActiveJob(test: (view: JobView, context: MachineContext) => boolean | undefined): JobGuard {
+  return (context, which) => {
+    const view = activeJobView(context, which);
+    return view !== undefined && test(view, context) === true;
   };
 }
 
-export function hostDied({ job, cluster }: JobView): boolean {
+export function jobManagerRestarted({ job, cluster }: JobView): boolean {
   if (!cluster) return false;
   return cluster.exhausted === true || job.hosts.some((host) => !cluster.jobManagers.includes(host));
 }
@@ -101,21 +101,21 @@ export function savepointOf({ facts }: JobView): SavepointProgress | undefined {
   return facts.savepoint === 'absent' ? undefined : facts.savepoint;
 }
 
-export function clusterOf({ memory, observed }: Situation, side: Side): ClusterFacts | undefined {
+export function clusterOf({ memory, observed }: MachineContext, side: Side): ClusterFacts | undefined {
   const version = memory[side];
   return version && observed.clusters[version.cluster];
 }
 
 /** What the candidate's plan or rehearsal found, as far as the policy asks for them. */
-export function failedCheck(situation: Situation): Cause | undefined {
-  const { plan, rehearsal } = clusterOf(situation, 'candidate') ?? {};
-  const { preflight, rehearse } = situation.desired.policy;
+export function failedCheck(context: MachineContext): Cause | undefined {
+  const { plan, rehearsal } = clusterOf(context, 'candidate') ?? {};
+  const { preflight, rehearse } = context.desired.policy;
   if (preflight && plan?.verdict === 'failed') return plan.cause;
   return rehearse && rehearsal?.verdict === 'failed' ? rehearsal.cause : undefined;
 }
 
 /** The candidate is a change of parallelism, made on the live version's cluster. */
-export function sharesCluster({ live, candidate }: Memory): boolean {
+export function sharesCluster({ live, candidate }: MachineMemory): boolean {
   return candidate !== undefined && candidate.cluster === live?.cluster;
 }
 

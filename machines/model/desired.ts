@@ -74,7 +74,7 @@ export interface Policy {
   keepsFailedRelease?: boolean;
   onDelete: 'Savepoint' | 'Cancel' | 'Abandon';
   /** What holds up the deletion of a session cluster. */
-  deletionAwaits?: { guests: boolean; jobs: boolean };
+  deletionAwaits?: { sessionJobs: boolean; jobs: boolean };
   /** Where the first job starts from, and the way out when no safe state can be found. */
   initialState?: string;
   /** Updates carry no state over. */

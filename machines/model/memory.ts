@@ -2,7 +2,7 @@ import type { Ending, Mode, Restore, Target } from './desired.ts';
 import type { Cause, Snapshot } from './observed.ts';
 
 /** All that the machine remembers between passes. It is stored in status, so every name here is a stored format. */
-export interface Memory {
+export interface MachineMemory {
   /** When the current phase began. */
   since: number;
   /** When the current step gives up or, while backing off, goes on. */
@@ -69,11 +69,11 @@ export interface Savepoints {
   /** When the schedule of checkpoints last had its turn. */
   checkpointAt?: number;
   /** Yet to be placed. */
-  orders?: Order[];
+  orders?: SnapshotRequest[];
 }
 
 /** A savepoint to publish or, with no path, a checkpoint to take. Its time makes it unique. */
-export interface Order {
+export interface SnapshotRequest {
   at: number;
   cause: SavepointEntry['cause'];
   path?: string;
@@ -124,14 +124,14 @@ export interface Version extends Target {
   unstableIds?: boolean;
   /** Where its next job starts. Absent until there has been state: the spec says where to start. */
   resume?: RestorePoint;
-  blocked?: Block;
+  blocked?: NoSafeState;
   /** Jobs that ended early in a row, for the back-off. */
   restarts?: number;
   job?: Job;
 }
 
 /** No safe state was found, so no job may start. */
-export interface Block {
+export interface NoSafeState {
   message: string;
   /** There is none, as opposed to one that could not be looked for. */
   certain: boolean;

@@ -14,7 +14,7 @@ export interface Observed {
   /** As many other releases are under way as the operator allows. */
   queued?: boolean;
   /** The resources whose jobs a session cluster hosts, and those of them that may have one running. */
-  guests?: { all: string[]; running: string[] };
+  sessionJobs?: { all: string[]; running: string[] };
 }
 
 export interface Cause {
@@ -34,21 +34,21 @@ export interface ClusterFacts {
   /** For an embedded job: its JobManager's pod waits to be let start. */
   held?: boolean;
   /** For an embedded job: whether its JobManager is known never to have started. */
-  untouched?: boolean;
+  neverStarted?: boolean;
   /** For an embedded job: its JobManager's pod has gone, and Kubernetes will make no other. */
   exhausted?: boolean;
   /** The nodes of its pods that are to be removed. */
-  leavingNodes?: string[];
+  drainingNodes?: string[];
   /** For a session cluster that is being deleted or has to move. */
   activeJobs?: number;
   /** Why it is not up. Only a definite cause fails a release: the others may pass with time. */
-  trouble?: Cause & { definite: boolean; overQuota?: boolean };
+  podProblem?: Cause & { definite: boolean; overQuota?: boolean };
   /** What keeps it from being made, or from being gone. For a trial, what would keep the real cluster from being made. */
   obstacle?: Cause;
   /** Present when the JobManager answered. */
   capacity?: { slots: number; freeSlots: number; taskManagers: number; version?: string; commit?: string };
   /** Why it did not. */
-  silence?: string;
+  unreachableReason?: string;
   plan?: Check;
   /** For how long the version's `main` has been on its way to `execute` there. */
   mainRunningForMs?: number;
@@ -60,11 +60,11 @@ export type Check = { verdict: 'passed'; unheld?: string; unstableIds?: boolean 
 
 export interface JobFacts {
   /** For how long this process has heard it denied without a break, by a clock that cannot jump. */
-  deniedForMs?: number;
+  notListedForMs?: number;
   /** From the JobManager's list of jobs, which is never cached. */
-  listing?: Listing | 'absent';
+  listing?: JobOverview | 'absent';
   /** Why the JobManager did not answer. */
-  silence?: string;
+  unreachableReason?: string;
   /** The JobManager refused the submission. */
   refusal?: Cause;
   /** How the JobManager that ran `main` exited, after it had taken the job. */
@@ -94,7 +94,7 @@ export interface JobFacts {
   queryValue?: number;
 }
 
-export interface Listing {
+export interface JobOverview {
   /** Flink's own word. */
   state: string;
   name?: string;

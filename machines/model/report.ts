@@ -34,7 +34,7 @@ export interface Report extends Partial<Record<Side, VersionReport>> {
   current?: boolean;
   conditions: Condition[];
   /** The reason why the step takes long, if one is known. */
-  holdUp?: string;
+  blocker?: string;
   failure?: Failure;
   /** The savepoint being taken. */
   savepointTrigger?: string;
@@ -84,7 +84,7 @@ export interface ClusterReport {
   /** It is one small JobManager, there to check a release or to search for state. */
   trial?: boolean;
   jobManagers?: number;
-  trouble?: ClusterFacts['trouble'];
+  podProblem?: ClusterFacts['podProblem'];
   flink?: { version?: string; commit?: string };
 }
 

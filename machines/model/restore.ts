@@ -1,9 +1,9 @@
-import type { Situation } from './context.ts';
+import type { MachineContext } from './context.ts';
 import type { Desired, Restore } from './desired.ts';
-import type { Memory, RestorePoint } from './memory.ts';
+import type { MachineMemory, RestorePoint } from './memory.ts';
 
 /** Sequences only rise, so a spec that is reverted to an old restore cannot rewind the job again. */
-export function pendingRestore({ memory, desired }: Situation): Restore | undefined {
+export function pendingRestore({ memory, desired }: MachineContext): Restore | undefined {
   const { restore } = desired.policy;
   if (restore?.byChange) return restore.path && restore.sequence !== memory.restored ? restore : undefined;
   return restore && restore.sequence > (memory.restored ?? 0) ? restore : undefined;
@@ -18,7 +18,7 @@ export function pathOf(point: RestorePoint | undefined): string | undefined {
 }
 
 /** The nonces that a resource comes with ask for nothing. */
-export function withStandingRequests(memory: Memory, { policy: { restore }, requests }: Desired): Memory {
+export function withInitialNonces(memory: MachineMemory, { policy: { restore }, requests }: Desired): MachineMemory {
   const { savepointNonce, checkpointNonce } = requests;
   const answered = savepointNonce === undefined ? undefined : [savepointNonce];
   return {

@@ -1,7 +1,7 @@
 import {
   abortCause,
+  blockerOf,
   claimFault,
-  holdUp,
   jobFault,
   launchFault,
   savepointFault,
@@ -10,121 +10,123 @@ import {
 import { endWouldDeleteState, jobIsDown } from '../application/guards/job.ts';
 import { specHasFailed, specIsLive } from '../application/guards/release.ts';
 import { drainCause } from '../drain/machine.ts';
-import { clusterOf, isPaused, jobView, openJobView, sides, type Situation } from '../model/context.ts';
+import { activeJobView, clusterOf, isPaused, jobView, type MachineContext, sides } from '../model/context.ts';
 import { jobHealth } from '../model/job-health.ts';
 import type { Side } from '../model/memory.ts';
 import type { Cause } from '../model/observed.ts';
 import type { Condition } from '../model/report.ts';
-import { heldDeletion } from '../session/deletion.ts';
+import { deletionBlocker } from '../session/deletion.ts';
 import type { Step } from '../steps.ts';
 
 const pause = { reason: 'Paused', message: 'The operator is paused for this resource, and only keeps its status' };
 
-function activity(step: Step, situation: Situation): Cause {
-  const awaited = holdUpOf(step, situation);
-  const progress = savepointProgress(situation) || restoreProgress(situation) || mainProgress(situation);
+function activity(step: Step, context: MachineContext): Cause {
+  const awaited = stepBlocker(step, context);
+  const progress = savepointProgress(context) || restoreProgress(context) || mainProgress(context);
   return { reason: step.phase, message: step.description + (awaited ? `: ${awaited.message}` : progress) };
 }
 
-export function conditions(step: Step, situation: Situation): Condition[] {
+export function conditions(step: Step, context: MachineContext): Condition[] {
   const fault =
-    stopFault(step, situation) ??
-    (step.phase === 'Deleting' ? heldDeletion(situation) : applicationFault(step, situation));
-  const doing = activity(step, situation);
-  const paused = isPaused(situation.desired) ? pause : undefined;
-  const unready = fault ?? whyNotReady(step, situation) ?? (step.phase === 'Running' ? undefined : (paused ?? doing));
-  const { drain } = situation.memory;
-  const { warnings } = situation.desired;
+    stopFault(step, context) ??
+    (step.phase === 'Deleting' ? deletionBlocker(context) : applicationFault(step, context));
+  const doing = activity(step, context);
+  const paused = isPaused(context.desired) ? pause : undefined;
+  const unready = fault ?? whyNotReady(step, context) ?? (step.phase === 'Running' ? undefined : (paused ?? doing));
+  const { drain } = context.memory;
+  const { warnings } = context.desired;
   return [
-    condition('Ready', !unready, unready ?? readiness(situation)),
+    condition('Ready', !unready, unready ?? readiness(context)),
     condition('Progressing', !paused && !step.tags.includes('resting'), paused ?? doing),
     condition('Degraded', fault !== undefined, fault ?? { reason: 'AsExpected', message: 'Nothing has failed' }),
-    ...(!unready && situation.memory.live?.job?.end ? [condition('Complete', true, readiness(situation))] : []),
+    ...(!unready && context.memory.live?.job?.end ? [condition('Complete', true, readiness(context))] : []),
     ...(drain && !paused ? [condition('Draining', true, drainCause(drain))] : []),
     ...(warnings ? [condition('FieldsHonoured', false, { reason: 'NotHonoured', message: warnings })] : []),
   ];
 }
 
-export function holdUpOf({ tags }: Step, situation: Situation): Cause | undefined {
-  return tags.includes('resting') ? undefined : holdUp(situation);
+export function stepBlocker({ tags }: Step, context: MachineContext): Cause | undefined {
+  return tags.includes('resting') ? undefined : blockerOf(context);
 }
 
 function condition(type: string, holds: boolean, { reason, message }: Cause): Condition {
   return { type, status: holds ? 'True' : 'False', reason, message };
 }
 
-function savepointProgress(situation: Situation): string {
-  const view = openJobView(situation, 'remaining');
+function savepointProgress(context: MachineContext): string {
+  const view = activeJobView(context, 'remaining');
   const saving = view?.job.savepoint && view.facts.checkpoints?.saving;
   return saving
     ? `: ${saving.tasksDone} of ${saving.tasks} tasks have written ${Math.round(saving.bytes / 2 ** 20)} MiB`
     : '';
 }
 
-function restoreProgress(situation: Situation): string {
-  const views = sides.flatMap((side) => openJobView(situation, side) ?? []);
+function restoreProgress(context: MachineContext): string {
+  const views = sides.flatMap((side) => activeJobView(context, side) ?? []);
   const { job, listing } = views.find((view) => view.listing?.restoringForMs !== undefined) ?? {};
   if (!job || !listing) return '';
   const { total, running, finished } = listing.tasks;
-  const minutes = Math.floor((situation.now - job.submittedAt) / 60_000);
+  const minutes = Math.floor((context.now - job.submittedAt) / 60_000);
   return `: ${running + finished} of ${total} tasks have restored their state after ${minutes} min`;
 }
 
-function mainProgress(situation: Situation): string {
+function mainProgress(context: MachineContext): string {
   const runs = (side: Side): boolean => {
-    const { slowMain, job } = situation.memory[side] ?? {};
-    return slowMain === true && (job ? !job.accepted && !job.end : !clusterOf(situation, side)?.plan);
+    const { slowMain, job } = context.memory[side] ?? {};
+    return slowMain === true && (job ? !job.accepted && !job.end : !clusterOf(context, side)?.plan);
   };
   return sides.some(runs) ? ": the job's main method has not reached execute yet" : '';
 }
 
-function readiness({ memory, desired }: Situation): Cause {
+function readiness({ memory, desired }: MachineContext): Cause {
   if (desired.session) return { reason: 'Running', message: 'The cluster runs the current spec' };
   return memory.live?.job?.end
     ? { reason: 'Finished', message: 'The job ran to its end' }
     : { reason: 'Running', message: 'The job runs the current spec' };
 }
 
-function whyNotReady(step: Step, situation: Situation): Cause | undefined {
+function whyNotReady(step: Step, context: MachineContext): Cause | undefined {
   if (step.phase !== 'Running') return undefined;
-  if (!specIsLive(situation)) return isPaused(situation.desired) ? pause : situation.memory.failure;
-  const view = jobView(situation, 'live');
-  if (view) return jobHealth(view, situation.now) === 'Green' ? undefined : jobFault(view);
-  const { capacity, silence = 'none is running' } = clusterOf(situation, 'live') ?? {};
-  return capacity ? undefined : { reason: 'JobManagerUnreachable', message: `no JobManager answers: ${silence}` };
+  if (!specIsLive(context)) return isPaused(context.desired) ? pause : context.memory.failure;
+  const view = jobView(context, 'live');
+  if (view) return jobHealth(view, context.now) === 'Green' ? undefined : jobFault(view);
+  const { capacity, unreachableReason = 'none is running' } = clusterOf(context, 'live') ?? {};
+  return capacity
+    ? undefined
+    : { reason: 'JobManagerUnreachable', message: `no JobManager answers: ${unreachableReason}` };
 }
 
-function stopFault(step: Step, situation: Situation): Cause | undefined {
+function stopFault(step: Step, context: MachineContext): Cause | undefined {
   if (!step.name.endsWith('.pausing')) return undefined;
-  const { reason, message } = savepointFault(situation, 'remaining');
+  const { reason, message } = savepointFault(context, 'remaining');
   return { reason, message: `${message}. ${step.description}` };
 }
 
 /** The gravest cause leads, and the others follow in the message. */
-function applicationFault(step: Step, situation: Situation): Cause | undefined {
-  const { errors } = situation.desired;
+function applicationFault(step: Step, context: MachineContext): Cause | undefined {
+  const { errors } = context.desired;
   const faults = [
-    blockFault(situation),
+    blockFault(context),
     errors === undefined ? undefined : { reason: 'InvalidSpec', message: errors },
-    secondJobOf(situation),
-    releaseFault(step, situation),
-    claimedStateFault(step, situation),
-    unlessAdapting(step, liveJobFault(situation)),
-    podFault(step, situation),
-    obstacleAtRest(step, situation),
+    secondJobOf(context),
+    releaseFault(step, context),
+    claimedStateFault(step, context),
+    unlessAdapting(step, liveJobFault(context)),
+    podFault(step, context),
+    obstacleAtRest(step, context),
   ].filter((fault) => fault !== undefined);
   const messages = new Set(faults.map(({ message }) => message));
   return faults[0] && { reason: faults[0].reason, message: [...messages].join('. Also: ') };
 }
 
-function secondJobOf({ memory: { live, candidate } }: Situation): Cause | undefined {
+function secondJobOf({ memory: { live, candidate } }: MachineContext): Cause | undefined {
   const job = [candidate?.job, live?.job].find((each) => each?.secondJob);
   return job && secondJobFault(job);
 }
 
-function claimedStateFault({ phase }: Step, situation: Situation): Cause | undefined {
-  const job = situation.memory.live?.job;
-  return job && phase === 'DeployFailed' && endWouldDeleteState(situation, 'live') ? claimFault(job) : undefined;
+function claimedStateFault({ phase }: Step, context: MachineContext): Cause | undefined {
+  const job = context.memory.live?.job;
+  return job && phase === 'DeployFailed' && endWouldDeleteState(context, 'live') ? claimFault(job) : undefined;
 }
 
 /** A job adapts by restarting. */
@@ -132,7 +134,7 @@ function unlessAdapting(step: Step, fault: Cause | undefined): Cause | undefined
   return step.name === 'Rescaling.adapting' && fault?.reason === 'JobNotRunning' ? undefined : fault;
 }
 
-function blockFault({ memory }: Situation): Cause | undefined {
+function blockFault({ memory }: MachineContext): Cause | undefined {
   const block = memory.live?.blocked;
   if (!block) return undefined;
   const empty = block.certain ? ', or allow a start without state' : '';
@@ -142,10 +144,10 @@ function blockFault({ memory }: Situation): Cause | undefined {
   };
 }
 
-function releaseFault(step: Step, situation: Situation): Cause | undefined {
-  const { memory, desired } = situation;
-  if (step.name.startsWith('RollingBack.halting')) return launchFault(situation);
-  if (memory.failure && specHasFailed(situation)) {
+function releaseFault(step: Step, context: MachineContext): Cause | undefined {
+  const { memory, desired } = context;
+  if (step.name.startsWith('RollingBack.halting')) return launchFault(context);
+  if (memory.failure && specHasFailed(context)) {
     if (memory.failure.reason === 'TornDown') return undefined;
     if (memory.failure.reason === 'StateNotFound') {
       return {
@@ -154,30 +156,30 @@ function releaseFault(step: Step, situation: Situation): Cause | undefined {
       };
     }
     // A first job is left running, and what it says now is better than what it said when it first stumbled.
-    return (memory.failure.id === memory.live?.id ? liveJobFault(situation) : undefined) ?? memory.failure;
+    return (memory.failure.id === memory.live?.id ? liveJobFault(context) : undefined) ?? memory.failure;
   }
-  const held = desired.target && desired.policy.holdReleases && !specIsLive(situation);
-  return held ? abortCause(situation) : undefined;
+  const held = desired.target && desired.policy.holdReleases && !specIsLive(context);
+  return held ? abortCause(context) : undefined;
 }
 
-function liveJobFault(situation: Situation): Cause | undefined {
-  const view = jobView(situation, 'live');
-  if (!view || jobHealth(view, situation.now) !== 'Red') return undefined;
+function liveJobFault(context: MachineContext): Cause | undefined {
+  const view = jobView(context, 'live');
+  if (!view || jobHealth(view, context.now) !== 'Red') return undefined;
   const { job, facts } = view;
   if (job.makesWay) return undefined;
-  if (job.fault || job.dormant || facts.listing !== undefined || jobIsDown(situation, 'live')) return jobFault(view);
+  if (job.fault || job.dormant || facts.listing !== undefined || jobIsDown(context, 'live')) return jobFault(view);
   return {
     reason: 'JobManagerUnreachable',
-    message: `the state of job ${job.id} is unknown: ${facts.silence ?? 'no answer'}`,
+    message: `the state of job ${job.id} is unknown: ${facts.unreachableReason ?? 'no answer'}`,
   };
 }
 
-function obstacleAtRest({ tags }: Step, situation: Situation): Cause | undefined {
-  return tags.includes('resting') ? clusterOf(situation, 'live')?.obstacle : undefined;
+function obstacleAtRest({ tags }: Step, context: MachineContext): Cause | undefined {
+  return tags.includes('resting') ? clusterOf(context, 'live')?.obstacle : undefined;
 }
 
 /** A cluster that is only starting is not at fault. */
-function podFault(step: Step, situation: Situation): Cause | undefined {
-  const trouble = situation.memory.live?.parked ? undefined : clusterOf(situation, 'live')?.trouble;
-  return trouble && (trouble.definite || step.tags.includes('resting')) ? trouble : undefined;
+function podFault(step: Step, context: MachineContext): Cause | undefined {
+  const podProblem = context.memory.live?.parked ? undefined : clusterOf(context, 'live')?.podProblem;
+  return podProblem && (podProblem.definite || step.tags.includes('resting')) ? podProblem : undefined;
 }

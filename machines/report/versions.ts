@@ -1,4 +1,4 @@
-import { clusterOf, type JobView, jobView, type Situation } from '../model/context.ts';
+import { clusterOf, type JobView, jobView, type MachineContext } from '../model/context.ts';
 import { jobHealth } from '../model/job-health.ts';
 import type { Side, Version } from '../model/memory.ts';
 import type { ClusterFacts } from '../model/observed.ts';
@@ -56,16 +56,16 @@ function clusterReport(version: Version, facts: ClusterFacts | undefined): Clust
     freeSlots,
     trial,
     jobManagers: facts.jobManagers.length,
-    trouble: facts.trouble,
+    podProblem: facts.podProblem,
     flink: facts.capacity,
   };
 }
 
-export function versionReport(situation: Situation, side: Side): VersionReport | undefined {
-  const version = situation.memory[side];
+export function versionReport(context: MachineContext, side: Side): VersionReport | undefined {
+  const version = context.memory[side];
   if (!version) return undefined;
   const { id, number, colour, summary, parallelism, allowNonRestoredState } = version;
-  const view = jobView(situation, side);
+  const view = jobView(context, side);
   return {
     id,
     number,
@@ -77,7 +77,7 @@ export function versionReport(situation: Situation, side: Side): VersionReport |
     allowNonRestoredState,
     blocked: version.blocked !== undefined,
     restarts: version.restarts,
-    cluster: clusterReport(version, clusterOf(situation, side)),
-    job: view && jobReport(view, situation.now),
+    cluster: clusterReport(version, clusterOf(context, side)),
+    job: view && jobReport(view, context.now),
   };
 }

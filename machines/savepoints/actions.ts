@@ -1,53 +1,56 @@
-import type { Situation } from '../model/context.ts';
-import type { Memory, Savepoints } from '../model/memory.ts';
+import type { MachineContext } from '../model/context.ts';
+import type { MachineMemory, Savepoints } from '../model/memory.ts';
 import { expiredSavepoint, withSavepoint } from './history.ts';
-import { isAnswered, openRequest, outcomeOf, standingRequests, withOrder } from './requests.ts';
+import { isAnswered, openRequest, outcomeOf, pendingTriggers, withSnapshotRequest } from './requests.ts';
 
-function changed(memory: Memory, change: Partial<Savepoints>): Memory {
+function changed(memory: MachineMemory, change: Partial<Savepoints>): MachineMemory {
   return { ...memory, savepoints: { kept: [], ...memory.savepoints, ...change } };
 }
 
-function begin({ memory, fresh }: Situation, request?: string): Memory {
+function begin({ memory, fresh }: MachineContext, request?: string): MachineMemory {
   return changed(memory, { taking: { trigger: fresh.extraTrigger, job: memory.live?.job?.id ?? '', request } });
 }
 
-export function beginRequested(situation: Situation): Memory {
-  return begin(situation, openRequest(situation));
+export function beginRequested(context: MachineContext): MachineMemory {
+  return begin(context, openRequest(context));
 }
 
-export function beginScheduled(situation: Situation): Memory {
-  return begin(situation);
+export function beginScheduled(context: MachineContext): MachineMemory {
+  return begin(context);
 }
 
 /** The schedule counts from the end of a try, so that slow savepoints do not follow each other with no break. */
-export function recordOutcome(situation: Situation): Memory {
-  const { memory, now } = situation;
+export function recordOutcome(context: MachineContext): MachineMemory {
+  const { memory, now } = context;
   const { job = '', request } = memory.savepoints?.taking ?? {};
-  const { path, error } = outcomeOf(situation);
-  const answered = standingRequests(situation.desired).filter((each) => isAnswered(memory, each));
+  const { path, error } = outcomeOf(context);
+  const answered = pendingTriggers(context.desired).filter((each) => isAnswered(memory, each));
   const cause = request === undefined ? 'Schedule' : 'Request';
   const turn = request === undefined ? { scheduledAt: now } : { answer: { request, path, error }, answered };
-  return changed(path ? withSavepoint(situation, { path, at: now, job, cause }) : memory, { ...turn, error });
+  return changed(path ? withSavepoint(context, { path, at: now, job, cause }) : memory, { ...turn, error });
 }
 
-export function orderCheckpoint({ memory, desired, now }: Situation, cause: 'Request' | 'Schedule'): Memory {
+export function requestCheckpoint(
+  { memory, desired, now }: MachineContext,
+  cause: 'Request' | 'Schedule',
+): MachineMemory {
   const turn = cause === 'Request' ? { checkpointNonce: desired.requests.checkpointNonce } : {};
   return changed(memory, {
     ...turn,
     checkpointAt: now,
-    orders: withOrder(memory.savepoints?.orders, { at: now, cause }),
+    orders: withSnapshotRequest(memory.savepoints?.orders, { at: now, cause }),
   });
 }
 
-export function stopTaking({ memory }: Situation): Memory {
+export function stopTaking({ memory }: MachineContext): MachineMemory {
   return changed(memory, { taking: undefined });
 }
 
-export function beginPruning(situation: Situation): Memory {
-  return changed(situation.memory, { pruning: expiredSavepoint(situation)?.path });
+export function beginPruning(context: MachineContext): MachineMemory {
+  return changed(context.memory, { pruning: expiredSavepoint(context)?.path });
 }
 
-export function recordDisposal({ memory, observed, now }: Situation): Memory {
+export function recordDisposal({ memory, observed, now }: MachineContext): MachineMemory {
   const { kept = [], pruning } = memory.savepoints ?? {};
   const resisted = observed.disposal?.error !== undefined;
   return changed(memory, {
@@ -55,6 +58,6 @@ export function recordDisposal({ memory, observed, now }: Situation): Memory {
   });
 }
 
-export function stopPruning({ memory }: Situation): Memory {
+export function stopPruning({ memory }: MachineContext): MachineMemory {
   return changed(memory, { pruning: undefined });
 }

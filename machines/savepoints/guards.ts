@@ -1,57 +1,57 @@
-import { openJobView, type Situation } from '../model/context.ts';
+import { activeJobView, type MachineContext } from '../model/context.ts';
 import { expiredSavepoint } from './history.ts';
-import { openRequest, subjectOf } from './requests.ts';
+import { openRequest, savepointedJob } from './requests.ts';
 
-function liveJobRuns(situation: Situation): boolean {
-  return openJobView(situation, 'live')?.listing?.steadyForMs !== undefined;
+function liveJobRuns(context: MachineContext): boolean {
+  return activeJobView(context, 'live')?.listing?.steadyForMs !== undefined;
 }
 
-export function requestIsOpen(situation: Situation): boolean {
-  return openRequest(situation) !== undefined && liveJobRuns(situation);
+export function requestIsOpen(context: MachineContext): boolean {
+  return openRequest(context) !== undefined && liveJobRuns(context);
 }
 
-export function checkpointIsAsked(situation: Situation): boolean {
-  const { checkpointNonce } = situation.desired.requests;
-  const isNew = checkpointNonce !== undefined && checkpointNonce !== situation.memory.savepoints?.checkpointNonce;
-  return isNew && liveJobRuns(situation);
+export function checkpointIsAsked(context: MachineContext): boolean {
+  const { checkpointNonce } = context.desired.requests;
+  const isNew = checkpointNonce !== undefined && checkpointNonce !== context.memory.savepoints?.checkpointNonce;
+  return isNew && liveJobRuns(context);
 }
 
-export function checkpointIsDue(situation: Situation): boolean {
-  const { memory, desired, now } = situation;
+export function checkpointIsDue(context: MachineContext): boolean {
+  const { memory, desired, now } = context;
   const last = memory.savepoints?.checkpointAt ?? memory.live?.job?.submittedAt ?? now;
-  return liveJobRuns(situation) && now >= (desired.policy.savepoints.checkpointDueAfter?.(last) ?? Infinity);
+  return liveJobRuns(context) && now >= (desired.policy.savepoints.checkpointDueAfter?.(last) ?? Infinity);
 }
 
-export function scheduleIsDue(situation: Situation): boolean {
-  const { memory, desired, now } = situation;
+export function scheduleIsDue(context: MachineContext): boolean {
+  const { memory, desired, now } = context;
   const last = memory.savepoints?.scheduledAt ?? memory.live?.job?.submittedAt ?? now;
-  return liveJobRuns(situation) && now >= (desired.policy.savepoints.dueAfter?.(last) ?? Infinity);
+  return liveJobRuns(context) && now >= (desired.policy.savepoints.dueAfter?.(last) ?? Infinity);
 }
 
 /** An invalid spec may hide a path that it names. */
-export function savepointHasExpired(situation: Situation): boolean {
-  const { memory, desired, observed } = situation;
+export function savepointHasExpired(context: MachineContext): boolean {
+  const { memory, desired, observed } = context;
   const answers = memory.live && !memory.live.parked && observed.clusters[memory.live.cluster]?.capacity;
-  return Boolean(answers) && desired.target !== undefined && expiredSavepoint(situation) !== undefined;
+  return Boolean(answers) && desired.target !== undefined && expiredSavepoint(context) !== undefined;
 }
 
-export function savepointHasEnded(situation: Situation): boolean {
-  const progress = subjectOf(situation)?.facts.extraSavepoint;
+export function savepointHasEnded(context: MachineContext): boolean {
+  const progress = savepointedJob(context)?.facts.extraSavepoint;
   return typeof progress === 'object' && progress.status !== 'running';
 }
 
-export function jobIsOver(situation: Situation): boolean {
-  return subjectOf(situation) === undefined;
+export function jobIsOver(context: MachineContext): boolean {
+  return savepointedJob(context) === undefined;
 }
 
-export function savepointIsUnasked(situation: Situation): boolean {
-  return subjectOf(situation)?.facts.extraSavepoint === 'absent' && liveJobRuns(situation);
+export function savepointNotTriggered(context: MachineContext): boolean {
+  return savepointedJob(context)?.facts.extraSavepoint === 'absent' && liveJobRuns(context);
 }
 
-export function disposalHasEnded({ observed }: Situation): boolean {
+export function disposalHasEnded({ observed }: MachineContext): boolean {
   return observed.disposal !== undefined;
 }
 
-export function savepointIsWantedAgain(situation: Situation): boolean {
-  return expiredSavepoint(situation)?.path !== situation.memory.savepoints?.pruning;
+export function savepointIsWantedAgain(context: MachineContext): boolean {
+  return expiredSavepoint(context)?.path !== context.memory.savepoints?.pruning;
 }

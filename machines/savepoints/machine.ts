@@ -1,24 +1,24 @@
 import { setup } from 'xstate';
-import type { Situation } from '../model/context.ts';
-import type { Announcement } from '../model/effect.ts';
-import type { Memory, Side } from '../model/memory.ts';
+import type { MachineContext } from '../model/context.ts';
+import type { KubeEvent } from '../model/effect.ts';
+import type { MachineMemory, Side } from '../model/memory.ts';
 import { asActions, asGuards } from '../model/xstate.ts';
-import * as updates from './actions.ts';
+import * as actions from './actions.ts';
 import * as guards from './guards.ts';
 import { outcomeOf } from './requests.ts';
 
 /** `calm` while the application has no other use for its job; otherwise `busy`, and nothing new is asked of Flink. */
-export type Mood = { type: 'calm' } | { type: 'busy' };
+export type SavepointEvent = { type: 'steady' } | { type: 'releasing' };
 
 const effect = (_args: unknown, _side: Side): void => {};
 const ofLiveJob = <const Type extends string>(type: Type) => ({ type, params: 'live' }) as const;
 
-function announce(word: (situation: Situation) => Announcement) {
-  return { type: 'announce', params: ({ context }: { context: Situation }) => word(context) } as const;
+function emitEvent(build: (context: MachineContext) => KubeEvent) {
+  return { type: 'emitEvent', params: ({ context }: { context: MachineContext }) => build(context) } as const;
 }
 
-const announceOutcome = announce((situation) => {
-  const { path, error } = outcomeOf(situation);
+const announceOutcome = emitEvent((context) => {
+  const { path, error } = outcomeOf(context);
   return path
     ? { severity: 'Normal', reason: 'SavepointCompleted', message: `Took savepoint ${path}` }
     : {
@@ -28,7 +28,7 @@ const announceOutcome = announce((situation) => {
       };
 });
 
-const announceDisposal = announce(({ memory, observed }) => {
+const announceDisposal = emitEvent(({ memory, observed }) => {
   const [path, error] = [memory.savepoints?.pruning, observed.disposal?.error];
   return error === undefined
     ? { severity: 'Normal', reason: 'SavepointPruned', message: `Deleted savepoint ${path}` }
@@ -37,14 +37,14 @@ const announceDisposal = announce(({ memory, observed }) => {
 
 /** Savepoints that no release asks for, and the pruning of all. It runs beside the application's machine. */
 export const savepointMachine = setup({
-  types: { context: {} as Situation, input: {} as Situation, events: {} as Mood },
+  types: { context: {} as MachineContext, input: {} as MachineContext, events: {} as SavepointEvent },
   guards: asGuards({ ...guards }),
   actions: {
-    ...asActions({ ...updates }),
+    ...asActions({ ...actions }),
     takeExtraSavepoint: effect,
     takeCheckpoint: effect,
     disposeOfSavepoint: effect,
-    announce: (_args: unknown, _announcement: Announcement): void => {},
+    emitEvent: (_args: unknown, _announcement: KubeEvent): void => {},
   },
 }).createMachine({
   id: 'savepoints',
@@ -53,19 +53,19 @@ export const savepointMachine = setup({
   states: {
     idle: {
       on: {
-        calm: [
+        steady: [
           { guard: 'requestIsOpen', target: 'taking', actions: 'beginRequested' },
           { guard: 'savepointHasExpired', target: 'pruning' },
           { guard: 'scheduleIsDue', target: 'taking', actions: 'beginScheduled' },
-          { guard: 'checkpointIsAsked', actions: { type: 'orderCheckpoint', params: 'Request' } },
-          { guard: 'checkpointIsDue', actions: { type: 'orderCheckpoint', params: 'Schedule' } },
+          { guard: 'checkpointIsAsked', actions: { type: 'requestCheckpoint', params: 'Request' } },
+          { guard: 'checkpointIsDue', actions: { type: 'requestCheckpoint', params: 'Schedule' } },
         ],
       },
     },
     taking: {
       entry: ofLiveJob('takeExtraSavepoint'),
       on: {
-        calm: { guard: 'savepointIsUnasked', actions: ofLiveJob('takeExtraSavepoint') },
+        steady: { guard: 'savepointNotTriggered', actions: ofLiveJob('takeExtraSavepoint') },
         '*': [
           // Such a savepoint commits nothing, and a failover would abort what it holds. A checkpoint makes that good.
           {
@@ -81,19 +81,19 @@ export const savepointMachine = setup({
     pruning: {
       entry: ['beginPruning', ofLiveJob('disposeOfSavepoint')],
       on: {
-        calm: [
+        steady: [
           { guard: 'disposalHasEnded', target: 'idle', actions: [announceDisposal, 'recordDisposal', 'stopPruning'] },
           { guard: 'savepointIsWantedAgain', target: 'idle', actions: 'stopPruning' },
           { actions: ofLiveJob('disposeOfSavepoint') },
         ],
-        busy: { target: 'idle', actions: 'stopPruning' },
+        releasing: { target: 'idle', actions: 'stopPruning' },
       },
     },
   },
 });
 
 /** Its state follows from its memory, so it is not stored. */
-export function savepointStateOf({ savepoints }: Memory): 'idle' | 'taking' | 'pruning' {
+export function savepointStateOf({ savepoints }: MachineMemory): 'idle' | 'taking' | 'pruning' {
   if (savepoints?.taking) return 'taking';
   return savepoints?.pruning === undefined ? 'idle' : 'pruning';
 }

@@ -1,40 +1,40 @@
-import { type JobView, openJobView, type Situation } from '../model/context.ts';
+import { activeJobView, type JobView, type MachineContext } from '../model/context.ts';
 import type { Desired } from '../model/desired.ts';
-import type { Memory, Order } from '../model/memory.ts';
+import type { MachineMemory, SnapshotRequest } from '../model/memory.ts';
 
 /** The job that the savepoint under way is of, for as long as it is the live one. */
-export function subjectOf(situation: Situation): JobView | undefined {
-  const view = openJobView(situation, 'live');
-  return view?.job.id === situation.memory.savepoints?.taking?.job ? view : undefined;
+export function savepointedJob(context: MachineContext): JobView | undefined {
+  const view = activeJobView(context, 'live');
+  return view?.job.id === context.memory.savepoints?.taking?.job ? view : undefined;
 }
 
-export function outcomeOf(situation: Situation): { path?: string; error?: string } {
-  const progress = subjectOf(situation)?.facts.extraSavepoint;
+export function outcomeOf(context: MachineContext): { path?: string; error?: string } {
+  const progress = savepointedJob(context)?.facts.extraSavepoint;
   if (typeof progress !== 'object' || progress.status === 'running') return {};
   return progress.status === 'completed' ? { path: progress.path } : { error: progress.message };
 }
 
-export function standingRequests({ requests: { savepoint, savepointControl, savepointNonce } }: Desired): string[] {
+export function pendingTriggers({ requests: { savepoint, savepointControl, savepointNonce } }: Desired): string[] {
   return [savepoint, savepointControl, savepointNonce].filter((request) => request !== undefined);
 }
 
-export function isAnswered({ savepoints }: Memory, request: string): boolean {
+export function isAnswered({ savepoints }: MachineMemory, request: string): boolean {
   return [savepoints?.answer?.request, ...(savepoints?.answered ?? [])].includes(request);
 }
 
-export function openRequest({ desired, memory }: Situation): string | undefined {
-  return standingRequests(desired).find((request) => !isAnswered(memory, request));
+export function openRequest({ desired, memory }: MachineContext): string | undefined {
+  return pendingTriggers(desired).find((request) => !isAnswered(memory, request));
 }
 
 /** Past this, the oldest is dropped: orders pile up only while they cannot be placed. */
-const mostOrders = 10;
+const maxSnapshotRequests = 10;
 
-export function withOrder(orders: Order[] | undefined, order: Order): Order[] {
+export function withSnapshotRequest(orders: SnapshotRequest[] | undefined, order: SnapshotRequest): SnapshotRequest[] {
   const at = Math.max(order.at, (orders?.at(-1)?.at ?? 0) + 1);
-  return [...(orders ?? []), { ...order, at }].slice(-mostOrders);
+  return [...(orders ?? []), { ...order, at }].slice(-maxSnapshotRequests);
 }
 
-export function withoutPlacedOrders({ memory, observed }: Situation): Memory {
+export function withoutCreatedSnapshots({ memory, observed }: MachineContext): MachineMemory {
   const { savepoints } = memory;
   if (!savepoints?.orders) return memory;
   const orders = savepoints.orders.filter(({ at }) => !observed.placed?.includes(at));

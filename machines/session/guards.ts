@@ -1,53 +1,53 @@
 import { deadlinePassed } from '../application/guards/job.ts';
 import { clusterIsReady } from '../application/guards/recovery.ts';
 import {
-  candidateIsOnTrial,
+  candidateClusterFailed,
+  candidateHasPreflightPod,
   candidateIsOutdated,
-  candidateIsRuledOut,
+  preflightPodHasObstacle,
+  preflightPodOverQuota,
   releaseIsWanted,
-  trialHasObstacle,
-  trialIsCrowdedOut,
 } from '../application/guards/release.ts';
-import type { Situation } from '../model/context.ts';
-import { heldDeletion } from './deletion.ts';
+import type { MachineContext } from '../model/context.ts';
+import { deletionBlocker } from './deletion.ts';
 
-export function candidateIsUp(situation: Situation): boolean {
-  return !candidateIsOnTrial(situation) && clusterIsReady(situation, 'candidate');
+export function candidateIsUp(context: MachineContext): boolean {
+  return !candidateHasPreflightPod(context) && clusterIsReady(context, 'candidate');
 }
 
-export function failedCandidateCameUp(situation: Situation): boolean {
-  return candidateIsUp(situation) && !candidateIsOutdated(situation);
+export function failedCandidateCameUp(context: MachineContext): boolean {
+  return candidateIsUp(context) && !candidateIsOutdated(context);
 }
 
-export function trialHasPassed(situation: Situation): boolean {
-  const isOver = clusterIsReady(situation, 'candidate') || trialIsCrowdedOut(situation);
-  return candidateIsOnTrial(situation) && isOver && !trialHasObstacle(situation);
+export function preflightPodPassed(context: MachineContext): boolean {
+  const isOver = clusterIsReady(context, 'candidate') || preflightPodOverQuota(context);
+  return candidateHasPreflightPod(context) && isOver && !preflightPodHasObstacle(context);
 }
 
-export function clusterFailsWithNoWayBack(situation: Situation): boolean {
-  const { memory, desired } = situation;
-  const stays = !memory.live || (desired.policy.keepsFailedRelease === true && !candidateIsOnTrial(situation));
-  return stays && !memory.candidate?.moves && candidateIsRuledOut(situation);
+export function clusterFailsWithoutRollback(context: MachineContext): boolean {
+  const { memory, desired } = context;
+  const stays = !memory.live || (desired.policy.keepsFailedRelease === true && !candidateHasPreflightPod(context));
+  return stays && !memory.candidate?.moves && candidateClusterFailed(context);
 }
 
 /** Only the number of TaskManagers changes, so the jobs on the cluster stay. */
-export function resizeIsWanted(situation: Situation): boolean {
-  const { live } = situation.memory;
-  const { shape, backdrop } = situation.desired.target ?? {};
+export function resizeIsWanted(context: MachineContext): boolean {
+  const { live } = context.memory;
+  const { shape, backdrop } = context.desired.target ?? {};
   return (
     live?.proven === true &&
     !live.parked &&
     live.shape === shape &&
     live.backdrop === backdrop &&
-    releaseIsWanted(situation)
+    releaseIsWanted(context)
   );
 }
 
 /** A job that is still there by the deadline goes on from its newest checkpoint. */
-export function guestsHaveLeft(situation: Situation): boolean {
-  return !situation.observed.guests?.running.length || deadlinePassed(situation);
+export function sessionJobsStopped(context: MachineContext): boolean {
+  return !context.observed.sessionJobs?.running.length || deadlinePassed(context);
 }
 
-export function nothingHoldsDeletion(situation: Situation): boolean {
-  return heldDeletion(situation) === undefined;
+export function deletionIsUnblocked(context: MachineContext): boolean {
+  return deletionBlocker(context) === undefined;
 }

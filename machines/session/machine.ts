@@ -1,26 +1,26 @@
 import { setup } from 'xstate';
 import * as moveGuards from '../application/guards/move.ts';
 import * as releaseGuards from '../application/guards/release.ts';
-import { announce, on, type Pace, type Signal, updates } from '../application/setup.ts';
+import { emitEvent, type MachineEvent, memoryActions, type Pace, withParams } from '../application/setup.ts';
 import { failRelease, goLive, move, next } from '../application/states/shared.ts';
-import type { Situation } from '../model/context.ts';
-import type { Announcement } from '../model/effect.ts';
+import type { MachineContext } from '../model/context.ts';
+import type { KubeEvent } from '../model/effect.ts';
 import { asGuards } from '../model/xstate.ts';
 import * as guards from './guards.ts';
 
-const giveWay = [
+const dropOrAbort = [
   { guard: 'candidateIsOutdated', target: next, actions: 'supersedeCandidate' },
   { guard: 'abortIsAsked', target: next, actions: failRelease('aborted') },
 ] as const;
 
 /** The life of a cluster with no job of its own. It shares the application's memory, guards and updates. */
 export const sessionMachine = setup({
-  types: { context: {} as Situation, input: {} as Situation, events: {} as Signal, tags: {} as Pace },
+  types: { context: {} as MachineContext, input: {} as MachineContext, events: {} as MachineEvent, tags: {} as Pace },
   guards: asGuards({ ...moveGuards, ...releaseGuards, ...guards }),
   actions: {
-    ...updates,
-    releaseResource: (): void => {},
-    announce: (_args: unknown, _announcement: Announcement | undefined): void => {},
+    ...memoryActions,
+    removeFinalizer: (): void => {},
+    emitEvent: (_args: unknown, _announcement: KubeEvent | undefined): void => {},
   },
 }).createMachine({
   id: 'session',
@@ -35,7 +35,7 @@ export const sessionMachine = setup({
         {
           guard: 'resizeIsWanted',
           target: 'Running',
-          actions: ['beginRescale', 'makeCandidateLive', 'markLiveDeployed', announce('resize')],
+          actions: ['beginRescale', 'makeCandidateLive', 'markLiveDeployed', emitEvent('resize')],
         },
         { guard: 'releaseIsWanted', target: 'Updating', actions: 'supersedeCandidate' },
         { ...move, target: 'ClusterStarting' },
@@ -45,35 +45,40 @@ export const sessionMachine = setup({
     },
     Updating: {
       description: 'Pinning the spec and creating its cluster',
-      entry: ['beginRelease', announce('clusterCreation')],
+      entry: ['beginRelease', emitEvent('clusterCreation')],
       on: { observed: 'ClusterStarting' },
     },
     ClusterStarting: {
       description: 'Waiting for the new JobManager to answer',
-      entry: on('allow', 'clusterStartMs'),
+      entry: withParams('setDeadline', 'clusterStartMs'),
       on: {
         observed: [
-          ...giveWay,
-          { guard: 'trialHasPassed', target: 'Savepointing' },
+          ...dropOrAbort,
+          { guard: 'preflightPodPassed', target: 'Savepointing' },
           { guard: 'candidateIsUp', target: next, actions: goLive },
           {
-            guard: 'clusterFailsWithNoWayBack',
+            guard: 'clusterFailsWithoutRollback',
             target: next,
-            actions: [on('recordFailure', 'cluster'), announce('failure')],
+            actions: [withParams('recordFailure', 'cluster'), emitEvent('failure')],
           },
-          { guard: 'candidateIsRuledOut', target: next, actions: failRelease('cluster') },
+          { guard: 'candidateClusterFailed', target: next, actions: failRelease('cluster') },
         ],
       },
     },
     Savepointing: {
       description: 'Waiting for its session jobs to stop, before the cluster is replaced',
-      entry: on('allow', 'commitMs'),
-      on: { observed: [...giveWay, { guard: 'guestsHaveLeft', target: 'ClusterStarting', actions: 'endTrial' }] },
+      entry: withParams('setDeadline', 'checkpointTimeoutMs'),
+      on: {
+        observed: [
+          ...dropOrAbort,
+          { guard: 'sessionJobsStopped', target: 'ClusterStarting', actions: 'replacePreflightPod' },
+        ],
+      },
     },
     Running: {
       description: 'The spec is deployed',
       tags: 'resting',
-      entry: ['clearDeadline', 'supersedeCandidate', 'forgetFailureOfOtherSpec', 'reviveLive'],
+      entry: ['clearDeadline', 'supersedeCandidate', 'forgetFailureOfOtherSpec', 'recreateLiveCluster'],
       on: {
         observed: [
           { guard: 'specIsNotDeployed', target: next },
@@ -84,7 +89,7 @@ export const sessionMachine = setup({
     DeployFailed: {
       description: 'The spec is not what runs, and is not tried again until it changes or a retry is asked for',
       tags: 'resting',
-      entry: ['clearDeadline', 'reviveUnlessReplaced'],
+      entry: ['clearDeadline', 'recreateClusterUnlessReplaced'],
       on: {
         observed: [
           { guard: 'changeIsDue', target: next },
@@ -100,12 +105,12 @@ export const sessionMachine = setup({
         waiting: {
           description: 'Waiting for the jobs on the cluster to go',
           tags: 'waitsForUser',
-          on: { observed: { guard: 'nothingHoldsDeletion', target: 'released' } },
+          on: { observed: { guard: 'deletionIsUnblocked', target: 'released' } },
         },
         released: {
           description: 'Letting the resource go',
-          entry: ['clearDeadline', 'releaseResource'],
-          on: { observed: { actions: 'releaseResource' } },
+          entry: ['clearDeadline', 'removeFinalizer'],
+          on: { observed: { actions: 'removeFinalizer' } },
         },
       },
     },

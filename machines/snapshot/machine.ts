@@ -1,5 +1,5 @@
 import { assign, setup, transition } from 'xstate';
-import type { Announcement } from '../model/effect.ts';
+import type { KubeEvent } from '../model/effect.ts';
 import type { SavepointProgress } from '../model/observed.ts';
 
 /** All that a snapshot remembers beside its state. */
@@ -12,7 +12,7 @@ export interface SnapshotMemory {
   failures: number;
 }
 
-export interface SnapshotSituation {
+export interface SnapshotMachineContext {
   memory: SnapshotMemory;
   desired: {
     /** The path of a savepoint that needs no taking. */
@@ -39,29 +39,31 @@ export interface SnapshotSituation {
 export const snapshotStates = ['TRIGGER_PENDING', 'IN_PROGRESS', 'COMPLETED', 'FAILED', 'ABANDONED'] as const;
 export type SnapshotState = (typeof snapshotStates)[number];
 
-export type SnapshotEffect = { type: 'take' | 'dispose' | 'release' } | { type: 'announce'; params: Announcement };
+export type SnapshotEffect =
+  { type: 'take' | 'dispose' | 'removeFinalizer' } | { type: 'emitEvent'; params: KubeEvent };
 
 const firstPauseMs = 10_000;
 /** For a JobManager to delete a savepoint. */
-const patienceMs = 120_000;
+const disposalTimeoutMs = 120_000;
 
-type Context = { context: SnapshotSituation };
+type Context = { context: SnapshotMachineContext };
 
-const progressOf = ({ observed: { progress } }: SnapshotSituation) => (progress === 'absent' ? undefined : progress);
-const remember = (change: (situation: SnapshotSituation) => Partial<SnapshotMemory>) =>
+const progressOf = ({ observed: { progress } }: SnapshotMachineContext) =>
+  progress === 'absent' ? undefined : progress;
+const remember = (change: (context: SnapshotMachineContext) => Partial<SnapshotMemory>) =>
   assign(({ context }: Context) => ({ memory: { ...context.memory, ...change(context) } })) as () => void;
-const warn = (reason: string, word: (situation: SnapshotSituation) => string) =>
+const warn = (reason: string, build: (context: SnapshotMachineContext) => string) =>
   ({
-    type: 'announce',
-    params: ({ context }: Context) => ({ severity: 'Warning' as const, reason, message: word(context) }),
+    type: 'emitEvent',
+    params: ({ context }: Context) => ({ severity: 'Warning' as const, reason, message: build(context) }),
   }) as const;
 
 const effect = (): void => {};
-const release = { actions: 'release' } as const;
-const keep = (why: (situation: SnapshotSituation) => string) =>
+const removeFinalizer = { actions: 'removeFinalizer' } as const;
+const keep = (why: (context: SnapshotMachineContext) => string) =>
   [
-    warn('SavepointNotDisposed', (situation) => `Savepoint ${situation.memory.path} stays: ${why(situation)}`),
-    'release',
+    warn('SavepointNotDisposed', (context) => `Savepoint ${context.memory.path} stays: ${why(context)}`),
+    'removeFinalizer',
   ] as const;
 const announceFailure = warn('SnapshotError', ({ memory }) => memory.error ?? '');
 const abandon = {
@@ -72,8 +74,8 @@ const abandon = {
 /** One savepoint or checkpoint that a resource of its own asks for. Its state names are those of that resource. */
 export const snapshotMachine = setup({
   types: {
-    context: {} as SnapshotSituation,
-    input: {} as SnapshotSituation,
+    context: {} as SnapshotMachineContext,
+    input: {} as SnapshotMachineContext,
     events: {} as { type: 'observed' } | { type: 'deleted' },
   },
   guards: {
@@ -87,28 +89,28 @@ export const snapshotMachine = setup({
     hasFailedForGood: ({ context }) =>
       progressOf(context)?.status === 'failed' && context.memory.failures >= context.desired.retries,
     hasFailed: ({ context }) => progressOf(context)?.status === 'failed',
-    isUnasked: ({ context: { observed } }) => observed.progress === 'absent' && observed.job === 'running',
+    notTriggered: ({ context: { observed } }) => observed.progress === 'absent' && observed.job === 'running',
     mayYetLeaveFiles: ({ context }) => context.desired.disposes && progressOf(context) !== undefined,
     filesAreToStay: ({ context: { desired, observed } }) =>
       !desired.disposes || (observed.disposal !== undefined && observed.disposal.error === undefined),
     isNeeded: ({ context }) => context.observed.needed,
-    disposalIsHopeless: ({ context: { desired, observed, now } }) =>
+    disposalIsImpossible: ({ context: { desired, observed, now } }) =>
       observed.disposal !== undefined ||
       (observed.job === 'absent' && !observed.disposable) ||
-      now - (desired.deletedAt ?? now) >= patienceMs,
+      now - (desired.deletedAt ?? now) >= disposalTimeoutMs,
     canBeDisposedOf: ({ context }) => context.observed.disposable,
   },
   actions: {
     noteExisting: remember(({ desired, now }) => ({ path: desired.existing, endedAt: now })),
     noteTrigger: remember(({ freshTrigger, now }) => ({ trigger: freshTrigger, triggeredAt: now, endedAt: undefined })),
-    noteOutcome: remember((situation) => {
-      const progress = progressOf(situation);
+    noteOutcome: remember((context) => {
+      const progress = progressOf(context);
       const failed = progress?.status === 'failed' && {
         error: progress.message,
-        failures: situation.memory.failures + 1,
+        failures: context.memory.failures + 1,
       };
       const completed = progress?.status === 'completed' && { path: progress.path, error: undefined };
-      return { endedAt: situation.now, ...failed, ...completed };
+      return { endedAt: context.now, ...failed, ...completed };
     }),
     noteAbandonment: remember(({ now }) => ({
       endedAt: now,
@@ -116,14 +118,14 @@ export const snapshotMachine = setup({
     })),
     take: effect,
     dispose: effect,
-    release: effect,
-    announce: (_args: unknown, _announcement: Announcement): void => {},
+    removeFinalizer: effect,
+    emitEvent: (_args: unknown, _announcement: KubeEvent): void => {},
   },
 }).createMachine({
   id: 'snapshot',
   context: ({ input }) => input,
   initial: 'TRIGGER_PENDING',
-  on: { deleted: release },
+  on: { deleted: removeFinalizer },
   states: {
     TRIGGER_PENDING: {
       on: {
@@ -141,23 +143,23 @@ export const snapshotMachine = setup({
           { guard: 'hasFailedForGood', target: 'FAILED', actions: ['noteOutcome', announceFailure] },
           { guard: 'hasFailed', target: 'TRIGGER_PENDING', actions: ['noteOutcome', announceFailure] },
           { guard: 'jobIsAbsent', ...abandon },
-          { guard: 'isUnasked', actions: 'take' },
+          { guard: 'notTriggered', actions: 'take' },
         ],
         deleted: [
           { guard: 'hasCompleted', target: 'COMPLETED', actions: 'noteOutcome' },
-          { guard: 'hasFailed', ...release },
+          { guard: 'hasFailed', ...removeFinalizer },
           { guard: 'mayYetLeaveFiles' },
-          release,
+          removeFinalizer,
         ],
       },
     },
     COMPLETED: {
       on: {
         deleted: [
-          { guard: 'filesAreToStay', ...release },
+          { guard: 'filesAreToStay', ...removeFinalizer },
           { guard: 'isNeeded', actions: keep(() => 'a job may have to start from it') },
           {
-            guard: 'disposalIsHopeless',
+            guard: 'disposalIsImpossible',
             actions: keep(
               ({ observed }) => observed.disposal?.error ?? 'no JobManager of its job is there to delete it',
             ),
@@ -174,7 +176,7 @@ export const snapshotMachine = setup({
 
 export function decideOnSnapshot(
   state: SnapshotState,
-  context: SnapshotSituation,
+  context: SnapshotMachineContext,
 ): { state: SnapshotState; memory: SnapshotMemory; effects: SnapshotEffect[] } {
   const type = context.desired.deletedAt === undefined ? 'observed' : 'deleted';
   const [after, actions] = transition(snapshotMachine, snapshotMachine.resolveState({ value: state, context }), {

@@ -13,8 +13,8 @@ export function kinds(options: RenderOptions): Kind[] {
 
 function withSwitches(kind: Kind): Kind {
   const read: Kind['read'] = (resource, host) => {
-    const reading = kind.read(resource, host);
-    return { ...reading, warnings: [...reading.warnings, ...switchWarnings(resource.metadata.annotations)] };
+    const parsed = kind.read(resource, host);
+    return { ...parsed, warnings: [...parsed.warnings, ...switchWarnings(resource.metadata.annotations)] };
   };
   return { ...kind, read };
 }

@@ -1,19 +1,19 @@
 import type {
-  Announcement,
+  AdoptedApplication,
+  AdoptedVersion,
   Colour,
   Ending,
-  Estate,
   GateReport,
   Health,
-  Inheritance,
+  KubeEvent,
   Launching,
   Mode,
-  Order,
   Policy,
   Report,
   Requests,
+  SnapshotMachineContext,
   SnapshotMemory,
-  SnapshotSituation,
+  SnapshotRequest,
   SnapshotState,
   Target,
 } from '../../machines/index.ts';
@@ -31,7 +31,7 @@ export interface Api {
   olderApiVersions?: string[];
   finalizer: string;
   /** Never throws, whatever the resource holds. */
-  read(resource: Resource): Pick<Reading, 'errors' | 'warnings'>;
+  read(resource: Resource): Pick<ParsedResource, 'errors' | 'warnings'>;
 }
 
 /** All that the controller and the commands know of a kind that has a cluster, a job or both. */
@@ -40,34 +40,34 @@ export interface Kind extends Api {
   children: readonly ObjectKind[];
   /** For a kind whose jobs run on the cluster of another resource. */
   host?: { kind: string; nameOf(resource: Resource): string };
-  read(resource: Resource, host?: Host): Reading;
+  read(resource: Resource, host?: SessionClusterRef): ParsedResource;
   /** Throws if `pinned` did not come from `read`. */
-  release(owner: Owner, pinned: unknown): Release;
+  release(owner: Owner, pinned: unknown): ReleaseSpec;
   /** Whether what was pinned and what `read` gives now ask for the same, although their fingerprints differ. */
   isSameRelease?(pinned: unknown, current: unknown): boolean;
   /** The kind's own status. The controller adds `machine`, our `conditions` and, if it is absent, `observedGeneration`. */
-  status(report: Report, resource: Resource, surroundings?: Surroundings): Record<string, unknown>;
+  status(report: Report, resource: Resource, statusContext?: StatusContext): Record<string, unknown>;
   /** The part of that status whose change is written at once, beyond the gist of the report. */
   gist?(status: Record<string, unknown>): unknown;
   /** The events that go with a change of status, given the machine's. */
-  word?(announcements: Announcement[], status: { before: unknown; after: unknown }): Announcement[];
+  mapEvents?(events: KubeEvent[], status: { before: unknown; after: unknown }): KubeEvent[];
   /** A merge patch for the resource's metadata, if its contract calls for one. */
-  tidy?(resource: Resource): object | undefined;
+  metadataPatch?(resource: Resource): object | undefined;
   /** Reads back what `status` wrote. Never throws. */
-  figures(resource: Resource): Figures;
+  stats(resource: Resource): StatusStats;
   edits: Edits;
   adoption: Adoption;
 }
 
-export interface Host {
+export interface SessionClusterRef {
   resource: Resource;
   /** Its cluster is about to be replaced, or is being. */
   draining: boolean;
 }
 
-export interface Surroundings {
+export interface StatusContext {
   now: number;
-  reading: Reading;
+  parsed: ParsedResource;
   /** The resource's objects and pods. */
   objects: Resource[];
 }
@@ -83,32 +83,32 @@ export interface Adoption {
   /** Its status was written by the other operator. */
   isForeign(resource: Resource): boolean;
   /** From the resource and the workloads that it owns. Undefined if the other operator never started anything. */
-  estate(
+  discover(
     resource: Resource,
     workloads: Resource[],
-  ): Estate<Inheritance & { pinned: unknown }> | { problem: string } | undefined;
+  ): AdoptedApplication<AdoptedVersion & { pinned: unknown }> | { problem: string } | undefined;
 }
 
 /** Resources that each stand for one savepoint or checkpoint. */
 export interface SnapshotApi extends Api {
-  read(resource: Resource): SnapshotReading;
+  read(resource: Resource): ParsedSnapshot;
   recall(resource: Resource): { state: SnapshotState; memory: SnapshotMemory };
   status(state: SnapshotState, memory: SnapshotMemory): object;
   labels(resource: Resource, state: SnapshotState): Record<string, string>;
   /** The resource for an order of the savepoint machine. */
-  forOrder(subject: Owner & { kind: string }, order: Order, publishing: Publishing): Resource;
+  forRequest(subject: Owner & { kind: string }, order: SnapshotRequest, snapshotPolicy: SnapshotPolicy): Resource;
   /** Those of one subject's resources that are no longer kept. */
-  expired<Each extends Resource>(resources: Each[], publishing: Publishing, now: number): Each[];
+  expired<Each extends Resource>(resources: Each[], snapshotPolicy: SnapshotPolicy, now: number): Each[];
 }
 
-export interface SnapshotReading extends Pick<Reading, 'errors' | 'warnings'> {
+export interface ParsedSnapshot extends Pick<ParsedResource, 'errors' | 'warnings'> {
   subject?: { kind: string; name: string };
   /** Absent for a checkpoint. */
   savepoint?: { native: boolean; directory?: string };
-  desired: Omit<SnapshotSituation['desired'], 'deletedAt'>;
+  desired: Omit<SnapshotMachineContext['desired'], 'deletedAt'>;
 }
 
-export interface Publishing {
+export interface SnapshotPolicy {
   native: boolean;
   /** Deleting the resource deletes the savepoint. */
   disposes: boolean;
@@ -117,15 +117,15 @@ export interface Publishing {
 }
 
 /** What status shows beyond the machine's memory. */
-export interface Figures {
+export interface StatusStats {
   /** In the kind's own spelling. */
   phase?: string;
   gates: GateReport[];
   /** By job id. */
-  jobs: Record<string, JobFigures>;
+  jobs: Record<string, JobStats>;
 }
 
-export interface JobFigures {
+export interface JobStats {
   health?: Health;
   state?: string;
   runningTasks?: number;
@@ -165,7 +165,7 @@ export interface Owner {
   uid: string;
 }
 
-export interface Reading {
+export interface ParsedResource {
   /** Absent if there are errors. `pinned` is the JSON that a release keeps in its ControllerRevision. */
   valid?: { target: Target; pinned: unknown; restTls?: RestTls };
   /** Present even then, field by field with safe defaults, so that an invalid resource can still be deleted. */
@@ -174,25 +174,25 @@ export interface Reading {
   /** It is a cluster with no job of its own. */
   session?: boolean;
   /** How its host's JobManagers are reached. */
-  hostAccess?: Pick<Release, 'restPort' | 'restTls'>;
+  sessionClusterAccess?: Pick<ReleaseSpec, 'restPort' | 'restTls'>;
   /** Present if its snapshots get resources of their own. */
-  publishing?: Publishing;
-  errors: Finding[];
+  snapshotPolicy?: SnapshotPolicy;
+  errors: FieldError[];
   /** Fields that are accepted and not honoured. */
-  warnings: Finding[];
+  warnings: FieldError[];
 }
 
 /** The message gives the cause and the way out. It quotes no value that could be a secret. */
-export interface Finding {
+export interface FieldError {
   path: (string | number)[];
   message: string;
   /** The operator's job defaults could supply what is missing. */
-  mendable?: boolean;
+  fixableByDefaults?: boolean;
   /** It does not hold for an operator that has this. */
   unless?: 'hasAuthority' | 'hasClientCertificate';
 }
 
-export interface Placement {
+export interface ClusterInstance {
   cluster: string;
   colour?: Colour;
   /** One JobManager that asks for no resources. */
@@ -206,7 +206,7 @@ export interface Placement {
 }
 
 /** What a pinned spec runs. */
-export interface Release {
+export interface ReleaseSpec {
   program: Program;
   /** Where the program can be planned, if not on any cluster of the release. */
   plannedOn?: 'trial' | 'nothing';
@@ -220,18 +220,18 @@ export interface Release {
   /** Where savepoints go, if that is not the cluster's own directory. */
   savepointTarget?: string;
   /** The objects that live and die with one cluster. */
-  clusterObjects(placement: Placement, current?: unknown): RenderedObject[];
+  clusterObjects(instance: ClusterInstance, current?: unknown): RenderedObject[];
   /** The TaskManagers that Flink makes itself, as the workload that would make them. It is never created. */
-  workersOfFlink?(placement: Placement): RenderedObject | undefined;
+  workersOfFlink?(instance: ClusterInstance): RenderedObject | undefined;
   /** In Single mode each cluster has the names of the one before, which must therefore be gone first. */
   reusesNames?: boolean;
   /**
    * The objects that lead to a cluster under a lasting name: its colour's and, if it is `active`, the plain one. What
    * needs no restart is taken from `current`, the `pinned` of the spec as it is now, if that is given.
    */
-  frontObjects(placement: Placement, active: boolean, current?: unknown): RenderedObject[];
+  stableObjects(instance: ClusterInstance, active: boolean, current?: unknown): RenderedObject[];
   /** The labels of the ConfigMaps that Flink makes for a cluster with Kubernetes HA. */
-  haLabels(placement: Placement): Record<string, string> | undefined;
+  haLabels(instance: ClusterInstance): Record<string, string> | undefined;
   /** For its ControllerRevision. */
   revisionLabels?: Record<string, string>;
 }

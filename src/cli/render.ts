@@ -1,6 +1,6 @@
 import { stringify } from 'yaml';
 import { apis, kinds } from '../apis/index.ts';
-import type { Kind, Placement, RenderOptions, Resource } from '../apis/kind.ts';
+import type { ClusterInstance, Kind, RenderOptions, Resource } from '../apis/kind.ts';
 import type { RenderedObject } from '../workload/object.ts';
 import { applicationsAmong, checkFile } from './manifests/check.ts';
 import { formatDiagnostic } from './manifests/diagnostic.ts';
@@ -42,21 +42,21 @@ export async function render(file: string, { namespace, output, ...flags }: Rend
 }
 
 function firstRelease({ kind, resource }: { kind: Kind; resource: Resource }): RenderedObject[] {
-  const reading = kind.read(resource);
-  if (!reading.valid) return [];
+  const parsed = kind.read(resource);
+  if (!parsed.valid) return [];
   const { name, namespace, uid = placeholder.uid } = resource.metadata;
-  const release = kind.release({ name, namespace, uid }, reading.valid.pinned);
-  const { mode, initialState: restorePath, allowNonRestoredState } = reading.policy;
-  const { launch } = reading.valid.target;
-  const job = reading.session ? undefined : { jobId: placeholder.job, restorePath, allowNonRestoredState };
-  const placement: Placement = {
+  const release = kind.release({ name, namespace, uid }, parsed.valid.pinned);
+  const { mode, initialState: restorePath, allowNonRestoredState } = parsed.policy;
+  const { launch } = parsed.valid.target;
+  const job = parsed.session ? undefined : { jobId: placeholder.job, restorePath, allowNonRestoredState };
+  const instance: ClusterInstance = {
     cluster: placeholder.cluster,
     colour: mode === 'BlueGreen' ? 'green' : undefined,
     mode,
     launch,
     job,
   };
-  return [...release.clusterObjects(placement), ...release.frontObjects(placement, true)];
+  return [...release.clusterObjects(instance), ...release.stableObjects(instance, true)];
 }
 
 function asJson(items: RenderedObject[]): string {

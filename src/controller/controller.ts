@@ -1,21 +1,21 @@
 import { stepNamed } from '../../machines/index.ts';
-import { isRefusal, KubeError, type KubeObject, type ObjectName } from '../kube/api.ts';
+import { hasStatusCode, KubeError, type KubeObject, type ObjectName } from '../kube/api.ts';
 import { withoutLastApplied } from '../kube/trim.ts';
-import { messageOf } from '../util/log.ts';
-import { Scratch } from './context/cache.ts';
-import { openPass, StaleResource } from './context/context.ts';
+import { type Log, messageOf } from '../util/log.ts';
+import { ResourceCache } from './context/cache.ts';
+import { newContext, StaleResource } from './context/context.ts';
 import { nodeOf } from './context/pods.ts';
-import { type Stored, storedIn } from './context/state-schema.ts';
-import { runPass } from './reconcile.ts';
-import { applicationKey, hostKey, keyOf, nameOf, subjectKey } from './runtime/keys.ts';
+import { storedIn, type StoredState } from './context/state-schema.ts';
+import { reconcile } from './reconcile.ts';
+import { applicationKey, keyOf, nameOf, sessionClusterKey, subjectKey } from './runtime/keys.ts';
 import { followNamespaces, isServed, leaveIfEnding } from './runtime/namespaces.ts';
-import { defaultTuning, type Intervals, intervalsFor, retryDelay, type Tuning } from './runtime/options.ts';
-import type { Log, Ports } from './runtime/ports.ts';
-import { needsItsTurn } from './runtime/release-limiter.ts';
-import { KeyQueue } from './runtime/work-queue.ts';
+import { type ControllerOptions, defaultOptions, type Intervals, intervalsFor, retryDelay } from './runtime/options.ts';
+import type { Ports } from './runtime/ports.ts';
+import { countsAgainstLimit } from './runtime/release-limiter.ts';
+import { WorkQueue } from './runtime/work-queue.ts';
 import { hasNewEdit } from './scheduling/priority.ts';
 
-export type { Tuning };
+export type { ControllerOptions };
 
 export interface Controller {
   /** Resolves once the passes under way have ended. Calls to Flink are left to run: the next leader sees their result. */
@@ -24,31 +24,31 @@ export interface Controller {
 }
 
 /** Keeps every resource in the cache, which must be filled, moving towards its spec. */
-export function startController(ports: Ports, tuning: Partial<Tuning> = {}): Controller {
-  return new Loop(ports, { ...defaultTuning, ...tuning });
+export function startController(ports: Ports, options: Partial<ControllerOptions> = {}): Controller {
+  return new ResourceController(ports, { ...defaultOptions, ...options });
 }
 
-const firstLooksApartMs = 15;
+const firstReconcilesApartMs = 15;
 
-function isAtRest(resource: KubeObject, { state }: Stored): boolean {
+function isAtRest(resource: KubeObject, { state }: StoredState): boolean {
   return !hasNewEdit(resource) && !resource.metadata.deletionTimestamp && stepNamed(state).tags.includes('resting');
 }
 
-class Loop implements Controller {
+class ResourceController implements Controller {
   readonly #ports: Ports;
-  readonly #tuning: Tuning;
-  readonly #queue: KeyQueue;
-  readonly #scratches = new Map<string, Scratch>();
+  readonly #options: ControllerOptions;
+  readonly #queue: WorkQueue;
+  readonly #resourceCaches = new Map<string, ResourceCache>();
 
-  constructor(ports: Ports, tuning: Tuning) {
+  constructor(ports: Ports, options: ControllerOptions) {
     this.#ports = ports;
-    this.#tuning = tuning;
-    this.#queue = new KeyQueue(ports.clock, (key, waitedMs) => this.#work(key, waitedMs));
+    this.#options = options;
+    this.#queue = new WorkQueue(ports.clock, (key, waitedMs) => this.#work(key, waitedMs));
     const { resources, ...children } = ports.caches;
     resources.onChange((resource) => {
-      const scratch = this.#scratches.get(keyOf(resource.metadata));
+      const cache = this.#resourceCaches.get(keyOf(resource.metadata));
       // One copy of it is enough.
-      if (scratch && this.#isOurOwnWrite(resource, scratch)) scratch.latest = resource;
+      if (cache && this.#isOurOwnWrite(resource, cache)) cache.latest = resource;
       else this.#queue.add(keyOf(resource.metadata));
     });
     for (const cache of Object.values(children)) cache.onChange((child) => this.#queue.add(applicationKey(child)));
@@ -57,17 +57,18 @@ class Loop implements Controller {
     ports.nodes?.onChange((node) => {
       for (const pod of children.Pod.all()) if (nodeOf(pod) === node) this.#queue.add(applicationKey(pod));
     });
-    this.#lookAtAll();
+    this.#enqueueAll();
   }
 
   /** Those that were at rest take turns, so that a new leader is not deaf to edits while it catches up. */
-  #lookAtAll(): void {
-    const { caches, turns, kind } = this.#ports;
+  #enqueueAll(): void {
+    const { caches, releaseLimiter, kind } = this.#ports;
     const all = caches.resources.all();
-    const apartMs = Math.min(firstLooksApartMs, intervalsFor(all.length, this.#tuning).restMs / all.length);
+    const apartMs = Math.min(firstReconcilesApartMs, intervalsFor(all.length, this.#options).restMs / all.length);
     for (const [index, resource] of all.entries()) {
       const stored = storedIn(resource);
-      if (stored && needsItsTurn(stored.memory)) turns?.hold(subjectKey(kind.type.kind, resource.metadata));
+      if (stored && countsAgainstLimit(stored.memory))
+        releaseLimiter?.hold(subjectKey(kind.type.kind, resource.metadata));
       if (stored && isAtRest(resource, stored)) this.#queue.addAfter(keyOf(resource.metadata), index * apartMs);
       else this.#queue.add(keyOf(resource.metadata));
     }
@@ -78,10 +79,10 @@ class Loop implements Controller {
     const { kind, peers, caches } = this.#ports;
     for (const peer of peers) {
       if (peer.kind.host?.kind === kind.type.kind)
-        peer.resources.onChange((guest) => this.#queue.add(hostKey(peer.kind, guest)));
+        peer.resources.onChange((sessionJob) => this.#queue.add(sessionClusterKey(peer.kind, sessionJob)));
       if (peer.kind.type.kind !== kind.host?.kind) continue;
       peer.resources.onChange(({ metadata }) => {
-        for (const guest of caches.resources.indexed(keyOf(metadata))) this.#queue.add(keyOf(guest.metadata));
+        for (const sessionJob of caches.resources.indexed(keyOf(metadata))) this.#queue.add(keyOf(sessionJob.metadata));
       });
     }
   }
@@ -94,7 +95,7 @@ class Loop implements Controller {
     return this.#queue.depth;
   }
 
-  #isOurOwnWrite({ metadata }: KubeObject, { latest }: Scratch): boolean {
+  #isOurOwnWrite({ metadata }: KubeObject, { latest }: ResourceCache): boolean {
     return (
       latest?.metadata.resourceVersion === metadata.resourceVersion &&
       !metadata.deletionTimestamp &&
@@ -103,54 +104,59 @@ class Loop implements Controller {
   }
 
   async #work(key: string, waitedMs: number): Promise<number | undefined> {
-    const { clock, monitor, caches, turns, kind } = this.#ports;
+    const { clock, monitor, caches, releaseLimiter, kind } = this.#ports;
     const name = nameOf(key);
     const cached = caches.resources.get(name);
     if (!cached || !isServed(this.#ports, cached)) {
-      turns?.giveUp(subjectKey(kind.type.kind, name));
-      if (this.#scratches.delete(key)) monitor.forgotten(name);
+      releaseLimiter?.free(subjectKey(kind.type.kind, name));
+      if (this.#resourceCaches.delete(key)) monitor.deleted(name);
       return cached && leaveIfEnding(this.#ports, kind, cached);
     }
-    const scratch = this.#scratchFor(key, cached);
+    const cache = this.#cacheFor(key, cached);
     const started = clock.elapsed();
     let failed = false;
     try {
-      const delay = await runPass(openPass(scratch, newer(cached, scratch.latest)));
-      scratch.failedPasses = 0;
+      const delay = await reconcile(newContext(cache, newer(cached, cache.latest)));
+      cache.failedReconciles = 0;
       return delay;
     } catch (error) {
-      failed = !(error instanceof StaleResource || isRefusal(error, 404, 409));
-      return failed ? this.#retryLater(scratch, error) : await this.#reread(name, scratch);
+      failed = !(error instanceof StaleResource || hasStatusCode(error, 404, 409));
+      return failed ? this.#retryLater(cache, error) : await this.#reread(name, cache);
     } finally {
-      monitor.passed({ name, waitedMs, tookMs: clock.elapsed() - started, failed });
+      monitor.reconciled({ name, waitedMs, tookMs: clock.elapsed() - started, failed });
     }
   }
 
-  #scratchFor(key: string, { metadata: { name, namespace, uid = '' } }: KubeObject): Scratch {
-    const known = this.#scratches.get(key);
+  #cacheFor(key: string, { metadata: { name, namespace, uid = '' } }: KubeObject): ResourceCache {
+    const known = this.#resourceCaches.get(key);
     if (known?.uid === uid) return known;
-    if (known) this.#ports.monitor.forgotten({ name, namespace });
+    if (known) this.#ports.monitor.deleted({ name, namespace });
     const ports = { ...this.#ports, log: withFields(this.#ports.log, { application: name, namespace }) };
-    const intervals = (): Intervals => intervalsFor(this.#scratches.size, this.#tuning);
-    const scratch = new Scratch(uid, { ports, tuning: this.#tuning, intervals, wake: () => this.#queue.add(key) });
-    this.#scratches.set(key, scratch);
-    return scratch;
+    const intervals = (): Intervals => intervalsFor(this.#resourceCaches.size, this.#options);
+    const cache = new ResourceCache(uid, {
+      ports,
+      options: this.#options,
+      intervals,
+      wake: () => this.#queue.add(key),
+    });
+    this.#resourceCaches.set(key, cache);
+    return cache;
   }
 
   /** The decision was made on a stale copy. A fresh one lets the next pass start now, and not when the cache catches up. */
-  async #reread(name: ObjectName, scratch: Scratch): Promise<number> {
+  async #reread(name: ObjectName, cache: ResourceCache): Promise<number> {
     const current = await this.#ports.kube.get(this.#ports.kind.type, name).catch(() => undefined);
     const moved =
-      current?.metadata.uid === scratch.uid &&
-      current.metadata.resourceVersion !== scratch.latest?.metadata.resourceVersion;
-    if (!moved) return retryDelay(this.#tuning, ++scratch.failedPasses);
-    scratch.latest = withoutLastApplied(current);
+      current?.metadata.uid === cache.uid &&
+      current.metadata.resourceVersion !== cache.latest?.metadata.resourceVersion;
+    if (!moved) return retryDelay(this.#options, ++cache.failedReconciles);
+    cache.latest = withoutLastApplied(current);
     return 0;
   }
 
-  #retryLater(scratch: Scratch, error: unknown): number {
-    scratch.site.ports.log.error('A pass failed', { error: messageOf(error) });
-    const jittered = retryDelay(this.#tuning, ++scratch.failedPasses) * (1 + this.#ports.random.fraction());
+  #retryLater(cache: ResourceCache, error: unknown): number {
+    cache.deps.ports.log.error('A pass failed', { error: messageOf(error) });
+    const jittered = retryDelay(this.#options, ++cache.failedReconciles) * (1 + this.#ports.random.fraction());
     return Math.max(jittered, (error instanceof KubeError ? error.retryAfterMs : undefined) ?? 0);
   }
 }

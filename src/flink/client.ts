@@ -12,7 +12,7 @@ import { cancelJob, isBatch, listJobs, readFailures, readOverview, readRestarts 
 import { isSql, readJobPlan } from './rest/plan.ts';
 import { droppedSecondJob, runProgram } from './rest/programs.ts';
 import { adapt, adaptVertices, readLayout, readVertexNames } from './rest/rescale.ts';
-import { DEFAULT_LIMITS, type Limits, Rest } from './rest/rest.ts';
+import { DEFAULT_LIMITS, Rest, type RestLimits } from './rest/rest.ts';
 import type { Router } from './rest/route.ts';
 import { readSavepoint, triggerSavepoint } from './rest/savepoints.ts';
 import { readCacheLifetimeMs } from './rest/settings.ts';
@@ -28,7 +28,7 @@ function remember<Value>(map: Map<string, Value>, key: string, value: Value | un
 }
 
 /** Connecting does no I/O. The route is asked at each call, so its credentials can rotate. */
-export function connectJobManagers(route: Router, limits: Partial<Limits> = {}): ConnectJobManager {
+export function connectJobManagers(route: Router, limits: Partial<RestLimits> = {}): ConnectJobManager {
   const allLimits = { ...DEFAULT_LIMITS, ...limits };
   const policies = new Map<string, CheckpointPolicy>();
   /** Flink before 1.15 names a savepoint request itself. If that name is lost, the savepoint is asked for again. */

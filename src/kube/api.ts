@@ -84,13 +84,13 @@ export class KubeError extends Error {
   }
 }
 
-export function isRefusal(error: unknown, ...codes: number[]): error is KubeError {
+export function hasStatusCode(error: unknown, ...codes: number[]): error is KubeError {
   return error instanceof KubeError && codes.includes(error.code);
 }
 
 /** For `catch`, where rights that were written for an earlier release may lack the call, and the operator can do without. */
 export function unlessForbidden(error: unknown): undefined {
-  if (isRefusal(error, 403) && /cannot \w+ resource/.test(error.message)) return undefined;
+  if (hasStatusCode(error, 403) && /cannot \w+ resource/.test(error.message)) return undefined;
   throw error;
 }
 

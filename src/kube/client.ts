@@ -1,16 +1,16 @@
-import { isRefusal, type KubeApi, type KubeObject, type ResourceType } from './api.ts';
+import { hasStatusCode, type KubeApi, type KubeObject, type ResourceType } from './api.ts';
 import type { Connection } from './connection.ts';
 import { asGoWrites } from './go-json.ts';
 import { listAll } from './list.ts';
 import { collectionPath, labelSelector, objectPath } from './paths.ts';
-import { Lane } from './request-queue.ts';
-import { type Call, send, sendForText } from './transport.ts';
+import { RequestQueue } from './request-queue.ts';
+import { type KubeRequest, send, sendForText } from './transport.ts';
 
 export interface ClientOptions {
   deadlineMs?: number;
   /** Runs at the last moment before each write, and throws to forbid it. */
   beforeWrite?: () => void;
-  lane?: Lane;
+  queue?: RequestQueue;
 }
 
 const logTail = { tailLines: 400, limitBytes: 256 * 1024 };
@@ -18,10 +18,15 @@ const logTail = { tailLines: 400, limitBytes: 256 * 1024 };
 const logDeadlineMs = 3000;
 
 export function kubeClient(connection: Connection, options: ClientOptions = {}): KubeApi {
-  const { deadlineMs = 15_000, beforeWrite, lane = new Lane() } = options;
-  const call = async (method: Call['method'], path: string, body?: Call['body'], query?: Call['query']) => {
+  const { deadlineMs = 15_000, beforeWrite, queue = new RequestQueue() } = options;
+  const call = async (
+    method: KubeRequest['method'],
+    path: string,
+    body?: KubeRequest['body'],
+    query?: KubeRequest['query'],
+  ) => {
     const beforeSending = method === 'GET' ? undefined : beforeWrite;
-    return (await lane.run(() =>
+    return (await queue.run(() =>
       send(connection, { method, path, query, body, deadlineMs, beforeSending }),
     )) as KubeObject;
   };
@@ -32,13 +37,13 @@ export function kubeClient(connection: Connection, options: ClientOptions = {}):
       try {
         return await call('GET', objectPath(type, name));
       } catch (error) {
-        if (isRefusal(error, 404)) return undefined;
+        if (hasStatusCode(error, 404)) return undefined;
         throw error;
       }
     },
     async list(type, namespace, labels) {
       const listing = { type, namespace, selector: labelSelector(labels), deadlineMs };
-      return (await lane.run(() => listAll(connection, listing))).objects;
+      return (await queue.run(() => listAll(connection, listing))).objects;
     },
     async create(type, object) {
       const body = type.kind === 'ControllerRevision' ? asGoWrites(typed(type, object)) : typed(type, object);
@@ -48,7 +53,7 @@ export function kubeClient(connection: Connection, options: ClientOptions = {}):
       call('POST', collectionPath(type, object.metadata.namespace), typed(type, object), { dryRun: 'All' }),
     async log(type, name, of) {
       const [path, query] = [`${objectPath(type, name)}/log`, { ...of, ...logTail }];
-      return lane.run(() => sendForText(connection, { method: 'GET', path, query, deadlineMs: logDeadlineMs }));
+      return queue.run(() => sendForText(connection, { method: 'GET', path, query, deadlineMs: logDeadlineMs }));
     },
     replace: async (type, object) => call('PUT', objectPath(type, object.metadata), typed(type, object)),
     replaceStatus: async (type, object) =>
@@ -60,7 +65,7 @@ export function kubeClient(connection: Connection, options: ClientOptions = {}):
         await call('DELETE', objectPath(type, name), options);
       } catch (error) {
         // 409: the name now belongs to another object, so the one meant is gone.
-        if (!isRefusal(error, 404, 409)) throw error;
+        if (!hasStatusCode(error, 404, 409)) throw error;
       }
     },
   };

@@ -22,7 +22,7 @@ export interface Credentials {
 const serviceAccountDirectory = '/var/run/secrets/kubernetes.io/serviceaccount';
 
 /** Undefined outside a pod. */
-export async function surroundingCluster(
+export async function inClusterConfig(
   env: NodeJS.ProcessEnv,
   directory = serviceAccountDirectory,
 ): Promise<Cluster | undefined> {

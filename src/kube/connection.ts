@@ -1,7 +1,7 @@
 import { Agent as PlainAgent } from 'node:http';
 import { Agent } from 'node:https';
 import { isDeepStrictEqual } from 'node:util';
-import { systemTime, type Time, within } from '../util/clock.ts';
+import { type Clock, systemTime, within } from '../util/clock.ts';
 import type { Cluster, Credentials } from './cluster.ts';
 import { podProxyPath } from './paths.ts';
 
@@ -20,13 +20,13 @@ const pooling = { keepAlive: true, timeout: 30_000, maxFreeSockets: 32 };
 /** Keeps sockets to the API server open, and credentials fresh. */
 export class Connection {
   readonly #cluster: Cluster;
-  readonly #time: Time;
+  readonly #time: Clock;
   readonly #plainAgent = new PlainAgent(pooling);
   #wereRefused = false;
   #pool?: { tls: Credentials['tls']; agent: Agent };
   #reading?: { at: number; credentials: Promise<Credentials> };
 
-  constructor(cluster: Cluster, time: Time = systemTime) {
+  constructor(cluster: Cluster, time: Clock = systemTime) {
     this.#cluster = cluster;
     this.#time = time;
   }
@@ -45,7 +45,7 @@ export class Connection {
   }
 
   /** After a 401 or a broken call: the credentials may have rotated, and the idle sockets may be dead too. */
-  distrust(wereRefused = false): void {
+  resetCredentials(wereRefused = false): void {
     this.#wereRefused ||= wereRefused;
     this.#reading = undefined;
     closeIdleSockets(this.#plainAgent);

@@ -1,4 +1,4 @@
-import { isRefusal, type ResourceType } from './api.ts';
+import { hasStatusCode, type ResourceType } from './api.ts';
 import { Connection } from './connection.ts';
 import { send } from './transport.ts';
 
@@ -16,7 +16,7 @@ export async function categoriesOf(
     const found = group.resources?.find(({ name }) => name === plural);
     return found && (found.categories ?? []);
   } catch (error) {
-    if (isRefusal(error, 404)) return undefined;
+    if (hasStatusCode(error, 404)) return undefined;
     throw error;
   }
 }

@@ -1,8 +1,8 @@
-import { backoffMs, pause, type Time, within } from '../util/clock.ts';
-import { type Logger, messageOf } from '../util/log.ts';
-import { isRefusal, type KubeApi, KubeError, type KubeObject, resourceTypes } from './api.ts';
+import { backoffMs, type Clock, pause, within } from '../util/clock.ts';
+import { type Log, messageOf } from '../util/log.ts';
+import { hasStatusCode, type KubeApi, KubeError, type KubeObject, resourceTypes } from './api.ts';
 
-export interface Notice {
+export interface EventInput {
   severity: 'Normal' | 'Warning';
   reason: string;
   message: string;
@@ -11,8 +11,8 @@ export interface Notice {
 export interface RecorderOptions {
   kube: KubeApi;
   component: string;
-  time: Time;
-  log: Logger;
+  time: Clock;
+  log: Log;
   /** An event was given up. */
   dropped?: () => void;
 }
@@ -48,7 +48,7 @@ export class EventRecorder {
   }
 
   /** Neither waits nor throws. */
-  record(subject: KubeObject, notice: Notice): void {
+  record(subject: KubeObject, notice: EventInput): void {
     if (this.#closed.signal.aborted) return;
     const series = this.#seriesOf(subject, { ...notice, message: shortened(notice.message) });
     series.event.count++;
@@ -73,7 +73,7 @@ export class EventRecorder {
     this.#queue.clear();
   }
 
-  #seriesOf(subject: KubeObject, notice: Notice): Series {
+  #seriesOf(subject: KubeObject, notice: EventInput): Series {
     const key = JSON.stringify([subject.metadata.uid, notice.severity, notice.reason, notice.message]);
     const known = this.#recent.get(key);
     const repeats = known && this.#options.time.elapsed() - known.lastAt < eventLimits.repeatWithinMs;
@@ -85,7 +85,7 @@ export class EventRecorder {
     return series;
   }
 
-  #newEvent({ apiVersion, kind, metadata }: KubeObject, { severity, reason, message }: Notice): Series['event'] {
+  #newEvent({ apiVersion, kind, metadata }: KubeObject, { severity, reason, message }: EventInput): Series['event'] {
     const { component, time } = this.#options;
     const { namespace, name, uid, resourceVersion } = metadata;
     // Timestamps have whole seconds, so it is the names that keep events in order.
@@ -124,8 +124,8 @@ export class EventRecorder {
         return await this.#write(series);
       } catch (error) {
         const refusal = error instanceof KubeError ? error : undefined;
-        const mayPass = !refusal || refusal.code >= 500 || isRefusal(refusal, 401, 429);
-        if (!mayPass || attempt >= eventLimits.attempts || this.#closed.signal.aborted) {
+        const isTransient = !refusal || refusal.code >= 500 || hasStatusCode(refusal, 401, 429);
+        if (!isTransient || attempt >= eventLimits.attempts || this.#closed.signal.aborted) {
           return this.#giveUp(series, messageOf(error));
         }
         this.#waiting = new AbortController();
@@ -145,7 +145,7 @@ export class EventRecorder {
       await (series.created ? update() : create());
     } catch (error) {
       // The event has expired, or an earlier attempt did create it.
-      if (!isRefusal(error, series.created ? 404 : 409)) throw error;
+      if (!hasStatusCode(error, series.created ? 404 : 409)) throw error;
       await (series.created ? create() : update());
     }
     series.created = true;

@@ -1,6 +1,6 @@
-import { pause, type Time } from '../util/clock.ts';
-import { type Logger, messageOf } from '../util/log.ts';
-import { isRefusal, type KubeApi, type KubeObject, type ObjectName, resourceTypes } from './api.ts';
+import { type Clock, pause } from '../util/clock.ts';
+import { type Log, messageOf } from '../util/log.ts';
+import { hasStatusCode, type KubeApi, type KubeObject, type ObjectName, resourceTypes } from './api.ts';
 
 export const leaseTiming = {
   /** A standby takes a lease that it has seen unchanged for this long. */
@@ -19,13 +19,13 @@ export interface ElectionOptions {
   lease: ObjectName;
   /** Unique to this process. */
   identity: string;
-  time: Time;
-  log: Logger;
+  time: Clock;
+  log: Log;
   timing?: LeaseTiming;
 }
 
 /** One unbroken spell as leader. Once over, it never resumes. */
-export interface Term {
+export interface LeaderTerm {
   /** Reads the clock, so it is right even straight after a pause of the process, before any timer has run. */
   isLeading(): boolean;
   ended: Promise<void>;
@@ -58,7 +58,7 @@ export class Election {
   }
 
   /** Waits to become leader; undefined once stopped. Rejects if the lease is forbidden from the start. */
-  nextTerm(): Promise<Term | undefined> {
+  nextTerm(): Promise<LeaderTerm | undefined> {
     const term = this.#busy.then(() => this.#campaign());
     this.#busy = term.then((won) => won?.renewing).catch(() => {});
     return term;
@@ -78,7 +78,7 @@ export class Election {
     }
   }
 
-  async #campaign(): Promise<(Term & { renewing: Promise<void> }) | undefined> {
+  async #campaign(): Promise<(LeaderTerm & { renewing: Promise<void> }) | undefined> {
     const { time, log } = this.#options;
     const { signal } = this.#stopping;
     let refusals = 0;
@@ -90,7 +90,7 @@ export class Election {
         failing = false;
         if (sentAt !== undefined && !signal.aborted) return this.#lead(sentAt);
       } catch (error) {
-        const refusedAtStart = !this.#everAllowed && isRefusal(error, 401, 403, 404, 422);
+        const refusedAtStart = !this.#everAllowed && hasStatusCode(error, 401, 403, 404, 422);
         if (refusedAtStart && ++refusals >= refusalsAtStart) throw error;
         if (!refusedAtStart && !failing) log.warn('The lease could not be read or taken', { error: messageOf(error) });
         failing = true;
@@ -100,7 +100,7 @@ export class Election {
     return undefined;
   }
 
-  #lead(claimedAt: number): Term & { renewing: Promise<void> } {
+  #lead(claimedAt: number): LeaderTerm & { renewing: Promise<void> } {
     const { time, log } = this.#options;
     const ended = Promise.withResolvers<void>();
     let validUntil = claimedAt + this.#timing.validMs;
@@ -144,7 +144,7 @@ export class Election {
       return sentAt;
     } catch (error) {
       // Losing a race for a free lease is normal. A conflict on our own is an edit, and the next attempt reads it.
-      if (isRefusal(error, 409) && specOf(lease).holderIdentity !== spec.holderIdentity) return undefined;
+      if (hasStatusCode(error, 409) && specOf(lease).holderIdentity !== spec.holderIdentity) return undefined;
       throw error;
     }
   }

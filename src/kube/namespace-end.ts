@@ -1,4 +1,4 @@
-import { pause, type Time } from '../util/clock.ts';
+import { type Clock, pause } from '../util/clock.ts';
 import type { KubeObject } from './api.ts';
 import type { Connection } from './connection.ts';
 import { stream } from './transport.ts';
@@ -12,7 +12,7 @@ interface Frame {
 interface Options {
   connection: Connection;
   namespace: string;
-  time: Time;
+  time: Clock;
   signal: AbortSignal;
   onChange: (isEnding: boolean) => void;
 }

@@ -1,27 +1,27 @@
 import pLimit from 'p-limit';
-import { systemTime, type Time } from '../util/clock.ts';
+import { type Clock, systemTime } from '../util/clock.ts';
 
-export const laneLimits = {
+export const queueLimits = {
   /** More would only queue in the API server, in front of everyone else's calls. */
   places: 4,
   /** A call that takes longer is waiting on something else, such as one tenant's admission webhook, and gives up its place. */
   placeMs: 250,
   /** Each call at once needs a TLS connection of its own, and the memory for a burst of those is never given back. */
-  mostAtOnce: 32,
+  maxConcurrency: 32,
 };
 
 /** Lets calls to the API server through in order, a few at a time. */
-export class Lane {
-  readonly #places = pLimit(laneLimits.places);
-  readonly #connections = pLimit(laneLimits.mostAtOnce);
-  readonly #time: Time;
+export class RequestQueue {
+  readonly #places = pLimit(queueLimits.places);
+  readonly #connections = pLimit(queueLimits.maxConcurrency);
+  readonly #time: Clock;
 
-  constructor(time: Time = systemTime) {
+  constructor(time: Clock = systemTime) {
     this.#time = time;
   }
 
   get isBackedUp(): boolean {
-    return this.#places.pendingCount > laneLimits.places;
+    return this.#places.pendingCount > queueLimits.places;
   }
 
   run<Result>(call: () => Promise<Result>): Promise<Result> {
@@ -29,7 +29,7 @@ export class Lane {
       void this.#places(() => {
         const { promise: placeIsFree, resolve: leave } = Promise.withResolvers<void>();
         const send = (): Promise<Result> => {
-          const cancel = this.#time.after(laneLimits.placeMs, leave);
+          const cancel = this.#time.after(queueLimits.placeMs, leave);
           return call().finally(() => {
             cancel();
             leave();

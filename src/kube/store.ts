@@ -1,4 +1,4 @@
-import { type Logger, messageOf } from '../util/log.ts';
+import { type Log, messageOf } from '../util/log.ts';
 import type { KubeObject, ObjectCache, ObjectName } from './api.ts';
 
 /** A Node or a Namespace is in no namespace. */
@@ -10,9 +10,9 @@ export class ObjectStore implements ObjectCache {
   readonly #index = new Map<string, Set<KubeObject>>();
   readonly #listeners = new Set<(object: KubeObject) => void>();
   readonly #indexKey: ((object: KubeObject) => string) | undefined;
-  readonly #log: Logger;
+  readonly #log: Log;
 
-  constructor(log: Logger, indexKey?: (object: KubeObject) => string) {
+  constructor(log: Log, indexKey?: (object: KubeObject) => string) {
     this.#log = log;
     this.#indexKey = indexKey;
   }

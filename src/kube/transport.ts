@@ -5,7 +5,7 @@ import got from 'got';
 import { KubeError } from './api.ts';
 import type { Connection } from './connection.ts';
 
-export interface Call {
+export interface KubeRequest {
   method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   path: string;
   query?: Record<string, string | number | boolean | undefined>;
@@ -18,11 +18,11 @@ export interface Call {
   beforeSending?: () => void;
 }
 
-const longestRetryAfterMs = 60_000;
-const longestForeignMessage = 200;
+const maxRetryAfterMs = 60_000;
+const maxForeignMessageLength = 200;
 
 /** One attempt. Throws a KubeError if the API server refused. */
-export async function send(connection: Connection, call: Call): Promise<unknown> {
+export async function send(connection: Connection, call: KubeRequest): Promise<unknown> {
   try {
     return JSON.parse(await text(await open(connection, call)));
   } catch (error) {
@@ -30,7 +30,7 @@ export async function send(connection: Connection, call: Call): Promise<unknown>
   }
 }
 
-export async function sendForText(connection: Connection, call: Call): Promise<string> {
+export async function sendForText(connection: Connection, call: KubeRequest): Promise<string> {
   try {
     return await text(await open(connection, call));
   } catch (error) {
@@ -39,7 +39,7 @@ export async function sendForText(connection: Connection, call: Call): Promise<s
 }
 
 /** The JSON values of a reply that has one on each line. `opened` is called once the API server has agreed. */
-export async function* stream(connection: Connection, call: Call, opened: () => void): AsyncGenerator {
+export async function* stream(connection: Connection, call: KubeRequest, opened: () => void): AsyncGenerator {
   try {
     const reply = await open(connection, call);
     opened();
@@ -56,7 +56,7 @@ export async function* stream(connection: Connection, call: Call, opened: () => 
   }
 }
 
-async function open(connection: Connection, call: Call) {
+async function open(connection: Connection, call: KubeRequest) {
   const { method, path, query, body, deadlineMs, signal } = call;
   const { url, headers, agent, plainAgent } = await connection.access(path);
   signal?.throwIfAborted();
@@ -83,7 +83,7 @@ async function open(connection: Connection, call: Call) {
   const code = response.statusCode ?? 0;
   if (code >= 200 && code < 300) return request;
   const seconds = Number(response.headers['retry-after']);
-  const retryAfterMs = seconds >= 0 ? Math.min(seconds * 1000, longestRetryAfterMs) : undefined;
+  const retryAfterMs = seconds >= 0 ? Math.min(seconds * 1000, maxRetryAfterMs) : undefined;
   throw new KubeError(code, refusalMessage(code, await text(request)), retryAfterMs);
 }
 
@@ -94,27 +94,27 @@ function refusalMessage(code: number, body: string): string {
   } catch {
     // Load balancers answer in plain text or HTML, as does the API server for a path it does not serve.
   }
-  return `HTTP ${code} ${body.slice(0, longestForeignMessage).replaceAll(/\s+/g, ' ')}`.trim();
+  return `HTTP ${code} ${body.slice(0, maxForeignMessageLength).replaceAll(/\s+/g, ' ')}`.trim();
 }
 
 /** The call got no whole answer, so its outcome is unknown. */
-export class BrokenCall extends Error {
+export class TransportError extends Error {
   readonly kind: 'timeout' | 'garbled' | 'network';
 
-  constructor(kind: BrokenCall['kind'], message: string) {
+  constructor(kind: TransportError['kind'], message: string) {
     super(message);
     this.kind = kind;
   }
 }
 
 /** got's own errors hold the request, and so the credentials: they go no further than this. */
-function noteFailure(connection: Connection, { method, path, signal }: Call, error: unknown): Error {
+function noteFailure(connection: Connection, { method, path, signal }: KubeRequest, error: unknown): Error {
   if (error instanceof KubeError) {
-    if (error.code === 401) connection.distrust(true);
+    if (error.code === 401) connection.resetCredentials(true);
     return error;
   }
-  if (!signal?.aborted) connection.distrust();
-  if (error instanceof SyntaxError) return new BrokenCall('garbled', `${method} ${path}: the reply is not JSON`);
+  if (!signal?.aborted) connection.resetCredentials();
+  if (error instanceof SyntaxError) return new TransportError('garbled', `${method} ${path}: the reply is not JSON`);
   const { name, message, code } = error as NodeJS.ErrnoException;
-  return new BrokenCall(name === 'TimeoutError' ? 'timeout' : 'network', `${method} ${path}: ${message || code}`);
+  return new TransportError(name === 'TimeoutError' ? 'timeout' : 'network', `${method} ${path}: ${message || code}`);
 }

@@ -1,11 +1,11 @@
-import { type Backoff, backoffMs, jittered, pause, type Time } from '../util/clock.ts';
-import { type Logger, messageOf } from '../util/log.ts';
-import { isRefusal, KubeError, type KubeObject, type ResourceType } from './api.ts';
+import { type Backoff, backoffMs, type Clock, jittered, pause } from '../util/clock.ts';
+import { type Log, messageOf } from '../util/log.ts';
+import { hasStatusCode, KubeError, type KubeObject, type ResourceType } from './api.ts';
 import type { Connection } from './connection.ts';
 import { listAll } from './list.ts';
 import { collectionPath } from './paths.ts';
 import type { ObjectStore } from './store.ts';
-import { BrokenCall, stream } from './transport.ts';
+import { stream, TransportError } from './transport.ts';
 
 export interface WatchTiming extends Backoff {
   /** The API server is asked to end each watch after this long at most. */
@@ -37,8 +37,8 @@ export interface WatchOptions {
   selector?: string;
   trim: (object: KubeObject) => KubeObject;
   store: ObjectStore;
-  time: Time;
-  log: Logger;
+  time: Clock;
+  log: Log;
   timing?: Partial<WatchTiming>;
   count?: (event: WatchEvent, times: number) => void;
   /** Called when `isForbidden` changes. */
@@ -171,10 +171,10 @@ export class Watch {
     const { type, namespace, log, count } = this.#options;
     if (!canResume(error)) this.#version = undefined;
     count?.('failed', 1);
-    const refusedAtStart = !this.#everOpened && isRefusal(error, 400, 401, 403, 404);
+    const refusedAtStart = !this.#everOpened && hasStatusCode(error, 400, 401, 403, 404);
     if (refusedAtStart && ++this.#refusals >= refusalsAtStart) this.#sync.reject(error);
-    const level = refusedAtStart || this.isForbidden || isRefusal(error, 410) ? 'debug' : 'warn';
-    if (isRefusal(error, 403)) this.#noteRights(true);
+    const level = refusedAtStart || this.isForbidden || hasStatusCode(error, 410) ? 'debug' : 'warn';
+    if (hasStatusCode(error, 403)) this.#noteRights(true);
     log[level]('A watch failed and will be tried again', { resource: type.plural, namespace, error: messageOf(error) });
   }
 }
@@ -184,6 +184,6 @@ export class Watch {
  * and so may a time with no rights.
  */
 function canResume(error: unknown): boolean {
-  if (error instanceof KubeError) return !isRefusal(error, 403, 410, 504);
-  return error instanceof BrokenCall && error.kind === 'network';
+  if (error instanceof KubeError) return !hasStatusCode(error, 403, 410, 504);
+  return error instanceof TransportError && error.kind === 'network';
 }

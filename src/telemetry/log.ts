@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 import winston from 'winston';
-import type { Log } from '../controller/runtime/ports.ts';
+import type { Log } from '../util/log.ts';
 
 export type LogLevel = keyof Log;
 

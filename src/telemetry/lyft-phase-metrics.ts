@@ -45,7 +45,7 @@ export class LyftPhaseMetrics {
     this.#phases.set(keyOf(name), phase);
   }
 
-  passed({ name, tookMs, failed }: { name: ObjectName; tookMs: number; failed: boolean }): void {
+  reconciled({ name, tookMs, failed }: { name: ObjectName; tookMs: number; failed: boolean }): void {
     const phase = this.#phases.get(keyOf(name));
     const metrics = phase && this.#metrics.get(phase);
     if (!metrics) return;

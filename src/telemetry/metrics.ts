@@ -1,7 +1,8 @@
 import { collectDefaultMetrics, type Counter, Registry } from 'prom-client';
-import type { Clock, Monitor } from '../controller/runtime/ports.ts';
+import type { Monitor } from '../controller/runtime/ports.ts';
 import type { ConnectJobManager, Verdict } from '../flink/jobmanager.ts';
 import { type KubeApi, KubeError } from '../kube/api.ts';
+import type { Clock } from '../util/clock.ts';
 import { type FlinkCall, interceptFlink, interceptKube, type Interceptor, type KubeCall } from './calls.ts';
 import { Instruments } from './instruments.ts';
 import { LyftMetrics, type LyftOptions } from './lyft-metrics.ts';
@@ -113,14 +114,14 @@ function monitorOf(monitor: MetricsMonitor, lyft: LyftMetrics | undefined): Moni
     released: monitor.released.bind(monitor),
     savepointTaken: monitor.savepointTaken.bind(monitor),
     jobWasDown: monitor.jobWasDown.bind(monitor),
-    forgotten(name) {
-      monitor.forgotten(name);
+    deleted(name) {
+      monitor.deleted(name);
       lyft?.forget(name);
     },
-    passed(pass) {
-      monitor.passed(pass);
+    reconciled(pass) {
+      monitor.reconciled(pass);
       if (pass.failed) lyft?.passFailed();
-      lyft?.phases.passed(pass);
+      lyft?.phases.reconciled(pass);
     },
   };
 }

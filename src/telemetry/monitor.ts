@@ -50,7 +50,7 @@ export class MetricsMonitor implements Monitor {
     });
   }
 
-  forgotten(name: Named): void {
+  deleted(name: Named): void {
     const last = this.#applications.get(subjectKey(name.kind ?? '', name))?.report;
     if (last?.phase === 'Deleting') this.#leftPhase(last, this.#now());
     this.#applications.delete(subjectKey(name.kind ?? '', name));
@@ -61,7 +61,7 @@ export class MetricsMonitor implements Monitor {
     this.#applications.clear();
   }
 
-  passed({ waitedMs, tookMs, failed }: { waitedMs: number; tookMs: number; failed: boolean }): void {
+  reconciled({ waitedMs, tookMs, failed }: { waitedMs: number; tookMs: number; failed: boolean }): void {
     this.#durations.wait.observe(seconds(waitedMs));
     this.#durations.pass.observe(seconds(tookMs));
     if (failed) this.#passErrors.inc();

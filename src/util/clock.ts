@@ -1,4 +1,4 @@
-export interface Time {
+export interface Clock {
   /** Wall time, which may jump. */
   now(): number;
   /** Milliseconds from an arbitrary start, which never jump. */
@@ -8,13 +8,13 @@ export interface Time {
 }
 
 /** Node runs a timer that is longer than this at once. */
-const longestTimerMs = 2 ** 31 - 1;
+const maxTimerMs = 2 ** 31 - 1;
 
-export const systemTime: Time = {
+export const systemTime: Clock = {
   now: () => Date.now(),
   elapsed: () => performance.now(),
   after(ms, run) {
-    const timer = setTimeout(run, Math.min(Math.max(ms, 0), longestTimerMs));
+    const timer = setTimeout(run, Math.min(Math.max(ms, 0), maxTimerMs));
     return () => clearTimeout(timer);
   },
 };
@@ -23,7 +23,7 @@ const tickMs = 250;
 const longWaitMs = 10_000;
 
 /** Long waits end together, on the next tick: a process that wakes for each by itself spends much of its time on waking. */
-export function withSharedTicks(time: Time): Time {
+export function withSharedTicks(time: Clock): Clock {
   const untilTick = (ms: number): number => Math.ceil((time.elapsed() + ms) / tickMs) * tickMs - time.elapsed();
   return {
     now: () => time.now(),
@@ -33,7 +33,7 @@ export function withSharedTicks(time: Time): Time {
 }
 
 /** Ends early, and without an error, when the signal aborts. */
-export function pause(time: Time, ms: number, signal: AbortSignal): Promise<void> {
+export function pause(time: Clock, ms: number, signal: AbortSignal): Promise<void> {
   if (signal.aborted) return Promise.resolve();
   return new Promise((resolve) => {
     const cancel = time.after(ms, end);
@@ -47,7 +47,7 @@ export function pause(time: Time, ms: number, signal: AbortSignal): Promise<void
 }
 
 /** Stops waiting for the work after `ms`. The work itself goes on. */
-export async function within<T>(time: Time, ms: number, what: string, work: Promise<T>): Promise<T> {
+export async function within<T>(time: Clock, ms: number, what: string, work: Promise<T>): Promise<T> {
   const { promise: deadline, reject } = Promise.withResolvers<never>();
   const cancel = time.after(ms, () => reject(new Error(`${what} took more than ${Math.round(ms)} ms`)));
   try {

@@ -1,5 +1,5 @@
 /** Messages are constant; what varies goes in the fields. */
-export type Logger = Record<'debug' | 'info' | 'warn' | 'error', (message: string, fields?: object) => void>;
+export type Log = Record<'debug' | 'info' | 'warn' | 'error', (message: string, fields?: object) => void>;
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

@@ -27,4 +27,4 @@ export type Role = (typeof roles)[number];
 export type PodRole = Role | 'submitter';
 
 /** Keeps the pod of an embedded job from starting until the operator has it on record. */
-export const launchGate = 'flink.k8s.io/launch';
+export const schedulingGate = 'flink.k8s.io/launch';

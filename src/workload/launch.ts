@@ -2,7 +2,7 @@ import type { ProbeScheme } from '../flink/rest/tls.ts';
 import { compact } from '../util/compact.ts';
 import { isObject } from '../util/json.ts';
 import { fromField } from './env.ts';
-import { labels, launchGate } from './labels.ts';
+import { labels, schedulingGate } from './labels.ts';
 import type { Strings } from './model.ts';
 import { mainContainer, type PodTemplate, withoutRequests } from './pod-template.ts';
 import { readinessProbe } from './render.ts';
@@ -19,7 +19,7 @@ echo "This JobManager has run its job before. The operator replaces it, and the 
 trap exit TERM; sleep infinity & wait`;
 
 /** For the pod of an embedded job with no HA. A pod that takes its place stays unscheduled. */
-export const gated: PodTemplate = { spec: { schedulingGates: [{ name: launchGate }] } };
+export const gated: PodTemplate = { spec: { schedulingGates: [{ name: schedulingGate }] } };
 
 export function startedOnce(command: string[]): PodTemplate {
   const flink = {

@@ -21,7 +21,7 @@ export function runsFlink(kind: string | undefined): boolean {
 }
 
 /** An object whose note differs from the wanted one is replaced, and not edited. */
-export const instanceNote = 'flink.k8s.io/instance';
+export const instanceAnnotation = 'flink.k8s.io/instance';
 
 /** A Kubernetes object that we create. */
 export interface RenderedObject {

@@ -3,7 +3,7 @@ import { compact } from '../util/compact.ts';
 import { digest } from '../util/json.ts';
 import { labels, type PodRole } from './labels.ts';
 import type { Budget, Component, Endpoint, Naming, Port, Route, Scope, Strings, Workload } from './model.ts';
-import { instanceNote, type RenderedObject } from './object.ts';
+import { instanceAnnotation, type RenderedObject } from './object.ts';
 import { overlaid, type PodTemplate, withoutRequests } from './pod-template.ts';
 
 /** State is saved before a pod is removed, and a recovery waits until the pods are gone. */
@@ -155,7 +155,7 @@ export function verbatim(
   naming: Naming,
   spec: Record<string, unknown>,
 ): RenderedObject {
-  const annotations = { ...naming.annotations, [instanceNote]: digest(spec) };
+  const annotations = { ...naming.annotations, [instanceAnnotation]: digest(spec) };
   return { ...type, metadata: metadataOf(scope, { ...naming, annotations }), spec };
 }
 

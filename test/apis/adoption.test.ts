@@ -9,10 +9,10 @@ function adopt(operator, name, change = (_left) => {}) {
   change(left);
   const { resource, workloads } = left;
   const kind = kinds({}).find(({ type }) => type.kind === resource.kind);
-  const estate = kind.adoption.estate(resource, workloads);
+  const running = kind.adoption.discover(resource, workloads);
   const desired = desiredOf(resource, kind.read(resource));
-  const memory = estate.problem ? undefined : adoptedMemory(estate, desired, { now: 0, freshId: '0000000f' });
-  return { ...left, kind, estate, desired, memory };
+  const memory = running.problem ? undefined : adoptedMemory(running, desired, { now: 0, freshId: '0000000f' });
+  return { ...left, kind, running, desired, memory };
 }
 
 const fixtures = { apache: ['native', 'standalone', 'session', 'guest'], spotify: ['detached', 'embedded', 'session'] };
@@ -21,7 +21,7 @@ for (const [operator, names] of Object.entries(fixtures)) {
   describe(`adopting what the ${operator} operator left`, () => {
     for (const name of names) {
       it(`takes "${name}" for the spec that runs, with its job and every workload`, () => {
-        const { kind, resource, workloads, desired, memory, estate } = adopt(operator, name);
+        const { kind, resource, workloads, desired, memory, running } = adopt(operator, name);
         const { jobStatus, components } = resource.status;
         assert.ok(kind.adoption.isForeign(resource));
         assert.equal(memory.live.fingerprint, desired.target.fingerprint);
@@ -30,7 +30,7 @@ for (const [operator, names] of Object.entries(fixtures)) {
 
         const { cluster, mode, launch, job } = memory.live;
         const placement = { cluster, mode, launch, job: job && { jobId: job.id, accepted: true } };
-        const rendered = kind.release(resource.metadata, estate.live.pinned).clusterObjects(placement);
+        const rendered = kind.release(resource.metadata, running.live.pinned).clusterObjects(placement);
         const sizes = (objects) =>
           objects
             .filter(({ metadata }) => !metadata.name.endsWith('-submitter'))
@@ -54,7 +54,7 @@ describe('adoption', () => {
   });
 
   it('never takes a job that came from HA data for one with no state', () => {
-    assert.equal(adopt('apache', 'standalone').estate.live.job.checkpointedAt, 0);
+    assert.equal(adopt('apache', 'standalone').running.live.job.checkpointedAt, 0);
   });
 
   for (const [title, operator, name, change, problem] of [
@@ -81,6 +81,6 @@ describe('adoption', () => {
       /a deploy under way/,
     ],
   ]) {
-    it(`is refused for ${title}`, () => assert.match(adopt(operator, name, change).estate.problem, problem));
+    it(`is refused for ${title}`, () => assert.match(adopt(operator, name, change).running.problem, problem));
   }
 });

@@ -96,11 +96,11 @@ function sampleOf(kind, path, { type, enum: values }) {
 }
 
 function outcomeOf(subject, changes) {
-  const { policy, publishing, requests, warnings } = subject.read(changes);
+  const { policy, snapshotPolicy, requests, warnings } = subject.read(changes);
   const { program, savepointTarget } = subject.release(changes);
   const objects = subject.objects(changes);
   const shown = (_, value) => (typeof value === 'function' ? value(1e12) : value);
-  return JSON.stringify([policy, publishing, requests, warnings, program, savepointTarget, objects], shown);
+  return JSON.stringify([policy, snapshotPolicy, requests, warnings, program, savepointTarget, objects], shown);
 }
 
 for (const subject of [deployment, sessionJob, cluster]) {

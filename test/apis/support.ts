@@ -22,7 +22,7 @@ export function subject(kind, base) {
     const job = { jobId, allowNonRestoredState: false };
     const placement = { cluster: '0a1b2c3d', mode: policy.mode, launch: valid?.target.launch, job, ...placed };
     const made = release(changes, more);
-    const all = [...made.clusterObjects(placement), ...made.frontObjects(placement, true)];
+    const all = [...made.clusterObjects(placement), ...made.stableObjects(placement, true)];
     return Object.fromEntries(all.map((each) => [`${each.kind}/${each.metadata.name}`, each]));
   }
   const said = (findings) => findings.map(({ path, message }) => `${path.join('.')}: ${message}`).join('\n');

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { troubleOf } from '../../src/controller/observe/pod-problems.ts';
+import { podProblemOf } from '../../src/controller/observe/pod-problems.ts';
 import { type KubeObject, resourceTypes } from '../../src/kube/api.ts';
 import { type Clause, createCluster, eventually, kind, remove, type Rig } from './rig.ts';
 
@@ -90,7 +90,7 @@ export const kubernetesContract: Clause[] = [
     'a Deployment replaces its pods, shows a missing image, counts annotations as edits, and outlasts its pods',
     async (rig) => {
       const { list } = await createCluster(rig, '0000000a', { image: rig.missingImage });
-      const trouble = await eventually(rig, 'trouble', async () => troubleOf(await list('Pod'), [], 0));
+      const trouble = await eventually(rig, 'trouble', async () => podProblemOf(await list('Pod'), [], 0));
       assert.deepEqual([trouble.reason, trouble.definite], ['ImageUnavailable', true]);
       const pod = await eventually(rig, 'a pod', async () => (await list('Pod', 'jobmanager'))[0]);
       await remove(rig, Pod, pod);

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { embeddedFacts, isUntouched, refusalIn } from '../../src/controller/observe/launch.ts';
+import { embeddedFacts, hasNeverStarted, refusalIn } from '../../src/controller/observe/launch.ts';
 import { identityAndStatus, sizeAndStatus } from '../../src/kube/trim.ts';
 
 const podWith = (labels, container) =>
@@ -9,7 +9,7 @@ describe('the pods that start a job', () => {
   it('have done nothing if their container was never made, though the kubelet calls it terminated', () => {
     const state = { terminated: { reason: 'ContainerStatusUnknown', exitCode: 137 } };
     const untouched = (more) =>
-      isUntouched([podWith({ 'flink.k8s.io/role': 'jobmanager' }, { name: 'jobmanager', state, ...more })], []);
+      hasNeverStarted([podWith({ 'flink.k8s.io/role': 'jobmanager' }, { name: 'jobmanager', state, ...more })], []);
     assert.deepEqual([{}, { containerID: 'containerd://1' }, { lastState: state }].map(untouched), [
       true,
       false,
@@ -21,8 +21,8 @@ describe('the pods that start a job', () => {
     const metadata = { name: 'job', labels: { 'flink.k8s.io/role': 'jobmanager' } };
     const factsWith = (type) =>
       embeddedFacts([], [sizeAndStatus({ metadata, status: { conditions: [{ type, status: 'True' }] } })], []);
-    assert.deepEqual(factsWith('Failed'), { untouched: false, exhausted: true });
-    assert.deepEqual(factsWith('Suspended'), { untouched: true, held: false });
+    assert.deepEqual(factsWith('Failed'), { neverStarted: false, exhausted: true });
+    assert.deepEqual(factsWith('Suspended'), { neverStarted: true, held: false });
   });
 
   it('have their root exception told, though all that status keeps of the log is a stack trace', () => {

@@ -1,17 +1,17 @@
 import assert from 'node:assert/strict';
-import { defaultTuning, intervalsFor } from '../../src/controller/runtime/options.ts';
+import { defaultOptions, intervalsFor } from '../../src/controller/runtime/options.ts';
 
 it('the intervals at rest grow only past 500 resources', () => {
   assert.deepEqual(
-    [1, 500, 8000].map((size) => intervalsFor(size, defaultTuning)),
+    [1, 500, 8000].map((size) => intervalsFor(size, defaultOptions)),
     [
-      { restMs: 15_000, figuresMs: 60_000 },
-      { restMs: 15_000, figuresMs: 60_000 },
-      { restMs: 60_000, figuresMs: 240_000 },
+      { restMs: 15_000, statsMs: 60_000 },
+      { restMs: 15_000, statsMs: 60_000 },
+      { restMs: 60_000, statsMs: 240_000 },
     ],
   );
 });
 
 it('a small fleet is looked at as often as its operator is told to', () => {
-  assert.equal(intervalsFor(500, { ...defaultTuning, restPollMs: 1000 }).restMs, 1000);
+  assert.equal(intervalsFor(500, { ...defaultOptions, restPollMs: 1000 }).restMs, 1000);
 });

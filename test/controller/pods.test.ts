@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { jobManagerProcesses } from '../../src/controller/context/pods.ts';
-import { troubleOf } from '../../src/controller/observe/pod-problems.ts';
+import { podProblemOf } from '../../src/controller/observe/pod-problems.ts';
 
 const created = Date.UTC(2030, 0);
 
@@ -51,7 +51,7 @@ describe("a cluster's trouble", () => {
   ];
   for (const [what, troubled, reason, atOnce, inAMinute] of cases) {
     it(`is ${reason} for ${what}, and ${atOnce ? 'definite' : inAMinute ? 'definite if it lasts' : 'not definite'}`, () => {
-      const [early, late] = [created, created + 60_000].map((now) => troubleOf([troubled], [], now));
+      const [early, late] = [created, created + 60_000].map((now) => podProblemOf([troubled], [], now));
       assert.deepEqual([early.reason, early.definite, late.definite], [reason, atOnce, inAMinute]);
     });
   }
@@ -59,7 +59,7 @@ describe("a cluster's trouble", () => {
   it('is none for a slow pull or an init container that has done its work', () => {
     const initContainerStatuses = [{ name: 'init', restartCount: 3, state: { terminated: { exitCode: 0 } } }];
     assert.equal(
-      troubleOf([pod([waiting('PodInitializing')], { status: { initContainerStatuses } })], [], Infinity),
+      podProblemOf([pod([waiting('PodInitializing')], { status: { initContainerStatuses } })], [], Infinity),
       undefined,
     );
   });

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { KeyQueue } from '../../src/controller/runtime/work-queue.ts';
+import { WorkQueue } from '../../src/controller/runtime/work-queue.ts';
 
 /** A queue whose timers fire, and whose passes end, only when the test says. */
 function rig() {
@@ -13,7 +13,7 @@ function rig() {
       return () => timers.delete(timer);
     },
   };
-  const queue = new KeyQueue(clock, (key) => new Promise((end) => passes.push({ key, end })));
+  const queue = new WorkQueue(clock, (key) => new Promise((end) => passes.push({ key, end })));
   async function fire(upToMs = 0) {
     await new Promise(setImmediate);
     for (const timer of timers) if (timer.ms <= upToMs && timers.delete(timer)) timer.run();

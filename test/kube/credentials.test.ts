@@ -4,9 +4,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { resourceTypes } from '../../src/kube/api.ts';
 import { kubeClient } from '../../src/kube/client.ts';
-import { surroundingCluster } from '../../src/kube/cluster.ts';
-import { kubeconfigCluster } from '../../src/kube/kubeconfig.ts';
+import { inClusterConfig } from '../../src/kube/cluster.ts';
 import { Connection } from '../../src/kube/connection.ts';
+import { kubeconfigCluster } from '../../src/kube/kubeconfig.ts';
 import { proxyFor } from '../../src/kube/proxy.ts';
 import { cleanUp, defer, json, manualTime, scratchDirectory, serve } from './support.ts';
 
@@ -39,7 +39,7 @@ describe('credentials', () => {
       setToken('first');
       writeFileSync(join(directory, 'namespace'), 'home');
       const env = { KUBERNETES_SERVICE_HOST: '127.0.0.1', KUBERNETES_SERVICE_PORT: String(server.port) };
-      const cluster = await surroundingCluster(env, directory);
+      const cluster = await inClusterConfig(env, directory);
       return { ...server, ...connect(cluster), cluster, directory, setToken };
     }
 
@@ -78,7 +78,7 @@ describe('credentials', () => {
     });
 
     it('finds no cluster outside one, whatever KUBECONFIG says', async () => {
-      assert.equal(await surroundingCluster({ KUBECONFIG: 'config' }), undefined);
+      assert.equal(await inClusterConfig({ KUBECONFIG: 'config' }), undefined);
     });
   });
 

@@ -1,17 +1,17 @@
 import assert from 'node:assert/strict';
-import { Lane, laneLimits } from '../../src/kube/request-queue.ts';
+import { queueLimits, RequestQueue } from '../../src/kube/request-queue.ts';
 import { withSharedTicks } from '../../src/util/clock.ts';
 import { manualTime } from './support.ts';
 
-const { places, placeMs, mostAtOnce } = laneLimits;
+const { places, placeMs, maxConcurrency } = queueLimits;
 
 function laneWith(count) {
   const time = manualTime();
-  const lane = new Lane(time);
+  const queue = new RequestQueue(time);
   const sent = [];
   const call = () => new Promise((resolve, reject) => sent.push({ resolve, reject }));
-  const results = Array.from({ length: count }, () => lane.run(call).catch(String));
-  return { time, lane, sent, results };
+  const results = Array.from({ length: count }, () => queue.run(call).catch(String));
+  return { time, queue, sent, results };
 }
 
 describe('a lane', () => {
@@ -27,23 +27,23 @@ describe('a lane', () => {
   });
 
   it('lets calls past those that hang, up to its bound on connections', async () => {
-    const { time, sent } = laneWith(2 * mostAtOnce);
+    const { time, sent } = laneWith(2 * maxConcurrency);
     await time.advance(placeMs);
     assert.equal(sent.length, 2 * places);
     await time.advance(100 * placeMs);
-    assert.equal(sent.length, mostAtOnce);
+    assert.equal(sent.length, maxConcurrency);
     sent[0].resolve();
     await time.advance(0);
-    assert.equal(sent.length, mostAtOnce + 1);
+    assert.equal(sent.length, maxConcurrency + 1);
   });
 
   it('is backed up only while more calls wait than it sends at a time', async () => {
-    const { time, lane, sent } = laneWith(2 * places + 1);
+    const { time, queue, sent } = laneWith(2 * places + 1);
     await time.advance(0);
-    assert.equal(lane.isBackedUp, true);
+    assert.equal(queue.isBackedUp, true);
     sent[0].resolve();
     await time.advance(0);
-    assert.equal(lane.isBackedUp, false);
+    assert.equal(queue.isBackedUp, false);
   });
 });
 

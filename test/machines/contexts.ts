@@ -64,7 +64,7 @@ export const statistics = (changes = {}) => ({
 export function pass(step, { memory, jobs = {}, clusters = {}, policy = {}, requests = {}, desired = {}, at = now }) {
   const versions = [memory.live, memory.candidate, memory.outgoing].filter(Boolean);
   const { fingerprint } = memory.candidate ?? memory.live;
-  const situation = {
+  const context = {
     memory: { since: now, releases: versions.length, history: [], ...memory },
     desired: {
       generation: 1,
@@ -92,12 +92,12 @@ export function pass(step, { memory, jobs = {}, clusters = {}, policy = {}, requ
     fresh: { cluster: 'fresh', job: nextJob, trigger: 'd'.repeat(32) },
     limits: defaultLimits,
   };
-  const decision = decide(stepNamed(step), situation);
-  const { conditions, ...rest } = report(decision.step, { ...situation, memory: decision.memory });
+  const decision = decide(stepNamed(step), context);
+  const { conditions, ...rest } = report(decision.step, { ...context, memory: decision.memory });
   return {
     step: decision.step.name,
     memory: decision.memory,
-    acts: decision.effects.filter(({ type }) => type !== 'announce').map(({ type, side }) => `${type} ${side}`),
+    acts: decision.effects.filter(({ type }) => type !== 'emitEvent').map(({ type, side }) => `${type} ${side}`),
     report: rest,
     conditions: Object.fromEntries(conditions.map((condition) => [condition.type, condition])),
   };

@@ -12,7 +12,7 @@ describe('a job at rest', () => {
   it('is Ready and Green only while it is seen running', () => {
     const seen = rest({ listing: running });
     assert.deepEqual([seen.conditions.Ready.status, seen.report.live.job.health], ['True', 'Green']);
-    const unseen = rest({ silence: 'timeout' });
+    const unseen = rest({ unreachableReason: 'timeout' });
     assert.deepEqual(
       [unseen.conditions.Degraded.reason, unseen.report.live.job.health],
       ['JobManagerUnreachable', 'Red'],
@@ -25,7 +25,10 @@ describe('a job at rest', () => {
   });
 
   it('is never taken for lost because its JobManager is silent', () => {
-    assert.equal(rest({ silence: 'timeout' }, { old: live({ missingSince: now - 86_400_000 }) }).step, 'Running');
+    assert.equal(
+      rest({ unreachableReason: 'timeout' }, { old: live({ missingSince: now - 86_400_000 }) }).step,
+      'Running',
+    );
   });
 
   it('is lost once its JobManager has restarted, unless Flink has high availability', () => {
@@ -36,7 +39,10 @@ describe('a job at rest', () => {
 
   it('is called lost, and not unreachable, as soon as its JobManager is known to have died', () => {
     const clusters = { old: readyCluster('old', { jobManagers: [] }) };
-    assert.equal(rest({ silence: 'no JobManager is running' }, { clusters }).conditions.Degraded.reason, 'JobLost');
+    assert.equal(
+      rest({ unreachableReason: 'no JobManager is running' }, { clusters }).conditions.Degraded.reason,
+      'JobLost',
+    );
   });
 
   it('ends normally by finishing, but is restarted if somebody stopped it with a savepoint', () => {

@@ -46,7 +46,10 @@ describe('a release in Dual mode', () => {
     });
 
     it('gives a slow cluster until the deadline', () => {
-      const slow = { capacity: undefined, trouble: { reason: 'Unschedulable', message: 'no room', definite: false } };
+      const slow = {
+        capacity: undefined,
+        podProblem: { reason: 'Unschedulable', message: 'no room', definite: false },
+      };
       assert.equal(starting(slow).step, 'ClusterStarting.checking');
       assert.equal(starting(slow, { at: now + 1 }).memory.failure.reason, 'Unschedulable');
     });
@@ -69,7 +72,7 @@ describe('a release in Dual mode', () => {
 
     it('submits nothing while the job is not known to have ended', () => {
       assert.deepEqual(stop({ listing: running, savepoint: completed }).acts, []);
-      assert.deepEqual(stop({ silence: 'timeout', savepoint: completed }).acts, []);
+      assert.deepEqual(stop({ unreachableReason: 'timeout', savepoint: completed }).acts, []);
     });
 
     it('waits past any deadline for a savepoint that Flink says is under way', () => {

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { evidence } from '../../machines/application/latest-state.ts';
+import { stateFromStorage } from '../../machines/application/latest-state.ts';
 import { checkpoint, job, now, oldJob, pass, running, statistics, version } from './contexts.ts';
 
 describe('a savepoint in the store that is newer than any checkpoint', () => {
@@ -30,7 +30,7 @@ describe('a savepoint in the store that is newer than any checkpoint', () => {
     ["is not safe if it may be another job's, or the stop", stop, { doubtful: true, checkpoint: nine }, 'unsafe'],
   ]) {
     it(when, () => {
-      const remains = evidence(job(oldJob, 'old', known), { ...savepoint, ...found });
+      const remains = stateFromStorage(job(oldJob, 'old', known), { ...savepoint, ...found });
       assert.equal(remains.point?.path ?? remains.kind, expected);
     });
   }

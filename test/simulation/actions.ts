@@ -3,7 +3,7 @@ import type { Caches } from '../../src/controller/runtime/ports.ts';
 import { labels, type Role } from '../../src/workload/labels.ts';
 import type { Pod } from './model/pods.ts';
 import type { Trouble } from './model/world.ts';
-import { baseSpec, broughtSavepoint, name, namespace, type ReleaseKind, releaseOf } from './releases.ts';
+import { baseSpec, name, namespace, type ReleaseKind, releaseOf, userSavepoint } from './releases.ts';
 import type { Stage } from './stage.ts';
 
 /** Which of two clusters or jobs is hit. With only one, both mean it. */
@@ -50,19 +50,19 @@ const users = {
   scale: (stage: Stage, parallelism: number) => stage.apply({ parallelism }),
   restore(stage: Stage, from: 'empty' | 'brought') {
     const sequence = (stage.spec.restore?.sequence ?? 0) + 1;
-    const savepointPath = from === 'brought' ? broughtSavepoint : null;
+    const savepointPath = from === 'brought' ? userSavepoint : null;
     stage.apply({ restore: { sequence, savepointPath, empty: from === 'empty' } });
   },
   pause(stage: Stage, ms: number) {
     switchTo(stage, 'pause', 'true');
-    stage.cureAfter(ms, () => switchTo(stage, 'pause', null));
+    stage.endFaultAfter(ms, () => switchTo(stage, 'pause', null));
   },
   stayOnDrain: (stage: Stage) => switchTo(stage, 'moveOnDrain', 'false'),
   savepoint: (stage: Stage) => annotate(stage, 'savepoint', String(stage.time.now)),
   /** For a while only, since a schedule never lets the operator rest. */
   schedule(stage: Stage, savepoints: object, ms: number) {
     stage.apply({ savepoints: { intervalSeconds: 4, ...savepoints } });
-    stage.cureAfter(ms, () => stage.amend({ savepoints: { intervalSeconds: null } }));
+    stage.endFaultAfter(ms, () => stage.amend({ savepoints: { intervalSeconds: null } }));
   },
   snapshot(stage: Stage, what: 'savepoint' | 'checkpoint') {
     const spec = { jobReference: { kind: stage.kindName, name }, [what]: {}, backoffLimit: 1 };
@@ -116,43 +116,43 @@ const operatorFaults = {
     if (!operator) return;
     const next = (): void => {
       stage.deaths++;
-      stage.cureAfter(downMs, () => stage.startOperator());
+      stage.endFaultAfter(downMs, () => stage.startOperator());
     };
-    operator.doom = { act: operator.acts + nth, lands: when === 'after', next };
-    stage.cureAfter(600_000, () => (operator.doom = undefined));
+    operator.crashAt = { act: operator.acts + nth, lands: when === 'after', next };
+    stage.endFaultAfter(600_000, () => (operator.crashAt = undefined));
   },
   operatorAway(stage: Stage, ms: number) {
     if (!stage.operators.some(({ alive }) => alive)) return;
     for (const operator of stage.operators) operator.die();
-    stage.cureAfter(ms, () => stage.startOperator());
+    stage.endFaultAfter(ms, () => stage.startOperator());
   },
   secondOperator(stage: Stage, ms: number) {
     const rival = stage.startOperator();
     stage.operators = [rival, ...stage.operators.slice(0, -1)];
-    stage.cureAfter(ms, () => stage.operators.some((other) => other.alive && other !== rival) && rival.die());
+    stage.endFaultAfter(ms, () => stage.operators.some((other) => other.alive && other !== rival) && rival.die());
   },
   deafWatch(stage: Stage, watch: keyof Caches, ms: number) {
     const cache = stage.operators.findLast(({ alive }) => alive)?.caches[
       watch === 'resources' ? stage.kindName : watch
     ];
     cache?.deafen();
-    stage.cureAfter(ms, () => cache?.relist());
+    stage.endFaultAfter(ms, () => cache?.relist());
   },
   clockJump(stage: Stage, byMs: number, ms: number) {
     const operator = stage.operators.at(-1)!;
     operator.clockOffsetMs += byMs;
-    stage.cureAfter(ms, () => (operator.clockOffsetMs -= byMs));
+    stage.endFaultAfter(ms, () => (operator.clockOffsetMs -= byMs));
   },
 };
 
 const clusterFaults = {
   trouble(stage: Stage, trouble: Trouble, ms: number) {
     stage.troubles.add(trouble);
-    stage.cureAfter(ms, () => stage.troubles.delete(trouble));
+    stage.endFaultAfter(ms, () => stage.troubles.delete(trouble));
   },
   quota(stage: Stage, kindName: string, ms: number) {
     stage.api.forbidden.add(kindName);
-    stage.cureAfter(ms, () => stage.api.forbidden.delete(kindName));
+    stage.endFaultAfter(ms, () => stage.api.forbidden.delete(kindName));
   },
   kill: (stage: Stage, role: Role, age: Age) => podOf(stage, role, age)?.crash(),
   evict: (stage: Stage, role: Role, age: Age) => stage.api.delete('Pod', podOf(stage, role, age)?.name ?? ''),
@@ -168,7 +168,7 @@ const clusterFaults = {
   },
   cordonAll(stage: Stage, ms: number) {
     stage.nodes.cordonAll();
-    stage.cureAfter(ms, () => stage.nodes.cordonAll(false));
+    stage.endFaultAfter(ms, () => stage.nodes.cordonAll(false));
   },
   uncordon: ({ nodes }: Stage) => nodes.cordonAll(false),
   nodesAre: ({ nodes }: Stage, trait: 'areConsolidated' | 'cordonIsTolerated') => void (nodes[trait] = true),
@@ -185,14 +185,14 @@ const clusterFaults = {
     pod.process = undefined;
     pod.nodeLost = true;
     stage.api.delete('Pod', pod.name);
-    stage.cureAfter(ms, () => (pod.nodeLost = false));
+    stage.endFaultAfter(ms, () => (pod.nodeLost = false));
   },
   /** The JobManager cannot be reached while its job runs on. If its node is lost, it cannot be stopped either. */
   isolate(stage: Stage, age: Age, extent: 'cutOff' | 'nodeLost', ms: number) {
     const pod = podOf(stage, 'jobmanager', age);
     if (!pod) return;
     pod.cutOff = pod[extent] = true;
-    stage.cureAfter(ms, () => (pod.cutOff = pod.nodeLost = false));
+    stage.endFaultAfter(ms, () => (pod.cutOff = pod.nodeLost = false));
   },
   deleteChild(stage: Stage, kindName: 'Deployment' | 'Service' | 'Ingress', index: number) {
     const children = stage.api.list(kindName, { [labels.application]: name });

@@ -1,6 +1,6 @@
 import type { Trouble } from './model/world.ts';
 import type { Step } from './play.ts';
-import { broughtSavepoint } from './releases.ts';
+import { userSavepoint } from './releases.ts';
 import { blueGreen, long, withSettings } from './stories/story.ts';
 
 /** How the schema walk tries one field. The first value differs from the default. */
@@ -93,7 +93,7 @@ const blueGreenFields = {
 };
 
 const flag = (shownBy: Step[], beside = {}): Field => two(true, false, { shownBy, beside });
-const savepoint = two(broughtSavepoint, `${broughtSavepoint}-2`);
+const savepoint = two(userSavepoint, `${userSavepoint}-2`);
 
 const requested: Step[] = [1, 2, 3].flatMap((): Step[] => [['savepoint'], 20_000]);
 const forAWhile = (field: string): Step[] => [130_000, ['edit', { savepoints: { [field]: null } }]];

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'mocha';
 import { play, type Story } from './play.ts';
-import { broughtSavepoint } from './releases.ts';
+import { userSavepoint } from './releases.ts';
 import { foundStories } from './stories/found.ts';
 import { long, updating, withSettings } from './stories/story.ts';
 
@@ -44,7 +44,7 @@ describe('corners that random runs reached', () => {
         ['kill', 'jobmanager', 'oldest'],
         ['loseState'],
         'Recovering.blocked',
-        ['edit', { savepointPath: broughtSavepoint }],
+        ['edit', { savepointPath: userSavepoint }],
         'Recovering.proving',
         'Recovering.blocked',
         ...wayOut,

@@ -1,12 +1,13 @@
 import { flinkStateSnapshot } from '../../src/apis/apache/snapshot.ts';
 import type { Kind } from '../../src/apis/kind.ts';
-import type { Tuning } from '../../src/controller/controller.ts';
+import type { ControllerOptions } from '../../src/controller/controller.ts';
 import { startControllers } from '../../src/controller/manager.ts';
-import { hostKey, snapshotKey } from '../../src/controller/runtime/keys.ts';
-import type { Caches, Clock, Monitor, Ports } from '../../src/controller/runtime/ports.ts';
-import { Turns } from '../../src/controller/runtime/release-limiter.ts';
+import { sessionClusterKey, snapshotKey } from '../../src/controller/runtime/keys.ts';
+import type { Caches, Monitor, Ports } from '../../src/controller/runtime/ports.ts';
+import { ReleaseLimiter } from '../../src/controller/runtime/release-limiter.ts';
 import type { JobManagerAddress } from '../../src/flink/jobmanager.ts';
 import { KubeError, type KubeObject } from '../../src/kube/api.ts';
+import type { Clock } from '../../src/util/clock.ts';
 import { renderedKinds } from '../../src/workload/object.ts';
 import type { Watcher } from './model/api-server.ts';
 import { Cache } from './model/cache.ts';
@@ -20,15 +21,15 @@ export const tuning = {
   jobStartMs: 20_000,
   mainMs: 120_000,
   soakMs: 5_000,
-  patienceMs: 15_000,
-  cancelMs: 10_000,
-  commitMs: 20_000,
+  jobManagerTimeoutMs: 15_000,
+  cancelTimeoutMs: 10_000,
+  checkpointTimeoutMs: 20_000,
   drainMs: 45_000,
   backoffMs: 2_000,
   maxBackoffMs: 120_000,
   stableMs: 60_000,
   restPollMs: 15_000,
-} satisfies Partial<Tuning>;
+} satisfies Partial<ControllerOptions>;
 
 const deadlineMs = 5_000;
 const hangMs = 30_000;
@@ -56,7 +57,7 @@ export class Operator {
   alive = true;
   clockOffsetMs = 0;
   /** It dies when it sends the act with this number. If `lands`, the request is still served. */
-  doom: { act: number; lands: boolean; next(): void } | undefined;
+  crashAt: { act: number; lands: boolean; next(): void } | undefined;
   acts = 0;
   /** Its calls to Kubernetes. They never queue here, but it can be told that they do. */
   readonly calls: { lane: string; request: string }[] = [];
@@ -76,7 +77,7 @@ export class Operator {
     const children = { ...this.caches } as unknown as Caches;
     const peers = options.kinds.map((kind) => ({
       kind,
-      resources: watch(kind.type.kind, (each) => hostKey(kind, each)),
+      resources: watch(kind.type.kind, (each) => sessionClusterKey(kind, each)),
     }));
     const api = flinkStateSnapshot;
     const snapshots = { api, resources: watch(api.type.kind, (each) => snapshotKey(api, each)) };
@@ -84,7 +85,7 @@ export class Operator {
       ...this.#ports(),
       peers,
       snapshots,
-      turns: options.maxReleases ? new Turns(options.maxReleases) : undefined,
+      releaseLimiter: options.maxReleases ? new ReleaseLimiter(options.maxReleases) : undefined,
     };
     this.#watcher = (object, gone) => this.#hear(object, gone);
     world.api.watchers.add(this.#watcher);
@@ -133,15 +134,15 @@ export class Operator {
       });
     return {
       kube: on('usual'),
-      traffic: { forEdits: on('forEdits'), forOutages: on('forOutages'), isBackedUp: () => this.isBackedUp },
+      priorityClients: { forEdits: on('forEdits'), forOutages: on('forOutages'), isBackedUp: () => this.isBackedUp },
       nodes: this.#options.movesOnDrain ? this.#nodes() : undefined,
-      connect: (address) => jobManagerClient(this.#world, this.#lineTo(address)),
+      connect: (address) => jobManagerClient(this.#world, this.#connect(address)),
       // A query that is a number is its own value, as in PromQL.
       query: (promql) =>
         this.#call('query', () =>
           troubles.has('metricsOutage') ? undefined : Number(promql) || Number(troubles.has('badMetric')),
         ),
-      announce: (resource, announcement) => this.alive && events.emit('announced', resource, announcement),
+      emitEvent: (resource, event) => this.alive && events.emit('announced', resource, event),
       clock,
       random,
       log: { debug() {}, info() {}, warn: log, error: log },
@@ -161,12 +162,12 @@ export class Operator {
   #monitor(): Monitor {
     return {
       reported() {},
-      forgotten() {},
+      deleted() {},
       released() {},
       savepointTaken() {},
       jobWasDown() {},
-      passed: ({ name, tookMs }) => {
-        this.#world.events.emit('passed', tookMs);
+      reconciled: ({ name, tookMs }) => {
+        this.#world.events.emit('reconciled', tookMs);
         this.#endPass(name.name, this.#world.time.now - tookMs);
       },
     };
@@ -201,7 +202,7 @@ export class Operator {
     });
   }
 
-  #lineTo(address: JobManagerAddress): SendToFlink {
+  #connect(address: JobManagerAddress): SendToFlink {
     return (request, serve, workMs) => {
       if (this.#world.pods.get(address.pod)?.hangs) {
         return new Promise((_resolve, reject) => this.#after(hangMs, () => reject(new Error('no reply'))));
@@ -249,12 +250,12 @@ export class Operator {
   }
 
   #sendsAct(request: string): boolean {
-    const doom = ++this.acts === this.doom?.act ? this.doom : undefined;
-    const leaves = doom?.lands ?? true;
+    const crashAt = ++this.acts === this.crashAt?.act ? this.crashAt : undefined;
+    const leaves = crashAt?.lands ?? true;
     if (leaves) this.#world.events.emit('acted', request);
-    if (doom) {
+    if (crashAt) {
       this.die();
-      doom.next();
+      crashAt.next();
     }
     return leaves;
   }

@@ -54,7 +54,7 @@ const patienceMs = 90_000;
 const settleWithinMs = 400_000;
 /** Longer than any deadline or poll, and than the minute between two writes of figures. */
 const quietMs = 80_000;
-const mostRemedies = 6;
+const maxRemedies = 6;
 
 /** Plays a story under the eyes of every oracle, then ends all faults and sees the application settle. */
 export async function play(story: Story, { trace, kind, prepare }: PlayOptions = {}): Promise<Result> {
@@ -86,7 +86,7 @@ export async function play(story: Story, { trace, kind, prepare }: PlayOptions =
     perform(stage, ['edit', story.spec ?? {}]);
     for (const step of story.steps) if (!(await take(stage, step))) result.missed.push(step as string);
     stage.time.note('', 'faults and edits end');
-    if (!story.faultsGoOn) stage.cureAll();
+    if (!story.faultsGoOn) stage.endAllFaults();
     await followAdvice(result, { state, quiet });
   } catch (error) {
     if (!(error instanceof Violation)) throw error;
@@ -115,7 +115,7 @@ async function followAdvice({ stage, outcomes }: Result, oracles: Oracles): Prom
     const { outcome, remedy } = await settle(stage, oracles);
     outcomes.push(outcome);
     if (!remedy || stage.excuses('adviceNotSayable', remedy[0] === 'edit' && !stage.canSay(remedy[1]))) return;
-    if (JSON.stringify(remedy) === JSON.stringify(last) || outcomes.length > mostRemedies) {
+    if (JSON.stringify(remedy) === JSON.stringify(last) || outcomes.length > maxRemedies) {
       const said = conditionOf(stage.resource, 'Degraded')?.message;
       throw new Violation('P5', `with no fault left, ${JSON.stringify(remedy)} does not help against "${said}"`);
     }

@@ -4,7 +4,7 @@ import { mergePatch } from './model/api-server.ts';
 import { Random } from './model/random.ts';
 import { troubles } from './model/world.ts';
 import type { Step, Story } from './play.ts';
-import { broughtSavepoint, type ReleaseKind, releaseOf, releases, settings } from './releases.ts';
+import { type ReleaseKind, releaseOf, releases, settings, userSavepoint } from './releases.ts';
 import { directedStories } from './stories/index.ts';
 
 type Weighted<T> = [weight: number, draw: (random: Random) => T][];
@@ -49,7 +49,7 @@ const policies: Weighted<object> = [
   [0.5, (random) => ({ toleratedFailures: random.pick([0, 4]) })],
   [0.5, () => ({ restoreTimeoutSeconds: 30 })],
   [1, () => ({ maxCheckpointRestoreAgeSeconds: 1 })],
-  [1, () => ({ savepointPath: broughtSavepoint })],
+  [1, () => ({ savepointPath: userSavepoint })],
 ];
 
 const users: Weighted<Action> = [

@@ -4,7 +4,7 @@ import { cannotSnapshot, claimKey, ledger, runMain } from './model/program.ts';
 export const name = 'app';
 export const namespace = 'sim';
 /** A savepoint that the user owns. */
-export const broughtSavepoint = 'file:/backup/savepoint';
+export const userSavepoint = 'file:/backup/savepoint';
 
 export const baseSpec = {
   image: 'ledger:1',

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'mocha';
 import { z } from 'zod';
-import { marks } from '../../src/apis/flinkapplication/names.ts';
+import { labelKeys } from '../../src/apis/flinkapplication/names.ts';
 import { specSchema } from '../../src/apis/flinkapplication/spec.ts';
 import { canonical } from '../../src/util/json.ts';
 import { labels } from '../../src/workload/labels.ts';
@@ -28,7 +28,7 @@ function remains({ api, activeJobs }: Stage): unknown {
       kind,
       metadata.name,
       metadata.labels,
-      kind === 'Deployment' ? metadata.annotations?.[marks.restartNonce] : metadata.annotations,
+      kind === 'Deployment' ? metadata.annotations?.[labelKeys.restartNonce] : metadata.annotations,
       spec ?? data,
     ]);
     return text

@@ -12,7 +12,7 @@ import { Random } from './model/random.ts';
 import { World } from './model/world.ts';
 import { Operator } from './operator.ts';
 import type { Exception } from './oracles/exceptions.ts';
-import { baseSpec, broughtSavepoint, name, namespace } from './releases.ts';
+import { baseSpec, name, namespace, userSavepoint } from './releases.ts';
 
 export interface Resource extends KubeObject {
   spec: Spec;
@@ -49,11 +49,11 @@ export class Stage extends World {
   readonly actions: { action: Action; at: number }[] = [];
   /** Each condition that its status has had, with the phase. */
   readonly said = new Set<string>();
-  #curedAt = -Infinity;
+  #faultEndedAt = -Infinity;
   /** How often an operator died at an act. */
   deaths = 0;
   /** Each ends a fault that is still going on. */
-  readonly #cures = new Set<() => void>();
+  readonly #faultEnds = new Set<() => void>();
   readonly dialect: Dialect;
   readonly #operatorOptions;
   /** All that the story has asked for, which the dialect may not be able to say. */
@@ -75,7 +75,7 @@ export class Stage extends World {
     });
     // The operator's patience is shorter here, and must outlast this as it does by default.
     if (dialect.host) this.heartbeatTimeoutMs = 12_000;
-    for (const path of [broughtSavepoint, `${broughtSavepoint}-2`]) {
+    for (const path of [userSavepoint, `${userSavepoint}-2`]) {
       this.store.add({ id: 7, at: 0, kind: 'stop', position: 100, path, stateUid: 'counter' });
     }
   }
@@ -136,7 +136,7 @@ export class Stage extends World {
 
   /** Some fault that lasts a while was going on at that time or later. */
   hadFaultSince(time: number): boolean {
-    return this.#cures.size > 0 || this.#curedAt >= time;
+    return this.#faultEnds.size > 0 || this.#faultEndedAt >= time;
   }
 
   /** Lets time pass, and throws as soon as a promise is broken. */
@@ -190,17 +190,17 @@ export class Stage extends World {
   }
 
   /** Ends a fault after `ms`, or when all faults end. */
-  cureAfter(ms: number, cure: () => void): void {
+  endFaultAfter(ms: number, endFault: () => void): void {
     const once = (): void => {
-      if (!this.#cures.delete(once)) return;
-      this.#curedAt = this.time.now;
-      cure();
+      if (!this.#faultEnds.delete(once)) return;
+      this.#faultEndedAt = this.time.now;
+      endFault();
     };
-    this.#cures.add(once);
+    this.#faultEnds.add(once);
     this.time.after(ms, once);
   }
 
-  cureAll(): void {
-    for (const cure of this.#cures) cure();
+  endAllFaults(): void {
+    for (const endFault of this.#faultEnds) endFault();
   }
 }

@@ -89,7 +89,7 @@ describe('metrics', () => {
       'application_gate{gate="soak",status="Pending"} 1',
     ]);
     assert.deepEqual(await lines(/_applications.* 1$/), ['applications{phase="Running"} 1']);
-    monitor.forgotten(name);
+    monitor.deleted(name);
     assert.deepEqual(await lines(/application=|_applications.* 1$/), []);
   });
 
@@ -108,7 +108,7 @@ describe('metrics', () => {
     monitor.reported(name, report({ phase: 'Submitting', since: 1000 }));
     monitor.reported(name, report({ phase: 'Deleting', since: 3500 }));
     assert.deepEqual(await lines(/application_phase{/), ['application_phase{phase="Deleting"} 1']);
-    monitor.forgotten(name);
+    monitor.deleted(name);
     assert.deepEqual(await lines(/phase_duration_seconds_sum.* [1-9]/), [
       'phase_duration_seconds_sum{phase="Submitting"} 2.5',
       'phase_duration_seconds_sum{phase="Deleting"} 96.5',
@@ -173,21 +173,21 @@ describe('metrics', () => {
   it("time the passes of each phase under Lyft's names, until the application is gone", async () => {
     const { monitor, lines } = metricsWith({ lyft: { prefix: 'old', applicationOf: () => name } });
     monitor.reported(name, report({ phase: 'Submitting' }));
-    monitor.passed({ name, waitedMs: 1, tookMs: 20, failed: false });
-    monitor.passed({ name, waitedMs: 1, tookMs: 5, failed: true });
+    monitor.reconciled({ name, waitedMs: 1, tookMs: 20, failed: false });
+    monitor.reconciled({ name, waitedMs: 1, tookMs: 5, failed: true });
     assert.deepEqual(await lines(/^old:state_machine.*_(sum|error)/), [
       'old:state_machine:SubmittingJob_handle_time_ms_sum{app_name="job",ns="team"} 25',
       'old:state_machine:SubmittingJob_handle_time_success_ms_sum{app_name="job",ns="team"} 20',
       'old:state_machine:SubmittingJob_error{app_name="job",ns="team"} 1',
     ]);
-    monitor.forgotten(name);
+    monitor.deleted(name);
     assert.deepEqual(await lines(/app_name=/), []);
   });
 
   it("also go by Lyft's names when asked", async () => {
     const metrics = metricsWith({ lyft: { prefix: 'old', applicationOf: () => name } });
     await makeCalls(metrics);
-    metrics.monitor.passed({ name, waitedMs: 1, tookMs: 1, failed: true });
+    metrics.monitor.reconciled({ name, waitedMs: 1, tookMs: 1, failed: true });
     assert.deepEqual(await metrics.lines(/^old:/), [
       'old:k8_cluster:create_success{app_name="job",ns="team"} 1',
       'old:task_manager_controller:deployment_create_success{app_name="job",ns="team"} 1',
@@ -197,7 +197,7 @@ describe('metrics', () => {
       'old:k8_cluster:update_conflict{app_name="job",ns="team"} 1',
       'old:reconciler:reconcile_error 1',
     ]);
-    metrics.monitor.forgotten(name);
+    metrics.monitor.deleted(name);
     assert.deepEqual(await metrics.lines(/app_name=/), []);
     await makeCalls(metrics);
     metrics.forgetApplications();

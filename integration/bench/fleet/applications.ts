@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isRefusal, type KubeApi, type KubeObject, resourceTypes } from '../../../src/kube/api.ts';
+import { hasStatusCode, type KubeApi, type KubeObject, resourceTypes } from '../../../src/kube/api.ts';
 import { kubeClient } from '../../../src/kube/client.ts';
 import type { ObjectStore } from '../../../src/kube/store.ts';
 import { labels } from '../../../src/workload/labels.ts';
@@ -97,7 +97,7 @@ export class Applications {
         if (kind !== ControllerRevision) continue;
         await kube
           .patch(kind, object.metadata, { metadata: { finalizers: null } })
-          .catch((error: unknown) => isRefusal(error, 404));
+          .catch((error: unknown) => hasStatusCode(error, 404));
       }
     }
     await sleep(1000);

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { V1DeploymentSpec } from '@kubernetes/client-node';
-import { isRefusal, type KubeObject, resourceTypes } from '../../../src/kube/api.ts';
+import { hasStatusCode, type KubeObject, resourceTypes } from '../../../src/kube/api.ts';
 import { objectPath } from '../../../src/kube/paths.ts';
-import { Lane } from '../../../src/kube/request-queue.ts';
-import { type Call, send } from '../../../src/kube/transport.ts';
+import { RequestQueue } from '../../../src/kube/request-queue.ts';
+import { type KubeRequest, send } from '../../../src/kube/transport.ts';
 import { type ControlPlane, namespace } from './control-plane.ts';
 import type { JobManagers } from './jobmanagers.ts';
 import { watched } from './watched.ts';
@@ -15,9 +15,9 @@ const { Deployment, Pod, Service } = resourceTypes;
 /** Stands in for the Deployment controller, the scheduler, the kubelets and the garbage collector. Resolves to its end. */
 export async function runKubelets(plane: ControlPlane, flink: JobManagers): Promise<() => Promise<unknown>> {
   const { kube } = plane;
-  const lane = new Lane();
-  const call = (method: Call['method'], path: string, body: object): Promise<unknown> =>
-    lane.run(() => send(plane.connection, { method, path, body, deadlineMs: 60_000 }));
+  const queue = new RequestQueue();
+  const call = (method: KubeRequest['method'], path: string, body: object): Promise<unknown> =>
+    queue.run(() => send(plane.connection, { method, path, body, deadlineMs: 60_000 }));
   const started = new Set<string | undefined>();
   const podName = ({ metadata }: KubeObject): { namespace: string; name: string } => ({
     namespace,
@@ -54,7 +54,7 @@ export async function runKubelets(plane: ControlPlane, flink: JobManagers): Prom
   }
 
   function report(error: unknown): void {
-    if (!isRefusal(error, 404, 409)) console.error(error);
+    if (!hasStatusCode(error, 404, 409)) console.error(error);
   }
   const brief = ({
     metadata: { name, uid, resourceVersion, deletionTimestamp },

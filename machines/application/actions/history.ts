@@ -1,14 +1,14 @@
-import type { HistoryEntry, Memory, Outcome, Version } from '../../model/memory.ts';
+import type { HistoryEntry, MachineMemory, Outcome, Version } from '../../model/memory.ts';
 import { pathOf } from '../../model/restore.ts';
 
 const historyLength = 10;
 
 /** A first deploy can fail and then come up after all, so a version's entry may be written twice. */
 export function recordOutcome(
-  memory: Memory,
+  memory: MachineMemory,
   version: Version,
   ending: { outcome: Outcome; at: number; message?: string },
-): Memory {
+): MachineMemory {
   const from = version.job?.from;
   const entry: HistoryEntry = {
     id: version.id,
@@ -23,7 +23,7 @@ export function recordOutcome(
   return { ...memory, history: [entry, ...kept] };
 }
 
-export function recordStop(memory: Memory, version: Version, path: string): Memory {
+export function recordStop(memory: MachineMemory, version: Version, path: string): MachineMemory {
   const history = memory.history.map((entry) => (entry.id === version.id ? { ...entry, stoppedWith: path } : entry));
   return { ...memory, history };
 }

@@ -1,6 +1,6 @@
-import { mostMoves } from '../../drain/nodes.ts';
-import { openJobView, savepointOf, type Situation } from '../../model/context.ts';
-import type { Memory, Outcome, Version } from '../../model/memory.ts';
+import { maxMoves } from '../../drain/nodes.ts';
+import { activeJobView, type MachineContext, savepointOf } from '../../model/context.ts';
+import type { MachineMemory, Outcome, Version } from '../../model/memory.ts';
 import type { Cause } from '../../model/observed.ts';
 import { pendingRestore, pointAt } from '../../model/restore.ts';
 import { withSavepoint } from '../../savepoints/history.ts';
@@ -8,8 +8,8 @@ import { gateReports } from '../gates.ts';
 import { specHasFailed, specIsLive, updatesAreStateless } from '../guards/release.ts';
 import { recordOutcome } from './history.ts';
 
-export function beginRelease(situation: Situation): Memory {
-  const { memory, desired, now, fresh } = situation;
+export function beginRelease(context: MachineContext): MachineMemory {
+  const { memory, desired, now, fresh } = context;
   if (!desired.target) return memory;
   const { live } = memory;
   const { mode, allowNonRestoredState } = desired.policy;
@@ -23,7 +23,7 @@ export function beginRelease(situation: Situation): Memory {
     generation: desired.generation,
     mode,
     allowNonRestoredState,
-    restore: pendingRestore(situation),
+    restore: pendingRestore(context),
     colour: mode === 'BlueGreen' ? colour : undefined,
     trial: mode === 'Single' && live && !live.parked ? true : undefined,
     createdAt: now,
@@ -31,64 +31,64 @@ export function beginRelease(situation: Situation): Memory {
   return { ...memory, candidate, releases: candidate.number, failure: undefined };
 }
 
-export function beginMove({ memory, now, fresh }: Situation): Memory {
+export function beginMove({ memory, now, fresh }: MachineContext): MachineMemory {
   const { live, moves } = memory;
   if (!live) return memory;
   const { job: _job, resume: _resume, restore: _restore, restarts: _restarts, ...version } = live;
   const trial = live.mode === 'Single' || undefined;
   const candidate = { ...version, moves: true, cluster: fresh.cluster, trial, createdAt: now };
-  return { ...memory, candidate, moves: { begunAt: [now, ...(moves?.begunAt ?? [])].slice(0, mostMoves) } };
+  return { ...memory, candidate, moves: { begunAt: [now, ...(moves?.begunAt ?? [])].slice(0, maxMoves) } };
 }
 
-function withCandidate(memory: Memory, change: Partial<Version>): Memory {
+function withCandidate(memory: MachineMemory, change: Partial<Version>): MachineMemory {
   return memory.candidate ? { ...memory, candidate: { ...memory.candidate, ...change } } : memory;
 }
 
-export function beginRescale(situation: Situation): Memory {
-  const { cluster, colour } = situation.memory.live ?? {};
-  return withCandidate(beginRelease(situation), { cluster, colour, trial: undefined });
+export function beginRescale(context: MachineContext): MachineMemory {
+  const { cluster, colour } = context.memory.live ?? {};
+  return withCandidate(beginRelease(context), { cluster, colour, trial: undefined });
 }
 
 /** The job runs on at its new parallelism, as the candidate's. */
-export function takeOverJob({ memory }: Situation): Memory {
+export function takeOverJob({ memory }: MachineContext): MachineMemory {
   const { job, resume, restarts } = memory.live ?? {};
   return withCandidate({ ...memory, live: undefined }, { job, resume, restarts });
 }
 
-export function handOverState(situation: Situation): Memory {
-  const { memory } = situation;
+export function handOverState(context: MachineContext): MachineMemory {
+  const { memory } = context;
   const { live, candidate } = memory;
   if (!live?.resume && !live?.blocked) return withCandidate(memory, { resume: undefined });
-  const startsElsewhere = candidate?.restore !== undefined || updatesAreStateless(situation);
+  const startsElsewhere = candidate?.restore !== undefined || updatesAreStateless(context);
   return withCandidate(memory, { resume: startsElsewhere ? pointAt(candidate?.restore?.path) : live.resume });
 }
 
-export function copyState(situation: Situation): Memory {
-  const view = openJobView(situation, 'live');
+export function recordForkSavepoint(context: MachineContext): MachineMemory {
+  const view = activeJobView(context, 'live');
   const savepoint = view && savepointOf(view);
-  if (!view || savepoint?.status !== 'completed') return situation.memory;
+  if (!view || savepoint?.status !== 'completed') return context.memory;
   const live = { ...view.version, job: { ...view.job, savepoint: undefined } };
-  const entry = { path: savepoint.path, at: situation.now, job: view.job.id, cause: 'Copy' } as const;
-  return withCandidate({ ...withSavepoint(situation, entry), live }, { resume: pointAt(savepoint.path) });
+  const entry = { path: savepoint.path, at: context.now, job: view.job.id, cause: 'Copy' } as const;
+  return withCandidate({ ...withSavepoint(context, entry), live }, { resume: pointAt(savepoint.path) });
 }
 
-export function overlap({ memory }: Situation): Memory {
+export function overlap({ memory }: MachineContext): MachineMemory {
   return withCandidate(memory, { overlaps: true });
 }
 
-export function overlapWithoutCopy({ memory }: Situation): Memory {
+export function overlapWithoutSavepoint({ memory }: MachineContext): MachineMemory {
   return withCandidate(memory, { overlaps: true, resume: pointAt(memory.candidate?.restore?.path) });
 }
 
-export function markVetted({ memory }: Situation): Memory {
+export function markGatesPassed({ memory }: MachineContext): MachineMemory {
   return withCandidate(memory, { vetted: true });
 }
 
 const refusals = new Set(['Aborted', 'TornDown']);
 
 /** Records why the candidate did not go live. What becomes of it is a separate step. */
-export function recordFailure(situation: Situation, cause: Cause): Memory {
-  const { memory, now, desired } = situation;
+export function recordFailure(context: MachineContext, cause: Cause): MachineMemory {
+  const { memory, now, desired } = context;
   const { candidate, live } = memory;
   if (!candidate) return memory;
   if (candidate.moves && live) {
@@ -97,7 +97,7 @@ export function recordFailure(situation: Situation, cause: Cause): Memory {
   }
   const refused = refusals.has(cause.reason);
   const generation = refused ? undefined : candidate.generation;
-  const gates = gateReports(situation);
+  const gates = gateReports(context);
   const { id, fingerprint, restore } = candidate;
   const failure = {
     ...cause,
@@ -114,32 +114,32 @@ export function recordFailure(situation: Situation, cause: Cause): Memory {
   return recordOutcome({ ...memory, failure }, candidate, { outcome, at: now, message: cause.message });
 }
 
-export function recordSuperseded({ memory, now }: Situation): Memory {
+export function recordSuperseded({ memory, now }: MachineContext): MachineMemory {
   const { candidate } = memory;
   return candidate && !candidate.moves ? recordOutcome(memory, candidate, { outcome: 'Superseded', at: now }) : memory;
 }
 
-export function dropCandidate({ memory }: Situation): Memory {
+export function dropCandidate({ memory }: MachineContext): MachineMemory {
   return { ...memory, candidate: undefined };
 }
 
 /** A failed first release is in the history already. */
-export function supersedeCandidate(situation: Situation): Memory {
-  const { candidate, failure } = situation.memory;
-  const memory = candidate?.id === failure?.id ? situation.memory : recordSuperseded(situation);
+export function supersedeCandidate(context: MachineContext): MachineMemory {
+  const { candidate, failure } = context.memory;
+  const memory = candidate?.id === failure?.id ? context.memory : recordSuperseded(context);
   return { ...memory, candidate: undefined };
 }
 
-export function dismissCandidate({ memory }: Situation): Memory {
+export function dismissCandidate({ memory }: MachineContext): MachineMemory {
   return { ...memory, candidate: undefined, outgoing: memory.candidate };
 }
 
-export function dropOutgoing({ memory }: Situation): Memory {
+export function dropOutgoing({ memory }: MachineContext): MachineMemory {
   return { ...memory, outgoing: undefined };
 }
 
 /** The version that it replaces is kept as `outgoing` only while its job may still run. */
-export function makeCandidateLive({ memory }: Situation): Memory {
+export function makeCandidateLive({ memory }: MachineContext): MachineMemory {
   const { candidate, live } = memory;
   if (!candidate) return memory;
   const outgoing = live?.job && !live.job.end ? live : undefined;
@@ -152,7 +152,7 @@ export function makeCandidateLive({ memory }: Situation): Memory {
 }
 
 /** From here on the spec's initial state is history, and the version is worth restarting. */
-export function markLiveDeployed({ memory, now }: Situation): Memory {
+export function markLiveDeployed({ memory, now }: MachineContext): MachineMemory {
   const { live, failure } = memory;
   if (!live || live.proven) return memory;
   const proven = { ...live, proven: true, resume: live.resume ?? live.job?.from };
@@ -165,10 +165,10 @@ export function markLiveDeployed({ memory, now }: Situation): Memory {
   return recordOutcome(next, proven, { outcome: 'Deployed', at: now });
 }
 
-export function forgetFailure({ memory }: Situation): Memory {
+export function forgetFailure({ memory }: MachineContext): MachineMemory {
   return { ...memory, failure: undefined };
 }
 
-export function forgetFailureOfOtherSpec(situation: Situation): Memory {
-  return specHasFailed(situation) && !specIsLive(situation) ? situation.memory : forgetFailure(situation);
+export function forgetFailureOfOtherSpec(context: MachineContext): MachineMemory {
+  return specHasFailed(context) && !specIsLive(context) ? context.memory : forgetFailure(context);
 }

@@ -1,16 +1,16 @@
-import { openJobView, type Situation } from '../../model/context.ts';
-import { deadlinePassed, jobIsBeyondAsking, jobIsDisposable, jobMayRun, jobWouldRunOn } from './job.ts';
+import { activeJobView, type MachineContext } from '../../model/context.ts';
+import { deadlinePassed, jobEndCannotBeConfirmed, jobIsDisposable, jobMayRun, jobWouldRunOn } from './job.ts';
 
-export function nothingIsLeftToStop(situation: Situation): boolean {
-  return situation.desired.policy.onDelete === 'Abandon' || !jobMayRun(situation, 'remaining');
+export function nothingIsLeftToStop(context: MachineContext): boolean {
+  return context.desired.policy.onDelete === 'Abandon' || !jobMayRun(context, 'remaining');
 }
 
-export function savepointIsUnwanted(situation: Situation): boolean {
-  return situation.desired.policy.onDelete !== 'Savepoint' || jobIsDisposable(situation, 'remaining');
+export function savepointIsUnwanted(context: MachineContext): boolean {
+  return context.desired.policy.onDelete !== 'Savepoint' || jobIsDisposable(context, 'remaining');
 }
 
-export function cancellingIsOfNoUse(situation: Situation): boolean {
-  const isGone = openJobView(situation, 'remaining')?.cluster?.gone === true;
-  const unanswered = isGone || jobIsBeyondAsking(situation, 'remaining') || deadlinePassed(situation);
-  return unanswered && !jobWouldRunOn(situation, 'remaining');
+export function cancelIsImpossible(context: MachineContext): boolean {
+  const isGone = activeJobView(context, 'remaining')?.cluster?.gone === true;
+  const unanswered = isGone || jobEndCannotBeConfirmed(context, 'remaining') || deadlinePassed(context);
+  return unanswered && !jobWouldRunOn(context, 'remaining');
 }

@@ -1,15 +1,15 @@
-import { backoff, clusterOf, sharesCluster, type Situation } from '../../model/context.ts';
+import { backoff, clusterOf, type MachineContext, sharesCluster } from '../../model/context.ts';
 import type { Side } from '../../model/memory.ts';
 import { pathOf } from '../../model/restore.ts';
-import { ailment } from '../health-check.ts';
-import { wayOutOfBlock } from '../latest-state.ts';
-import { jobHasProvedItself, startHasFailed } from './stability.ts';
+import { healthCheckFailure } from '../health-check.ts';
+import { findRestorePoint } from '../latest-state.ts';
+import { jobIsStable, startHasFailed } from './stability.ts';
 import { suspensionIsAsked } from './suspension.ts';
 
-export function clusterIsReady(situation: Situation, side: Side): boolean {
-  const cluster = clusterOf(situation, side);
-  const version = situation.memory[side];
-  if (!version || version.parked || situation.observed.predecessorPods) return false;
+export function clusterIsReady(context: MachineContext, side: Side): boolean {
+  const cluster = clusterOf(context, side);
+  const version = context.memory[side];
+  if (!version || version.parked || context.observed.predecessorPods) return false;
   // Its cluster comes with its job.
   if (version.launch === 'embedded' && !version.trial) return true;
   const slots = version.trial ? 0 : (version.slots ?? version.parallelism);
@@ -17,37 +17,37 @@ export function clusterIsReady(situation: Situation, side: Side): boolean {
 }
 
 /** A cluster that shrinks must have lost its spare TaskManagers, or the job could start on one that is about to go. */
-export function candidateMayLaunch(situation: Situation): boolean {
-  const { memory } = situation;
-  const registered = clusterOf(situation, 'candidate')?.capacity?.taskManagers ?? 0;
+export function candidateMayLaunch(context: MachineContext): boolean {
+  const { memory } = context;
+  const registered = clusterOf(context, 'candidate')?.capacity?.taskManagers ?? 0;
   const shrinks = sharesCluster(memory) && (memory.live?.workers ?? 0) > (memory.candidate?.workers ?? 0);
   const hasSpare = shrinks && memory.candidate?.launch !== 'embedded' && registered > (memory.candidate?.workers ?? 0);
-  return clusterIsReady(situation, 'candidate') && !hasSpare;
+  return clusterIsReady(context, 'candidate') && !hasSpare;
 }
 
-export function stateIsUnsafe({ memory }: Situation): boolean {
+export function stateIsUnsafe({ memory }: MachineContext): boolean {
   return memory.live?.blocked !== undefined;
 }
 
-export function safeStateTurnedUp(situation: Situation): boolean {
-  return wayOutOfBlock(situation) !== undefined;
+export function restorePointFound(context: MachineContext): boolean {
+  return findRestorePoint(context) !== undefined;
 }
 
 /** A version that failed before it ever ran would only fail again. A job that we stopped is no failure at all. */
-export function restartIsWanted(situation: Situation): boolean {
-  const { live } = situation.memory;
+export function restartIsWanted(context: MachineContext): boolean {
+  const { live } = context.memory;
   const how = live?.job?.end?.how;
-  if (!live || !how || how === 'finished' || live.blocked || suspensionIsAsked(situation)) return false;
+  if (!live || !how || how === 'finished' || live.blocked || suspensionIsAsked(context)) return false;
   if (how === 'stopped') return true;
-  const { restartOnFailure, restartAfter } = situation.desired.policy;
+  const { restartOnFailure, restartAfter } = context.desired.policy;
   return how === 'failed' ? restartOnFailure && live.proven === true : (restartAfter?.[how] ?? restartOnFailure);
 }
 
-export function jobIsUnhealthy(situation: Situation): boolean {
-  return ailment(situation) !== undefined;
+export function jobIsUnhealthy(context: MachineContext): boolean {
+  return healthCheckFailure(context) !== undefined;
 }
 
-export function liveJobMadeWay({ memory: { live } }: Situation): boolean {
+export function liveJobStoppedForRelease({ memory: { live } }: MachineContext): boolean {
   return live?.job?.end?.how === 'stopped' && !live.blocked;
 }
 
@@ -55,24 +55,24 @@ export function liveJobMadeWay({ memory: { live } }: Situation): boolean {
  * Whatever a restarted job wrote meanwhile would be written again. BlueGreen allows that, but not from the state that
  * the candidate needs: a job that claims it lets Flink delete it.
  */
-function restoreIsOnItsWay({ memory: { live, candidate, failure } }: Situation): boolean {
+function restoreIsOnItsWay({ memory: { live, candidate, failure } }: MachineContext): boolean {
   if (!candidate?.restore || candidate.id === failure?.id) return false;
   const { path } = candidate.restore;
   return candidate.mode !== 'BlueGreen' || (path !== undefined && path === pathOf(live?.resume));
 }
 
-export function restartIsDue(situation: Situation): boolean {
-  const { live } = situation.memory;
-  const pause = backoff(situation.limits, live?.restarts ?? 0);
-  const rested = situation.now >= (live?.job?.end?.at ?? 0) + pause;
-  return restartIsWanted(situation) && !restoreIsOnItsWay(situation) && rested && clusterIsReady(situation, 'live');
+export function restartIsDue(context: MachineContext): boolean {
+  const { live } = context.memory;
+  const pause = backoff(context.limits, live?.restarts ?? 0);
+  const rested = context.now >= (live?.job?.end?.at ?? 0) + pause;
+  return restartIsWanted(context) && !restoreIsOnItsWay(context) && rested && clusterIsReady(context, 'live');
 }
 
-export function liveVersionProvedItselfLate(situation: Situation): boolean {
-  return situation.memory.live?.proven !== true && jobHasProvedItself(situation, 'live');
+export function liveJobBecameStable(context: MachineContext): boolean {
+  return context.memory.live?.proven !== true && jobIsStable(context, 'live');
 }
 
 /** From here Flink's own restarts and the rules for a job at rest take over. */
-export function restartWentWrong(situation: Situation): boolean {
-  return startHasFailed(situation, 'live');
+export function restartFailed(context: MachineContext): boolean {
+  return startHasFailed(context, 'live');
 }

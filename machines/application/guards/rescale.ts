@@ -1,60 +1,60 @@
-import { openJobView, sharesCluster, type Situation } from '../../model/context.ts';
+import { activeJobView, type MachineContext, sharesCluster } from '../../model/context.ts';
 import { pendingRestore } from '../../model/restore.ts';
-import { deadlinePassed, jobIsActive, jobMayRun } from './job.ts';
+import { deadlinePassed, jobIsListedAsActive, jobMayRun } from './job.ts';
 import { clusterIsReady } from './recovery.ts';
 import { candidateIsOutdated, candidateIsStarting, candidateNeedsPlan, releaseIsWanted } from './release.ts';
 import { jobEndedOtherwise } from './savepoint.ts';
 
-export function policyKeepsCluster({ desired: { target, policy } }: Situation): boolean {
+export function policyKeepsCluster({ desired: { target, policy } }: MachineContext): boolean {
   return target?.adaptive
     ? policy.rescale !== 'newCluster'
     : policy.rescale === 'inPlace' && policy.mode !== 'BlueGreen';
 }
 
 /** The release changes the parallelism of a job that runs, and nothing else, and may do so on its cluster. */
-export function rescaleIsWanted(situation: Situation): boolean {
-  const { live } = situation.memory;
-  const { shape, backdrop } = situation.desired.target ?? {};
+export function rescaleIsWanted(context: MachineContext): boolean {
+  const { live } = context.memory;
+  const { shape, backdrop } = context.desired.target ?? {};
   if (live?.unstableIds) return false;
-  if (!live?.proven || live.shape !== shape || live.backdrop !== backdrop || pendingRestore(situation)) return false;
-  return policyKeepsCluster(situation) && jobIsActive(situation, 'live') && releaseIsWanted(situation);
+  if (!live?.proven || live.shape !== shape || live.backdrop !== backdrop || pendingRestore(context)) return false;
+  return policyKeepsCluster(context) && jobIsListedAsActive(context, 'live') && releaseIsWanted(context);
 }
 
-export function rescaleIsUnderWay(situation: Situation): boolean {
-  return sharesCluster(situation.memory) && candidateIsStarting(situation);
+export function rescaleIsUnderWay(context: MachineContext): boolean {
+  return sharesCluster(context.memory) && candidateIsStarting(context);
 }
 
-export function jobToRescaleIsOver(situation: Situation): boolean {
-  return !jobMayRun(situation, 'live') || jobEndedOtherwise(situation, 'live');
+export function jobToRescaleIsOver(context: MachineContext): boolean {
+  return !jobMayRun(context, 'live') || jobEndedOtherwise(context, 'live');
 }
 
-export function rescaleIsOff(situation: Situation): boolean {
-  return jobToRescaleIsOver(situation) || candidateIsOutdated(situation);
+export function rescaleIsOff(context: MachineContext): boolean {
+  return jobToRescaleIsOver(context) || candidateIsOutdated(context);
 }
 
 /**
  * The check holds `main` for a job that is started anew, and tells whether an operator would outgrow its maximum
  * parallelism. A cluster of a set size keeps its job's.
  */
-export function rescaleNeedsPlan(situation: Situation): boolean {
-  return situation.memory.candidate?.slots === undefined && candidateNeedsPlan(situation);
+export function rescaleNeedsPlan(context: MachineContext): boolean {
+  return context.memory.candidate?.slots === undefined && candidateNeedsPlan(context);
 }
 
-export function clusterHasGrown(situation: Situation): boolean {
-  return clusterIsReady(situation, 'candidate') && !rescaleNeedsPlan(situation);
+export function clusterHasGrown(context: MachineContext): boolean {
+  return clusterIsReady(context, 'candidate') && !rescaleNeedsPlan(context);
 }
 
 /** Only a plan tells which operators follow the job's parallelism, and a plan runs `main`. A cluster of a set size needs none. */
-export function jobMayAdapt(situation: Situation): boolean {
-  const { memory, desired } = situation;
+export function jobMayAdapt(context: MachineContext): boolean {
+  const { memory, desired } = context;
   const { adaptive, slots } = memory.candidate ?? {};
-  return adaptive === true && (desired.policy.preflight || slots !== undefined) && clusterHasGrown(situation);
+  return adaptive === true && (desired.policy.preflight || slots !== undefined) && clusterHasGrown(context);
 }
 
-export function jobHasAdapted(situation: Situation): boolean {
-  return openJobView(situation, 'live')?.facts.rescale === 'done';
+export function jobHasAdapted(context: MachineContext): boolean {
+  return activeJobView(context, 'live')?.facts.rescale === 'done';
 }
 
-export function jobWillNotAdapt(situation: Situation): boolean {
-  return openJobView(situation, 'live')?.facts.rescale === 'refused' || deadlinePassed(situation);
+export function jobWillNotAdapt(context: MachineContext): boolean {
+  return activeJobView(context, 'live')?.facts.rescale === 'refused' || deadlinePassed(context);
 }

@@ -1,44 +1,44 @@
-import { hostDied, jobView, openJobOf, type Situation } from '../../model/context.ts';
+import { activeJobOf, jobManagerRestarted, jobView, type MachineContext } from '../../model/context.ts';
 import { deadlinePassed, jobIsDown } from './job.ts';
 import { checkpointMayCarryUpdate } from './savepoint.ts';
 
 /** An invalid spec neither suspends nor resumes. */
-export function suspensionIsAsked({ desired }: Situation): boolean {
+export function suspensionIsAsked({ desired }: MachineContext): boolean {
   return desired.target !== undefined && desired.policy.suspended;
 }
 
-export function resumptionIsAsked({ desired }: Situation): boolean {
+export function resumptionIsAsked({ desired }: MachineContext): boolean {
   return desired.target !== undefined && !desired.policy.suspended;
 }
 
-export function suspensionNeedsStop(situation: Situation): boolean {
-  return suspensionIsAsked(situation) && openJobOf(situation.memory.live) !== undefined;
+export function suspensionNeedsStop(context: MachineContext): boolean {
+  return suspensionIsAsked(context) && activeJobOf(context.memory.live) !== undefined;
 }
 
-export function stopIsWorthRetrying(situation: Situation): boolean {
-  const { mayStartEmpty, stateless } = situation.desired.policy;
-  return deadlinePassed(situation) || mayStartEmpty || stateless || jobIsDown(situation, 'live');
+export function stopShouldBeRetried(context: MachineContext): boolean {
+  const { mayStartEmpty, stateless } = context.desired.policy;
+  return deadlinePassed(context) || mayStartEmpty || stateless || jobIsDown(context, 'live');
 }
 
-export function suspensionDiscardsState(situation: Situation): boolean {
-  const { suspendsLikeUpdate, stateless } = situation.desired.policy;
-  return suspensionNeedsStop(situation) && suspendsLikeUpdate === true && stateless;
+export function suspensionDiscardsState(context: MachineContext): boolean {
+  const { suspendsLikeUpdate, stateless } = context.desired.policy;
+  return suspensionNeedsStop(context) && suspendsLikeUpdate === true && stateless;
 }
 
-export function suspensionNeedsNoSavepoint(situation: Situation): boolean {
-  const job = openJobOf(situation.memory.live);
-  const checkpointServes = job?.checkpoint !== undefined && checkpointMayCarryUpdate(situation);
-  const likeUpdate = situation.desired.policy.suspendsLikeUpdate === true && checkpointServes;
-  return suspensionNeedsStop(situation) && (likeUpdate || job?.dormant === true);
+export function suspensionNeedsNoSavepoint(context: MachineContext): boolean {
+  const job = activeJobOf(context.memory.live);
+  const checkpointServes = job?.checkpoint !== undefined && checkpointMayCarryUpdate(context);
+  const likeUpdate = context.desired.policy.suspendsLikeUpdate === true && checkpointServes;
+  return suspensionNeedsStop(context) && (likeUpdate || job?.dormant === true);
 }
 
-export function clusterHasServed(situation: Situation): boolean {
-  const view = jobView(situation, 'live');
+export function clusterTtlExpired(context: MachineContext): boolean {
+  const view = jobView(context, 'live');
   const end = view?.job.end;
   if (!view || !end || view.version.parked) return false;
   // Such a JobManager refuses to start twice.
-  if (view.version.launch === 'embedded' && !view.version.highlyAvailable && hostDied(view)) return true;
-  const { idleClusterMs = {}, suspended } = situation.desired.policy;
+  if (view.version.launch === 'embedded' && !view.version.highlyAvailable && jobManagerRestarted(view)) return true;
+  const { idleClusterMs = {}, suspended } = context.desired.policy;
   const keepMs = suspended ? (idleClusterMs.stopped ?? 0) : (idleClusterMs[end.how] ?? Infinity);
-  return situation.now - end.at >= keepMs;
+  return context.now - end.at >= keepMs;
 }

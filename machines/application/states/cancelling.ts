@@ -1,8 +1,8 @@
-import { announce, application, on } from '../setup.ts';
+import { application, emitEvent, withParams } from '../setup.ts';
 import { halting } from './halting.ts';
 
 export const Cancelling = application.createStateConfig({
   id: 'Cancelling',
-  entry: [on('markMakingWay', 'live'), announce('cancel')],
-  ...halting('live', 'markMakingWay', '#handover'),
+  entry: [withParams('markCancelledForRelease', 'live'), emitEvent('cancel')],
+  ...halting('live', 'markCancelledForRelease', '#handover'),
 });

@@ -1,8 +1,8 @@
-import { announce, application, on } from '../setup.ts';
+import { application, emitEvent, withParams } from '../setup.ts';
 import {
-  closeFinishedJob,
   failRelease,
   next,
+  recordFinishedJob,
   renewClusterForStableIds,
   searchForSafeState,
   takeSafeState,
@@ -14,28 +14,32 @@ export const ClusterStarting = application.createStateConfig({
   states: {
     checking: {
       description: "Waiting for the new cluster's slots and its pre-flight check",
-      entry: 'allowClusterStart',
+      entry: 'setClusterStartDeadline',
       on: {
         observed: [
-          { guard: on('jobIsDown', 'live'), target: '#Recovering' },
-          closeFinishedJob,
+          { guard: withParams('jobIsDown', 'live'), target: '#Recovering' },
+          recordFinishedJob,
           { guard: 'candidateIsOutdated', target: next, actions: 'supersedeCandidate' },
           { guard: 'abortIsAsked', target: next, actions: failRelease('aborted') },
           {
             ...renewClusterForStableIds,
-            actions: [...renewClusterForStableIds.actions, on('allow', 'clusterStartMs')],
+            actions: [...renewClusterForStableIds.actions, withParams('setDeadline', 'clusterStartMs')],
           },
-          { guard: 'candidateIsCleared', target: 'cleared', actions: [announce('unheldMain'), announce('clearance')] },
+          {
+            guard: 'preflightPassed',
+            target: 'cleared',
+            actions: [emitEvent('unheldMain'), emitEvent('clusterReady')],
+          },
           { guard: 'restartIsDue', target: '#Recovering.proving' },
           {
-            guard: 'firstClusterIsRuledOut',
+            guard: 'firstClusterFailed',
             target: next,
-            actions: [on('recordFailure', 'cluster'), announce('failure')],
+            actions: [withParams('recordFailure', 'cluster'), emitEvent('failure')],
           },
-          { guard: 'candidateIsRuledOut', target: next, actions: failRelease('cluster') },
+          { guard: 'candidateClusterFailed', target: next, actions: failRelease('cluster') },
           takeSafeState,
-          { guard: 'candidateNeedsPlan', actions: on('planJob', 'candidate') },
-          { guard: 'candidateNeedsRehearsal', actions: on('rehearse', 'candidate') },
+          { guard: 'candidateNeedsPlan', actions: withParams('planJob', 'candidate') },
+          { guard: 'candidateNeedsRehearsal', actions: withParams('rehearse', 'candidate') },
           searchForSafeState,
         ],
       },
@@ -48,10 +52,10 @@ export const ClusterStarting = application.createStateConfig({
     cleared: {
       always: [
         { guard: 'noJobIsLive', target: '#handover' },
-        { guard: on('jobIsDormant', 'live'), target: '#Cancelling' },
-        { guard: 'overlapNeedsNoCopy', target: '#Submitting', actions: 'overlapWithoutCopy' },
+        { guard: withParams('jobHasNotStarted', 'live'), target: '#Cancelling' },
+        { guard: 'overlapNeedsNoSavepoint', target: '#Submitting', actions: 'overlapWithoutSavepoint' },
         { guard: 'candidateMayOverlap', target: '#Savepointing.copying' },
-        { guard: 'updatesAreStateless', target: '#Cancelling', actions: on('disposeOfState', 'live') },
+        { guard: 'updatesAreStateless', target: '#Cancelling', actions: withParams('disposeOfState', 'live') },
         { guard: 'checkpointMayCarryUpdate', target: '#Savepointing.checkpointing' },
         { target: '#Savepointing.stopping' },
       ],

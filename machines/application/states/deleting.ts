@@ -1,8 +1,8 @@
-import { announce, application, on } from '../setup.ts';
+import { application, emitEvent, withParams } from '../setup.ts';
 import { awaitSavepoint } from './shared.ts';
 
 const job = 'remaining';
-const closeAndGoOn = { target: 'choosing', actions: on('closeJob', job) } as const;
+const recordEndAndGoOn = { target: 'choosing', actions: withParams('recordJobEnd', job) } as const;
 
 /** Takes each job that may still run in turn. The pods go with the resource, by garbage collection. */
 export const Deleting = application.createStateConfig({
@@ -13,28 +13,28 @@ export const Deleting = application.createStateConfig({
       always: [
         { guard: 'nothingIsLeftToStop', target: 'released' },
         { guard: 'savepointIsUnwanted', target: 'cancelling' },
-        { target: 'saving', actions: on('askToStop', job) },
+        { target: 'saving', actions: withParams('requestStop', job) },
       ],
     },
     saving: {
       description: 'Stopping the job with a savepoint',
-      entry: [on('allow', 'patienceMs'), announce('stop', job)],
+      entry: [withParams('setDeadline', 'jobManagerTimeoutMs'), emitEvent('stop', job)],
       on: {
         observed: [
           {
-            guard: on('stoppedWithSavepoint', job),
+            guard: withParams('stoppedWithSavepoint', job),
             target: 'choosing',
-            actions: [announce('stopped', job), on('closeJob', job)],
+            actions: [emitEvent('stopped', job), withParams('recordJobEnd', job)],
           },
-          { guard: on('jobHasTestified', job), ...closeAndGoOn },
-          { guard: on('jobCannotBeSaved', job), ...closeAndGoOn },
+          { guard: withParams('finalStateIsKnown', job), ...recordEndAndGoOn },
+          { guard: withParams('jobCannotBeSaved', job), ...recordEndAndGoOn },
           { guard: 'savepointIsUnwanted', target: 'choosing' },
           {
-            guard: on('savepointIsHopelessButCheckpointServes', job),
+            guard: withParams('savepointKeepsFailingAndCanUseCheckpoint', job),
             target: 'cancelling',
-            actions: announce('savepointFailure', job),
+            actions: emitEvent('savepointFailure', job),
           },
-          { guard: on('savepointFailed', job), target: 'pausing', actions: announce('savepointFailure', job) },
+          { guard: withParams('savepointFailed', job), target: 'pausing', actions: emitEvent('savepointFailure', job) },
           ...awaitSavepoint(job),
         ],
       },
@@ -45,25 +45,25 @@ export const Deleting = application.createStateConfig({
       on: {
         observed: [
           { guard: 'savepointIsUnwanted', target: 'choosing' },
-          { guard: 'deadlinePassed', target: 'saving', actions: on('askToStopAgain', job) },
+          { guard: 'deadlinePassed', target: 'saving', actions: withParams('requestStopAgain', job) },
         ],
       },
     },
     cancelling: {
       description: 'Cancelling the job',
-      entry: [on('allow', 'cancelMs'), announce('cancel', job)],
+      entry: [withParams('setDeadline', 'cancelTimeoutMs'), emitEvent('cancel', job)],
       on: {
         observed: [
-          { guard: on('jobHasTestified', job), ...closeAndGoOn },
-          { guard: 'cancellingIsOfNoUse', ...closeAndGoOn },
-          { guard: on('jobIsActive', job), actions: on('cancelJob', job) },
+          { guard: withParams('finalStateIsKnown', job), ...recordEndAndGoOn },
+          { guard: 'cancelIsImpossible', ...recordEndAndGoOn },
+          { guard: withParams('jobIsListedAsActive', job), actions: withParams('cancelJob', job) },
         ],
       },
     },
     released: {
       description: 'Letting the resource go',
-      entry: ['clearDeadline', announce('deletion'), 'releaseResource'],
-      on: { observed: { actions: 'releaseResource' } },
+      entry: ['clearDeadline', emitEvent('deletion'), 'removeFinalizer'],
+      on: { observed: { actions: 'removeFinalizer' } },
     },
   },
 });

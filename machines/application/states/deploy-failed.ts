@@ -1,5 +1,5 @@
-import { announce, application, on } from '../setup.ts';
-import { next, renewClusterForStableIds, watchOverLiveJob } from './shared.ts';
+import { application, emitEvent, withParams } from '../setup.ts';
+import { monitorLiveJob, next, renewClusterForStableIds } from './shared.ts';
 
 export const DeployFailed = application.createStateConfig({
   id: 'DeployFailed',
@@ -8,19 +8,19 @@ export const DeployFailed = application.createStateConfig({
   entry: 'clearDeadline',
   on: {
     observed: [
-      { guard: 'liveVersionProvedItselfLate', target: next, actions: ['markLiveDeployed', announce('deployment')] },
-      ...watchOverLiveJob,
+      { guard: 'liveJobBecameStable', target: next, actions: ['markLiveDeployed', emitEvent('deployment')] },
+      ...monitorLiveJob,
       { guard: 'specIsDeployed', target: '#Running' },
       // Only a first deploy keeps its failed cluster, since there is nothing to protect and it may yet come up.
-      { guard: 'abortIsAsked', actions: [on('recordFailure', 'aborted'), 'dropCandidate'] },
+      { guard: 'abortIsAsked', actions: [withParams('recordFailure', 'aborted'), 'dropCandidate'] },
       renewClusterForStableIds,
       {
-        guard: 'candidateIsCleared',
+        guard: 'preflightPassed',
         target: '#Submitting',
-        actions: ['forgetFailure', announce('unheldMain'), announce('clearance')],
+        actions: ['forgetFailure', emitEvent('unheldMain'), emitEvent('clusterReady')],
       },
-      { guard: 'candidateNeedsPlan', actions: on('planJob', 'candidate') },
-      { guard: on('firstCheckpointIsUnasked', 'live'), actions: on('takeFirstCheckpoint', 'live') },
+      { guard: 'candidateNeedsPlan', actions: withParams('planJob', 'candidate') },
+      { guard: withParams('firstCheckpointNotTriggered', 'live'), actions: withParams('takeFirstCheckpoint', 'live') },
     ],
   },
 });

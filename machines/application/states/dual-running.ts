@@ -1,6 +1,6 @@
-import { announce, application, on } from '../setup.ts';
+import { application, emitEvent, withParams } from '../setup.ts';
 import { discarding } from './halting.ts';
-import { awaitSafeState, awaitSavepoint, closeFinishedJob, dismissRelease, goLive, next } from './shared.ts';
+import { awaitSafeState, awaitSavepoint, dismissRelease, goLive, next, recordFinishedJob } from './shared.ts';
 
 const abandon = '#RollingBack.discarding';
 
@@ -18,16 +18,16 @@ export const DualRunning = application.createStateConfig({
           {
             guard: 'candidateTearDownIsAsked',
             target: 'retiring',
-            actions: [on('recordFailure', 'tornDown'), 'dismissCandidate'],
+            actions: [withParams('recordFailure', 'tornDown'), 'dismissCandidate'],
           },
-          { guard: on('jobIsDown', 'candidate'), target: abandon, actions: dismissRelease('launch') },
+          { guard: withParams('jobIsDown', 'candidate'), target: abandon, actions: dismissRelease('launch') },
           { guard: 'promotionIsAsked', target: 'promoted' },
           { guard: 'candidateIsOutdated', target: abandon, actions: ['recordSuperseded', 'dismissCandidate'] },
           { guard: 'gatesFailed', target: abandon, actions: dismissRelease('gates') },
-          { guard: 'promotionIsEarned', target: 'promoted' },
-          { guard: 'gatesPassedInTime', actions: 'markVetted' },
-          { guard: on('jobIsDown', 'live'), target: '#Recovering' },
-          closeFinishedJob,
+          { guard: 'canAutoPromote', target: 'promoted' },
+          { guard: 'gatesPassedInTime', actions: 'markGatesPassed' },
+          { guard: withParams('jobIsDown', 'live'), target: '#Recovering' },
+          recordFinishedJob,
           { guard: 'restartIsDue', target: '#Recovering.proving' },
           ...awaitSafeState,
         ],
@@ -40,24 +40,24 @@ export const DualRunning = application.createStateConfig({
     retiring: {
       description: 'Stopping the outgoing version with a savepoint',
       entry: [
-        on('askToStop', 'outgoing'),
-        on('allow', 'patienceMs'),
-        on('takeSavepoint', 'outgoing'),
-        announce('stop', 'outgoing'),
+        withParams('requestStop', 'outgoing'),
+        withParams('setDeadline', 'jobManagerTimeoutMs'),
+        withParams('takeSavepoint', 'outgoing'),
+        emitEvent('stop', 'outgoing'),
       ],
       on: {
         observed: [
           {
-            guard: on('stoppedWithSavepoint', 'outgoing'),
+            guard: withParams('stoppedWithSavepoint', 'outgoing'),
             target: next,
             actions: [
-              announce('stopped', 'outgoing'),
-              on('closeJob', 'outgoing'),
-              announce('teardown'),
+              emitEvent('stopped', 'outgoing'),
+              withParams('recordJobEnd', 'outgoing'),
+              emitEvent('teardown'),
               'dropOutgoing',
             ],
           },
-          { guard: 'retirementNeedsForce', target: 'discarding', actions: announce('cancel', 'outgoing') },
+          { guard: 'retirementNeedsForce', target: 'discarding', actions: emitEvent('cancel', 'outgoing') },
           ...awaitSavepoint('outgoing'),
         ],
       },

@@ -1,26 +1,29 @@
 import type { Side } from '../../model/memory.ts';
-import { announce, application, on } from '../setup.ts';
+import { application, emitEvent, withParams } from '../setup.ts';
 import { next } from './shared.ts';
 
 type StateConfig = Parameters<typeof application.createStateConfig>[0];
 
 /** The action that records why the job is ended. */
-type Mark = 'markMakingWay' | 'markTakenForLost';
+type Mark = 'markCancelledForRelease' | 'markTakenForLost';
 
 /** A job that was out of reach when the halt began is marked now, or its end would be taken for somebody else's act. */
 function cancelIfActive(side: Side, mark?: Mark) {
-  return { guard: on('jobIsActive', side), actions: [...(mark ? [on(mark, side)] : []), on('cancelJob', side)] };
+  return {
+    guard: withParams('jobIsListedAsActive', side),
+    actions: [...(mark ? [withParams(mark, side)] : []), withParams('cancelJob', side)],
+  };
 }
 
 function cancelling(side: Side, mark?: Mark): StateConfig {
   return {
     description: 'Cancelling the job and reading its last checkpoint',
     tags: 'urgent',
-    entry: on('allow', 'cancelMs'),
+    entry: withParams('setDeadline', 'cancelTimeoutMs'),
     on: {
       observed: [
-        { guard: on('jobHasTestified', side), target: 'over' },
-        { guard: on('jobIsBeyondAsking', side), target: 'fencing' },
+        { guard: withParams('finalStateIsKnown', side), target: 'over' },
+        { guard: withParams('jobEndCannotBeConfirmed', side), target: 'fencing' },
         { guard: 'deadlinePassed', target: 'fencing' },
         cancelIfActive(side, mark),
       ],
@@ -30,7 +33,7 @@ function cancelling(side: Side, mark?: Mark): StateConfig {
 
 const fencing = {
   description: "Removing the job's pods, or waiting for its session cluster to drop it",
-  entry: (side: Side) => [on('giveUpCluster', side), 'clearDeadline', announce('fence', side)] as const,
+  entry: (side: Side) => [withParams('fenceCluster', side), 'clearDeadline', emitEvent('fence', side)] as const,
 };
 
 /** Makes sure that a job is over, and learns where the next one starts. */
@@ -44,7 +47,7 @@ export function halting(side: Side, mark: Mark, onDone: StateConfig['onDone']): 
         entry: fencing.entry(side),
         on: {
           observed: [
-            { guard: on('podsAreGone', side), target: 'searching' },
+            { guard: withParams('podsAreGone', side), target: 'searching' },
             // Only a hosted job can still be asked.
             cancelIfActive(side, mark),
           ],
@@ -52,12 +55,15 @@ export function halting(side: Side, mark: Mark, onDone: StateConfig['onDone']): 
       },
       searching: {
         description: "Looking in the state store for the job's newest checkpoint or savepoint",
-        entry: on('allow', 'clusterStartMs'),
+        entry: withParams('setDeadline', 'clusterStartMs'),
         on: {
-          observed: [{ guard: on('searchIsOver', side), target: 'over' }, { actions: on('searchStore', side) }],
+          observed: [
+            { guard: withParams('searchIsOver', side), target: 'over' },
+            { actions: withParams('findLatestState', side) },
+          ],
         },
       },
-      over: { type: 'final', entry: on('closeJob', side) },
+      over: { type: 'final', entry: withParams('recordJobEnd', side) },
     },
     onDone,
   };
@@ -65,16 +71,16 @@ export function halting(side: Side, mark: Mark, onDone: StateConfig['onDone']): 
 
 /** Makes sure that the outgoing job is over. Nothing starts from its state. */
 export const discarding: StateConfig = {
-  entry: on('disposeOfState', 'outgoing'),
+  entry: withParams('disposeOfState', 'outgoing'),
   initial: 'cancelling',
   states: {
     cancelling: cancelling('outgoing'),
     fencing: {
       description: fencing.description,
       entry: fencing.entry('outgoing'),
-      on: { observed: { guard: on('podsAreGone', 'outgoing'), target: 'over' } },
+      on: { observed: { guard: withParams('podsAreGone', 'outgoing'), target: 'over' } },
     },
     over: { type: 'final' },
   },
-  onDone: { target: next, actions: [announce('teardown'), 'dropOutgoing'] },
+  onDone: { target: next, actions: [emitEvent('teardown'), 'dropOutgoing'] },
 };

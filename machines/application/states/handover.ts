@@ -5,10 +5,10 @@ import { next } from './shared.ts';
 export const Handover = application.createStateConfig({
   id: 'handover',
   always: [
-    { guard: 'nothingIsToFollow', target: next, actions: 'supersedeCandidate' },
+    { guard: 'noJobToStart', target: next, actions: 'supersedeCandidate' },
     { guard: 'candidateAwaitsState', target: next },
     { guard: 'abortIsAsked', target: '#RollingBack.concluding' },
-    { guard: 'candidateIsOnTrial', target: '#Submitting', actions: ['endTrial', 'handOverState'] },
+    { guard: 'candidateHasPreflightPod', target: '#Submitting', actions: ['replacePreflightPod', 'handOverState'] },
     { target: '#Submitting', actions: 'handOverState' },
   ],
 });

@@ -1,19 +1,19 @@
-import { announce, application, on } from '../setup.ts';
+import { application, emitEvent, withParams } from '../setup.ts';
 import { move } from './shared.ts';
 
 /** The order is the priority: a job that is down comes before any release. */
 export const Next = application.createStateConfig({
   id: 'next',
   always: [
-    { guard: on('jobIsDown', 'live'), target: '#Recovering' },
+    { guard: withParams('jobIsDown', 'live'), target: '#Recovering' },
     { guard: 'candidateRuns', target: '#DualRunning' },
     { guard: 'rescaleIsUnderWay', target: '#Rescaling' },
     { guard: 'candidateIsStarting', target: '#ClusterStarting' },
-    { guard: 'suspensionDiscardsState', target: '#Cancelling', actions: on('disposeOfState', 'live') },
+    { guard: 'suspensionDiscardsState', target: '#Cancelling', actions: withParams('disposeOfState', 'live') },
     { guard: 'suspensionNeedsNoSavepoint', target: '#Cancelling' },
     { guard: 'suspensionNeedsStop', target: '#Savepointing.stopping' },
     { guard: 'suspensionIsAsked', target: '#Suspended' },
-    { guard: 'rescaleIsWanted', target: '#Rescaling', actions: ['beginRescale', announce('rescale')] },
+    { guard: 'rescaleIsWanted', target: '#Rescaling', actions: ['beginRescale', emitEvent('rescale')] },
     { guard: 'releaseMustWait', target: '#ClusterStarting.queued' },
     { guard: 'releaseIsWanted', target: '#Updating' },
     { ...move, target: '#ClusterStarting' },

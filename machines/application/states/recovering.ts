@@ -1,27 +1,23 @@
-import { announce, application, on } from '../setup.ts';
+import { application, emitEvent, withParams } from '../setup.ts';
 import { halting } from './halting.ts';
-import { awaitProof, launch, next, searchForSafeState, takeSafeState } from './shared.ts';
+import { awaitStability, launch, next, searchForSafeState, takeSafeState } from './shared.ts';
 
 export const Recovering = application.createStateConfig({
   id: 'Recovering',
   initial: 'halting',
   states: {
-    halting: { entry: announce('downfall'), ...halting('live', 'markTakenForLost', next) },
+    halting: { entry: emitEvent('jobDown'), ...halting('live', 'markTakenForLost', next) },
     blocked: {
       description: 'The job is down and there is no safe state to start it from',
       tags: 'resting',
-      entry: ['clearDeadline', 'reviveLive'],
+      entry: ['clearDeadline', 'recreateLiveCluster'],
       on: {
-        observed: [
-          { guard: 'blockIsOutOfTheWay', target: next },
-          { ...takeSafeState, target: next },
-          searchForSafeState,
-        ],
+        observed: [{ guard: 'isUnblocked', target: next }, { ...takeSafeState, target: next }, searchForSafeState],
       },
     },
     waiting: {
       description: 'Waiting for the cluster and for the pause between restarts',
-      entry: ['clearDeadline', 'reviveLive'],
+      entry: ['clearDeadline', 'recreateLiveCluster'],
       on: {
         observed: [
           { guard: 'restartIsDue', target: 'proving' },
@@ -35,13 +31,13 @@ export const Recovering = application.createStateConfig({
       on: {
         observed: [
           {
-            guard: on('jobHasProvedItself', 'live'),
+            guard: withParams('jobIsStable', 'live'),
             target: next,
-            actions: [on('markProved', 'live'), 'markLiveDeployed', announce('recovery')],
+            actions: [withParams('markStable', 'live'), 'markLiveDeployed', emitEvent('recovery')],
           },
-          { guard: 'restartWentWrong', target: next },
+          { guard: 'restartFailed', target: next },
           { guard: 'releaseMayGoOn', target: next },
-          ...awaitProof('live'),
+          ...awaitStability('live'),
         ],
       },
     },

@@ -1,4 +1,4 @@
-import { announce, application, on } from '../setup.ts';
+import { application, emitEvent, withParams } from '../setup.ts';
 import { failRelease, goLive, next } from './shared.ts';
 
 const stopAndResubmit = '#ClusterStarting.cleared';
@@ -9,7 +9,7 @@ export const Rescaling = application.createStateConfig({
   states: {
     growing: {
       description: 'Waiting for the cluster to have slots for the new parallelism',
-      entry: 'allowClusterStart',
+      entry: 'setClusterStartDeadline',
       on: {
         observed: [
           { guard: 'rescaleIsOff', target: next, actions: 'supersedeCandidate' },
@@ -17,21 +17,21 @@ export const Rescaling = application.createStateConfig({
           { guard: 'checkFoundUnstableIds', target: next, actions: ['markLiveIdsUnstable', 'supersedeCandidate'] },
           { guard: 'jobMayAdapt', target: 'adapting' },
           { guard: 'clusterHasGrown', target: stopAndResubmit },
-          { guard: 'candidateIsRuledOut', target: next, actions: failRelease('cluster') },
-          { guard: 'rescaleNeedsPlan', actions: on('planJob', 'candidate') },
+          { guard: 'candidateClusterFailed', target: next, actions: failRelease('cluster') },
+          { guard: 'rescaleNeedsPlan', actions: withParams('planJob', 'candidate') },
         ],
       },
     },
     // Flink may have the new requirements already, so an edit or an abort waits for the outcome.
     adapting: {
       description: 'Waiting for the job to adapt to its new parallelism',
-      entry: [on('allow', 'jobStartMs'), on('rescaleJob', 'candidate')],
+      entry: [withParams('setDeadline', 'jobStartMs'), withParams('rescaleJob', 'candidate')],
       on: {
         observed: [
           { guard: 'jobToRescaleIsOver', target: next, actions: 'supersedeCandidate' },
           { guard: 'jobHasAdapted', target: next, actions: ['takeOverJob', ...goLive] },
-          { guard: 'jobWillNotAdapt', target: stopAndResubmit, actions: announce('noAdaptation') },
-          { actions: on('rescaleJob', 'candidate') },
+          { guard: 'jobWillNotAdapt', target: stopAndResubmit, actions: emitEvent('noAdaptation') },
+          { actions: withParams('rescaleJob', 'candidate') },
         ],
       },
     },

@@ -1,6 +1,6 @@
-import { announce, application, on } from '../setup.ts';
+import { application, emitEvent, withParams } from '../setup.ts';
 import { discarding, halting } from './halting.ts';
-import { awaitProof, failRelease, launch, next } from './shared.ts';
+import { awaitStability, failRelease, launch, next } from './shared.ts';
 
 export const RollingBack = application.createStateConfig({
   id: 'RollingBack',
@@ -8,29 +8,29 @@ export const RollingBack = application.createStateConfig({
   states: {
     // The new job is ended first and asked afterwards, since it can complete a checkpoint until its last moment.
     halting: {
-      entry: ['blameCandidate', on('markMakingWay', 'candidate')],
-      ...halting('candidate', 'markMakingWay', 'concluding'),
+      entry: ['recordCandidateFault', withParams('markCancelledForRelease', 'candidate')],
+      ...halting('candidate', 'markCancelledForRelease', 'concluding'),
     },
     concluding: {
       always: [
         {
           guard: 'candidateCommittedOutput',
           target: next,
-          actions: ['makeCandidateLive', 'markLiveDeployed', announce('noRollback')],
+          actions: ['makeCandidateLive', 'markLiveDeployed', emitEvent('noRollback')],
         },
         {
           guard: 'candidateMayHaveCommittedOutput',
           target: next,
-          actions: [on('recordFailure', 'launch'), 'makeCandidateLive', announce('noRollback')],
+          actions: [withParams('recordFailure', 'launch'), 'makeCandidateLive', emitEvent('noRollback')],
         },
-        { guard: 'liveJobMadeWay', target: 'waiting', actions: failRelease('launch') },
+        { guard: 'liveJobStoppedForRelease', target: 'waiting', actions: failRelease('launch') },
         { target: next, actions: failRelease('launch') },
       ],
     },
     waiting: {
       description: 'Waiting for the old cluster to be ready',
-      entry: [on('allow', 'patienceMs'), 'reviveLive'],
-      always: { guard: on('clusterIsReady', 'live'), target: 'restoring' },
+      entry: [withParams('setDeadline', 'jobManagerTimeoutMs'), 'recreateLiveCluster'],
+      always: { guard: withParams('clusterIsReady', 'live'), target: 'restoring' },
       on: { observed: { guard: 'deadlinePassed', target: next } },
     },
     restoring: {
@@ -39,13 +39,13 @@ export const RollingBack = application.createStateConfig({
       on: {
         observed: [
           {
-            guard: on('jobHasProvedItself', 'live'),
+            guard: withParams('jobIsStable', 'live'),
             target: next,
-            actions: [on('markProved', 'live'), 'markLiveDeployed', announce('rollback')],
+            actions: [withParams('markStable', 'live'), 'markLiveDeployed', emitEvent('rollback')],
           },
-          { guard: 'restartWentWrong', target: next },
+          { guard: 'restartFailed', target: next },
           { guard: 'releaseMayGoOn', target: next },
-          ...awaitProof('live'),
+          ...awaitStability('live'),
         ],
       },
     },

@@ -1,10 +1,10 @@
 import { application } from '../setup.ts';
-import { watchOverLiveJob } from './shared.ts';
+import { monitorLiveJob } from './shared.ts';
 
 export const Running = application.createStateConfig({
   id: 'Running',
   description: 'The spec is deployed',
   tags: 'resting',
   entry: ['clearDeadline', 'forgetFailureOfOtherSpec'],
-  on: { observed: [...watchOverLiveJob, { guard: 'specIsNotDeployed', target: '#DeployFailed' }] },
+  on: { observed: [...monitorLiveJob, { guard: 'specIsNotDeployed', target: '#DeployFailed' }] },
 });

@@ -1,16 +1,16 @@
-import { announce, application, on } from '../setup.ts';
+import { application, emitEvent, withParams } from '../setup.ts';
 import { awaitSavepoint, failRelease, next } from './shared.ts';
 
-const noSavepoint = [announce('savepointFailure'), 'forgetFailedSavepoint'] as const;
-const failForWantOfSavepoint = {
-  guard: on('savepointFailed', 'live'),
+const noSavepoint = [emitEvent('savepointFailure'), 'forgetFailedSavepoint'] as const;
+const failWithoutSavepoint = {
+  guard: withParams('savepointFailed', 'live'),
   target: next,
   actions: [...failRelease('savepoint'), 'forgetFailedSavepoint'],
 } as const;
 
 /** While the live job runs on, a release can be dropped at any moment. */
 const leaveLiveJobAlone = [
-  { guard: on('jobEndedOtherwise', 'live'), target: next },
+  { guard: withParams('jobEndedOtherwise', 'live'), target: next },
   { guard: 'candidateIsOutdated', target: next, actions: 'supersedeCandidate' },
   { guard: 'abortIsAsked', target: next, actions: failRelease('aborted') },
 ] as const;
@@ -23,23 +23,28 @@ export const Savepointing = application.createStateConfig({
     stopping: {
       description: 'Stopping the job with a savepoint',
       tags: 'urgent',
-      entry: [on('askToStop', 'live'), on('allow', 'patienceMs'), on('takeSavepoint', 'live'), announce('stop')],
+      entry: [
+        withParams('requestStop', 'live'),
+        withParams('setDeadline', 'jobManagerTimeoutMs'),
+        withParams('takeSavepoint', 'live'),
+        emitEvent('stop'),
+      ],
       on: {
         observed: [
           {
-            guard: on('stoppedWithSavepoint', 'live'),
+            guard: withParams('stoppedWithSavepoint', 'live'),
             target: '#handover',
-            actions: [announce('stopped'), on('closeJob', 'live')],
+            actions: [emitEvent('stopped'), withParams('recordJobEnd', 'live')],
           },
-          { guard: on('jobEndedOtherwise', 'live'), target: '#Cancelling' },
-          { guard: 'savepointFailedButCheckpointServes', target: '#Cancelling', actions: noSavepoint },
+          { guard: withParams('jobEndedOtherwise', 'live'), target: '#Cancelling' },
+          { guard: 'savepointFailedAndCanUseCheckpoint', target: '#Cancelling', actions: noSavepoint },
           {
             guard: 'savepointFailedButEmptyIsAllowed',
             target: '#Cancelling',
             actions: ['disposeOfUnsavableState', ...noSavepoint],
           },
-          { guard: 'savepointFailedOutsideRelease', target: 'pausing', actions: announce('savepointFailure') },
-          failForWantOfSavepoint,
+          { guard: 'savepointFailedOutsideRelease', target: 'pausing', actions: emitEvent('savepointFailure') },
+          failWithoutSavepoint,
           ...awaitSavepoint('live'),
         ],
       },
@@ -51,45 +56,58 @@ export const Savepointing = application.createStateConfig({
       on: {
         observed: [
           { guard: 'resumptionIsAsked', target: next, actions: 'forgetFailedSavepoint' },
-          { guard: 'stopIsWorthRetrying', target: next },
+          { guard: 'stopShouldBeRetried', target: next },
         ],
       },
     },
     checkpointing: {
       description: 'Waiting for the old job to complete a last checkpoint',
-      entry: ['askForLastCheckpoint', on('allow', 'commitMs'), on('takeCheckpoint', 'live')],
+      entry: [
+        'requestLastCheckpoint',
+        withParams('setDeadline', 'checkpointTimeoutMs'),
+        withParams('takeCheckpoint', 'live'),
+      ],
       on: {
         observed: [
           ...leaveLiveJobAlone,
           { guard: 'lastCheckpointIsTaken', target: '#Cancelling' },
-          { guard: 'checkpointIsNoUse', target: 'stopping', actions: announce('noCheckpoint') },
-          { actions: on('takeCheckpoint', 'live') },
+          { guard: 'checkpointCannotCarryUpdate', target: 'stopping', actions: emitEvent('noCheckpoint') },
+          { actions: withParams('takeCheckpoint', 'live') },
         ],
       },
     },
     copying: {
       description: 'Taking a savepoint of the live job, which runs on',
-      entry: ['askForCopy', on('allow', 'patienceMs'), on('takeSavepoint', 'live'), announce('copy')],
+      entry: [
+        'requestForkSavepoint',
+        withParams('setDeadline', 'jobManagerTimeoutMs'),
+        withParams('takeSavepoint', 'live'),
+        emitEvent('copy'),
+      ],
       on: {
         observed: [
           ...leaveLiveJobAlone,
-          { guard: on('savepointCompleted', 'live'), target: 'committing', actions: ['copyState', announce('copied')] },
+          {
+            guard: withParams('savepointCompleted', 'live'),
+            target: 'committing',
+            actions: ['recordForkSavepoint', emitEvent('copied')],
+          },
           { guard: 'savepointFailedOnBrokenJob', target: 'stopping', actions: noSavepoint },
-          failForWantOfSavepoint,
+          failWithoutSavepoint,
           ...awaitSavepoint('live'),
         ],
       },
     },
     committing: {
       description: 'Waiting for the live job to complete a checkpoint after its savepoint',
-      entry: [on('allow', 'commitMs'), on('takeCheckpoint', 'live')],
+      entry: [withParams('setDeadline', 'checkpointTimeoutMs'), withParams('takeCheckpoint', 'live')],
       on: {
         observed: [
           ...leaveLiveJobAlone,
           { guard: 'savepointIsCommitted', target: '#Submitting', actions: 'overlap' },
           { guard: 'savepointNeedsRetaking', target: 'copying' },
           { guard: 'deadlinePassed', target: next, actions: failRelease('uncommitted') },
-          { actions: on('takeCheckpoint', 'live') },
+          { actions: withParams('takeCheckpoint', 'live') },
         ],
       },
     },

@@ -1,5 +1,5 @@
-import { announce, application, on } from '../setup.ts';
-import { awaitProof, dismissRelease, goLive, launch, next } from './shared.ts';
+import { application, emitEvent, withParams } from '../setup.ts';
+import { awaitStability, dismissRelease, goLive, launch, next } from './shared.ts';
 
 export const Submitting = application.createStateConfig({
   id: 'Submitting',
@@ -7,11 +7,11 @@ export const Submitting = application.createStateConfig({
   states: {
     waiting: {
       description: 'Waiting for the new cluster to be ready',
-      entry: 'allowLaunch',
+      entry: 'setLaunchDeadline',
       always: { guard: 'candidateMayLaunch', target: 'proving' },
       on: {
         observed: [
-          { guard: 'troubledCandidateIsOutdated', target: next, actions: 'supersedeCandidate' },
+          { guard: 'failingCandidateIsOutdated', target: next, actions: 'supersedeCandidate' },
           { guard: 'candidateCannotLaunch', target: '#RollingBack.concluding' },
         ],
       },
@@ -21,27 +21,27 @@ export const Submitting = application.createStateConfig({
       entry: launch('candidate'),
       on: {
         observed: [
-          { guard: on('jobHasCommitted', 'candidate'), target: 'proved' },
+          { guard: withParams('jobHasCommitted', 'candidate'), target: 'proved' },
           {
             guard: 'overlappingCandidateIsFailing',
             target: '#RollingBack.discarding',
             actions: dismissRelease('launch'),
           },
           {
-            guard: 'jobFailsWithNoWayBack',
+            guard: 'jobFailsWithoutRollback',
             target: next,
-            actions: [on('recordFailure', 'launch'), announce('failure'), 'makeCandidateLive'],
+            actions: [withParams('recordFailure', 'launch'), emitEvent('failure'), 'makeCandidateLive'],
           },
           { guard: 'replacementIsFailing', target: '#RollingBack' },
-          { guard: on('jobHasProvedItself', 'candidate'), target: 'proved' },
-          ...awaitProof('candidate'),
+          { guard: withParams('jobIsStable', 'candidate'), target: 'proved' },
+          ...awaitStability('candidate'),
         ],
       },
     },
     proved: {
-      entry: on('markProved', 'candidate'),
+      entry: withParams('markStable', 'candidate'),
       always: [
-        { guard: 'candidateOverlaps', target: '#DualRunning', actions: announce('overlap') },
+        { guard: 'candidateOverlaps', target: '#DualRunning', actions: emitEvent('overlap') },
         { target: next, actions: goLive },
       ],
     },

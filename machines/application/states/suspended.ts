@@ -1,17 +1,17 @@
-import { announce, application } from '../setup.ts';
+import { application, emitEvent } from '../setup.ts';
 import { next } from './shared.ts';
 
 export const Suspended = application.createStateConfig({
   id: 'Suspended',
   description: 'The spec suspends the application, so it has no job',
   tags: 'resting',
-  entry: ['clearDeadline', 'supersedeCandidate', 'parkSuspended', announce('suspension')],
+  entry: ['clearDeadline', 'supersedeCandidate', 'removeSuspendedCluster', emitEvent('suspension')],
   on: {
     observed: [
       // The old job must not start again on a cluster that was kept, only to be stopped for the release.
-      { guard: 'releaseIsWanted', target: next, actions: ['parkLive', announce('resumption')] },
-      { guard: 'resumptionIsAsked', target: next, actions: announce('resumption') },
-      { guard: 'clusterHasServed', actions: 'parkLive' },
+      { guard: 'releaseIsWanted', target: next, actions: ['removeLiveCluster', emitEvent('resumption')] },
+      { guard: 'resumptionIsAsked', target: next, actions: emitEvent('resumption') },
+      { guard: 'clusterTtlExpired', actions: 'removeLiveCluster' },
     ],
   },
 });

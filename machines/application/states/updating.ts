@@ -1,8 +1,8 @@
-import { announce, application } from '../setup.ts';
+import { application, emitEvent } from '../setup.ts';
 
 export const Updating = application.createStateConfig({
   id: 'Updating',
   description: 'Pinning the spec and creating its cluster',
-  entry: ['reviveBlockedLive', 'beginRelease', announce('clusterCreation')],
+  entry: ['recreateClusterIfBlocked', 'beginRelease', emitEvent('clusterCreation')],
   on: { observed: '#ClusterStarting' },
 });

@@ -1,22 +1,22 @@
-import type { AdoptedJob, Ending, Estate, Inheritance } from '../../../machines/index.ts';
+import type { AdoptedApplication, AdoptedJob, AdoptedVersion, Ending } from '../../../machines/index.ts';
 import { isObject } from '../../util/json.ts';
 import { labels, roles } from '../../workload/labels.ts';
 import type { Strings } from '../../workload/model.ts';
 import { runsFlink } from '../../workload/object.ts';
-import type { Adoption, Reading, Resource } from '../kind.ts';
+import type { Adoption, ParsedResource, Resource } from '../kind.ts';
 import { modeAnnotation } from '../shared/options.ts';
 import { adoptedCluster, clusterTypes } from './names.ts';
-import { salvageJob } from './policy.ts';
+import { parseJobLeniently } from './policy.ts';
 import { reconciledSpec, statusIn } from './recorded.ts';
 
-type Found = Estate<Inheritance & { pinned: unknown }> | { problem: string } | undefined;
+type Found = AdoptedApplication<AdoptedVersion & { pinned: unknown }> | { problem: string } | undefined;
 
 const placeholder = 'KUBERNETES_OPERATOR_LAST_STATE';
 const ends: Record<string, Ending> = { FINISHED: 'finished', FAILED: 'failed', CANCELED: 'cancelled' };
 
 /** `pin` reads a resource whose spec is the one that runs. */
 export function adoptionBy(
-  pin: (resource: Resource) => Pick<Reading, 'valid' | 'errors'>,
+  pin: (resource: Resource) => Pick<ParsedResource, 'valid' | 'errors'>,
   hasCluster: boolean,
 ): Adoption {
   return {
@@ -37,7 +37,7 @@ export function adoptionBy(
     isForeign: (resource) =>
       statusIn(resource).reconciliationStatus !== undefined && statusIn(resource).phase === undefined,
 
-    estate(resource, workloads): Found {
+    discover(resource, workloads): Found {
       const running = runningSpec(resource);
       if (!running || 'problem' in running) return running;
       const annotations = { ...resource.metadata.annotations, [modeAnnotation]: 'Single' };
@@ -92,7 +92,7 @@ function asWritten(
     statusIn(resource).observedGeneration === resource.metadata.generation && !rolledBack && isObject(resource.spec);
   const spec = isActedOn ? (resource.spec as Record<string, unknown>) : recorded;
   if (!isObject(job) || !isObject(spec.job)) return spec;
-  return { ...spec, job: { ...spec.job, state: job.state, upgradeMode: salvageJob(resource.spec).upgradeMode } };
+  return { ...spec, job: { ...spec.job, state: job.state, upgradeMode: parseJobLeniently(resource.spec).upgradeMode } };
 }
 
 function jobOf(resource: Resource, isSuspended: boolean): AdoptedJob | { problem: string } {
@@ -106,7 +106,7 @@ function jobOf(resource: Resource, isSuspended: boolean): AdoptedJob | { problem
   const path = upgradeSavepointPath ?? savepointInfo?.lastSavepoint?.location;
   if (!/^[0-9a-f]{32}$/.test(id)) return { problem: "status.jobStatus names no job; let Apache's operator start one" };
   const how = isSuspended ? 'stopped' : ends[state];
-  const { upgradeMode = 'stateless' } = salvageJob(resource.spec);
+  const { upgradeMode = 'stateless' } = parseJobLeniently(resource.spec);
   const isWanted = upgradeMode !== 'stateless' && how !== 'finished';
   if (how && isWanted && (!path || path === placeholder)) {
     return {

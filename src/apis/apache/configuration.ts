@@ -3,8 +3,8 @@ import { jobIdKey, restorePathKeys, without } from '../../flink/config/conf-fold
 import type { FlinkConfig } from '../../flink/config/config.ts';
 import { isObject } from '../../util/json.ts';
 import type { Strings } from '../../workload/model.ts';
-import type { Finding } from '../kind.ts';
-import { at, type Findings } from '../shared/field-errors.ts';
+import type { FieldError } from '../kind.ts';
+import { at, type FieldErrors } from '../shared/field-errors.ts';
 
 /** Flattens nested maps, and joins lists as Flink does. */
 export function flattened(nested: unknown, prefix = ''): FlinkConfig {
@@ -20,7 +20,8 @@ export function flattened(nested: unknown, prefix = ''): FlinkConfig {
   return Object.fromEntries(entries);
 }
 
-export const inConfiguration = ({ key, message }: ConfigProblem): Finding => at(['flinkConfiguration', key], message);
+export const inConfiguration = ({ key, message }: ConfigProblem): FieldError =>
+  at(['flinkConfiguration', key], message);
 
 export function isOperatorKey(key: string): boolean {
   return key.startsWith('kubernetes.operator.') || key.startsWith('job.autoscaler.');
@@ -37,13 +38,13 @@ export function forFlink(config: FlinkConfig): FlinkConfig {
 const forbidden = ['kubernetes.namespace', 'kubernetes.cluster-id', 'high-availability.cluster-id'];
 
 /** `harmless` are the keys that only a job which is submitted over REST cannot have. */
-export function* configurationErrors(config: FlinkConfig, harmless: string[]): Findings {
+export function* configurationErrors(config: FlinkConfig, harmless: string[]): FieldErrors {
   for (const key of forbidden.filter((each) => each in config))
     yield inConfiguration({ key, message: "follows from the resource's name and namespace; remove it" });
   yield* configErrors(without(forFlink(config), (key) => harmless.includes(key))).map(inConfiguration);
 }
 
-export function* configurationWarnings(config: FlinkConfig): Findings {
+export function* configurationWarnings(config: FlinkConfig): FieldErrors {
   if (jobIdKey in config) {
     yield inConfiguration({
       key: jobIdKey,

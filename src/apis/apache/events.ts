@@ -23,11 +23,11 @@ const reasons: Record<string, string> = {
   NoSafeState: 'RestoreFailed',
 };
 
-export const word: NonNullable<Kind['word']> = (announcements, { before, after }) => {
+export const mapEvents: NonNullable<Kind['mapEvents']> = (events, { before, after }) => {
   const [from, to] = [before, after].map((status) => statusIn({ status }).jobStatus?.state);
   const message = `Job status changed ${from ? `from ${from} ` : ''}to ${to}`;
   return [
-    ...announcements.map((each) => ({ ...each, reason: reasons[each.reason] ?? each.reason })),
+    ...events.map((each) => ({ ...each, reason: reasons[each.reason] ?? each.reason })),
     ...(to && to !== from && to !== 'RECONCILING'
       ? [{ severity: 'Normal' as const, reason: 'JobStatusChanged', message }]
       : []),

@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import type { FlinkConfig } from '../../flink/config/config.ts';
 import { durationMs } from '../../flink/config/duration.ts';
-import type { Finding } from '../kind.ts';
+import type { FieldError } from '../kind.ts';
 import { quartzSchedule } from '../schedule.ts';
 import { parse } from '../schema/parse.ts';
 import { closest } from '../schema/spelling.ts';
-import type { Findings } from '../shared/field-errors.ts';
+import type { FieldErrors } from '../shared/field-errors.ts';
 import { inConfiguration, isOperatorKey } from './configuration.ts';
 
 const prefix = 'kubernetes.operator.';
@@ -99,8 +99,8 @@ export const fixedKeys: Record<string, string> = {
 
 export type OperatorSettings = { [Key in keyof typeof operatorKeys]?: z.output<(typeof operatorKeys)[Key]> };
 
-export function operatorSettings(config: FlinkConfig): { settings: OperatorSettings; errors: Finding[] } {
-  const errors: Finding[] = [];
+export function operatorSettings(config: FlinkConfig): { settings: OperatorSettings; errors: FieldError[] } {
+  const errors: FieldError[] = [];
   const entries = Object.entries(operatorKeys).flatMap(([name, schema]) => {
     const written = config[prefix + name];
     const result =
@@ -113,7 +113,7 @@ export function operatorSettings(config: FlinkConfig): { settings: OperatorSetti
   return { settings: Object.fromEntries(entries) as OperatorSettings, errors };
 }
 
-export function* operatorKeyWarnings(config: FlinkConfig): Findings {
+export function* operatorKeyWarnings(config: FlinkConfig): FieldErrors {
   for (const [key, value] of Object.entries(config).filter(([each]) => isOperatorKey(each))) {
     const name = key.replace(prefix, '');
     if (name.startsWith('job.autoscaler.')) {

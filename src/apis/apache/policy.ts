@@ -1,4 +1,4 @@
-import { mostKept, type Policy, type Requests } from '../../../machines/index.ts';
+import { maxSavepointsKept, type Policy, type Requests } from '../../../machines/index.ts';
 import { restorePathKeys } from '../../flink/config/conf-folder.ts';
 import { claimKey, directory, type FlinkConfig, setting, spellings } from '../../flink/config/config.ts';
 import { lackOf, lacks } from '../../flink/config/features.ts';
@@ -6,9 +6,9 @@ import { stateErrors, type StateUse, stateWarnings } from '../../flink/config/st
 import type { FlinkVersion } from '../../flink/config/version.ts';
 import { compact } from '../../util/compact.ts';
 import { isObject } from '../../util/json.ts';
-import type { Finding, Publishing, Reading, Resource } from '../kind.ts';
+import type { FieldError, ParsedResource, Resource, SnapshotPolicy } from '../kind.ts';
 import { annotatedRequests } from '../shared/annotations.ts';
-import { at, type Findings, mendable } from '../shared/field-errors.ts';
+import { at, type FieldErrors, fixableByDefaults } from '../shared/field-errors.ts';
 import type { Options } from '../shared/options.ts';
 import { inConfiguration } from './configuration.ts';
 import type { OperatorSettings } from './operator-keys.ts';
@@ -18,7 +18,7 @@ import { jobPolicyFields, type JobSpec } from './spec.ts';
 const dayMs = 86_400_000;
 
 /** The policy fields of a job that are valid in themselves, even if its spec is not. */
-export function salvageJob(spec: unknown): JobSpec {
+export function parseJobLeniently(spec: unknown): JobSpec {
   const job = isObject(spec) && isObject(spec.job) ? spec.job : {};
   return Object.fromEntries(
     Object.entries(jobPolicyFields).map(([name, schema]) => [name, schema.safeParse(job[name]).data]),
@@ -33,7 +33,7 @@ export interface PolicySource {
   withoutSnapshots?: boolean;
 }
 
-export function policyOf(source: PolicySource): Pick<Reading, 'policy' | 'publishing'> {
+export function policyOf(source: PolicySource): Pick<ParsedResource, 'policy' | 'snapshotPolicy'> {
   const { job, config, settings, options } = source;
   const { upgradeMode = 'stateless', savepointRedeployNonce: sequence } = job;
   const path = job.initialSavepointPath?.trim() || undefined;
@@ -46,7 +46,7 @@ export function policyOf(source: PolicySource): Pick<Reading, 'policy' | 'publis
     keepsFailedRelease: settings['deployment.rollback.enabled'] === false,
     onDelete: settings['job.savepoint-on-deletion'] ? 'Savepoint' : 'Cancel',
     deletionAwaits: {
-      guests: awaitsGuests,
+      sessionJobs: awaitsGuests,
       jobs: awaitsGuests && (settings['session.deletion.block-on-unmanaged-jobs'] ?? true),
     },
     initialState: path ?? restorePathKeys.map((key) => config[key]).find(Boolean),
@@ -95,7 +95,7 @@ function healthOf({ settings }: PolicySource): Policy['health'] {
 function withSnapshots(
   policy: Policy,
   { config, settings, withoutSnapshots }: PolicySource,
-): Pick<Reading, 'policy' | 'publishing'> {
+): Pick<ParsedResource, 'policy' | 'snapshotPolicy'> {
   const published = !withoutSnapshots && (settings['snapshot.resource.enabled'] ?? true);
   const native = settings['savepoint.format.type'] === 'NATIVE';
   const keep =
@@ -108,15 +108,16 @@ function withSnapshots(
     dueAfter: settings['periodic.savepoint.interval']?.dueAfter,
     checkpointDueAfter: settings['periodic.checkpoint.interval']?.dueAfter,
     drainsOnDelete: settings['job.drain-on-savepoint-deletion'],
-    ...(!published && keep && { maxCount: Math.min(Math.max(keep.savepoints, 1), mostKept), maxAgeMs: keep.maxAgeMs }),
+    ...(!published &&
+      keep && { maxCount: Math.min(Math.max(keep.savepoints, 1), maxSavepointsKept), maxAgeMs: keep.maxAgeMs }),
   };
-  const publishing = published
+  const snapshotPolicy = published
     ? { native, keep, disposes: settings['savepoint.dispose-on-delete'] ?? false }
     : undefined;
-  return { policy: { ...policy, savepoints }, publishing };
+  return { policy: { ...policy, savepoints }, snapshotPolicy };
 }
 
-function retentionOf(config: FlinkConfig, settings: OperatorSettings): NonNullable<Publishing['keep']> {
+function retentionOf(config: FlinkConfig, settings: OperatorSettings): NonNullable<SnapshotPolicy['keep']> {
   return {
     savepoints: settings['savepoint.history.max.count'] ?? 10,
     maxAgeMs: settings['savepoint.history.max.age'] ?? dayMs,
@@ -142,7 +143,7 @@ function stateUseOf({ job, settings }: PolicySource): StateUse {
 }
 
 /** What a job asks for in vain, given all the settings that it will run under. */
-export function* jobWarnings(source: PolicySource, version: FlinkVersion | undefined): Findings {
+export function* jobWarnings(source: PolicySource, version: FlinkVersion | undefined): FieldErrors {
   const { job, config, settings } = source;
   yield* stateWarnings(config, version, stateUseOf(source)).map(inConfiguration);
   if (!lacks(version, 'checkpointOnRequest')) return;
@@ -153,11 +154,11 @@ export function* jobWarnings(source: PolicySource, version: FlinkVersion | undef
 }
 
 /** What is wrong with a job, given all the settings that it will run under. */
-export function* jobErrors(source: PolicySource, resource: Resource): Findings {
+export function* jobErrors(source: PolicySource, resource: Resource): FieldErrors {
   const { job, config, settings } = source;
-  yield* stateErrors(config, stateUseOf(source)).map(inConfiguration).map(mendable);
-  const needs = (field: string, name: 'checkpointDirectory' | 'savepointDirectory'): Finding =>
-    mendable(
+  yield* stateErrors(config, stateUseOf(source)).map(inConfiguration).map(fixableByDefaults);
+  const needs = (field: string, name: 'checkpointDirectory' | 'savepointDirectory'): FieldError =>
+    fixableByDefaults(
       at(
         field.startsWith('job.') ? field.split('.') : ['flinkConfiguration', field],
         `needs a directory for that state; set ${spellings[name][0]} or ${spellings[name][1]} in flinkConfiguration`,
@@ -179,7 +180,7 @@ export function* jobErrors(source: PolicySource, resource: Resource): Findings {
   const isRedeploy =
     before &&
     savepointRedeployNonce !== undefined &&
-    salvageJob(before).savepointRedeployNonce !== savepointRedeployNonce;
+    parseJobLeniently(before).savepointRedeployNonce !== savepointRedeployNonce;
   if (isRedeploy && !job.initialSavepointPath?.trim()) {
     yield at(
       ['job', 'savepointRedeployNonce'],

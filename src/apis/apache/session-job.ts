@@ -14,12 +14,21 @@ import { spelt } from '../../flink/config/spelling.ts';
 import { type FlinkVersion, parseVersion } from '../../flink/config/version.ts';
 import { compact } from '../../util/compact.ts';
 import { digest, isObject } from '../../util/json.ts';
-import type { Finding, Host, Kind, Owner, Reading, Release, RenderOptions, Resource } from '../kind.ts';
+import type {
+  FieldError,
+  Kind,
+  Owner,
+  ParsedResource,
+  ReleaseSpec,
+  RenderOptions,
+  Resource,
+  SessionClusterRef,
+} from '../kind.ts';
 import { parse } from '../schema/parse.ts';
-import { at, type Findings, weighed } from '../shared/field-errors.ts';
+import { at, type FieldErrors, splitBySeverity } from '../shared/field-errors.ts';
 import { aboutMode, modeAnnotation, optionsOf, restTlsFor } from '../shared/options.ts';
 import { pinnedDefaults } from '../shared/pods.ts';
-import { addedFigures } from '../shared/status.ts';
+import { addedStats } from '../shared/status.ts';
 import { adoptionBy } from './adoption.ts';
 import {
   configurationErrors,
@@ -29,16 +38,16 @@ import {
   inConfiguration,
   mapSetting,
 } from './configuration.ts';
-import { pinnedSchema as hostPinnedSchema, type Plan, planOf } from './deployment/revision.ts';
+import { pinnedSchema as hostPinnedSchema, type ResolvedSpec, resolveSpec } from './deployment/revision.ts';
 import { portsOf, usualPorts } from './deployment/settings.ts';
 import { edits, releasedJob } from './edits.ts';
-import { word } from './events.ts';
+import { mapEvents } from './events.ts';
 import { deploymentType, finalizerOf, sessionJobType } from './names.ts';
 import { operatorKeyWarnings, operatorSettings } from './operator-keys.ts';
-import { jobErrors, jobWarnings, policyOf, requestsOf, salvageJob } from './policy.ts';
+import { jobErrors, jobWarnings, parseJobLeniently, policyOf, requestsOf } from './policy.ts';
 import { withLastNonce } from './recorded.ts';
 import { type SessionJobSpec, sessionJobSpecSchema } from './spec.ts';
-import { gistOf, jobStatusFields } from './status.ts';
+import { jobStatusFields, statusDigest } from './status.ts';
 
 /** A stored format: what a release keeps of its resource. */
 const pinnedSchema = z.object({
@@ -48,7 +57,7 @@ const pinnedSchema = z.object({
   /** Nobody has said whether checkpoints outlive the job, and a cluster that was adopted lets them go. */
   retains: z.boolean().optional(),
 });
-type Pinned = z.infer<typeof pinnedSchema>;
+type PinnedSpec = z.infer<typeof pinnedSchema>;
 
 const sessionLabel = 'target.session';
 
@@ -57,7 +66,8 @@ function hostName({ spec }: Resource): string {
 }
 
 export function flinkSessionJob(options: RenderOptions): Kind {
-  const read = (resource: Resource, host?: Host): Reading => readSessionJob(resource, host, options);
+  const read = (resource: Resource, host?: SessionClusterRef): ParsedResource =>
+    readSessionJob(resource, host, options);
   return {
     type: sessionJobType,
     finalizer: finalizerOf(sessionJobType),
@@ -66,19 +76,23 @@ export function flinkSessionJob(options: RenderOptions): Kind {
     read,
     release: (owner, pinned) => release(owner, pinnedSchema.parse(pinned)),
     status: jobStatusFields,
-    gist: gistOf,
-    word,
-    tidy: (resource) =>
+    gist: statusDigest,
+    mapEvents,
+    metadataPatch: (resource) =>
       resource.metadata.labels?.[sessionLabel] === hostName(resource)
         ? undefined
         : { labels: { [sessionLabel]: hostName(resource) } },
-    figures: addedFigures,
+    stats: addedStats,
     edits,
     adoption: adoptionBy(read, false),
   };
 }
 
-function readSessionJob(resource: Resource, host: Host | undefined, render: RenderOptions): Reading {
+function readSessionJob(
+  resource: Resource,
+  host: SessionClusterRef | undefined,
+  render: RenderOptions,
+): ParsedResource {
   const { metadata, spec: written } = resource;
   const options = optionsOf(metadata);
   const { value: spec, errors: shapeErrors } = parse(sessionJobSpecSchema, written ?? undefined, ['spec']);
@@ -87,19 +101,19 @@ function readSessionJob(resource: Resource, host: Host | undefined, render: Rend
   const config = { ...withoutOverridden(cluster?.config, own), ...own };
   const { settings } = operatorSettings(config);
   const source = {
-    job: salvageJob(written),
+    job: parseJobLeniently(written),
     config,
     settings,
     options: { ...options.policy, mode: 'Dual' as const },
     withoutSnapshots: render.withoutSnapshots,
   };
-  const { policy, publishing } = policyOf(source);
+  const { policy, snapshotPolicy } = policyOf(source);
   // Its cluster's settings may hold what it lacks.
-  const isDecided = (finding: Finding): boolean => cluster !== undefined || !finding.mendable;
+  const isDecided = (finding: FieldError): boolean => cluster !== undefined || !finding.fixableByDefaults;
   const findings = spec
     ? [...specErrors(spec, own, host), ...jobErrors(source, resource).filter(isDecided)]
     : shapeErrors;
-  const { errors, warnings } = weighed(
+  const { errors, warnings } = splitBySeverity(
     [...longNameErrors(metadata.name), ...options.errors, ...operatorSettings(own).errors, ...findings],
     render,
   );
@@ -107,42 +121,45 @@ function readSessionJob(resource: Resource, host: Host | undefined, render: Rend
     warnings.push(
       aboutMode('has no effect on a session job, which is always checked before the old one stops; remove it'),
     );
-  const reading = {
+  const parsed = {
     // While its cluster is replaced it is stopped with all the state that can be had, whatever its upgrades carry.
     policy: {
       ...policy,
       idleClusterMs: undefined,
       ...(host?.draining && !policy.suspended && { suspended: true, suspendsLikeUpdate: !policy.stateless }),
     },
-    publishing,
+    snapshotPolicy,
     requests: requestsOf(metadata, source.job),
-    hostAccess: cluster && { restPort: portsOf(cluster).rest, restTls: restTlsFor(cluster.config, cluster.caBundle) },
+    sessionClusterAccess: cluster && {
+      restPort: portsOf(cluster).rest,
+      restTls: restTlsFor(cluster.config, cluster.caBundle),
+    },
     errors,
     warnings: [...warnings, ...settingsWarnings(own, versionOf(host)), ...jobWarnings(source, versionOf(host))],
   };
-  if (!spec || errors.length > 0) return reading;
-  const pinned: Pinned = {
+  if (!spec || errors.length > 0) return parsed;
+  const pinned: PinnedSpec = {
     format: 1,
     spec: withLastNonce(spec, resource),
     ...compact({ headers: settings['user.artifacts.http.header'] }),
     retains: !(retentionKey in config),
   };
-  return { ...reading, valid: { target: targetOf(pinned.spec), pinned } };
+  return { ...parsed, valid: { target: targetOf(pinned.spec), pinned } };
 }
 
-function versionOf(host: Host | undefined): FlinkVersion | undefined {
+function versionOf(host: SessionClusterRef | undefined): FlinkVersion | undefined {
   const { flinkVersion } = isObject(host?.resource.spec) ? host.resource.spec : {};
   return typeof flinkVersion === 'string' ? parseVersion(flinkVersion) : undefined;
 }
 
-function* settingsWarnings(own: FlinkConfig, version: FlinkVersion | undefined): Findings {
+function* settingsWarnings(own: FlinkConfig, version: FlinkVersion | undefined): FieldErrors {
   yield* [...operatorKeyWarnings(own), ...configurationWarnings(own)];
   if (!lacks(version, 'jobSettings')) return;
   for (const key of Object.keys(forFlink(own)).filter((each) => each !== 'pipeline.name'))
     yield inConfiguration({ key, message: lackOf('jobSettings') });
 }
 
-function clusterOf({ metadata, spec }: Resource, render: RenderOptions): Plan | undefined {
+function clusterOf({ metadata, spec }: Resource, render: RenderOptions): ResolvedSpec | undefined {
   const { caBundle } = optionsOf(metadata);
   const config = flattened(isObject(spec) && spec.flinkConfiguration);
   // Only its settings matter here, so that a slip elsewhere in its spec does not touch its jobs.
@@ -152,16 +169,16 @@ function clusterOf({ metadata, spec }: Resource, render: RenderOptions): Plan | 
     caBundle,
     ...pinnedDefaults(metadata.namespace, render),
   };
-  return planOf(hostPinnedSchema.parse(pinned));
+  return resolveSpec(hostPinnedSchema.parse(pinned));
 }
 
-function longNameErrors(name: string): Finding[] {
+function longNameErrors(name: string): FieldError[] {
   return name.length > 63
     ? [{ path: ['metadata', 'name'], message: 'must be at most 63 characters, because it is used as a label' }]
     : [];
 }
 
-function* specErrors({ job }: SessionJobSpec, own: FlinkConfig, host: Host | undefined): Findings {
+function* specErrors({ job }: SessionJobSpec, own: FlinkConfig, host: SessionClusterRef | undefined): FieldErrors {
   yield* configurationErrors(own, []);
   if (!job.parallelism) yield at(['job', 'parallelism'], 'must be at least 1');
   if (!job.jarURI && !job.entryClass)
@@ -193,7 +210,7 @@ function targetOf({ job, restartNonce, flinkConfiguration }: SessionJobSpec): Ta
   };
 }
 
-function release({ name, uid }: Owner, { spec, headers, retains }: Pinned): Release {
+function release({ name, uid }: Owner, { spec, headers, retains }: PinnedSpec): ReleaseSpec {
   const { jarURI = '', entryClass = '', args = [], parallelism = 1 } = spec.job;
   const own = forFlink(flattened(spec.flinkConfiguration));
   const savepointDirectory = directory(own, 'savepointDirectory');
@@ -223,7 +240,7 @@ function release({ name, uid }: Owner, { spec, headers, retains }: Pinned): Rele
     savepointDirectory,
     savepointTarget: savepointDirectory,
     clusterObjects: () => [],
-    frontObjects: () => [],
+    stableObjects: () => [],
     haLabels: () => undefined,
   };
 }

@@ -132,7 +132,7 @@ export const flinkStateSnapshot: SnapshotApi = {
   },
 
   // It has no owner, so that it outlives the job.
-  forOrder({ kind, name, namespace }, { at: time, cause, path }, { native, disposes }) {
+  forRequest({ kind, name, namespace }, { at: time, cause, path }, { native, disposes }) {
     const trigger = triggerTypes[cause];
     const savepoint = {
       path,

@@ -1,8 +1,8 @@
 import type { Cause, Phase, Report } from '../../../machines/index.ts';
 import { compact } from '../../util/compact.ts';
-import type { Reading, Resource, Surroundings } from '../kind.ts';
-import { addedStatus, faultIn, foremost } from '../shared/status.ts';
-import { salvageJob } from './policy.ts';
+import type { ParsedResource, Resource, StatusContext } from '../kind.ts';
+import { addedStatus, faultIn, primaryVersion } from '../shared/status.ts';
+import { parseJobLeniently } from './policy.ts';
 import { recordOf, statusIn } from './recorded.ts';
 import type { Status } from './status-schema.ts';
 
@@ -11,12 +11,12 @@ type Reconciliation = 'UPGRADING' | 'DEPLOYED' | 'ROLLING_BACK' | 'ROLLED_BACK';
 const upgrading: Phase[] = ['New', 'Updating', 'Rescaling', 'ClusterStarting', 'Savepointing', 'Cancelling'];
 
 /** The part of status that a FlinkDeployment and a FlinkSessionJob share. */
-export function jobStatusFields(report: Report, resource: Resource, around?: Surroundings): Status {
+export function jobStatusFields(report: Report, resource: Resource, around?: StatusContext): Status {
   const before = statusIn(resource);
   const now = around?.now ?? 0;
-  const isSuspended = salvageJob(resource.spec).state === 'suspended';
+  const isSuspended = parseJobLeniently(resource.spec).state === 'suspended';
   const state = reconciliationOf(report, isSuspended, before);
-  const valid = around?.reading.valid;
+  const valid = around?.parsed.valid;
   const spec = valid && recordOf((valid.pinned as { spec: unknown }).spec, report.live?.proven !== true);
   const {
     lastReconciledSpec,
@@ -70,7 +70,7 @@ function isDownForGood({ phase, live, candidate }: Report): boolean {
   if (live?.blocked) return true;
   const how = live?.job?.end?.how;
   const isResting = phase === 'Running' || phase === 'DeployFailed';
-  return isResting && (live ? how === 'failed' || how === 'lost' : candidate?.cluster.trouble === undefined);
+  return isResting && (live ? how === 'failed' || how === 'lost' : candidate?.cluster.podProblem === undefined);
 }
 
 const exceptions: Record<string, string> = {
@@ -89,8 +89,8 @@ function errorOf(fault: Cause | undefined): string | undefined {
   });
 }
 
-function jobStatusOf(report: Report, before: Status['jobStatus'] = {}, around?: Surroundings): Status['jobStatus'] {
-  const job = foremost(report)?.job;
+function jobStatusOf(report: Report, before: Status['jobStatus'] = {}, around?: StatusContext): Status['jobStatus'] {
+  const job = primaryVersion(report)?.job;
   if (!job) return {};
   const state = job.state ?? 'RECONCILING';
   const earlier = before.jobId === job.id ? before : {};
@@ -101,13 +101,13 @@ function jobStatusOf(report: Report, before: Status['jobStatus'] = {}, around?: 
     startTime: job.startedAt ? String(job.startedAt) : earlier.startTime,
     updateTime: (earlier.state === state && earlier.updateTime) || String(around?.now ?? 0),
     upgradeSavepointPath: report.restorePath ?? job.from,
-    ...(around && !around.reading.publishing && legacySnapshots(report, around.reading)),
+    ...(around && !around.parsed.snapshotPolicy && legacySnapshots(report, around.parsed)),
   });
 }
 
 export const triggerTypes = { Request: 'MANUAL', Schedule: 'PERIODIC', Stop: 'UPGRADE', Copy: 'UPGRADE' } as const;
 
-function legacySnapshots({ savepoints }: Report, { policy }: Reading): Status['jobStatus'] {
+function legacySnapshots({ savepoints }: Report, { policy }: ParsedResource): Status['jobStatus'] {
   const { kept = [], taking, scheduledAt = 0, checkpointAt } = savepoints ?? {};
   const formatType = policy.savepoints.native ? 'NATIVE' : 'CANONICAL';
   const history = kept
@@ -126,7 +126,7 @@ function legacySnapshots({ savepoints }: Report, { policy }: Reading): Status['j
   };
 }
 
-export function gistOf(status: Record<string, unknown>): unknown {
+export function statusDigest(status: Record<string, unknown>): unknown {
   const { lifecycleState, jobManagerDeploymentStatus, taskManager, jobStatus } = status as Status;
   return [lifecycleState, jobManagerDeploymentStatus, taskManager, jobStatus?.upgradeSavepointPath];
 }

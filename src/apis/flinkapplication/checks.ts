@@ -5,7 +5,7 @@ import { reporterPort, reporterPortKey } from '../../flink/config/reporter.ts';
 import { parseVersion } from '../../flink/config/version.ts';
 import { type Role, roles } from '../../workload/labels.ts';
 import { parseQuantity, requestedMemory } from '../../workload/quantity.ts';
-import { at, type Findings, mendable } from '../shared/field-errors.ts';
+import { at, type FieldErrors, fixableByDefaults } from '../shared/field-errors.ts';
 import { gracePeriodWarnings } from '../shared/pods.ts';
 import { podErrors } from './pod-checks.ts';
 import { policyErrors, policyWarnings } from './policy-checks.ts';
@@ -15,12 +15,12 @@ import { portFields, roleConfig, roleField, type Spec } from './spec.ts';
 const inMebibytes = (bytes: number): string => `${Math.floor(bytes / mebibyte)}Mi`;
 
 /** What is wrong with a spec whose fields each have the right shape. */
-export function* specErrors(spec: Spec): Findings {
+export function* specErrors(spec: Spec): FieldErrors {
   const config = userSettings(spec);
   yield* programErrors(spec);
   yield* configErrors(config).map(inConfig);
   if ((spec.jobManagerConfig?.replicas ?? 1) > 1 && !isHighlyAvailable(config)) {
-    yield mendable(
+    yield fixableByDefaults(
       at(
         ['jobManagerConfig', 'replicas'],
         'several JobManagers must elect a leader; set high-availability.type in flinkConfig, or use 1',
@@ -38,20 +38,20 @@ export function* specErrors(spec: Spec): Findings {
   }
 }
 
-function* programErrors({ jarName, jarURI, args, programArgs }: Spec): Findings {
+function* programErrors({ jarName, jarURI, args, programArgs }: Spec): FieldErrors {
   if (!jarName && !jarURI) yield at(['jarName'], 'is required unless there is a jarURI; add one of them');
   if (jarName && jarURI) yield at(['jarURI'], 'is given beside jarName; remove one');
   if (args && programArgs) yield at(['args'], 'is given beside programArgs; remove one');
 }
 
-function* portErrors(spec: Spec): Findings {
+function* portErrors(spec: Spec): FieldErrors {
   for (const field of portFields) {
     const rival = portFields.find((other) => other !== field && portOf(spec, other) === spec[field]);
     if (rival) yield at([field], `is the same port as ${rival}; choose another`);
   }
 }
 
-function* reporterErrors(spec: Spec): Findings {
+function* reporterErrors(spec: Spec): FieldErrors {
   const config = userSettings(spec);
   const port = reporterPort(config);
   if (!port) yield inConfig({ key: reporterPortKey, message: 'names no port to scrape; write it like 9249' });
@@ -64,7 +64,7 @@ function* reporterErrors(spec: Spec): Findings {
   }
 }
 
-function* resourceErrors(spec: Spec, role: Role): Findings {
+function* resourceErrors(spec: Spec, role: Role): FieldErrors {
   const { requests = {}, limits = {} } = resourcesOf(spec, role);
   for (const [name, request] of Object.entries(requests)) {
     if ((parseQuantity(request) ?? 0) > (parseQuantity(limits[name] ?? '') ?? Infinity)) {
@@ -73,7 +73,7 @@ function* resourceErrors(spec: Spec, role: Role): Findings {
   }
 }
 
-function* fractionErrors(spec: Spec, role: Role): Findings {
+function* fractionErrors(spec: Spec, role: Role): FieldErrors {
   const version = parseVersion(spec.flinkVersion);
   const [right, wrong] = sizesByHeap(version)
     ? (['offHeapMemoryFraction', 'systemMemoryFraction'] as const)
@@ -85,7 +85,7 @@ function* fractionErrors(spec: Spec, role: Role): Findings {
   if (config[right] === 1) yield at([roleField[role], right], 'leaves Flink no memory; use a value below 1');
 }
 
-function* memoryErrors(spec: Spec, role: Role): Findings {
+function* memoryErrors(spec: Spec, role: Role): FieldErrors {
   const size = flinkMemory(spec, role);
   if (size === undefined) return;
   const resources = resourcesOf(spec, role);
@@ -106,7 +106,7 @@ function* memoryErrors(spec: Spec, role: Role): Findings {
 }
 
 /** What is accepted, but will not do what it seems to say. */
-export function* specWarnings(spec: Spec): Findings {
+export function* specWarnings(spec: Spec): FieldErrors {
   const config = userSettings(spec);
   yield* configWarnings(config, parseVersion(spec.flinkVersion)).map(inConfig);
   yield* overriddenSettings(spec);
@@ -121,7 +121,7 @@ export function* specWarnings(spec: Spec): Findings {
   for (const role of roles) yield* memoryWarnings(spec, role);
 }
 
-function* overriddenSettings(spec: Spec): Findings {
+function* overriddenSettings(spec: Spec): FieldErrors {
   const [kept, derived] = [userSettings(spec), derivedSettings(spec)];
   for (const [key, value] of Object.entries(toConfig(spec.flinkConfig))) {
     if (Object.hasOwn(kept, key) || derived[key]?.value === value) continue;
@@ -130,7 +130,7 @@ function* overriddenSettings(spec: Spec): Findings {
   }
 }
 
-function* memoryWarnings(spec: Spec, role: Role): Findings {
+function* memoryWarnings(spec: Spec, role: Role): FieldErrors {
   const version = parseVersion(spec.flinkVersion);
   if (!version && roleConfig(spec, role).offHeapMemoryFraction !== undefined) {
     yield at(

@@ -22,7 +22,7 @@ const scale = {
 };
 
 /** The operator refuses any field that it does not know. These would cost state, so the API server refuses them too. */
-const costlySlips = ['savePointPath', 'savepointpath', 'initialSavepointPath', 'fromSavepoint'];
+const costlyMistakes = ['savePointPath', 'savepointpath', 'initialSavepointPath', 'fromSavepoint'];
 
 function refusal(field: string): [string, OpenApiSchema] {
   const message = 'is not a known field; did you mean savepointPath?';
@@ -38,7 +38,7 @@ export function flinkApplicationParts(): CrdParts {
     type,
     description: 'A stateful Flink job on a cluster of its own.',
     shortNames: ['flinkapp'],
-    spec: { ...spec, properties: { ...spec.properties, ...Object.fromEntries(costlySlips.map(refusal)) } },
+    spec: { ...spec, properties: { ...spec.properties, ...Object.fromEntries(costlyMistakes.map(refusal)) } },
     status: statusSchema,
     columns,
     scale,

@@ -4,9 +4,9 @@ import { propagated } from '../../workload/propagation.ts';
 import type { Edits, Resource } from '../kind.ts';
 import { replacing } from '../merge-patch.ts';
 import { request } from '../shared/annotations.ts';
-import { marks } from './names.ts';
+import { labelKeys } from './names.ts';
 import { policyFields } from './policy-fields.ts';
-import { salvagePolicy } from './policy.ts';
+import { parsePolicyLeniently } from './policy.ts';
 import { pinnedSchema } from './revision.ts';
 
 export const edits: Edits = {
@@ -20,8 +20,8 @@ export const edits: Edits = {
 /** An old policy could do harm today: its `savepointPath` would rewind the job, and `savepointDisabled` empty it. */
 function restore({ metadata, spec }: Resource, stored: unknown): object {
   const pinned = pinnedSchema.parse(stored);
-  const { propagation } = salvagePolicy(spec);
-  const reaching = (entries?: Strings): Strings => propagated(entries, Object.values(marks), propagation);
+  const { propagation } = parsePolicyLeniently(spec);
+  const reaching = (entries?: Strings): Strings => propagated(entries, Object.values(labelKeys), propagation);
   return {
     metadata: {
       labels: replacing(reaching(metadata.labels), pinned.labels),

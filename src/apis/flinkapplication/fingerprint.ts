@@ -6,7 +6,7 @@ import type { Role } from '../../workload/labels.ts';
 import { propagated } from '../../workload/propagation.ts';
 import { parseQuantity, type Resources } from '../../workload/quantity.ts';
 import { policyFields } from './policy-fields.ts';
-import type { Pinned } from './revision.ts';
+import type { PinnedSpec } from './revision.ts';
 import { userSettings } from './settings.ts';
 import { roleConfig, type Spec } from './spec.ts';
 
@@ -33,7 +33,7 @@ const unsaid = {
 };
 
 /** Equal for two resources that ask for the same release. An absent field leaves no trace, so fields can be added. */
-export function fingerprint({ spec, labels, annotations }: Pinned): string {
+export function fingerprint({ spec, labels, annotations }: PinnedSpec): string {
   const release = Object.fromEntries(Object.entries(spec).filter(([field]) => !Object.hasOwn(policyFields, field)));
   const normal = {
     ...release,
@@ -48,7 +48,7 @@ export function fingerprint({ spec, labels, annotations }: Pinned): string {
 }
 
 /** They differ at most in keys that are excluded by now, or by the job defaults of either. */
-export function isSameRelease(earlier: Pinned, current: Pinned): boolean {
+export function isSameRelease(earlier: PinnedSpec, current: PinnedSpec): boolean {
   const both = [earlier, current];
   const rules = {
     include: both.flatMap(({ spec }) => spec.propagation?.include ?? []),

@@ -1,6 +1,6 @@
 import { claimMode, directory, haLabels, toConfig } from '../../flink/config/config.ts';
 import { compact } from '../../util/compact.ts';
-import type { Kind, Owner, Release, RenderOptions } from '../kind.ts';
+import type { Kind, Owner, ReleaseSpec, RenderOptions } from '../kind.ts';
 import { asRestricted } from '../shared/restricted.ts';
 import { adoption } from './adoption/discover.ts';
 import { edits } from './edits.ts';
@@ -10,10 +10,10 @@ import { clusterName, deprecatedVersion, finalizer, group, type } from './names.
 import { clusterObjects } from './objects.ts';
 import { programOf } from './program.ts';
 import { read } from './read.ts';
-import { type Pinned, pinnedSchema } from './revision.ts';
-import { frontObjects } from './services.ts';
+import { pinnedSchema, type PinnedSpec } from './revision.ts';
+import { stableObjects } from './services.ts';
 import { portOf, restTlsOf } from './settings.ts';
-import { figuresOf } from './stats.ts';
+import { statsOf } from './stats.ts';
 import { statusOf } from './status.ts';
 
 export function flinkApplication(options: RenderOptions): Kind {
@@ -26,16 +26,16 @@ export function flinkApplication(options: RenderOptions): Kind {
     release: (owner, pinned) => release(owner, withJobDefaults(pinnedSchema.parse(pinned)), options),
     isSameRelease(pinned, current) {
       const earlier = pinnedSchema.safeParse(pinned).data;
-      return earlier !== undefined && isSameRelease(earlier, current as Pinned);
+      return earlier !== undefined && isSameRelease(earlier, current as PinnedSpec);
     },
     status: (report, resource) => statusOf(report, resource, options),
-    figures: figuresOf,
+    stats: statsOf,
     edits,
     adoption,
   };
 }
 
-function release({ name, namespace, uid }: Owner, pinned: Pinned, options: RenderOptions): Release {
+function release({ name, namespace, uid }: Owner, pinned: PinnedSpec, options: RenderOptions): ReleaseSpec {
   const { spec } = pinned;
   const config = toConfig(spec.flinkConfig);
   const source = { ...pinned, owner: { name, namespace, uid }, options };
@@ -47,10 +47,10 @@ function release({ name, namespace, uid }: Owner, pinned: Pinned, options: Rende
       checkpointDirectory: directory(config, 'checkpointDirectory'),
       savepointDirectory: directory(config, 'savepointDirectory'),
     }),
-    clusterObjects: (placement) =>
-      clusterObjects({ ...source, ...placement }).map((each) => asRestricted({ ...pinned, config }, each)),
-    frontObjects: (placement, active, current = pinned) =>
-      frontObjects({ ...source, ...placement }, active, (current as Pinned).spec),
+    clusterObjects: (instance) =>
+      clusterObjects({ ...source, ...instance }).map((each) => asRestricted({ ...pinned, config }, each)),
+    stableObjects: (instance, active, current = pinned) =>
+      stableObjects({ ...source, ...instance }, active, (current as PinnedSpec).spec),
     haLabels: ({ cluster }) => haLabels(clusterName(name, cluster)),
   };
 }

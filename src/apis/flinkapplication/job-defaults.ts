@@ -1,15 +1,15 @@
 import { withoutOverridden } from '../../flink/config/config.ts';
 import type { Role } from '../../workload/labels.ts';
 import { propagated } from '../../workload/propagation.ts';
-import { marks } from './names.ts';
-import type { Pinned } from './revision.ts';
+import { labelKeys } from './names.ts';
+import type { PinnedSpec } from './revision.ts';
 import { roleConfig, type RoleConfig } from './spec.ts';
 
 /** The release as if its resource had spelt out the job defaults that were pinned with it. */
-export function withJobDefaults(pinned: Pinned): Pinned {
+export function withJobDefaults(pinned: PinnedSpec): PinnedSpec {
   const { spec, jobDefaults: given } = pinned;
   if (!given) return pinned;
-  const reserved = Object.values(marks);
+  const reserved = Object.values(labelKeys);
   // What was pinned has passed the lists of its day, and only the operator's own is left to apply.
   const rules = given.propagation ? { ...given.propagation, include: spec.propagation?.include } : { include: ['*'] };
   const ofRole = (role: Role): RoleConfig => {

@@ -8,7 +8,7 @@ export const deprecatedVersion = 'v1alpha1';
 export const finalizer = 'job.finalizers.flink.k8s.io';
 
 /** The labels and annotations of Lyft's operator, which dashboards and network policies select by. */
-export const marks = {
+export const labelKeys = {
   application: 'flink-app',
   hash: 'flink-app-hash',
   colour: 'flink-application-version',
@@ -25,7 +25,7 @@ export function clusterName(application: string, cluster: string): string {
   return `${application}-${cluster}`;
 }
 
-export function frontName(application: string, colour?: Colour): string {
+export function serviceName(application: string, colour?: Colour): string {
   return colour ? `${application}-${colour}` : application;
 }
 
@@ -35,6 +35,8 @@ export function ingressHost(
   { application, colour }: { application: string; colour?: Colour },
 ): string | undefined {
   if (enabled === false) return undefined;
-  if (host) return host.replace(/^[^.]+/, (first) => frontName(first, colour));
-  return ingressUrlFormat ? ingressUrlFormat.replaceAll('{{$jobCluster}}', frontName(application, colour)) : undefined;
+  if (host) return host.replace(/^[^.]+/, (first) => serviceName(first, colour));
+  return ingressUrlFormat
+    ? ingressUrlFormat.replaceAll('{{$jobCluster}}', serviceName(application, colour))
+    : undefined;
 }

@@ -10,35 +10,33 @@ import type { Component, EnvVar, Port, Strings } from '../../workload/model.ts';
 import type { RenderedObject } from '../../workload/object.ts';
 import type { PodTemplate } from '../../workload/pod-template.ts';
 import { configMap, deployment, service } from '../../workload/render.ts';
-import type { Owner, Placement, RenderOptions } from '../kind.ts';
+import type { ClusterInstance, Owner, RenderOptions } from '../kind.ts';
 import { defaults } from './defaults.ts';
-import { clusterName, frontName, marks } from './names.ts';
+import { clusterName, labelKeys, serviceName } from './names.ts';
 import { summaryOf } from './program.ts';
-import type { Pinned } from './revision.ts';
+import type { PinnedSpec } from './revision.ts';
 import { configText, portOf, resourcesOf, userSettings, workers } from './settings.ts';
 import { roleConfig, type Spec } from './spec.ts';
 
 /** All that the objects of one cluster are made from. */
-export type Blueprint = Pinned & Placement & { owner: Owner; options: RenderOptions };
+export type RenderInput = PinnedSpec & ClusterInstance & { owner: Owner; options: RenderOptions };
 
-export function clusterObjects(blueprint: Blueprint): RenderedObject[] {
-  const { owner, cluster, colour, spec, trial } = blueprint;
+export function clusterObjects(input: RenderInput): RenderedObject[] {
+  const { owner, cluster, colour, spec, trial } = input;
   const scope = { ...owner, cluster };
-  const naming = { labels: { ...baseLabels(owner, colour), [marks.hash]: cluster } };
+  const naming = { labels: { ...baseLabels(owner, colour), [labelKeys.hash]: cluster } };
   const files = logFiles(spec);
   return [
-    ...(files ? [configMap(scope, { ...naming, name: logConfigMap(blueprint) }, files)] : []),
+    ...(files ? [configMap(scope, { ...naming, name: logConfigMap(input) }, files)] : []),
     service(scope, {
       ...naming,
       name: clusterName(owner.name, cluster),
-      selector: selector(blueprint, 'jobmanager'),
+      selector: selector(input, 'jobmanager'),
       ports: ports(spec, 'jobmanager'),
       // A TaskManager that fails to resolve its JobManager waits ten seconds before it tries again.
       early: true,
     }),
-    ...roles
-      .filter((role) => !trial || role === 'jobmanager')
-      .map((role) => deployment(scope, component(blueprint, role))),
+    ...roles.filter((role) => !trial || role === 'jobmanager').map((role) => deployment(scope, component(input, role))),
   ];
 }
 
@@ -46,38 +44,36 @@ function logFiles({ logConfiguration = {} }: Spec): Strings | undefined {
   return Object.keys(logConfiguration).length > 0 ? (logConfiguration as Strings) : undefined;
 }
 
-function logConfigMap({ owner, cluster }: Blueprint): string {
+function logConfigMap({ owner, cluster }: RenderInput): string {
   return `${clusterName(owner.name, cluster)}-logging`;
 }
 
-function templates(blueprint: Blueprint, role: Role): PodTemplate[] {
-  const files = logFiles(blueprint.spec);
-  const written = [blueprint.spec.podTemplate, roleConfig(blueprint.spec, role).podTemplate].flatMap(
-    (each) => each ?? [],
-  );
-  return [...(files ? [logMounts(logConfigMap(blueprint), files)] : []), ...written];
+function templates(input: RenderInput, role: Role): PodTemplate[] {
+  const files = logFiles(input.spec);
+  const written = [input.spec.podTemplate, roleConfig(input.spec, role).podTemplate].flatMap((each) => each ?? []);
+  return [...(files ? [logMounts(logConfigMap(input), files)] : []), ...written];
 }
 
-function component(blueprint: Blueprint, role: Role): Component {
-  const { owner, cluster, colour, spec, labels, annotations, options } = blueprint;
+function component(input: RenderInput, role: Role): Component {
+  const { owner, cluster, colour, spec, labels, annotations, options } = input;
   const { nodeSelector, tolerations, affinity } = roleConfig(spec, role);
   const { serviceAccountName, imagePullSecrets, securityContext, volumes } = spec;
   const prefix = clusterName(owner.name, cluster);
   const suffix = role === 'jobmanager' ? 'jm' : 'tm';
   return {
     role,
-    name: `${frontName(prefix, colour)}-${suffix}`,
-    labels: { ...labels, ...baseLabels(owner, colour), [marks.role]: role, [marks.hash]: cluster },
+    name: `${serviceName(prefix, colour)}-${suffix}`,
+    labels: { ...labels, ...baseLabels(owner, colour), [labelKeys.role]: role, [labelKeys.hash]: cluster },
     annotations: { ...annotations, ...deploymentAnnotations(spec, colour) },
-    replicas: blueprint.trial ? 1 : replicas(spec, role),
-    selector: selector(blueprint, role),
+    replicas: input.trial ? 1 : replicas(spec, role),
+    selector: selector(input, role),
     pod: {
       name: `${prefix}-${suffix}-pod`,
       labels,
-      annotations: { ...annotations, [marks.hash]: cluster },
+      annotations: { ...annotations, [labelKeys.hash]: cluster },
       settings: {
         schedulerName: options.schedulerName,
-        priorityClassName: blueprint.jobDefaults?.priorityClassName,
+        priorityClassName: input.jobDefaults?.priorityClassName,
         serviceAccountName,
         imagePullSecrets,
         securityContext,
@@ -87,11 +83,11 @@ function component(blueprint: Blueprint, role: Role): Component {
         volumes,
       },
     },
-    container: container(blueprint, role),
+    container: container(input, role),
     restPort: role === 'jobmanager' ? portOf(spec, 'uiPort') : undefined,
     probeScheme: probeScheme(userSettings(spec)),
-    templates: templates(blueprint, role),
-    weightless: blueprint.trial,
+    templates: templates(input, role),
+    weightless: input.trial,
     reporterPort: spec.prometheusReporter ? reporterPort(userSettings(spec)) : undefined,
   };
 }
@@ -101,8 +97,8 @@ function replicas(spec: Spec, role: Role): number {
   return spec.jobManagerConfig?.replicas ?? defaults.replicas;
 }
 
-function container(blueprint: Blueprint, role: Role): Component['container'] {
-  const { spec, options } = blueprint;
+function container(input: RenderInput, role: Role): Component['container'] {
+  const { spec, options } = input;
   const { env = [], envFrom } = roleConfig(spec, role).envConfig ?? {};
   return {
     name: options.containerNameFormat ? options.containerNameFormat.replace('%s', role) : role,
@@ -110,15 +106,15 @@ function container(blueprint: Blueprint, role: Role): Component['container'] {
     imagePullPolicy: spec.imagePullPolicy ?? defaults.imagePullPolicy,
     args: [role],
     ports: ports(spec, role),
-    env: [...environment(blueprint, role), ...env],
+    env: [...environment(input, role), ...env],
     envFrom,
     resources: resourcesOf(spec, role),
     volumeMounts: spec.volumeMounts,
-    securityContext: blueprint.jobDefaults?.containerSecurityContext,
+    securityContext: input.jobDefaults?.containerSecurityContext,
   };
 }
 
-function environment({ owner, cluster, colour, spec }: Blueprint, role: Role): EnvVar[] {
+function environment({ owner, cluster, colour, spec }: RenderInput, role: Role): EnvVar[] {
   const text = configText(spec, role, { name: clusterName(owner.name, cluster), namespace: owner.namespace });
   return [
     literal('AWS_METADATA_SERVICE_TIMEOUT', '5'),
@@ -147,21 +143,21 @@ export function ports(spec: Spec, role: Role): Port[] {
 }
 
 export function baseLabels(owner: Owner, colour?: Colour): Strings {
-  return { [marks.application]: owner.name, ...(colour && { [marks.colour]: colour }) };
+  return { [labelKeys.application]: owner.name, ...(colour && { [labelKeys.colour]: colour }) };
 }
 
-export function selector({ owner, cluster, colour, adopted }: Blueprint, role: Role): Strings {
+export function selector({ owner, cluster, colour, adopted }: RenderInput, role: Role): Strings {
   if (adopted?.cluster === cluster) return adopted[role];
   const token = hash('sha256', `${cluster}/${role}`).slice(0, 8);
-  return { ...baseLabels(owner, colour), [marks.role]: role, [marks.selector]: token };
+  return { ...baseLabels(owner, colour), [labelKeys.role]: role, [labelKeys.selector]: token };
 }
 
 function deploymentAnnotations(spec: Spec, colour?: Colour): Strings {
   const { parallelism, restartNonce } = spec;
   const { jar, entryClass, args } = summaryOf(spec);
   return {
-    [marks.jobProperties]: `jarName: ${jar}\nparallelism: ${parallelism}\nentryClass:${entryClass}\nprogramArgs:"${args}"`,
-    ...(restartNonce && { [marks.restartNonce]: restartNonce }),
-    ...(colour && { [marks.colour]: colour }),
+    [labelKeys.jobProperties]: `jarName: ${jar}\nparallelism: ${parallelism}\nentryClass:${entryClass}\nprogramArgs:"${args}"`,
+    ...(restartNonce && { [labelKeys.restartNonce]: restartNonce }),
+    ...(colour && { [labelKeys.colour]: colour }),
   };
 }

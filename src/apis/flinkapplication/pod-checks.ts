@@ -1,14 +1,14 @@
 import { type Role, roles } from '../../workload/labels.ts';
 import type { EnvVar } from '../../workload/model.ts';
 import { mainContainer } from '../../workload/pod-template.ts';
-import type { Finding } from '../kind.ts';
-import { at, type Findings, mendable } from '../shared/field-errors.ts';
+import type { FieldError } from '../kind.ts';
+import { at, type FieldErrors, fixableByDefaults } from '../shared/field-errors.ts';
 import { roleConfig, roleField, type Spec } from './spec.ts';
 
 type Template = NonNullable<Spec['podTemplate']>;
-type Path = Finding['path'];
+type Path = FieldError['path'];
 
-export function* podErrors(spec: Spec): Findings {
+export function* podErrors(spec: Spec): FieldErrors {
   yield* volumeErrors(spec);
   if (spec.podTemplate) yield* templateErrors(spec.podTemplate, ['podTemplate']);
   for (const role of roles) {
@@ -18,7 +18,7 @@ export function* podErrors(spec: Spec): Findings {
   }
 }
 
-function* volumeErrors(spec: Spec): Findings {
+function* volumeErrors(spec: Spec): FieldErrors {
   const { volumes = [], volumeMounts = [] } = spec;
   for (const [index, { name }] of volumes.entries()) {
     const isRepeat = volumes.findIndex((other) => other.name === name) < index;
@@ -28,11 +28,11 @@ function* volumeErrors(spec: Spec): Findings {
     [spec, spec.podTemplate?.spec, roleConfig(spec, role).podTemplate?.spec].flatMap((each) => each?.volumes ?? []);
   for (const [index, { name }] of volumeMounts.entries()) {
     if (roles.every((role) => volumesOf(role).some((volume) => volume.name === name))) continue;
-    yield mendable(at(['volumeMounts', index, 'name'], 'names no volume; add it to spec.volumes'));
+    yield fixableByDefaults(at(['volumeMounts', index, 'name'], 'names no volume; add it to spec.volumes'));
   }
 }
 
-function* environmentErrors(env: EnvVar[] | undefined, list: Path): Findings {
+function* environmentErrors(env: EnvVar[] | undefined, list: Path): FieldErrors {
   for (const [index, { name, value, valueFrom }] of (env ?? []).entries()) {
     if (name === 'FLINK_PROPERTIES' || name === 'OPERATOR_FLINK_CONFIG') {
       yield at(
@@ -50,7 +50,7 @@ const setElsewhere = {
   resources: 'set resources in jobManagerConfig or taskManagerConfig',
 };
 
-function* templateErrors({ spec }: Template, path: Path): Findings {
+function* templateErrors({ spec }: Template, path: Path): FieldErrors {
   for (const list of ['containers', 'initContainers'] as const) {
     for (const [index, container] of (spec?.[list] ?? []).entries()) {
       const here = [...path, 'spec', list, index];
@@ -71,7 +71,7 @@ function* templateErrors({ spec }: Template, path: Path): Findings {
   }
 }
 
-function* mainContainerErrors(container: { env?: EnvVar[] }, path: Path): Findings {
+function* mainContainerErrors(container: { env?: EnvVar[] }, path: Path): FieldErrors {
   yield* environmentErrors(container.env, [...path, 'env']);
   for (const [field, wayOut] of Object.entries(setElsewhere)) {
     if (field in container) yield at([...path, field], `is not taken from a template; ${wayOut}`);

@@ -3,7 +3,7 @@ import { lackOf, lacks } from '../../flink/config/features.ts';
 import { stateErrors, type StateUse, stateWarnings } from '../../flink/config/state-checks.ts';
 import { isBefore, parseVersion } from '../../flink/config/version.ts';
 import { restTlsKey } from '../../flink/rest/tls.ts';
-import { at, type Findings, mendable } from '../shared/field-errors.ts';
+import { at, type FieldErrors, fixableByDefaults } from '../shared/field-errors.ts';
 import { clientCertificateErrors } from '../shared/options.ts';
 import { inConfig, userSettings } from './settings.ts';
 import type { Spec } from './spec.ts';
@@ -12,7 +12,7 @@ function stateUseOf({ savepointDisabled = false, savepoints }: Spec): StateUse {
   return { stateless: savepointDisabled, canonical: savepoints?.format === 'Canonical' };
 }
 
-export function* policyErrors(spec: Spec): Findings {
+export function* policyErrors(spec: Spec): FieldErrors {
   const config = userSettings(spec);
   const tls = restTlsKey(config);
   if (tls && !spec.restTLS?.caBundle) {
@@ -20,7 +20,7 @@ export function* policyErrors(spec: Spec): Findings {
     yield { ...at(['restTLS'], message), unless: 'hasAuthority' };
   }
   yield* clientCertificateErrors(config, 'flinkConfig');
-  yield* stateErrors(config, stateUseOf(spec)).map(inConfig).map(mendable);
+  yield* stateErrors(config, stateUseOf(spec)).map(inConfig).map(fixableByDefaults);
   const claim = claimKey(config);
   const limit = (['maxCount', 'maxAgeSeconds'] as const).find((field) => spec.savepoints?.[field]);
   if (claim && limit) {
@@ -31,7 +31,7 @@ export function* policyErrors(spec: Spec): Findings {
   }
 }
 
-export function* policyWarnings(spec: Spec): Findings {
+export function* policyWarnings(spec: Spec): FieldErrors {
   yield* modeWarnings(spec);
   yield* savepointWarnings(spec);
   yield* stateWarnings(userSettings(spec), parseVersion(spec.flinkVersion), stateUseOf(spec)).map(inConfig);
@@ -44,7 +44,7 @@ export function* policyWarnings(spec: Spec): Findings {
   }
 }
 
-function* modeWarnings(spec: Spec): Findings {
+function* modeWarnings(spec: Spec): FieldErrors {
   const { deploymentMode = 'Dual', blueGreen = {}, scaleMode, updateFrom } = spec;
   const isAdaptiveInVain =
     isAdaptive(userSettings(spec)) && lacks(parseVersion(spec.flinkVersion), 'rescaleWhileRunning');
@@ -68,7 +68,7 @@ function* modeWarnings(spec: Spec): Findings {
   }
 }
 
-function* savepointWarnings({ savepoints = {}, flinkVersion, updateFrom, savepointDisabled }: Spec): Findings {
+function* savepointWarnings({ savepoints = {}, flinkVersion, updateFrom, savepointDisabled }: Spec): FieldErrors {
   if (savepoints.format === 'Native' && isBefore(parseVersion(flinkVersion), 1, 15)) {
     yield at(['savepoints', 'format'], 'needs Flink 1.15, so savepoints are canonical; remove it');
   }

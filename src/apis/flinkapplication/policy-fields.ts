@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { modes, mostKept } from '../../../machines/index.ts';
+import { maxSavepointsKept, modes } from '../../../machines/index.ts';
 import { isCertificateBundle } from '../../flink/rest/tls.ts';
 import { cronError, timeZoneIsKnown } from '../schedule.ts';
 import { count, dnsName, strings } from '../schema/kubernetes.ts';
@@ -43,7 +43,11 @@ const savepoints = withRule(
       format: z
         .enum(['Canonical', 'Native'])
         .describe('Of every savepoint, those of updates too. Default Canonical; with ForSt, always Native.'),
-      maxCount: z.int().min(1).max(mostKept).describe('Delete all but this many from the store. Default: delete none.'),
+      maxCount: z
+        .int()
+        .min(1)
+        .max(maxSavepointsKept)
+        .describe('Delete all but this many from the store. Default: delete none.'),
       maxAgeSeconds: count.describe('Delete those that are older. Default: delete none.'),
     })
     .partial()

@@ -13,7 +13,7 @@ import type { Spec } from './spec.ts';
 export type PolicySpec = Pick<Spec, keyof typeof policyFields>;
 
 /** Those policy fields of an invalid spec that are valid in themselves. */
-export function salvagePolicy(spec: unknown): PolicySpec {
+export function parsePolicyLeniently(spec: unknown): PolicySpec {
   if (!isObject(spec)) return {};
   const fields = Object.entries(policyFields).filter(([name]) => name in spec);
   return Object.fromEntries(fields.map(([name, schema]) => [name, parse<unknown>(schema, spec[name], []).value]));

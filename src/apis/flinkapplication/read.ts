@@ -2,21 +2,21 @@ import { compact } from '../../util/compact.ts';
 import { isObject } from '../../util/json.ts';
 import { propagated } from '../../workload/propagation.ts';
 import { defaultsIn } from '../job-defaults.ts';
-import type { Finding, Reading, RenderOptions, Resource } from '../kind.ts';
+import type { FieldError, ParsedResource, RenderOptions, Resource } from '../kind.ts';
 import { parse } from '../schema/parse.ts';
-import { nameErrors, weighed } from '../shared/field-errors.ts';
+import { nameErrors, splitBySeverity } from '../shared/field-errors.ts';
 import { specErrors, specWarnings } from './checks.ts';
 import { withJobDefaults } from './job-defaults.ts';
-import { marks, nameRule } from './names.ts';
-import { policyOf, requestsOf, salvagePolicy } from './policy.ts';
-import type { Pinned } from './revision.ts';
+import { labelKeys, nameRule } from './names.ts';
+import { parsePolicyLeniently, policyOf, requestsOf } from './policy.ts';
+import type { PinnedSpec } from './revision.ts';
 import { restTlsOf } from './settings.ts';
 import { type Spec, specSchema } from './spec.ts';
 import { targetOf } from './target.ts';
 
-const reservedMarks = Object.values(marks);
+const reservedMarks = Object.values(labelKeys);
 
-export function read({ metadata, spec: written }: Resource, options: RenderOptions = {}): Reading {
+export function read({ metadata, spec: written }: Resource, options: RenderOptions = {}): ParsedResource {
   const { jobDefaults = {} } = options;
   const { value: spec, errors: shapeErrors } = parseSpec(written);
   const pinned = spec && {
@@ -25,9 +25,9 @@ export function read({ metadata, spec: written }: Resource, options: RenderOptio
   };
   const checked = pinned && specToCheck(pinned);
   const findings = [...nameErrors(metadata.name, nameRule), ...(checked ? specErrors(checked) : shapeErrors)];
-  const { errors, warnings: doubts } = weighed(findings, options);
-  const policy = spec ?? salvagePolicy(written);
-  const reading = {
+  const { errors, warnings: doubts } = splitBySeverity(findings, options);
+  const policy = spec ?? parsePolicyLeniently(written);
+  const parsed = {
     policy: policyOf(policy),
     requests: requestsOf(metadata, policy),
     errors,
@@ -35,28 +35,28 @@ export function read({ metadata, spec: written }: Resource, options: RenderOptio
       ? [...doubts, ...specWarnings(checked), ...hostlessIngress(checked, options), ...blankSettings(written)]
       : [],
   };
-  if (!pinned || !checked || errors.length > 0) return reading;
-  return { ...reading, valid: { target: targetOf(pinned), pinned, restTls: restTlsOf(checked) } };
+  if (!pinned || !checked || errors.length > 0) return parsed;
+  return { ...parsed, valid: { target: targetOf(pinned), pinned, restTls: restTlsOf(checked) } };
 }
 
 /** The resource as it is written, if each field has the right shape. */
-export function readPinned({ metadata, spec: written }: Resource): Pinned | undefined {
+export function readPinned({ metadata, spec: written }: Resource): PinnedSpec | undefined {
   const { value: spec } = parseSpec(written);
   return spec && pin(metadata, spec);
 }
 
-function pin({ labels, annotations }: Resource['metadata'], spec: Spec): Pinned {
+function pin({ labels, annotations }: Resource['metadata'], spec: Spec): PinnedSpec {
   const reaching = (entries?: Record<string, string>) => propagated(entries, reservedMarks, spec.propagation);
   return { format: 1, spec, labels: reaching(labels), annotations: reaching(annotations) };
 }
 
 /** The spec as it will run, but with its roles as written, so that a finding's index is the one in the manifest. */
-function specToCheck(pinned: Pinned): Spec {
+function specToCheck(pinned: PinnedSpec): Spec {
   const { jobManagerConfig, taskManagerConfig } = pinned.spec;
   return { ...withJobDefaults(pinned).spec, jobManagerConfig, taskManagerConfig };
 }
 
-function parseSpec(spec: unknown): { value?: Spec; errors: Finding[] } {
+function parseSpec(spec: unknown): { value?: Spec; errors: FieldError[] } {
   if (isObject(spec) && 'imageName' in spec && !('image' in spec) && !('jarName' in spec)) {
     const message =
       'is written for another operator that has a kind of this name (flink-native-k8s-operator); rewrite it with image, jarURI and parallelism, or give it to that operator';
@@ -68,7 +68,7 @@ function parseSpec(spec: unknown): { value?: Spec; errors: Finding[] } {
 function hostlessIngress(
   { ingress = {} }: Spec,
   { ingressUrlFormat, jobDefaultsAreUnknown }: RenderOptions,
-): Finding[] {
+): FieldError[] {
   const isWanted = ingress.enabled ?? Object.keys(ingress).length > 0;
   if (!isWanted || ingress.host || ingressUrlFormat || jobDefaultsAreUnknown) return [];
   return [
@@ -77,7 +77,7 @@ function hostlessIngress(
 }
 
 /** The API server drops these before the operator sees them, so only a manifest can show them. */
-function blankSettings(spec: unknown): Finding[] {
+function blankSettings(spec: unknown): FieldError[] {
   const config = isObject(spec) && isObject(spec.flinkConfig) ? spec.flinkConfig : {};
   return Object.keys(config)
     .filter((key) => config[key] === null)

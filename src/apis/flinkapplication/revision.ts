@@ -16,4 +16,4 @@ export const pinnedSchema = z.object({
   adopted: z.object({ cluster: z.string(), jobmanager: strings, taskmanager: strings }).optional(),
 });
 
-export type Pinned = z.infer<typeof pinnedSchema>;
+export type PinnedSpec = z.infer<typeof pinnedSchema>;

@@ -1,35 +1,35 @@
 import type { RenderedObject } from '../../workload/object.ts';
 import { disruptionBudget, ingress, service } from '../../workload/render.ts';
-import { frontName, ingressHost } from './names.ts';
-import { baseLabels, type Blueprint, ports, selector } from './objects.ts';
+import { ingressHost, serviceName } from './names.ts';
+import { baseLabels, ports, type RenderInput, selector } from './objects.ts';
 import { portOf } from './settings.ts';
 import type { Spec } from './spec.ts';
 
 /** `current` is the spec as it is now, which has the last word on what needs no restart. */
-export function frontObjects(blueprint: Blueprint, active: boolean, current: Spec): RenderedObject[] {
-  const coloured = blueprint.colour ? front(blueprint, blueprint, current) : [];
-  return active ? [...coloured, ...front(blueprint, {}, current), ...budget(blueprint, current)] : coloured;
+export function stableObjects(input: RenderInput, active: boolean, current: Spec): RenderedObject[] {
+  const coloured = input.colour ? front(input, input, current) : [];
+  return active ? [...coloured, ...front(input, {}, current), ...budget(input, current)] : coloured;
 }
 
-function front(blueprint: Blueprint, { colour }: Pick<Blueprint, 'colour'>, current: Spec): RenderedObject[] {
-  const { owner, spec, options } = blueprint;
-  const name = frontName(owner.name, colour);
+function front(input: RenderInput, { colour }: Pick<RenderInput, 'colour'>, current: Spec): RenderedObject[] {
+  const { owner, spec, options } = input;
+  const name = serviceName(owner.name, colour);
   const stable = service(owner, {
     name,
     labels: baseLabels(owner, colour),
-    selector: selector({ ...blueprint, colour }, 'jobmanager'),
+    selector: selector({ ...input, colour }, 'jobmanager'),
     ports: ports(spec, 'jobmanager'),
   });
   const host = ingressHost(options, current.ingress, { application: owner.name, colour });
   if (!host) return [stable];
   const { className, annotations, tls } = current.ingress ?? {};
-  const labels = { ...blueprint.labels, ...baseLabels(owner) };
+  const labels = { ...input.labels, ...baseLabels(owner) };
   const port = portOf(spec, 'uiPort');
   const secured = tls && [{ hosts: [host], ...tls }];
   return [stable, ingress(owner, { name, labels, annotations, className, tls: secured, host, service: name, port })];
 }
 
-function budget({ owner }: Blueprint, { disruptionBudget: limit }: Spec): RenderedObject[] {
+function budget({ owner }: RenderInput, { disruptionBudget: limit }: Spec): RenderedObject[] {
   const labels = baseLabels(owner);
   return limit ? [disruptionBudget(owner, { name: owner.name, labels, selector: labels, limit })] : [];
 }

@@ -17,7 +17,7 @@ import { restTlsKey } from '../../flink/rest/tls.ts';
 import { compact } from '../../util/compact.ts';
 import { type Role, roles } from '../../workload/labels.ts';
 import { requestedMemory, type Resources } from '../../workload/quantity.ts';
-import type { Finding } from '../kind.ts';
+import type { FieldError } from '../kind.ts';
 import { at } from '../shared/field-errors.ts';
 import { defaults } from './defaults.ts';
 import { type portFields, roleConfig, roleField, type Spec } from './spec.ts';
@@ -124,4 +124,4 @@ function addresses(role: Role, service: string, highlyAvailable: boolean): Flink
   if (role === 'jobmanager') return { 'jobmanager.rpc.address': highlyAvailable ? '$HOST_IP' : service };
   return { ...(!highlyAvailable && { 'jobmanager.rpc.address': service }), 'taskmanager.host': '$HOST_IP' };
 }
-export const inConfig = ({ key, message }: ConfigProblem): Finding => at(['flinkConfig', key], message);
+export const inConfig = ({ key, message }: ConfigProblem): FieldError => at(['flinkConfig', key], message);

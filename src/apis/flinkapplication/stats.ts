@@ -1,9 +1,9 @@
 import type { GateReport, Health } from '../../../machines/index.ts';
-import type { Figures, Resource } from '../kind.ts';
+import type { Resource, StatusStats } from '../kind.ts';
 import type { Status } from './status-schema.ts';
 
 /** The API server has checked status against the schema. */
-export function figuresOf(resource: Resource): Figures {
+export function statsOf(resource: Resource): StatusStats {
   const { phase, gates = [], jobStatus, versionStatuses = [] } = (resource.status ?? {}) as Status;
   const jobs = [jobStatus, ...versionStatuses.map((version) => version.jobStatus)].flatMap((job) => {
     if (!job?.jobID) return [];

@@ -2,8 +2,8 @@ import type { Checkpoints, JobReport, Phase, Report, Savepoints, VersionReport }
 import { compact } from '../../util/compact.ts';
 import { isObject } from '../../util/json.ts';
 import type { RenderOptions, Resource } from '../kind.ts';
-import { foremost, timestamp } from '../shared/status.ts';
-import { ingressHost, marks } from './names.ts';
+import { primaryVersion, timestamp } from '../shared/status.ts';
+import { ingressHost, labelKeys } from './names.ts';
 import { ingress } from './policy-fields.ts';
 import type { Status, VersionStatus } from './status-schema.ts';
 
@@ -21,7 +21,7 @@ export function statusOf(report: Report, { metadata: { name }, spec }: Resource,
   const route = isObject(spec) && spec.ingress ? ingress.safeParse(spec.ingress).data : undefined;
   const view: View = (version) =>
     versionStatus(version, ingressHost(options, route, { application: name, colour: version?.colour }));
-  const { clusterStatus, jobStatus } = view(foremost(report));
+  const { clusterStatus, jobStatus } = view(primaryVersion(report));
   const deployHash = live?.proven ? live.cluster.id : '';
   return {
     phase: spellings[report.phase] ?? report.phase,
@@ -29,7 +29,7 @@ export function statusOf(report: Report, { metadata: { name }, spec }: Resource,
     clusterStatus,
     jobStatus,
     parallelism: live?.parallelism ?? 0,
-    labelSelector: `${marks.application}=${name},${marks.role}=taskmanager`,
+    labelSelector: `${labelKeys.application}=${name},${labelKeys.role}=taskmanager`,
     ...compact({
       lastUpdatedAt: timestamp(report.since),
       // Lyft's operator, should it take over again, refuses every update unless this is spelt as in the spec.
@@ -90,13 +90,13 @@ function versionStatus(version: VersionReport | undefined, host: string | undefi
         entryClass: summary.entryClass,
         programArgs: summary.args,
         allowNonRestoredState: version.allowNonRestoredState,
-        ...(job && jobFigures(job, host)),
+        ...(job && jobStats(job, host)),
       }),
     },
   };
 }
 
-function jobFigures(job: JobReport, host: string | undefined): JobStatus {
+function jobStats(job: JobReport, host: string | undefined): JobStatus {
   return {
     jobID: job.id,
     health: job.health,
@@ -106,11 +106,11 @@ function jobFigures(job: JobReport, host: string | undefined): JobStatus {
     runningTasks: job.tasks?.running,
     totalTasks: job.tasks?.total,
     lastFailingTime: timestamp(job.lastFailureAt),
-    ...(job.checkpoints && checkpointFigures(job.checkpoints)),
+    ...(job.checkpoints && checkpointStats(job.checkpoints)),
   };
 }
 
-function checkpointFigures({ completed, failed, restored, latest, restoredFrom }: Checkpoints): JobStatus {
+function checkpointStats({ completed, failed, restored, latest, restoredFrom }: Checkpoints): JobStatus {
   return {
     completedCheckpointCount: completed,
     failedCheckpointCount: failed,

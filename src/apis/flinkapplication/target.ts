@@ -4,10 +4,10 @@ import { digest } from '../../util/json.ts';
 import { fingerprint } from './fingerprint.ts';
 import { withJobDefaults } from './job-defaults.ts';
 import { summaryOf } from './program.ts';
-import type { Pinned } from './revision.ts';
+import type { PinnedSpec } from './revision.ts';
 import { workers } from './settings.ts';
 
-export function targetOf(pinned: Pinned): Target {
+export function targetOf(pinned: PinnedSpec): Target {
   const { spec } = withJobDefaults(pinned);
   const config = toConfig(spec.flinkConfig);
   return {

@@ -1,7 +1,7 @@
 import type { AdoptedJob, Ending } from '../../../machines/index.ts';
 import { labels, roles } from '../../workload/labels.ts';
 import { runsFlink } from '../../workload/object.ts';
-import type { Adoption, Reading, Resource } from '../kind.ts';
+import type { Adoption, ParsedResource, Resource } from '../kind.ts';
 import { modeAnnotation } from '../shared/options.ts';
 import { adoptedCluster, baseLabels } from './names.ts';
 import { type Components, statusIn } from './status-schema.ts';
@@ -14,7 +14,7 @@ const ends: Record<string, Ending> = {
   Lost: 'lost',
 };
 
-export function adoptionBy(read: (resource: Resource) => Reading): Adoption {
+export function adoptionBy(read: (resource: Resource) => ParsedResource): Adoption {
   return {
     podSelector: 'app=flink,cluster',
     selectors: (name) => [baseLabels(name), { [labels.application]: name }],
@@ -31,7 +31,7 @@ export function adoptionBy(read: (resource: Resource) => Reading): Adoption {
     // Only this operator writes a phase.
     isForeign: (resource) => Boolean(statusIn(resource).state) && statusIn(resource).phase === undefined,
 
-    estate(resource, workloads) {
+    discover(resource, workloads) {
       const status = statusIn(resource);
       const { currentRevision, nextRevision } = status.revision ?? status;
       const job = status.components?.job;

@@ -7,14 +7,14 @@ import { isBefore, parseVersion } from '../../flink/config/version.ts';
 import { type Role, roles } from '../../workload/labels.ts';
 import { mainContainer } from '../../workload/pod-template.ts';
 import { parseQuantity } from '../../workload/quantity.ts';
-import type { Finding } from '../kind.ts';
+import type { FieldError } from '../kind.ts';
 import * as k8s from '../schema/kubernetes.ts';
-import { at, type Findings, mendable } from '../shared/field-errors.ts';
+import { at, type FieldErrors, fixableByDefaults } from '../shared/field-errors.ts';
 import { aboutMode, tlsErrors } from '../shared/options.ts';
 import { userLibraries } from '../shared/pods.ts';
-import { longestPairedName, longestStatefulSetName } from './names.ts';
+import { maxPairedNameLength, maxStatefulSetNameLength } from './names.ts';
 import { isPython, launchOf } from './program.ts';
-import type { Plan } from './revision.ts';
+import type { ResolvedSpec } from './revision.ts';
 import { ingressHost } from './services.ts';
 import {
   componentOf,
@@ -28,17 +28,17 @@ import {
 } from './settings.ts';
 import { type JobSpec, roleField, type Spec } from './spec.ts';
 
-const inProperties = ({ key, message }: ConfigProblem): Finding => at(['flinkProperties', key], message);
+const inProperties = ({ key, message }: ConfigProblem): FieldError => at(['flinkProperties', key], message);
 
 /** What is wrong with a spec whose fields each have the right shape. */
-export function* specErrors(plan: Plan, name: string, mode: Mode): Findings {
-  const { spec, config } = plan;
+export function* specErrors(resolved: ResolvedSpec, name: string, mode: Mode): FieldErrors {
+  const { spec, config } = resolved;
   if (spec.flinkVersion && !parseVersion(spec.flinkVersion))
     yield at(['flinkVersion'], 'is not a version; write it like "1.20"');
-  const launch = launchOf(plan, mode);
-  yield* configErrors(without(config, (key) => harmlessKeys(plan, launch).includes(key))).map(inProperties);
-  yield* tlsErrors(config, plan.caBundle, 'flinkProperties');
-  if (!Number.isInteger(slotsOf(plan)) || slotsOf(plan) < 1)
+  const launch = launchOf(resolved, mode);
+  yield* configErrors(without(config, (key) => harmlessKeys(resolved, launch).includes(key))).map(inProperties);
+  yield* tlsErrors(config, resolved.caBundle, 'flinkProperties');
+  if (!Number.isInteger(slotsOf(resolved)) || slotsOf(resolved) < 1)
     yield inProperties({ key: 'taskmanager.numberOfTaskSlots', message: 'must be a whole number, 1 or more' });
   for (const role of roles) yield* componentErrors(spec, role);
   const gcp = spec.gcpConfig?.serviceAccount;
@@ -53,31 +53,31 @@ export function* specErrors(plan: Plan, name: string, mode: Mode): Findings {
   }
   if (spec.job)
     yield* [
-      ...jobErrors(plan, spec.job, launch),
-      ...stateErrors(config, { stateless: false }).map(inProperties).map(mendable),
+      ...jobErrors(resolved, spec.job, launch),
+      ...stateErrors(config, { stateless: false }).map(inProperties).map(fixableByDefaults),
     ];
   yield* statefulSetNameErrors(spec, name, launch);
-  if (mode !== 'Single' && name.length > longestPairedName) {
+  if (mode !== 'Single' && name.length > maxPairedNameLength) {
     yield aboutMode(
-      `needs a name of at most ${longestPairedName} characters, since each cluster adds its id to it; remove it`,
+      `needs a name of at most ${maxPairedNameLength} characters, since each cluster adds its id to it; remove it`,
     );
   }
 }
 
-function* statefulSetNameErrors({ taskManager }: Spec, name: string, launch: Launching | undefined): Findings {
+function* statefulSetNameErrors({ taskManager }: Spec, name: string, launch: Launching | undefined): FieldErrors {
   const inStatefulSet = {
     jobmanager: launch !== 'embedded',
     taskmanager: taskManager?.deploymentType !== 'Deployment',
   };
   const role = roles.findLast((each) => inStatefulSet[each]);
-  const longest = longestStatefulSetName - `-${role}`.length;
+  const longest = maxStatefulSetNameLength - `-${role}`.length;
   if (!role || name.length <= longest) return;
   const message = `must be at most ${longest} characters, or the StatefulSet that is named after it can make no pod; shorten it`;
   yield { path: ['metadata', 'name'], message };
 }
 
 /** Of the keys that a job submitted over REST cannot have, those that do no harm here. */
-function harmlessKeys({ spec }: Plan, launch: Launching | undefined): string[] {
+function harmlessKeys({ spec }: ResolvedSpec, launch: Launching | undefined): string[] {
   return [
     jobIdKey,
     ...restorePathKeys,
@@ -86,7 +86,7 @@ function harmlessKeys({ spec }: Plan, launch: Launching | undefined): string[] {
   ];
 }
 
-function* componentErrors(spec: Spec, role: Role): Findings {
+function* componentErrors(spec: Spec, role: Role): FieldErrors {
   const field = roleField[role];
   const own = componentOf(spec, role);
   const ports = [
@@ -112,7 +112,7 @@ function* componentErrors(spec: Spec, role: Role): Findings {
   }
 }
 
-function* jobErrors({ version }: Plan, job: JobSpec, launch: Launching | undefined): Findings {
+function* jobErrors({ version }: ResolvedSpec, job: JobSpec, launch: Launching | undefined): FieldErrors {
   if (job.mode === 'Application') {
     if (!job.className) yield at(['job', 'className'], 'is required in Application mode; add it');
     return;
@@ -128,8 +128,8 @@ function* jobErrors({ version }: Plan, job: JobSpec, launch: Launching | undefin
 }
 
 /** What is accepted, but will not do what it seems to say. */
-export function* specWarnings(plan: Plan, name: string, mode: Mode): Findings {
-  const { spec, config } = plan;
+export function* specWarnings(resolved: ResolvedSpec, name: string, mode: Mode): FieldErrors {
+  const { spec, config } = resolved;
   for (const [key, value] of Object.entries({ ...fixedSettings(spec, name), [jobIdKey]: '' })) {
     if (key in config && config[key] !== value)
       yield inProperties({ key, message: 'is ignored, because the operator sets it; remove it' });
@@ -142,14 +142,14 @@ export function* specWarnings(plan: Plan, name: string, mode: Mode): Findings {
   if ((spec.revisionHistoryLimit ?? 0) > 10)
     yield at(['revisionHistoryLimit'], 'is more than the 10 releases that are remembered; lower it');
   for (const role of roles) {
-    const unused = sizesByProcess(plan)
+    const unused = sizesByProcess(resolved)
       ? (['memoryOffHeapRatio', 'memoryOffHeapMin'] as const)
       : (['memoryProcessRatio'] as const);
     for (const field of unused.filter((each) => parseQuantity(componentOf(spec, role)[each] ?? 0))) {
       yield at([roleField[role], field], 'does not apply to this flinkVersion; remove it, or correct flinkVersion');
     }
   }
-  if (spec.job) yield* jobWarnings(plan, spec.job, mode);
+  if (spec.job) yield* jobWarnings(resolved, spec.job, mode);
 }
 
 const submitterFields = [
@@ -164,20 +164,20 @@ const submitterFields = [
   'volumeMounts',
 ] as const;
 
-function* jobWarnings(plan: Plan, job: JobSpec, mode: Mode): Findings {
+function* jobWarnings(resolved: ResolvedSpec, job: JobSpec, mode: Mode): FieldErrors {
   const use = { stateless: false, canonical: job.savepointFormatType === 'CANONICAL' };
-  yield* stateWarnings(plan.config, parseVersion(plan.spec.flinkVersion), use).map(inProperties);
+  yield* stateWarnings(resolved.config, parseVersion(resolved.spec.flinkVersion), use).map(inProperties);
   if (job.autoSavepointSeconds && !job.savepointsDir)
     yield at(['job', 'autoSavepointSeconds'], 'has no effect; add a savepointsDir');
-  const slots = replicasOf(plan.spec) * slotsOf(plan);
-  if (parallelismOf(plan) > slots && !isReactive(plan.config) && !isAdaptive(plan.config)) {
+  const slots = replicasOf(resolved.spec) * slotsOf(resolved);
+  if (parallelismOf(resolved) > slots && !isReactive(resolved.config) && !isAdaptive(resolved.config)) {
     yield at(['job', 'parallelism'], `is more than the ${slots} slots of the cluster; lower it, or add TaskManagers`);
   }
   if (job.mode !== 'Application') return;
   for (const field of submitterFields.filter((each) => job[each]?.length)) {
     yield at(['job', field], `has no effect in Application mode, which runs a class from ${userLibraries}; remove it`);
   }
-  if (mode === 'Single' && isBefore(plan.version, 1, 15)) {
+  if (mode === 'Single' && isBefore(resolved.version, 1, 15)) {
     yield at(
       ['job', 'mode'],
       'ends the JobManager with the job before Flink 1.15, so a job that finishes is taken for lost; use Detached',

@@ -56,7 +56,7 @@ function outcomeOf(
   return isOver ? failed('the job is not running') : { state: 'InProgress' };
 }
 
-export function tidy(resource: Resource): object | undefined {
+export function metadataPatch(resource: Resource): object | undefined {
   const { metadata } = resource;
   const { name, state, details } = statusIn(resource).control ?? {};
   const control = controlOf(metadata);

@@ -1,23 +1,20 @@
-import type { Announcement } from '../../../machines/index.ts';
+import type { KubeEvent } from '../../../machines/index.ts';
 import type { Kind } from '../kind.ts';
 import { type Status, statusIn } from './status-schema.ts';
 
-const said = (reason: string, message: string): Announcement => ({
+const said = (reason: string, message: string): KubeEvent => ({
   severity: reason.endsWith('Failed') ? 'Warning' : 'Normal',
   reason,
   message,
 });
 
 /** Ours, and beside them those that users of the original operator know. */
-export const word: NonNullable<Kind['word']> = (announcements, status) => {
+export const mapEvents: NonNullable<Kind['mapEvents']> = (events, status) => {
   const [before, after] = [statusIn({ status: status.before }), statusIn({ status: status.after })];
-  return [
-    ...announcements,
-    ...[stateChanges, savepointChanges, controlChanges].flatMap((changes) => changes(before, after)),
-  ];
+  return [...events, ...[stateChanges, savepointChanges, controlChanges].flatMap((changes) => changes(before, after))];
 };
 
-function stateChanges(before: Status, after: Status): Announcement[] {
+function stateChanges(before: Status, after: Status): KubeEvent[] {
   const states = {
     Cluster: [before.state, after.state],
     Job: [before.components?.job?.state, after.components?.job?.state],
@@ -30,7 +27,7 @@ function stateChanges(before: Status, after: Status): Announcement[] {
 }
 
 /** Of one that failed, the machine has told already. */
-function savepointChanges({ savepoint: before }: Status, { savepoint, components }: Status): Announcement[] {
+function savepointChanges({ savepoint: before }: Status, { savepoint, components }: Status): KubeEvent[] {
   const isSame = savepoint?.state === before?.state && savepoint?.triggerID === before?.triggerID;
   if (!savepoint || isSame || savepoint.state === 'Failed') return [];
   return savepoint.state === 'Succeeded'
@@ -38,7 +35,7 @@ function savepointChanges({ savepoint: before }: Status, { savepoint, components
     : [said('SavepointTriggered', `Triggered a savepoint (${savepoint.triggerReason})`)];
 }
 
-function controlChanges({ control: before }: Status, { control }: Status): Announcement[] {
+function controlChanges({ control: before }: Status, { control }: Status): KubeEvent[] {
   if (!control) return [];
   const isNew = control.details?.request !== before?.details?.request;
   const outcome = said(`Control${control.state}`, `${control.name}: ${control.message ?? control.state}`);

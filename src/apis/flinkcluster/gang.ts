@@ -6,28 +6,28 @@ import type { RenderedObject } from '../../workload/object.ts';
 import type { PodTemplate } from '../../workload/pod-template.ts';
 import type { Resources } from '../../workload/quantity.ts';
 import { metadataOf } from '../../workload/render.ts';
-import type { Blueprint } from './revision.ts';
+import type { RenderInput } from './revision.ts';
 import { amountOf, componentOf, replicasOf, resourcesOf } from './settings.ts';
 import type { Spec } from './spec.ts';
 
-function schedulerOf({ spec, placement }: Blueprint): Spec['batchScheduler'] {
+function schedulerOf({ spec, instance }: RenderInput): Spec['batchScheduler'] {
   const scheduler = spec.batchSchedulerName === undefined ? spec.batchScheduler : { name: spec.batchSchedulerName };
-  return scheduler?.name && !placement.trial ? scheduler : undefined;
+  return scheduler?.name && !instance.trial ? scheduler : undefined;
 }
 
-export function gangTemplate(blueprint: Blueprint): PodTemplate {
-  const scheduler = schedulerOf(blueprint);
+export function gangTemplate(input: RenderInput): PodTemplate {
+  const scheduler = schedulerOf(input);
   if (!scheduler) return {};
   return {
-    metadata: { annotations: { 'scheduling.k8s.io/group-name': `flink-${blueprint.name}` } },
+    metadata: { annotations: { 'scheduling.k8s.io/group-name': `flink-${input.name}` } },
     spec: { schedulerName: scheduler.name, ...compact({ priorityClassName: scheduler.priorityClassName }) },
   };
 }
 
 /** The submitter is no member: it is made only once the others run. */
-export function podGroup(blueprint: Blueprint): RenderedObject[] {
-  const { spec, owner, placement, name } = blueprint;
-  const scheduler = schedulerOf(blueprint);
+export function podGroup(input: RenderInput): RenderedObject[] {
+  const { spec, owner, instance, name } = input;
+  const scheduler = schedulerOf(input);
   if (!scheduler) return [];
   const counts = { jobmanager: 1, taskmanager: replicasOf(spec) };
   const total = (resource: string): number =>
@@ -58,7 +58,7 @@ export function podGroup(blueprint: Blueprint): RenderedObject[] {
   return [
     {
       ...kind,
-      metadata: metadataOf({ ...owner, cluster: placement.cluster }, { name: `flink-${name}`, labels: {} }),
+      metadata: metadataOf({ ...owner, cluster: instance.cluster }, { name: `flink-${name}`, labels: {} }),
       spec: fields,
     },
   ];

@@ -1,24 +1,33 @@
 import { directory, haLabels, isReactive } from '../../flink/config/config.ts';
-import type { Edits, Kind, Owner, Placement, Reading, Release, RenderOptions, Resource } from '../kind.ts';
+import type {
+  ClusterInstance,
+  Edits,
+  Kind,
+  Owner,
+  ParsedResource,
+  ReleaseSpec,
+  RenderOptions,
+  Resource,
+} from '../kind.ts';
 import { patched, replacing } from '../merge-patch.ts';
 import { request } from '../shared/annotations.ts';
 import { readInDefaultMode } from '../shared/default-mode.ts';
 import { restTlsFor } from '../shared/options.ts';
 import { placed } from '../shared/pods.ts';
 import { asRestricted } from '../shared/restricted.ts';
-import { addedFigures } from '../shared/status.ts';
+import { addedStats } from '../shared/status.ts';
 import { adoptionBy } from './adoption.ts';
-import { tidy } from './control.ts';
-import { word } from './events.ts';
+import { metadataPatch } from './control.ts';
+import { mapEvents } from './events.ts';
 import { inPlacePart, releasedPart } from './fingerprint.ts';
-import { finalizer, marks, restartAnnotation, type } from './names.ts';
+import { finalizer, labelKeys, restartAnnotation, type } from './names.ts';
 import { clusterObjects } from './objects.ts';
 import { programOf } from './program.ts';
 import { read } from './read.ts';
-import { type Blueprint, type Pinned, pinnedSchema, type Plan, planOf } from './revision.ts';
-import { frontObjects } from './services.ts';
+import { pinnedSchema, type PinnedSpec, type RenderInput, type ResolvedSpec, resolveSpec } from './revision.ts';
+import { stableObjects } from './services.ts';
 import { haName, portsOf } from './settings.ts';
-import { gistOf, statusOf } from './status.ts';
+import { statusDigest, statusOf } from './status.ts';
 
 const edits: Edits = {
   request,
@@ -40,7 +49,7 @@ const edits: Edits = {
 };
 
 export function flinkCluster(options: RenderOptions): Kind {
-  const readResource = (resource: Resource): Reading =>
+  const readResource = (resource: Resource): ParsedResource =>
     readInDefaultMode(resource, options, (each) => read(each, options));
   return {
     type,
@@ -57,35 +66,35 @@ export function flinkCluster(options: RenderOptions): Kind {
       'PodGroup',
     ],
     read: readResource,
-    release: (owner, pinned) => release(owner, planOf(pinnedSchema.parse(pinned))),
+    release: (owner, pinned) => release(owner, resolveSpec(pinnedSchema.parse(pinned))),
     status: statusOf,
-    gist: gistOf,
-    word,
-    tidy,
-    figures: addedFigures,
+    gist: statusDigest,
+    mapEvents,
+    metadataPatch,
+    stats: addedStats,
     edits,
     adoption: adoptionBy(readResource),
   };
 }
 
-function release(owner: Owner, plan: Plan): Release {
-  const { spec, config } = plan;
-  const blueprint = (placement: Placement): Blueprint => placed(plan, owner, placement);
+function release(owner: Owner, resolved: ResolvedSpec): ReleaseSpec {
+  const { spec, config } = resolved;
+  const input = (instance: ClusterInstance): RenderInput => placed(resolved, owner, instance);
   const savepointTarget = spec.job?.savepointsDir || undefined;
   return {
-    ...programOf(plan),
+    ...programOf(resolved),
     resizing: { reactive: isReactive(config) },
     restPort: portsOf(spec, 'jobmanager').ui,
-    restTls: restTlsFor(config, plan.caBundle),
+    restTls: restTlsFor(config, resolved.caBundle),
     checkpointDirectory: directory(config, 'checkpointDirectory'),
     savepointDirectory: savepointTarget ?? directory(config, 'savepointDirectory'),
     savepointTarget,
     reusesNames: true,
-    revisionLabels: { [marks.managedBy]: owner.name },
-    clusterObjects: (placement, current = plan) =>
-      clusterObjects(blueprint(placement), (current as Pinned).spec).map((each) => asRestricted(plan, each)),
-    frontObjects: (placement, active, current = plan) =>
-      frontObjects(blueprint(placement), active, (current as Pinned).spec),
-    haLabels: (placement) => haLabels(haName(blueprint(placement))),
+    revisionLabels: { [labelKeys.managedBy]: owner.name },
+    clusterObjects: (instance, current = resolved) =>
+      clusterObjects(input(instance), (current as PinnedSpec).spec).map((each) => asRestricted(resolved, each)),
+    stableObjects: (instance, active, current = resolved) =>
+      stableObjects(input(instance), active, (current as PinnedSpec).spec),
+    haLabels: (instance) => haLabels(haName(input(instance))),
   };
 }

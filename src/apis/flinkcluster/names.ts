@@ -7,12 +7,12 @@ export const finalizer = 'flinkclusters.flinkoperator.k8s.io/finalizer';
 export const nameRule = dnsLabelRule(48);
 
 /** A StatefulSet labels its pods with its own name and 11 characters more, and a label holds 63. */
-export const longestStatefulSetName = 52;
+export const maxStatefulSetNameLength = 52;
 
 /** Outside Single mode a StatefulSet's name has the cluster's id in it too, and Kubernetes adds to that. */
-export const longestPairedName = 31;
+export const maxPairedNameLength = 31;
 
-export const marks = {
+export const labelKeys = {
   revision: 'flinkoperator.k8s.io/revision-name',
   jobId: 'flinkoperator.k8s.io/job-id',
   managedBy: 'flinkoperator.k8s.io/managed-by',

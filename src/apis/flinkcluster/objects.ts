@@ -4,22 +4,22 @@ import { compact } from '../../util/compact.ts';
 import { labels as ourLabels, type Role } from '../../workload/labels.ts';
 import { gated } from '../../workload/launch.ts';
 import type { Scope, Strings } from '../../workload/model.ts';
-import { instanceNote, type RenderedObject } from '../../workload/object.ts';
+import { instanceAnnotation, type RenderedObject } from '../../workload/object.ts';
 import { overlaid, type PodTemplate } from '../../workload/pod-template.ts';
 import { configMap, service, workload } from '../../workload/render.ts';
 import { podGroup } from './gang.ts';
-import { adoptedCluster, baseLabels, componentLabels, marks, type } from './names.ts';
+import { adoptedCluster, baseLabels, componentLabels, labelKeys, type } from './names.ts';
 import { componentPod, submitterPod, trialPod } from './pods.ts';
 import { cleanupAfter } from './policy.ts';
 import { applicationArguments, submitScript } from './program.ts';
-import type { Blueprint } from './revision.ts';
+import type { RenderInput } from './revision.ts';
 import { clusterSettings, componentOf, namedPorts, replicasOf } from './settings.ts';
 import type { ComponentSpec, Spec } from './spec.ts';
 
-export function clusterObjects(blueprint: Blueprint, current: Spec): RenderedObject[] {
-  const { owner, placement, name, spec, version } = blueprint;
-  const scope = { ...owner, cluster: placement.cluster };
-  const labels = { ...baseLabels(name), [marks.revision]: `${owner.name}-${placement.cluster}` };
+export function clusterObjects(input: RenderInput, current: Spec): RenderedObject[] {
+  const { owner, instance, name, spec, version } = input;
+  const scope = { ...owner, cluster: instance.cluster };
+  const labels = { ...baseLabels(name), [labelKeys.revision]: `${owner.name}-${instance.cluster}` };
   const logFiles = defaultLogFiles(version);
   const files = configMap(
     scope,
@@ -28,11 +28,11 @@ export function clusterObjects(blueprint: Blueprint, current: Spec): RenderedObj
       ...logFiles,
       'log4j-cli.properties': logFiles['log4j-console.properties'],
       ...spec.logConfig,
-      ...configFile(clusterSettings(blueprint), version),
+      ...configFile(clusterSettings(input), version),
       'submit-job.sh': submitScript,
     },
   );
-  if (placement.trial) {
+  if (instance.trial) {
     const selector = { ...baseLabels(name), component: 'trial' };
     return [
       files,
@@ -43,21 +43,21 @@ export function clusterObjects(blueprint: Blueprint, current: Spec): RenderedObj
         labels,
         selector,
         replicas: 1,
-        template: trialPod(blueprint),
+        template: trialPod(input),
       }),
     ];
   }
-  const withoutWorkers = cleanupAfter(current, placement.ended) === 'DeleteTaskManager';
+  const withoutWorkers = cleanupAfter(current, instance.ended) === 'DeleteTaskManager';
   const workloads = [
-    jobManager(blueprint, scope, labels),
+    jobManager(input, scope, labels),
     {
-      ...component(blueprint, 'taskmanager', scope, labels),
+      ...component(input, 'taskmanager', scope, labels),
       ...(withoutWorkers && { presence: 'withdrawn' as const }),
     },
-    ...submitter(blueprint, scope, labels),
+    ...submitter(input, scope, labels),
   ];
   // Pods that run may read the other operator's ConfigMap again, so it stays as it is.
-  if (blueprint.adopted && placement.cluster === adoptedCluster) return workloads;
+  if (input.adopted && instance.cluster === adoptedCluster) return workloads;
   // In Single mode the lasting Service is the cluster's own.
   const endpoint = {
     name: `${name}-jobmanager`,
@@ -66,16 +66,16 @@ export function clusterObjects(blueprint: Blueprint, current: Spec): RenderedObj
     ports: namedPorts(spec, 'jobmanager'),
     early: true,
   };
-  return [files, ...(name === owner.name ? [] : [service(scope, endpoint)]), ...podGroup(blueprint), ...workloads];
+  return [files, ...(name === owner.name ? [] : [service(scope, endpoint)]), ...podGroup(input), ...workloads];
 }
 
-function component(blueprint: Blueprint, role: Role, scope: Scope, labels: Strings): RenderedObject {
-  const { spec, name, owner } = blueprint;
+function component(input: RenderInput, role: Role, scope: Scope, labels: Strings): RenderedObject {
+  const { spec, name, owner } = input;
   const { podLabels, volumeClaimTemplates: claims = [] } = componentOf(spec, role);
   const selector = { ...podLabels, ...componentLabels(name, role) };
   const replicas = role === 'jobmanager' ? 1 : replicasOf(spec);
   const parts = { role, name: `${name}-${role}`, labels: { ...selector, ...labels }, selector, replicas };
-  const template = componentPod(blueprint, role, [role]);
+  const template = componentPod(input, role, [role]);
   if (role === 'taskmanager' && spec.taskManager?.deploymentType === 'Deployment') {
     return workload(scope, { ...parts, kind: 'Deployment', template: withEphemeralClaims(template, claims) });
   }
@@ -107,15 +107,16 @@ function withEphemeralClaims(
   return overlaid(template, { spec: compact({ volumes }) });
 }
 
-function jobManager(blueprint: Blueprint, scope: Scope, labels: Strings): RenderedObject {
-  const { spec, name, placement, config } = blueprint;
-  if (placement.launch !== 'embedded') return component(blueprint, 'jobmanager', scope, labels);
+function jobManager(input: RenderInput, scope: Scope, labels: Strings): RenderedObject {
+  const { spec, name, instance, config } = input;
+  if (instance.launch !== 'embedded') return component(input, 'jobmanager', scope, labels);
   const { podLabels, volumeClaimTemplates = [] } = componentOf(spec, 'jobmanager');
-  const selector = { ...podLabels, ...componentLabels(name, 'jobmanager'), [marks.jobId]: placement.job?.jobId ?? '' };
-  const pod = withEphemeralClaims(
-    componentPod(blueprint, 'jobmanager', applicationArguments(blueprint)),
-    volumeClaimTemplates,
-  );
+  const selector = {
+    ...podLabels,
+    ...componentLabels(name, 'jobmanager'),
+    [labelKeys.jobId]: instance.job?.jobId ?? '',
+  };
+  const pod = withEphemeralClaims(componentPod(input, 'jobmanager', applicationArguments(input)), volumeClaimTemplates);
   // With HA the next JobManager goes on with the job. Without, it would start it anew from its old state.
   const isHa = isHighlyAvailable(config);
   const template = [pod, { spec: { restartPolicy: isHa ? 'OnFailure' : 'Never' } }, ...(isHa ? [] : [gated])].reduce(
@@ -135,14 +136,14 @@ function jobManager(blueprint: Blueprint, scope: Scope, labels: Strings): Render
 }
 
 /** One for each job. It is not made again once the job is there: a restarted JobManager would take the job a second time. */
-function submitter(blueprint: Blueprint, scope: Scope, labels: Strings): RenderedObject[] {
-  const { spec, name, placement } = blueprint;
-  const { job, launch } = placement;
-  if (launch !== 'submitter' || !job || (job.accepted && blueprint.adopted && placement.cluster === adoptedCluster))
+function submitter(input: RenderInput, scope: Scope, labels: Strings): RenderedObject[] {
+  const { spec, name, instance } = input;
+  const { job, launch } = instance;
+  if (launch !== 'submitter' || !job || (job.accepted && input.adopted && instance.cluster === adoptedCluster))
     return [];
   const selector = { ...spec.job?.podLabels, ...labels, [ourLabels.job]: job.jobId };
-  const template = overlaid(submitterPod(blueprint), { spec: { restartPolicy: 'Never' } });
-  const naming = { name: `${name}-job-submitter`, labels: selector, annotations: { [instanceNote]: job.jobId } };
+  const template = overlaid(submitterPod(input), { spec: { restartPolicy: 'Never' } });
+  const naming = { name: `${name}-job-submitter`, labels: selector, annotations: { [instanceAnnotation]: job.jobId } };
   const object = workload(scope, {
     ...naming,
     kind: 'Job',

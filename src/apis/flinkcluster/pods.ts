@@ -15,7 +15,7 @@ import { containerPorts, terminationGracePeriodSeconds } from '../../workload/re
 import { defaultsTemplate, reporterTemplate } from '../shared/pods.ts';
 import { gangTemplate } from './gang.ts';
 import { downloads, remoteJar, scriptPath, submitterArguments } from './program.ts';
-import type { Blueprint } from './revision.ts';
+import type { RenderInput } from './revision.ts';
 import { componentOf, namedPorts, portsOf, resourcesOf } from './settings.ts';
 import type { PodSpec } from './spec.ts';
 
@@ -28,7 +28,7 @@ interface Extras {
 }
 
 /** What every main and init container gets. The user's own volume, mount or variable of the same name wins. */
-function injected({ spec, name, placement }: Blueprint): Extras {
+function injected({ spec, name, instance }: RenderInput): Extras {
   const { hadoopConfig: hadoop, gcpConfig: { serviceAccount: gcp } = {} } = spec;
   const hadoopPath = hadoop?.mountPath || '/etc/hadoop/conf';
   const gcpPath = gcp?.mountPath.replace(/\/?$/, '/');
@@ -61,15 +61,15 @@ function injected({ spec, name, placement }: Blueprint): Extras {
     env: [
       ...(hadoop ? [literal('HADOOP_CONF_DIR', hadoopPath)] : []),
       ...(gcp ? [literal('GOOGLE_APPLICATION_CREDENTIALS', gcpPath + gcp.keyFile)] : []),
-      ...(placement.colour ? [literal('FLINK_APPLICATION_VERSION', placement.colour)] : []),
+      ...(instance.colour ? [literal('FLINK_APPLICATION_VERSION', instance.colour)] : []),
     ],
   };
 }
 
 /** `flink` is what is particular to this pod's main container, and `more` what else its init containers share. */
-function podOf(blueprint: Blueprint, own: PodSpec, flink: Container, more: Partial<Extras> = {}): PodTemplate {
-  const { spec, jobDefaults } = blueprint;
-  const ours = injected(blueprint);
+function podOf(input: RenderInput, own: PodSpec, flink: Container, more: Partial<Extras> = {}): PodTemplate {
+  const { spec, jobDefaults } = input;
+  const ours = injected(input);
   const { volumes, volumeMounts, nodeSelector, tolerations, affinity, hostAliases, securityContext } = own;
   const env = [...(more.env ?? []), ...ours.env];
   const shared = {
@@ -105,7 +105,7 @@ function podOf(blueprint: Blueprint, own: PodSpec, flink: Container, more: Parti
         containers: [{ name: mainContainer, ...compact({ volumeMounts, env: spec.envVars, envFrom: spec.envFrom }) }],
       },
     },
-    gangTemplate(blueprint),
+    gangTemplate(input),
   ];
   return layers.reduce(overlaid);
 }
@@ -120,8 +120,8 @@ function probe(timing: object, port: number, own: Record<string, unknown> = {}):
   };
 }
 
-export function componentPod(blueprint: Blueprint, role: Role, args: string[]): PodTemplate {
-  const { spec, config, jobDefaults } = blueprint;
+export function componentPod(input: RenderInput, role: Role, args: string[]): PodTemplate {
+  const { spec, config, jobDefaults } = input;
   const own = componentOf(spec, role);
   const { rpc } = portsOf(spec, role);
   const flink = {
@@ -143,15 +143,15 @@ export function componentPod(blueprint: Blueprint, role: Role, args: string[]): 
   const beside = {
     spec: compact({ containers: own.sidecars, terminationGracePeriodSeconds: own.lifecycle?.preStop ? 60 : undefined }),
   };
-  return [podOf(blueprint, own, flink), reporterTemplate(config, jobDefaults), beside].reduce(overlaid);
+  return [podOf(input, own, flink), reporterTemplate(config, jobDefaults), beside].reduce(overlaid);
 }
 
-function jobPod(blueprint: Blueprint, flink: Container): PodTemplate {
-  const { spec, name } = blueprint;
+function jobPod(input: RenderInput, flink: Container): PodTemplate {
+  const { spec, name } = input;
   const job = spec.job ?? {};
   const jar = remoteJar(job);
   const script = { name: configVolume, mountPath: scriptPath, subPath: 'submit-job.sh' };
-  return podOf(blueprint, job, flink, {
+  return podOf(input, job, flink, {
     env: [
       literal('FLINK_JM_ADDR', `${name}-jobmanager:${portsOf(spec, 'jobmanager').ui}`),
       ...(jar ? [literal('FLINK_JOB_JAR_URI', jar.uri), literal('FLINK_JOB_JAR_PATH', jar.path)] : []),
@@ -165,17 +165,16 @@ function jobPod(blueprint: Blueprint, flink: Container): PodTemplate {
   });
 }
 
-export function submitterPod(blueprint: Blueprint): PodTemplate {
-  return jobPod(blueprint, { name: 'main', args: submitterArguments(blueprint).map(unexpanded) });
+export function submitterPod(input: RenderInput): PodTemplate {
+  return jobPod(input, { name: 'main', args: submitterArguments(input).map(unexpanded) });
 }
 
 /** A JobManager in the pod of whoever runs the job's `main`, since only there is its jar sure to be. */
-export function trialPod(blueprint: Blueprint): PodTemplate {
-  const { spec, config, placement, owner } = blueprint;
+export function trialPod(input: RenderInput): PodTemplate {
+  const { spec, config, instance, owner } = input;
   const flink = { name: 'jobmanager', args: ['jobmanager'] };
   const own = componentOf(spec, 'jobmanager');
-  const pod =
-    placement.launch === 'submitter' ? jobPod(blueprint, flink) : componentPod(blueprint, 'jobmanager', flink.args);
+  const pod = instance.launch === 'submitter' ? jobPod(input, flink) : componentPod(input, 'jobmanager', flink.args);
   // A claim may be in use by the live JobManager.
   const volumes = (own.volumeClaimTemplates ?? []).map(({ metadata }) => ({ name: metadata.name, emptyDir: {} }));
   const sized = {

@@ -30,14 +30,14 @@ export function cleanupAfter({ job }: Pick<Spec, 'job'>, how: Ending | undefined
 }
 
 /** The policy fields of a job that are valid in themselves, even if its spec is not. */
-export function salvageJob(spec: unknown): JobSpec {
+export function parseJobLeniently(spec: unknown): JobSpec {
   const job = isObject(spec) && isObject(spec.job) ? spec.job : {};
   const fields = { ...jobPolicyFields, savepointsDir: z.string() };
   return Object.fromEntries(Object.entries(fields).map(([name, schema]) => [name, schema.safeParse(job[name]).data]));
 }
 
 export function policyOf({ metadata, spec }: Resource, options: Options['policy'], config: FlinkConfig): Policy {
-  const job = salvageJob(spec);
+  const job = parseJobLeniently(spec);
   const { autoSavepointSeconds, maxStateAgeToRestoreSeconds = 3600, savepointsDir } = job;
   const path = job.fromSavepoint?.trim() || undefined;
   const suspended = job.cancelRequested === true || isCancelled(metadata);
@@ -70,7 +70,7 @@ export function policyOf({ metadata, spec }: Resource, options: Options['policy'
 
 export function requestsOf(resource: Resource): Requests {
   const control = controlOf(resource.metadata);
-  const { savepointGeneration = 0 } = salvageJob(resource.spec);
+  const { savepointGeneration = 0 } = parseJobLeniently(resource.spec);
   const isAhead = savepointGeneration > (statusIn(resource).components?.job?.savepointGeneration ?? 0);
   return {
     ...annotatedRequests(resource.metadata.annotations),

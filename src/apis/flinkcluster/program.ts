@@ -3,9 +3,9 @@ import { jobIdKey } from '../../flink/config/conf-folder.ts';
 import { claimMode } from '../../flink/config/config.ts';
 import { fetchedJarName, pathInImage, shownUri } from '../../flink/config/jar-uri.ts';
 import { isBefore } from '../../flink/config/version.ts';
-import type { Placement, Release } from '../kind.ts';
+import type { ClusterInstance, ReleaseSpec } from '../kind.ts';
 import { userLibraries } from '../shared/pods.ts';
-import type { Blueprint, Plan } from './revision.ts';
+import type { RenderInput, ResolvedSpec } from './revision.ts';
 import { parallelismOf, portsOf } from './settings.ts';
 import type { JobSpec } from './spec.ts';
 
@@ -44,7 +44,7 @@ function runsAnywhere(job: JobSpec): boolean {
 }
 
 /** Undefined for a job that the operator submits itself, which is the quickest. */
-export function launchOf({ spec: { job }, version }: Plan, mode: Mode): Launching | undefined {
+export function launchOf({ spec: { job }, version }: ResolvedSpec, mode: Mode): Launching | undefined {
   if (!job) return undefined;
   if (job.mode === 'Application') return mode === 'Single' ? 'embedded' : undefined;
   // Before 1.12 Flink's client cannot be told the job's id.
@@ -52,8 +52,8 @@ export function launchOf({ spec: { job }, version }: Plan, mode: Mode): Launchin
   return prefersRest && runsAnywhere(job) ? undefined : 'submitter';
 }
 
-export function programOf(plan: Plan): Pick<Release, 'program' | 'plannedOn'> {
-  const job = plan.spec.job ?? {};
+export function programOf(resolved: ResolvedSpec): Pick<ReleaseSpec, 'program' | 'plannedOn'> {
+  const job = resolved.spec.job ?? {};
   const { jarFile = '', className: entryClass = '', args = [], mode } = job;
   const fetched = /^https?:/.test(jarFile) ? jarFile : remoteJar(job)?.path;
   const source = mode === 'Application' ? '' : (fetched ?? jarFile);
@@ -62,8 +62,8 @@ export function programOf(plan: Plan): Pick<Release, 'program' | 'plannedOn'> {
     source,
     entryClass,
     args,
-    parallelism: parallelismOf(plan),
-    claimMode: claimMode(plan.config),
+    parallelism: parallelismOf(resolved),
+    claimMode: claimMode(resolved.config),
     ...(mode === 'Application' && { libraries: userLibraries }),
   };
   if (mode !== 'Application' && (isPython(job) || job.classPath?.length)) return { program, plannedOn: 'nothing' };
@@ -72,21 +72,21 @@ export function programOf(plan: Plan): Pick<Release, 'program' | 'plannedOn'> {
 
 const flag = (name: string, value: string | number | undefined): string[] => (value ? [name, String(value)] : []);
 
-function stateFlags({ job }: Placement): string[] {
+function stateFlags({ job }: ClusterInstance): string[] {
   return [
     ...flag('--fromSavepoint', job?.restorePath),
     ...(job?.allowNonRestoredState ? ['--allowNonRestoredState'] : []),
   ];
 }
 
-export function applicationArguments(blueprint: Blueprint): string[] {
-  const { placement, spec } = blueprint;
+export function applicationArguments(input: RenderInput): string[] {
+  const { instance, spec } = input;
   const { className, args = [] } = spec.job ?? {};
   return [
     'standalone-job',
-    `-Dparallelism.default=${parallelismOf(blueprint)}`,
-    ...stateFlags(placement),
-    ...flag('--job-id', placement.job?.jobId),
+    `-Dparallelism.default=${parallelismOf(input)}`,
+    ...stateFlags(instance),
+    ...flag('--job-id', instance.job?.jobId),
     ...flag('--job-classname', className),
     ...args,
   ];
@@ -104,18 +104,18 @@ function pythonFlags(job: JobSpec, jar: string | undefined): string[] {
   ];
 }
 
-export function submitterArguments(blueprint: Blueprint): string[] {
-  const { placement, spec, name, version } = blueprint;
+export function submitterArguments(input: RenderInput): string[] {
+  const { instance, spec, name, version } = input;
   const job = spec.job ?? {};
   const jar = remoteJar(job)?.path ?? (job.jarFile && (pathInImage(job.jarFile) ?? job.jarFile));
   return [
     'bash',
     scriptPath,
     ...flag('--jobmanager', `${name}-jobmanager:${portsOf(spec, 'jobmanager').ui}`),
-    `-D${jobIdKey}=${placement.job?.jobId}`,
+    `-D${jobIdKey}=${instance.job?.jobId}`,
     ...flag('--class', job.className),
-    ...stateFlags(placement),
-    ...flag('--parallelism', parallelismOf(blueprint)),
+    ...stateFlags(instance),
+    ...flag('--parallelism', parallelismOf(input)),
     // Flink 2 has no such flag, and never logs there.
     ...(job.noLoggingToStdout && isBefore(version, 2, 0) ? ['--sysoutLogging'] : []),
     ...(job.mode === 'Blocking' ? [] : ['--detached']),

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { type FlinkConfig, toConfig } from '../../flink/config/config.ts';
 import { type FlinkVersion, parseVersion } from '../../flink/config/version.ts';
 import { jobDefaultsSchema } from '../job-defaults.ts';
-import type { Owner, Placement } from '../kind.ts';
+import type { ClusterInstance, Owner } from '../kind.ts';
 import { withDefaultSettings } from '../shared/pods.ts';
 import { specSchema } from './spec.ts';
 
@@ -18,24 +18,24 @@ export const pinnedSchema = z.object({
   adopted: z.boolean().optional(),
 });
 
-export type Pinned = z.infer<typeof pinnedSchema>;
+export type PinnedSpec = z.infer<typeof pinnedSchema>;
 
 /** A release, with what most of its parts need worked out once. */
-export interface Plan extends Pinned {
+export interface ResolvedSpec extends PinnedSpec {
   version: FlinkVersion;
   /** With the job defaults. */
   config: FlinkConfig;
 }
 
 /** All that the objects of one cluster are made from. */
-export interface Blueprint extends Plan {
+export interface RenderInput extends ResolvedSpec {
   owner: Owner;
-  placement: Placement;
+  instance: ClusterInstance;
   /** The cluster's, with which the names of its objects begin. */
   name: string;
 }
 
-export function planOf(pinned: Pinned): Plan {
+export function resolveSpec(pinned: PinnedSpec): ResolvedSpec {
   const version = parseVersion(pinned.spec.flinkVersion) ?? { major: 1, minor: 9 };
   return {
     ...pinned,

@@ -1,6 +1,6 @@
 import type { Policy, Report } from '../../../machines/index.ts';
 import { compact } from '../../util/compact.ts';
-import { faultIn, foremost, timestamp } from '../shared/status.ts';
+import { faultIn, primaryVersion, timestamp } from '../shared/status.ts';
 import type { Components, Status } from './status-schema.ts';
 
 type Savepoint = NonNullable<Status['savepoint']>;
@@ -51,6 +51,6 @@ export function savepointFields(report: Report, before: JobStatus): JobStatus {
     savepointLocation: newest?.path ?? before.savepointLocation,
     savepointTime,
     lastSavepointTime: savepointTime,
-    finalSavepoint: (newest?.cause === 'Stop' && newest.job === foremost(report)?.job?.id) || undefined,
+    finalSavepoint: (newest?.cause === 'Stop' && newest.job === primaryVersion(report)?.job?.id) || undefined,
   });
 }

@@ -7,7 +7,7 @@ import type { Owner } from '../kind.ts';
 import { clusterNameOf } from '../shared/pods.ts';
 import { baseLabels, componentLabels, type } from './names.ts';
 import { cleanupAfter } from './policy.ts';
-import type { Blueprint } from './revision.ts';
+import type { RenderInput } from './revision.ts';
 import { namedPorts } from './settings.ts';
 import type { Spec } from './spec.ts';
 
@@ -25,38 +25,38 @@ const internalBalancer = {
 };
 
 /** The objects that outlast a cluster. `current` is the spec as it is now, which has the last word on what needs no restart. */
-export function frontObjects(blueprint: Blueprint, active: boolean, current: Spec): RenderedObject[] {
-  const { owner, placement } = blueprint;
-  if (cleanupAfter(current, placement.ended) === 'DeleteCluster') return [];
-  const coloured = placement.colour ? [jobManagerService(blueprint, `${owner.name}-${placement.colour}`, current)] : [];
+export function stableObjects(input: RenderInput, active: boolean, current: Spec): RenderedObject[] {
+  const { owner, instance } = input;
+  if (cleanupAfter(current, instance.ended) === 'DeleteCluster') return [];
+  const coloured = instance.colour ? [jobManagerService(input, `${owner.name}-${instance.colour}`, current)] : [];
   if (!active) return coloured;
   const workers = service(owner, {
     name: `${owner.name}-taskmanager`,
     labels: componentLabels(owner.name, 'taskmanager'),
-    selector: componentLabels(servedName(blueprint), 'taskmanager'),
-    ports: namedPorts(blueprint.spec, 'taskmanager'),
+    selector: componentLabels(servedName(input), 'taskmanager'),
+    ports: namedPorts(input.spec, 'taskmanager'),
   });
   return [
     ...coloured,
-    jobManagerService(blueprint, owner.name, current),
+    jobManagerService(input, owner.name, current),
     workers,
     ...route(owner, current),
-    ...budget(blueprint, current),
+    ...budget(input, current),
     ...autoscaler(owner, current),
   ];
 }
 
-const servedName = ({ owner, placement }: Blueprint): string =>
-  clusterNameOf(owner.name, { ...placement, trial: false });
+const servedName = ({ owner, instance }: RenderInput): string =>
+  clusterNameOf(owner.name, { ...instance, trial: false });
 
-function jobManagerService(blueprint: Blueprint, prefix: string, { jobManager = {} }: Spec): RenderedObject {
+function jobManagerService(input: RenderInput, prefix: string, { jobManager = {} }: Spec): RenderedObject {
   const { accessScope = 'Cluster', ServiceLabels, ServiceAnnotations } = jobManager;
-  return service(blueprint.owner, {
+  return service(input.owner, {
     name: `${prefix}-jobmanager`,
-    labels: { ...ServiceLabels, ...componentLabels(blueprint.owner.name, 'jobmanager') },
+    labels: { ...ServiceLabels, ...componentLabels(input.owner.name, 'jobmanager') },
     annotations: { ...ServiceAnnotations, ...(accessScope === 'VPC' && internalBalancer) },
-    selector: componentLabels(servedName(blueprint), 'jobmanager'),
-    ports: namedPorts(blueprint.spec, 'jobmanager'),
+    selector: componentLabels(servedName(input), 'jobmanager'),
+    ports: namedPorts(input.spec, 'jobmanager'),
     type: serviceTypes[accessScope],
     // A TaskManager that fails to reach its JobManager waits ten seconds before it tries again.
     early: true,
@@ -88,11 +88,11 @@ function route(owner: Owner, spec: Spec): RenderedObject[] {
   ];
 }
 
-function budget(blueprint: Blueprint, { podDisruptionBudget: written }: Spec): RenderedObject[] {
+function budget(input: RenderInput, { podDisruptionBudget: written }: Spec): RenderedObject[] {
   if (!written) return [];
-  const { owner } = blueprint;
+  const { owner } = input;
   const selector = isObject(written.selector) ? written.selector : {};
-  const matchLabels = { ...(selector.matchLabels as Strings | undefined), ...baseLabels(servedName(blueprint)) };
+  const matchLabels = { ...(selector.matchLabels as Strings | undefined), ...baseLabels(servedName(input)) };
   const kind = { apiVersion: 'policy/v1', kind: 'PodDisruptionBudget' } as const;
   return [
     verbatim(

@@ -21,7 +21,7 @@ import { compact } from '../../util/compact.ts';
 import { type Role, roles } from '../../workload/labels.ts';
 import type { Port } from '../../workload/model.ts';
 import { parseQuantity, type Resources } from '../../workload/quantity.ts';
-import type { Blueprint, Plan } from './revision.ts';
+import type { RenderInput, ResolvedSpec } from './revision.ts';
 import { type ComponentSpec, defaultPorts, type PodSpec, roleField, type Spec } from './spec.ts';
 
 const defaultResources = { requests: { cpu: '200m', memory: '512Mi' }, limits: { cpu: '2', memory: '2Gi' } };
@@ -51,27 +51,27 @@ export function replicasOf(spec: Spec): number {
   return spec.taskManager?.replicas ?? 3;
 }
 
-export function slotsOf({ spec, config }: Plan): number {
+export function slotsOf({ spec, config }: ResolvedSpec): number {
   const cpu = amountOf(resourcesOf(componentOf(spec, 'taskmanager')), 'cpu');
   return Number(config['taskmanager.numberOfTaskSlots'] ?? Math.max(1, Math.floor(Math.ceil(cpu) / 2)));
 }
 
-export function parallelismOf(plan: Plan): number {
-  const { job } = plan.spec;
-  return job ? (job.parallelism ?? replicasOf(plan.spec) * slotsOf(plan)) : 0;
+export function parallelismOf(resolved: ResolvedSpec): number {
+  const { job } = resolved.spec;
+  return job ? (job.parallelism ?? replicasOf(resolved.spec) * slotsOf(resolved)) : 0;
 }
 
-export function sizesByProcess({ version }: Plan): boolean {
+export function sizesByProcess({ version }: ResolvedSpec): boolean {
   return !isBefore(version, 1, 10);
 }
 
-function memorySettings(plan: Plan): FlinkConfig {
+function memorySettings(resolved: ResolvedSpec): FlinkConfig {
   const entries = roles.flatMap((role) => {
-    const own = componentOf(plan.spec, role);
+    const own = componentOf(resolved.spec, role);
     const { memoryProcessRatio = 80, memoryOffHeapRatio = 25, memoryOffHeapMin = '600M' } = own;
     const bytes = amountOf(resourcesOf(own), 'memory');
     const offHeap = Math.max(Math.ceil((bytes * memoryOffHeapRatio) / 100), parseQuantity(memoryOffHeapMin) ?? 0);
-    const [key, size] = sizesByProcess(plan)
+    const [key, size] = sizesByProcess(resolved)
       ? ['memory.process.size', Math.ceil((bytes * memoryProcessRatio) / 100)]
       : ['heap.size', bytes - offHeap];
     return size > 0 ? [[`${role}.${key}`, `${Math.ceil(size / mebibyte)}m`]] : [];
@@ -91,19 +91,19 @@ export function fixedSettings(spec: Spec, name: string): FlinkConfig {
   });
 }
 
-export function clusterSettings(blueprint: Blueprint): FlinkConfig {
-  const { spec, config, version, owner, placement, name } = blueprint;
+export function clusterSettings(input: RenderInput): FlinkConfig {
+  const { spec, config, version, owner, instance, name } = input;
   const worker = portsOf(spec, 'taskmanager');
   const isHa = isHighlyAvailable(config);
   const settings = {
     ...toConfig({
-      'taskmanager.numberOfTaskSlots': slotsOf(blueprint),
+      'taskmanager.numberOfTaskSlots': slotsOf(input),
       'taskmanager.rpc.port': worker.rpc,
       'taskmanager.data.port': worker.data,
       'queryable-state.server.ports': worker.query,
       ...(isHa && { 'high-availability.jobmanager.port': portsOf(spec, 'jobmanager').rpc }),
     }),
-    ...memorySettings(blueprint),
+    ...memorySettings(input),
     ...defaultSettings(config, version, owner.namespace),
     ...spelt(
       without(config, (key) => restorePathKeys.includes(key) || key === jobIdKey),
@@ -112,17 +112,17 @@ export function clusterSettings(blueprint: Blueprint): FlinkConfig {
     ...retentionUnderClaim(config),
     ...moduleAccess(config, version),
     ...fixedSettings(spec, name),
-    ...(isHa && identitySettings(haName(blueprint))),
+    ...(isHa && identitySettings(haName(input))),
     ...(isHa && !spec.job && compact({ 'high-availability.cluster-id': config['high-availability.cluster-id'] })),
-    ...(placement.launch === 'embedded' && {
+    ...(instance.launch === 'embedded' && {
       ...embeddedSettings,
       ...(isHa && { 'job-result-store.delete-on-commit': 'false' }),
     }),
   };
-  return placement.trial ? trialSettings(settings) : settings;
+  return instance.trial ? trialSettings(settings) : settings;
 }
 
 /** Only a session cluster may find the HA data of the one before it. A job cluster's would bring the old job back. */
-export function haName({ spec, config, owner, placement }: Omit<Blueprint, 'name'>): string {
-  return spec.job ? `${owner.name}-${placement.cluster}` : (config['kubernetes.cluster-id'] ?? owner.name);
+export function haName({ spec, config, owner, instance }: Omit<RenderInput, 'name'>): string {
+  return spec.job ? `${owner.name}-${instance.cluster}` : (config['kubernetes.cluster-id'] ?? owner.name);
 }

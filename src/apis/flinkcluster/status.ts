@@ -1,10 +1,10 @@
 import type { Ending, JobReport, Phase, Report } from '../../../machines/index.ts';
 import { compact } from '../../util/compact.ts';
-import type { Resource, Surroundings } from '../kind.ts';
-import { addedStatus, faultIn, foremost, timestamp } from '../shared/status.ts';
+import type { Resource, StatusContext } from '../kind.ts';
+import { addedStatus, faultIn, primaryVersion, timestamp } from '../shared/status.ts';
 import { objectComponents, submitterStatus } from './components.ts';
 import { controlStatus } from './control.ts';
-import { cleanupAfter, salvageJob } from './policy.ts';
+import { cleanupAfter, parseJobLeniently } from './policy.ts';
 import { savepointFields, savepointStatus } from './savepoint-status.ts';
 import { type Components, type Status, statusIn } from './status-schema.ts';
 
@@ -19,15 +19,15 @@ const endStates: Record<Ending, string> = {
 };
 const resting: Phase[] = ['Running', 'DeployFailed', 'Suspended'];
 
-export function statusOf(report: Report, resource: Resource, around?: Surroundings): Status {
+export function statusOf(report: Report, resource: Resource, around?: StatusContext): Status {
   const { live, candidate, failure, phase } = report;
-  const { objects = [], now = 0, reading } = around ?? {};
+  const { objects = [], now = 0, parsed } = around ?? {};
   const before = statusIn(resource);
-  const version = live?.cluster.health || !candidate ? foremost(report) : candidate;
+  const version = live?.cluster.health || !candidate ? primaryVersion(report) : candidate;
   const isUpdating = isBeingReplaced(report);
   const components = objectComponents(resource, objects, version?.cluster.id, isUpdating);
-  const savepoint = savepointStatus(report, before.savepoint, now, reading?.policy);
-  const job = reading?.session ? undefined : jobStatus(report, before.components?.job, objects, savepoint?.triggerID);
+  const savepoint = savepointStatus(report, before.savepoint, now, parsed?.policy);
+  const job = parsed?.session ? undefined : jobStatus(report, before.components?.job, objects, savepoint?.triggerID);
   const named = (release?: { id: string; number: number }) =>
     release && `${resource.metadata.name}-${release.id}-${release.number}`;
   const failed = report.history.find(({ id }) => id === failure?.id);
@@ -40,7 +40,8 @@ export function statusOf(report: Report, resource: Resource, around?: Surroundin
     state: clusterState(report, components, {
       isUpdating,
       isOver:
-        resting.includes(phase) && cleanupAfter({ job: salvageJob(resource.spec) }, endingOf(report)) !== 'KeepCluster',
+        resting.includes(phase) &&
+        cleanupAfter({ job: parseJobLeniently(resource.spec) }, endingOf(report)) !== 'KeepCluster',
     }),
     lastUpdateTime: timestamp(report.since),
     components: { ...components, ...(job && { job }) },
@@ -94,7 +95,7 @@ function jobStatus(
   objects: Resource[] = [],
   trigger?: string,
 ): JobStatus {
-  const job = foremost(report)?.job;
+  const job = primaryVersion(report)?.job;
   const state = jobState(report, job);
   const fault = ['Failed', 'DeployFailed', 'Lost'].includes(state) ? (job?.fault ?? faultIn(report)) : undefined;
   return compact({
@@ -121,7 +122,7 @@ function runFields(job: JobReport, before: JobStatus, phase: Phase): JobStatus {
   };
 }
 
-export function gistOf(status: Record<string, unknown>): unknown {
+export function statusDigest(status: Record<string, unknown>): unknown {
   const { state, components, control, savepoint } = status as Status;
   return [state, components, control?.state, control?.details, savepoint?.state];
 }

@@ -4,26 +4,26 @@ import { shownUri } from '../../flink/config/jar-uri.ts';
 import { digest } from '../../util/json.ts';
 import { normalised, releasedPart } from './fingerprint.ts';
 import { launchOf, pythonOf } from './program.ts';
-import type { Plan } from './revision.ts';
+import type { ResolvedSpec } from './revision.ts';
 import { parallelismOf, replicasOf, slotsOf } from './settings.ts';
 
-export function targetOf(plan: Plan, mode: Mode): Target {
-  const { spec, config } = plan;
+export function targetOf(resolved: ResolvedSpec, mode: Mode): Target {
+  const { spec, config } = resolved;
   const { jarFile = '', className: entryClass = '', args = [] } = spec.job ?? {};
-  const [parallelism, workers, launch] = [parallelismOf(plan), replicasOf(spec), launchOf(plan, mode)];
-  const shape = digest([normalised(releasedPart(spec)), plan.restartNonce]);
+  const [parallelism, workers, launch] = [parallelismOf(resolved), replicasOf(spec), launchOf(resolved, mode)];
+  const shape = digest([normalised(releasedPart(spec)), resolved.restartNonce]);
   return {
     fingerprint: digest([shape, workers]),
     shape,
-    backdrop: digest([plan.jobDefaults, mode]),
+    backdrop: digest([resolved.jobDefaults, mode]),
     parallelism,
     workers,
     // A change of replicas alone leaves the job as it is.
     adaptive: spec.job !== undefined,
     highlyAvailable: isHighlyAvailable(config),
     ...(launch && { launch }),
-    slots: Math.min(parallelism, workers * slotsOf(plan)),
-    engine: `${plan.version.major}.${plan.version.minor}`,
+    slots: Math.min(parallelism, workers * slotsOf(resolved)),
+    engine: `${resolved.version.major}.${resolved.version.minor}`,
     summary: {
       image: spec.image.name,
       jar: shownUri(jarFile || (pythonOf(spec.job ?? {}).file ?? '')),

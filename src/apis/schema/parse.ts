@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { isObject } from '../../util/json.ts';
-import type { Finding } from '../kind.ts';
+import type { FieldError } from '../kind.ts';
 import { closest, synonymAmong } from './spelling.ts';
 
 export const maxDepth = 64;
@@ -8,7 +8,11 @@ export const maxDepth = 64;
 class TooDeep extends Error {}
 
 /** A null field counts as absent, as it does for the API server. */
-export function parse<T>(schema: z.ZodType<T>, input: unknown, at: Finding['path']): { value?: T; errors: Finding[] } {
+export function parse<T>(
+  schema: z.ZodType<T>,
+  input: unknown,
+  at: FieldError['path'],
+): { value?: T; errors: FieldError[] } {
   try {
     const result = schema.safeParse(withoutNulls(input, 0), { error: explain });
     if (result.success) return { value: result.data, errors: [] };
@@ -64,7 +68,7 @@ function suggestion(written: unknown, known: string[]): string {
   return meant ? `; did you mean ${meant}?` : '';
 }
 
-function findings(root: z.ZodType, issue: z.core.$ZodIssue): Finding[] {
+function findings(root: z.ZodType, issue: z.core.$ZodIssue): FieldError[] {
   const path = issue.path.map((step) => (typeof step === 'number' ? step : String(step)));
   if (issue.code !== 'unrecognized_keys') return [{ path, message: issue.message }];
   const here = path.reduce<Fields>(

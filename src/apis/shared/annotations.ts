@@ -1,7 +1,7 @@
 import type { Requests } from '../../../machines/index.ts';
 import { compact } from '../../util/compact.ts';
 import type { Strings } from '../../workload/model.ts';
-import type { Edits, Finding } from '../kind.ts';
+import type { Edits, FieldError } from '../kind.ts';
 
 /** The value names the version that it is meant for or, for a savepoint, the request. */
 export const requestAnnotations = {
@@ -14,7 +14,7 @@ export const requestAnnotations = {
 /** These hold for a resource of any kind, for as long as they stand. */
 export const switchAnnotations = { pause: 'flink.k8s.io/paused', moveOnDrain: 'flink.k8s.io/move-on-drain' } as const;
 
-export function switchWarnings(annotations: Strings = {}): Finding[] {
+export function switchWarnings(annotations: Strings = {}): FieldError[] {
   const isUnclear = (name: string): boolean => !['true', 'false'].includes(annotations[name] ?? 'true');
   return Object.values(switchAnnotations)
     .filter(isUnclear)

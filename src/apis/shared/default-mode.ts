@@ -1,4 +1,4 @@
-import type { Finding, Reading, RenderOptions, Resource } from '../kind.ts';
+import type { FieldError, ParsedResource, RenderOptions, Resource } from '../kind.ts';
 import { aboutMode, modeAnnotation } from './options.ts';
 
 /**
@@ -8,8 +8,8 @@ import { aboutMode, modeAnnotation } from './options.ts';
 export function readInDefaultMode(
   resource: Resource,
   { jobDefaults: { deploymentMode = 'Single' } = {} }: RenderOptions,
-  read: (resource: Resource) => Reading,
-): Reading {
+  read: (resource: Resource) => ParsedResource,
+): ParsedResource {
   const { metadata } = resource;
   const asWritten = read(resource);
   const isOpen = metadata.annotations?.[modeAnnotation] === undefined && !asWritten.session;
@@ -25,7 +25,7 @@ export function readInDefaultMode(
 }
 
 /** A finding's message ends with a way out, which is not the one to take here. */
-function causeOf({ path, message }: Finding): string {
+function causeOf({ path, message }: FieldError): string {
   const [cause] = message.split('; ');
   return path.at(-1) === modeAnnotation ? `that mode ${cause}` : `in that mode ${path.join('.')} ${cause}`;
 }

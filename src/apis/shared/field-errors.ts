@@ -1,16 +1,19 @@
-import type { Finding, Reading, RenderOptions } from '../kind.ts';
+import type { FieldError, ParsedResource, RenderOptions } from '../kind.ts';
 
-export type Findings = Generator<Finding>;
+export type FieldErrors = Generator<FieldError>;
 
-export const at = (path: Finding['path'], message: string): Finding => ({ path: ['spec', ...path], message });
-export const mendable = (finding: Finding): Finding => ({ ...finding, mendable: true });
+export const at = (path: FieldError['path'], message: string): FieldError => ({ path: ['spec', ...path], message });
+export const fixableByDefaults = (finding: FieldError): FieldError => ({ ...finding, fixableByDefaults: true });
 
 /** For a reader that cannot know the job defaults, an error that they could mend is only a warning. */
-export function weighed(all: Finding[], options: RenderOptions): Pick<Reading, 'errors' | 'warnings'> {
+export function splitBySeverity(
+  all: FieldError[],
+  options: RenderOptions,
+): Pick<ParsedResource, 'errors' | 'warnings'> {
   const findings = all.filter(({ unless }) => !unless || !options[unless]);
-  const isDoubt = ({ mendable, unless }: Finding): boolean =>
-    Boolean(mendable ?? unless) && options.jobDefaultsAreUnknown === true;
-  const doubt = ({ path, message, unless }: Finding): Finding => ({
+  const isDoubt = ({ fixableByDefaults, unless }: FieldError): boolean =>
+    Boolean(fixableByDefaults ?? unless) && options.jobDefaultsAreUnknown === true;
+  const doubt = ({ path, message, unless }: FieldError): FieldError => ({
     path,
     message: `unless the operator's ${unless ? 'own certificates' : 'job defaults'} make up for it: ${message}`,
   });
@@ -31,6 +34,6 @@ export function dnsLabelRule(maxLength: number): NameRule {
   };
 }
 
-export function nameErrors(name: string, { maxLength, pattern, message }: NameRule): Finding[] {
+export function nameErrors(name: string, { maxLength, pattern, message }: NameRule): FieldError[] {
   return name.length <= maxLength && new RegExp(pattern).test(name) ? [] : [{ path: ['metadata', 'name'], message }];
 }

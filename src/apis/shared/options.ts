@@ -9,9 +9,9 @@ import {
   restTlsKey,
 } from '../../flink/rest/tls.ts';
 import { compact } from '../../util/compact.ts';
-import type { Finding, Resource } from '../kind.ts';
+import type { FieldError, Resource } from '../kind.ts';
 import { parse } from '../schema/parse.ts';
-import { at, type Findings } from './field-errors.ts';
+import { at, type FieldErrors } from './field-errors.ts';
 import { blueGreen, gatesOf, inMs } from './gates.ts';
 
 const truth = z.enum(['true', 'false']).transform((value) => value === 'true');
@@ -68,11 +68,11 @@ export interface Options {
     'mode' | 'preflight' | 'rehearse' | 'gates' | 'holdReleases' | 'toleratedFailures' | 'restoreMs'
   >;
   caBundle?: string;
-  errors: Finding[];
+  errors: FieldError[];
 }
 
 export function optionsOf({ annotations = {} }: Resource['metadata']): Options {
-  const errors: Finding[] = [];
+  const errors: FieldError[] = [];
   function option<Name extends keyof typeof optionAnnotations>(
     name: Name,
   ): z.output<(typeof optionAnnotations)[Name]> | undefined {
@@ -95,21 +95,24 @@ export function optionsOf({ annotations = {} }: Resource['metadata']): Options {
   return { policy, caBundle: option(bundleAnnotation), errors };
 }
 
-export const aboutMode = (message: string): Finding => ({ path: ['metadata', 'annotations', modeAnnotation], message });
+export const aboutMode = (message: string): FieldError => ({
+  path: ['metadata', 'annotations', modeAnnotation],
+  message,
+});
 
 export function restTlsFor(config: FlinkConfig, caBundle: string | undefined): RestTls | undefined {
   return restTlsKey(config) ? { authorities: caBundle ? [caBundle] : [] } : undefined;
 }
 
 /** `field` is the one of the spec that holds Flink's settings. */
-export function* clientCertificateErrors(config: FlinkConfig, field: string): Findings {
+export function* clientCertificateErrors(config: FlinkConfig, field: string): FieldErrors {
   if (!asksForClientCertificate(config)) return;
   const message =
     'the operator has no client certificate; give it one with --flink-client-cert, or remove this setting';
   yield { ...at([field, clientCertificateKey], message), unless: 'hasClientCertificate' };
 }
 
-export function* tlsErrors(config: FlinkConfig, caBundle: string | undefined, field: string): Findings {
+export function* tlsErrors(config: FlinkConfig, caBundle: string | undefined, field: string): FieldErrors {
   yield* clientCertificateErrors(config, field);
   const key = restTlsKey(config);
   if (!key || caBundle) return;

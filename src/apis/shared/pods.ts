@@ -5,8 +5,8 @@ import { compact } from '../../util/compact.ts';
 import { mainContainer, type PodTemplate } from '../../workload/pod-template.ts';
 import { containerPorts, hasNoGracePeriod, scraping } from '../../workload/render.ts';
 import { defaultsIn, type JobDefaults } from '../job-defaults.ts';
-import type { Owner, Placement, RenderOptions } from '../kind.ts';
-import { at, type Findings } from './field-errors.ts';
+import type { ClusterInstance, Owner, RenderOptions } from '../kind.ts';
+import { at, type FieldErrors } from './field-errors.ts';
 
 /** The operator's job defaults, as the lowest layer of a pod. */
 export function defaultsTemplate(given: JobDefaults = {}): PodTemplate {
@@ -56,24 +56,24 @@ export function pinnedDefaults(namespace: string, { jobDefaults = {} }: RenderOp
 }
 
 /** In Single mode a cluster has the resource's own name. Any other runs beside one that has it. */
-export function clusterNameOf(name: string, { cluster, mode, trial }: Placement): string {
+export function clusterNameOf(name: string, { cluster, mode, trial }: ClusterInstance): string {
   if (trial) return `${name}-trial-${cluster}`;
   return mode === undefined || mode === 'Single' ? name : `${name}-${cluster}`;
 }
 
 /** A release's plan, with all else that the objects of one of its clusters are made from. */
-export function placed<Plan>(
-  plan: Plan,
+export function placed<ResolvedSpec>(
+  plan: ResolvedSpec,
   { name, namespace, uid }: Owner,
-  placement: Placement,
-): Plan & { owner: Owner; placement: Placement; name: string } {
-  return { ...plan, owner: { name, namespace, uid }, placement, name: clusterNameOf(name, placement) };
+  instance: ClusterInstance,
+): ResolvedSpec & { owner: Owner; instance: ClusterInstance; name: string } {
+  return { ...plan, owner: { name, namespace, uid }, instance, name: clusterNameOf(name, instance) };
 }
 
 type WithTemplate = { podTemplate?: { spec?: Record<string, unknown> } } | undefined;
 
 /** `roles` are the fields of a spec that may have a template of their own. */
-export function* gracePeriodWarnings(spec: WithTemplate, roles: Record<string, WithTemplate>): Findings {
+export function* gracePeriodWarnings(spec: WithTemplate, roles: Record<string, WithTemplate>): FieldErrors {
   const message =
     "is raised to 1, since a pod with no grace period vanishes while it may still run, beside its job's successor; write 1 or more";
   for (const [field, part] of [[undefined, spec] as const, ...Object.entries(roles)]) {

@@ -7,7 +7,7 @@ import {
   type VersionReport,
 } from '../../../machines/index.ts';
 import { compact } from '../../util/compact.ts';
-import type { Figures, JobFigures, Resource } from '../kind.ts';
+import type { JobStats, Resource, StatusStats } from '../kind.ts';
 
 const year10000 = Date.UTC(10_000, 0);
 
@@ -17,27 +17,27 @@ export function timestamp(ms: number | undefined): string | undefined {
 }
 
 /** The version that the top-level fields describe. */
-export function foremost({ live, candidate }: Report): VersionReport | undefined {
+export function primaryVersion({ live, candidate }: Report): VersionReport | undefined {
   if (!live) return candidate;
   return candidate?.job && (live.job?.ended ?? true) ? candidate : live;
 }
 
 export function addedStatus(report: Report): { phase: Phase; jobs?: object[]; gates?: GateReport[] } {
   const jobs = sides.flatMap((side) => report[side]?.job ?? []);
-  const figures = jobs.map(({ id, health, state, tasks }) =>
+  const stats = jobs.map(({ id, health, state, tasks }) =>
     compact({ id, health, state, runningTasks: tasks?.running, totalTasks: tasks?.total }),
   );
-  return { phase: report.phase, ...compact({ jobs: figures, gates: report.gates }) };
+  return { phase: report.phase, ...compact({ jobs: stats, gates: report.gates }) };
 }
 
 /** The API server has checked status against the schema. */
-export function addedFigures({ status }: Resource): Figures {
+export function addedStats({ status }: Resource): StatusStats {
   const {
     phase,
     gates = [],
     jobs = [],
-  } = (status ?? {}) as { phase?: string; gates?: GateReport[]; jobs?: (JobFigures & { id: string })[] };
-  return { phase, gates, jobs: Object.fromEntries(jobs.map(({ id, ...figures }) => [id, figures])) };
+  } = (status ?? {}) as { phase?: string; gates?: GateReport[]; jobs?: (JobStats & { id: string })[] };
+  return { phase, gates, jobs: Object.fromEntries(jobs.map(({ id, ...stats }) => [id, stats])) };
 }
 
 export function faultIn({ conditions }: Report): Cause | undefined {

@@ -1,10 +1,10 @@
-import type { Api, Finding, Kind, Resource } from '../../apis/kind.ts';
+import type { Api, FieldError, Kind, Resource } from '../../apis/kind.ts';
 import { closest } from '../../apis/schema/spelling.ts';
 import { isObject } from '../../util/json.ts';
 import type { Diagnostic } from './diagnostic.ts';
 import { type Manifest, parseManifests } from './documents.ts';
 import { InputError, readText } from './text.ts';
-import { openEnvelope } from './type-meta.ts';
+import { checkTypeMeta } from './type-meta.ts';
 
 export interface CheckedResource {
   kind: Api;
@@ -28,8 +28,8 @@ export interface CheckedFile {
 
 interface Verdict {
   checked?: CheckedResource;
-  errors?: Finding[];
-  warnings?: Finding[];
+  errors?: FieldError[];
+  warnings?: FieldError[];
 }
 
 export async function checkFile(path: string, kinds: Api[], namespace = 'default'): Promise<CheckedFile> {
@@ -50,7 +50,7 @@ function checkManifests(file: string, manifests: Manifest[], verdictOn: (value: 
   const names = new Set<string>();
   for (const manifest of manifests) {
     const { checked, errors = [], warnings = [] } = verdictOn(manifest.value);
-    const report = (severity: Diagnostic['severity'], finding: Finding): void => {
+    const report = (severity: Diagnostic['severity'], finding: FieldError): void => {
       result.diagnostics.push({ ...finding, severity, file, line: manifest.lineOf(finding.path) });
     };
     for (const finding of errors) report('error', finding);
@@ -75,7 +75,7 @@ function checkManifests(file: string, manifests: Manifest[], verdictOn: (value: 
 }
 
 const groupOf = (apiVersion: string): string => apiVersion.replace(/\/.*/, '');
-const refusal = (path: Finding['path'], message: string): Verdict => ({ errors: [{ path, message }] });
+const refusal = (path: FieldError['path'], message: string): Verdict => ({ errors: [{ path, message }] });
 
 function judge(object: unknown, kinds: Api[], namespace: string): Verdict {
   if (!isObject(object)) return refusal([], 'is not a Kubernetes object; it needs apiVersion, kind and metadata');
@@ -83,17 +83,17 @@ function judge(object: unknown, kinds: Api[], namespace: string): Verdict {
   if (typeof apiVersion !== 'string') return refusal(['apiVersion'], 'is required; add it');
   if (typeof name !== 'string') return refusal(['kind'], 'is required; add it');
   const kind = kinds.find(({ type }) => type.kind === name && groupOf(type.apiVersion) === groupOf(apiVersion));
-  if (!kind) return judgeStranger(apiVersion, name, kinds);
+  if (!kind) return judgeUnknownKind(apiVersion, name, kinds);
   if (apiVersion !== kind.type.apiVersion && !kind.olderApiVersions?.includes(apiVersion)) {
     return refusal(['apiVersion'], `is not served; use ${kind.type.apiVersion}`);
   }
-  const { resource, errors } = openEnvelope(object, namespace);
-  const reading = kind.read(resource);
-  return { checked: { kind, resource }, errors: [...errors, ...reading.errors], warnings: reading.warnings };
+  const { resource, errors } = checkTypeMeta(object, namespace);
+  const parsed = kind.read(resource);
+  return { checked: { kind, resource }, errors: [...errors, ...parsed.errors], warnings: parsed.warnings };
 }
 
 /** Other kinds are passed over, unless one of ours was plainly meant. */
-function judgeStranger(apiVersion: string, name: string, kinds: Api[]): Verdict {
+function judgeUnknownKind(apiVersion: string, name: string, kinds: Api[]): Verdict {
   const namesake = kinds.find(({ type }) => type.kind === name);
   for (const { type } of namesake ? [namesake] : kinds) {
     const group = groupOf(type.apiVersion);

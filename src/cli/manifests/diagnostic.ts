@@ -1,6 +1,6 @@
-import type { Finding } from '../../apis/kind.ts';
+import type { FieldError } from '../../apis/kind.ts';
 
-export interface Diagnostic extends Finding {
+export interface Diagnostic extends FieldError {
   severity: 'error' | 'warning';
   file: string;
   line?: number;
@@ -15,7 +15,7 @@ export function formatDiagnostic({ file, line, severity, path, message }: Diagno
     .replaceAll(/(?! )[\p{C}\p{Z}]/gu, (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`);
 }
 
-export function formatPath(path: Finding['path']): string {
+export function formatPath(path: FieldError['path']): string {
   const steps = path.map((step) => (/^[a-z][\w-]*$/i.test(String(step)) ? `.${step}` : `[${JSON.stringify(step)}]`));
   return steps.join('').replace(/^\./, '');
 }

@@ -12,12 +12,12 @@ import {
   type ScalarTag,
   visit,
 } from 'yaml';
-import type { Finding } from '../../apis/kind.ts';
+import type { FieldError } from '../../apis/kind.ts';
 import { maxDepth } from '../../apis/schema/parse.ts';
 import { isObject } from '../../util/json.ts';
 import { InputError } from './text.ts';
 
-type Path = Finding['path'];
+type Path = FieldError['path'];
 
 export interface Manifest {
   value: unknown;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Finding, Resource } from '../../apis/kind.ts';
+import type { FieldError, Resource } from '../../apis/kind.ts';
 import { parse } from '../../apis/schema/parse.ts';
 import { isObject } from '../../util/json.ts';
 
@@ -37,10 +37,10 @@ const envelope = z.strictObject({
 });
 
 /** Faulty metadata is replaced, so that the spec can still be checked. */
-export function openEnvelope(
+export function checkTypeMeta(
   object: Record<string, unknown>,
   namespace: string,
-): { resource: Resource; errors: Finding[] } {
+): { resource: Resource; errors: FieldError[] } {
   const { value, errors } = parse(envelope, { ...object, spec: undefined, status: undefined }, []);
   const written = isObject(object.metadata) ? object.metadata : {};
   const name = nameIn(written);

@@ -4,11 +4,11 @@ import {
   type Desired,
   firstMemory,
   firstStep,
-  type Situation,
+  type MachineContext,
   type Step,
   stepNamed,
 } from '../../../machines/index.ts';
-import type { Figures, Kind, Reading } from '../../apis/kind.ts';
+import type { Kind, ParsedResource, StatusStats } from '../../apis/kind.ts';
 import { patched } from '../../apis/merge-patch.ts';
 import { desiredOf } from '../../controller/context/desired.ts';
 import { readStored } from '../../controller/context/state-schema.ts';
@@ -20,11 +20,11 @@ export interface Application {
   name: string;
   kind: Kind;
   resource: KubeObject;
-  reading: Reading;
-  figures: Figures;
+  parsed: ParsedResource;
+  stats: StatusStats;
   step: Step;
   /** With nothing observed: the plugin does not talk to Flink. */
-  situation: Situation;
+  context: MachineContext;
   conditions: Condition[];
   /** Status speaks of this generation. Labels and annotations may be newer all the same. */
   current: boolean;
@@ -44,21 +44,21 @@ export function applicationOf(kind: Kind, resource: KubeObject, now: number): Ap
   const { observedGeneration } = { ...status, ...conditions.find(({ type }) => type === 'Ready') };
   const recalled = machine === undefined ? undefined : readStored(machine);
   const stored = recalled && 'stored' in recalled ? recalled.stored : undefined;
-  const reading = kind.read(resource);
+  const parsed = kind.read(resource);
   const lost = conditions.find(({ reason }) => reason === 'MemoryUnreadable' || reason === 'NotAdopted')?.message;
   const current = stored !== undefined && observedGeneration === resource.metadata.generation;
   return {
     name: resource.metadata.name,
     kind,
     resource,
-    reading,
-    figures: kind.figures(resource),
-    step: stored ? stepNamed(stored.state) : firstStep(reading),
-    situation: {
+    parsed,
+    stats: kind.stats(resource),
+    step: stored ? stepNamed(stored.state) : firstStep(parsed),
+    context: {
       memory: stored?.memory ?? firstMemory(Date.parse(resource.metadata.creationTimestamp ?? '') || now),
-      desired: { ...desiredOf(resource, reading), ...(current && operatorsFindings(conditions)) },
+      desired: { ...desiredOf(resource, parsed), ...(current && errorsFromStatus(conditions)) },
       observed: { clusters: {}, jobs: {}, predecessorPods: false },
-      fresh: { cluster: '', revivedCluster: '', job: '', trigger: '', extraTrigger: '' },
+      fresh: { cluster: '', recreatedCluster: '', job: '', trigger: '', extraTrigger: '' },
       limits: defaultLimits,
       now,
     },
@@ -69,7 +69,7 @@ export function applicationOf(kind: Kind, resource: KubeObject, now: number): Ap
 }
 
 /** The operator has the last word on a spec, since only it knows its job defaults. */
-function operatorsFindings(conditions: Condition[]): Partial<Desired> {
+function errorsFromStatus(conditions: Condition[]): Partial<Desired> {
   const messageFor = (wanted: string): string | undefined =>
     conditions.find(({ reason }) => reason === wanted)?.message;
   const errors = messageFor('InvalidSpec');
@@ -77,10 +77,10 @@ function operatorsFindings(conditions: Condition[]): Partial<Desired> {
 }
 
 /** What the API server would make of a merge patch. */
-export function afterPatch({ kind, resource, situation }: Application, patch: unknown): Application {
+export function afterPatch({ kind, resource, context }: Application, patch: unknown): Application {
   const next = patched(resource, patch) as KubeObject;
   const generation = (resource.metadata.generation ?? 0) + Number(canonical(next.spec) !== canonical(resource.spec));
-  return applicationOf(kind, { ...next, metadata: { ...next.metadata, generation } }, situation.now);
+  return applicationOf(kind, { ...next, metadata: { ...next.metadata, generation } }, context.now);
 }
 
 /** For verbs that would mislead, or do harm, on a guess. */

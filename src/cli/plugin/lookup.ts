@@ -4,8 +4,8 @@ import { closest } from '../../apis/schema/spelling.ts';
 import { listPods } from '../../controller/context/pod-ownership.ts';
 import { revisionName } from '../../controller/context/revisions.ts';
 import { lastStateName } from '../../controller/resources/last-state.ts';
-import { isRefusal, KubeError, type KubeObject, resourceTypes } from '../../kube/api.ts';
-import { BrokenCall } from '../../kube/transport.ts';
+import { hasStatusCode, KubeError, type KubeObject, resourceTypes } from '../../kube/api.ts';
+import { TransportError } from '../../kube/transport.ts';
 import { labels } from '../../workload/labels.ts';
 import { type Application, applicationOf } from './application.ts';
 import type { Session } from './session.ts';
@@ -45,7 +45,7 @@ async function acrossKinds(kinds: Kind[], read: (kind: Kind) => Promise<Applicat
   const answers = await Promise.allSettled(kinds.map(read));
   const found = answers.flatMap((answer) => (answer.status === 'fulfilled' ? answer.value : []));
   const errors = answers.flatMap((answer) => (answer.status === 'rejected' ? [answer.reason as Error] : []));
-  const grave = errors.find((error) => !isRefusal(error, 404, ...(found.length > 0 ? [403] : [])));
+  const grave = errors.find((error) => !hasStatusCode(error, 404, ...(found.length > 0 ? [403] : [])));
   if (grave) throw grave;
   if (errors.length === kinds.length) throw new Error(`this cluster has no ${kindNames(kinds)}; install the operator`);
   return found;
@@ -67,28 +67,25 @@ export async function* follow(session: Session, first: Application): AsyncGenera
       if (!latest || latest.metadata.uid !== resource.metadata.uid) throw new Error(`${name} was deleted`);
       [app, outage] = [applicationOf(kind, latest, time.now()), undefined];
     } catch (error) {
-      if (!mayPass(error)) throw error;
+      if (!isTransient(error)) throw error;
       outage = error;
     }
   }
 }
 
-export function mayPass(error: unknown): error is Error {
-  return error instanceof BrokenCall || (error instanceof KubeError && (error.code === 429 || error.code >= 500));
+export function isTransient(error: unknown): error is Error {
+  return error instanceof TransportError || (error instanceof KubeError && (error.code === 429 || error.code >= 500));
 }
 
 /** Those of a guest are its host's, shown as if they were the live version's. */
-export async function podsOf(
-  session: Session,
-  { name, kind, resource, situation }: Application,
-): Promise<KubeObject[]> {
+export async function podsOf(session: Session, { name, kind, resource, context }: Application): Promise<KubeObject[]> {
   const { namespace, uid = '' } = resource.metadata;
   if (!kind.host) return listPods(session.kube, kind, { name, namespace, uid });
   const host = await find(session, `${kind.host.kind}/${kind.host.nameOf(resource)}`).catch(() => undefined);
-  const cluster = (situation.memory.live ?? situation.memory.candidate)?.cluster;
+  const cluster = (context.memory.live ?? context.memory.candidate)?.cluster;
   const pods = host ? await podsOf(session, host) : [];
   return pods
-    .filter(({ metadata }) => metadata.labels?.[labels.cluster] === host?.situation.memory.live?.cluster)
+    .filter(({ metadata }) => metadata.labels?.[labels.cluster] === host?.context.memory.live?.cluster)
     .map((pod) => ({ ...pod, hostedAs: cluster }));
 }
 
@@ -99,10 +96,10 @@ export function clusterOfPod({ metadata, hostedAs }: KubeObject): string {
 /** The spec that a release pinned. */
 export async function pinnedOf(
   { kube }: Session,
-  { name, resource, reading }: Application,
+  { name, resource, parsed }: Application,
   { id, number, fingerprint }: Pick<Version, 'id' | 'number'> & { fingerprint?: string },
 ): Promise<unknown> {
-  if (reading.valid && reading.valid.target.fingerprint === fingerprint) return reading.valid.pinned;
+  if (parsed.valid && parsed.valid.target.fingerprint === fingerprint) return parsed.valid.pinned;
   const place = { namespace: resource.metadata.namespace, name: revisionName(name, id) };
   const revision = await kube.get(resourceTypes.ControllerRevision, place);
   if (!revision) throw new Error(`the spec of revision ${number} is gone with its ControllerRevision ${place.name}`);

@@ -8,7 +8,7 @@ import {
   sides,
   type Version,
 } from '../../../machines/index.ts';
-import type { JobFigures } from '../../apis/kind.ts';
+import type { JobStats } from '../../apis/kind.ts';
 import type { KubeObject } from '../../kube/api.ts';
 import type { Application } from './application.ts';
 import { clusterOfPod } from './lookup.ts';
@@ -43,7 +43,7 @@ export interface VersionOverview {
   colour?: Colour;
   image: string;
   parallelism: number;
-  job?: JobFigures & { id: string; startedFrom?: string; checkpoint?: { id: number; time: string; path?: string } };
+  job?: JobStats & { id: string; startedFrom?: string; checkpoint?: { id: number; time: string; path?: string } };
   pods?: PodOverview[];
 }
 
@@ -56,8 +56,8 @@ export interface PodOverview {
 }
 
 export function overviewOf(app: Application, pods?: KubeObject[]): Overview {
-  const { name, kind, resource, figures, situation } = app;
-  const { memory, desired } = situation;
+  const { name, kind, resource, stats, context } = app;
+  const { memory, desired } = context;
   const release = progressOf(app);
   const fault = faultOf(app);
   return {
@@ -66,14 +66,14 @@ export function overviewOf(app: Application, pods?: KubeObject[]): Overview {
     name,
     createdAt: resource.metadata.creationTimestamp,
     mode: desired.policy.mode,
-    phase: figures.phase ?? app.step.phase,
+    phase: stats.phase ?? app.step.phase,
     since: timestamp(memory.since),
     release,
     fault: fault && !release.message.includes(fault.message) ? `${fault.reason}: ${fault.message}` : undefined,
     warnings: desired.warnings,
     drain: app.conditions.find(({ type }) => type === 'Draining')?.message,
     paused: desired.requests.pause,
-    gates: figures.gates,
+    gates: stats.gates,
     versions: sides.flatMap((side) => {
       const version = memory[side];
       if (!version) return [];
@@ -93,12 +93,12 @@ export function overviewOf(app: Application, pods?: KubeObject[]): Overview {
   };
 }
 
-function jobOf({ job }: Version, { figures }: Application): VersionOverview['job'] {
+function jobOf({ job }: Version, { stats }: Application): VersionOverview['job'] {
   if (!job) return undefined;
   const { id, from, checkpoint, end } = job;
   return {
     id,
-    ...(figures.jobs[id] ?? { state: end?.how }),
+    ...(stats.jobs[id] ?? { state: end?.how }),
     startedFrom: pathOf(from),
     checkpoint: checkpoint && { id: checkpoint.id, time: timestamp(checkpoint.at), path: checkpoint.path },
   };

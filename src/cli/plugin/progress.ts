@@ -12,7 +12,7 @@ import {
 import { switchAnnotations } from '../../apis/shared/annotations.ts';
 import type { Application } from './application.ts';
 import type { Span } from './terminal.ts';
-import { marked, type Mood, revisionOf } from './wording.ts';
+import { marked, revisionOf, type Severity } from './wording.ts';
 
 /** How far the release of the current spec has come. */
 export interface Progress {
@@ -20,7 +20,7 @@ export interface Progress {
   message: string;
 }
 
-const moods: Record<Progress['result'], Mood> = {
+const severities: Record<Progress['result'], Severity> = {
   Progressing: 'busy',
   AwaitingPromotion: 'busy',
   Deployed: 'good',
@@ -28,7 +28,7 @@ const moods: Record<Progress['result'], Mood> = {
   Failed: 'bad',
 };
 
-export const markedResult = ({ result }: Progress): Span => marked(moods[result], result);
+export const markedResult = ({ result }: Progress): Span => marked(severities[result], result);
 
 const progressing = (message: string): Progress => ({ result: 'Progressing', message });
 const failed = ({ reason, message }: Cause): Progress => ({ result: 'Failed', message: `${reason}: ${message}` });
@@ -39,18 +39,18 @@ const unseen = progressing('Waiting for the operator to see the change');
  * machine's guards are asked whether it has more to do.
  */
 export function progressOf(app: Application): Progress {
-  const { situation, step, problem } = app;
-  const { deleting, errors } = situation.desired;
+  const { context, step, problem } = app;
+  const { deleting, errors } = context.desired;
   if (deleting) return failed({ reason: 'Deleting', message: faultOf(app)?.message ?? 'it is being deleted' });
   if (problem) return failed({ reason: 'MemoryUnreadable', message: problem });
   if (errors) return failed({ reason: 'InvalidSpec', message: errors });
-  if (isPaused(situation.desired) && (!step.tags.includes('resting') || releaseIsWanted(situation)))
+  if (isPaused(context.desired) && (!step.tags.includes('resting') || releaseIsWanted(context)))
     return progressing(`The operator is paused; remove the annotation ${switchAnnotations.pause}`);
   if (!app.current) return unseen;
   if (step.name === 'DualRunning.gating') return whileBothRun(app);
   if (!step.tags.includes('resting')) return whileBusy(app);
   if (step.phase === 'Suspended') return { result: 'Suspended', message: step.description };
-  return releaseIsWanted(situation) ? unseen : atRest(app);
+  return releaseIsWanted(context) ? unseen : atRest(app);
 }
 
 export function faultOf({ conditions }: Application): Cause | undefined {
@@ -61,19 +61,19 @@ export function faultOf({ conditions }: Application): Cause | undefined {
 function whileBusy(app: Application): Progress {
   const { step, conditions } = app;
   const fault = step.name === 'Savepointing.pausing' ? faultOf(app) : undefined;
-  const said = conditions.find(({ type }) => type === 'Progressing')?.message;
-  return fault ? failed(fault) : progressing(said?.startsWith(step.description) ? said : step.description);
+  const shown = conditions.find(({ type }) => type === 'Progressing')?.message;
+  return fault ? failed(fault) : progressing(shown?.startsWith(step.description) ? shown : step.description);
 }
 
-function whileBothRun({ situation, figures, name }: Application): Progress {
-  const { candidate } = situation.memory;
+function whileBothRun({ context, stats, name }: Application): Progress {
+  const { candidate } = context.memory;
   const changes = [abortIsAsked, candidateTearDownIsAsked, promotionIsAsked, candidateIsOutdated];
-  if (!candidate || changes.some((guard) => guard(situation))) return unseen;
-  const open = figures.gates.filter(({ status }) => status !== 'Passed');
+  if (!candidate || changes.some((guard) => guard(context))) return unseen;
+  const open = stats.gates.filter(({ status }) => status !== 'Passed');
   if (open.length > 0) {
     return progressing(`Waiting for the gates: ${open.map((gate) => `${gate.name} (${gate.status})`).join(', ')}`);
   }
-  if (situation.desired.policy.gates.autoPromote || figures.jobs[candidate.job?.id ?? '']?.health !== 'Green') {
+  if (context.desired.policy.gates.autoPromote || stats.jobs[candidate.job?.id ?? '']?.health !== 'Green') {
     return progressing("Waiting for the new version's job to run steadily");
   }
   const message = `${revisionOf(candidate)} runs beside the live version; next: kubectl flink promote ${name}`;
@@ -81,12 +81,12 @@ function whileBothRun({ situation, figures, name }: Application): Progress {
 }
 
 function atRest(app: Application): Progress {
-  const { situation, step, conditions } = app;
-  const { live, failure } = situation.memory;
+  const { context, step, conditions } = app;
+  const { live, failure } = context.memory;
   const fault = faultOf(app);
   if (step.name === 'Recovering.blocked' && fault) return failed(fault);
-  if (!live || !specIsLive(situation)) {
-    const cause = fault ?? (specHasFailed(situation) ? failure : undefined);
+  if (!live || !specIsLive(context)) {
+    const cause = fault ?? (specHasFailed(context) ? failure : undefined);
     return cause ? failed(cause) : unseen;
   }
   if (step.phase !== 'Running') return unseen;

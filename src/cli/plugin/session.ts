@@ -3,13 +3,13 @@ import { homedir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { kinds } from '../../apis/index.ts';
 import type { Kind } from '../../apis/kind.ts';
-import { isRefusal, type KubeApi } from '../../kube/api.ts';
+import { hasStatusCode, type KubeApi } from '../../kube/api.ts';
 import { kubeClient } from '../../kube/client.ts';
-import { type Cluster, surroundingCluster } from '../../kube/cluster.ts';
+import { type Cluster, inClusterConfig } from '../../kube/cluster.ts';
 import { Connection } from '../../kube/connection.ts';
 import { kubeconfigCluster } from '../../kube/kubeconfig.ts';
-import { BrokenCall } from '../../kube/transport.ts';
-import { systemTime, type Time } from '../../util/clock.ts';
+import { TransportError } from '../../kube/transport.ts';
+import { type Clock, systemTime } from '../../util/clock.ts';
 import { messageOf } from '../../util/log.ts';
 import { type Format, Terminal } from './terminal.ts';
 
@@ -27,7 +27,7 @@ export interface Session {
   namespace: string;
   flags: SessionFlags;
   terminal: Terminal;
-  time: Time;
+  time: Clock;
 }
 
 /** Runs a verb with the user's own credentials, and resolves to the exit code. */
@@ -56,8 +56,8 @@ export async function inSession(flags: SessionFlags, verb: (session: Session) =>
 }
 
 function explain(error: unknown, cluster: Cluster | undefined): string {
-  if (error instanceof BrokenCall) return `the API server at ${cluster?.server} gave no answer (${error.message})`;
-  if (isRefusal(error, 401)) return `the API server at ${cluster?.server} refused your credentials; log in again`;
+  if (error instanceof TransportError) return `the API server at ${cluster?.server} gave no answer (${error.message})`;
+  if (hasStatusCode(error, 401)) return `the API server at ${cluster?.server} refused your credentials; log in again`;
   return messageOf(error);
 }
 
@@ -71,7 +71,7 @@ export function kubeconfigFiles({ kubeconfig }: SessionFlags, env: NodeJS.Proces
 async function findCluster(flags: SessionFlags, env: NodeJS.ProcessEnv): Promise<Cluster> {
   const files = kubeconfigFiles(flags, env);
   if (files.length === 0) {
-    const cluster = flags.context ? undefined : await surroundingCluster(env);
+    const cluster = flags.context ? undefined : await inClusterConfig(env);
     if (cluster) return cluster;
     throw new Error('there is no kubeconfig; name one with --kubeconfig or KUBECONFIG');
   }

@@ -2,12 +2,12 @@ import type { Health, Version } from '../../../machines/index.ts';
 import type { Span, Tone } from './terminal.ts';
 
 const marks = { good: '✔', bad: '✖', busy: '◌' } as const;
-export type Mood = keyof typeof marks;
+export type Severity = keyof typeof marks;
 
 export const toned = (tone: Tone, text: string): Span => ({ text, tone });
 
 /** The mark says what the colour says, for those who see none. */
-export const marked = (mood: Mood, text: string): Span => toned(mood, `${marks[mood]} ${text}`);
+export const marked = (severity: Severity, text: string): Span => toned(severity, `${marks[severity]} ${text}`);
 
 /** In kubectl's manner: 45s, 12m, 3h, 20d. */
 export function age(time: string | number | undefined, now: number): string {
@@ -23,4 +23,4 @@ export function revisionOf({ number, id, colour }: Pick<Version, 'number' | 'id'
 
 export const timestamp = (ms: number): string => new Date(ms).toISOString();
 
-export const healthMoods: Record<Health, Mood> = { Green: 'good', Yellow: 'busy', Red: 'bad' };
+export const healthSeverities: Record<Health, Severity> = { Green: 'good', Yellow: 'busy', Red: 'bad' };

@@ -1,14 +1,15 @@
 import type { Kind } from '../../apis/kind.ts';
-import { recognised } from '../../controller/context/pod-ownership.ts';
-import { applicationKey, hostKey, snapshotKey } from '../../controller/runtime/keys.ts';
-import type { Caches, Clock, Log, Ports } from '../../controller/runtime/ports.ts';
-import { isRefusal, type KubeObject, type ObjectName, type ResourceType, resourceTypes } from '../../kube/api.ts';
+import { withOwnerLabels } from '../../controller/context/pod-ownership.ts';
+import { applicationKey, sessionClusterKey, snapshotKey } from '../../controller/runtime/keys.ts';
+import type { Caches, Ports } from '../../controller/runtime/ports.ts';
+import { hasStatusCode, type KubeObject, type ObjectName, type ResourceType, resourceTypes } from '../../kube/api.ts';
 import type { Connection } from '../../kube/connection.ts';
 import { watchNamespaceEnd } from '../../kube/namespace-end.ts';
 import { ObjectStore } from '../../kube/store.ts';
 import { identityAndStatus, sizeAndStatus, withoutLastApplied, withoutManagedFields } from '../../kube/trim.ts';
 import { Watch, type WatchEvent } from '../../kube/watch.ts';
-import { messageOf } from '../../util/log.ts';
+import type { Clock } from '../../util/clock.ts';
+import { type Log, messageOf } from '../../util/log.ts';
 import { labels } from '../../workload/labels.ts';
 import { isWorkload, type ObjectKind, renderedKinds } from '../../workload/object.ts';
 import { NamespaceStates } from './namespaces.ts';
@@ -34,7 +35,7 @@ interface Source {
 }
 
 /** Several times the longest that a healthy watch is quiet, and longer than an API server takes to restart. */
-const deafAfterMs = 300_000;
+const staleAfterMs = 300_000;
 
 /** The controllers' caches and the watches that fill them. A standby keeps them too, to take over at once. */
 export class WatchedCaches {
@@ -58,7 +59,7 @@ export class WatchedCaches {
       this.#add({ type, selector, trim: withoutLastApplied, store: new ObjectStore(log, index) });
     const resources = served.kinds.map((kind) => ({
       kind,
-      store: watched(kind.type, kind.host && ((each) => hostKey(kind, each))),
+      store: watched(kind.type, kind.host && ((each) => sessionClusterKey(kind, each))),
     }));
     const api = served.snapshots;
     this.snapshots = api && { api, resources: watched(api.type, (each) => snapshotKey(api, each)) };
@@ -86,7 +87,7 @@ export class WatchedCaches {
   #podsOf(kind: Kind): ObjectStore {
     const { podSelector: selector } = kind.adoption;
     const shared = this.#sources.find((source) => source.type === resourceTypes.Pod && source.selector === selector);
-    const trim = (pod: KubeObject): KubeObject => identityAndStatus(recognised(kind, pod));
+    const trim = (pod: KubeObject): KubeObject => identityAndStatus(withOwnerLabels(kind, pod));
     return (
       shared?.store ??
       this.#add({ type: resourceTypes.Pod, selector, trim, store: new ObjectStore(this.#options.log, applicationKey) })
@@ -115,7 +116,7 @@ export class WatchedCaches {
       return fill(namespace, sources).then(
         () => undefined,
         (error: unknown) => {
-          if (!(error instanceof Error && isRefusal(error.cause, 403))) throw error;
+          if (!(error instanceof Error && hasStatusCode(error.cause, 403))) throw error;
           return error;
         },
       );
@@ -148,7 +149,7 @@ export class WatchedCaches {
 
   deafness(): string[] {
     return this.resources
-      .filter((resource) => this.silentForMs(resource) > deafAfterMs)
+      .filter((resource) => this.silentForMs(resource) > staleAfterMs)
       .map((resource) => `Nothing was heard of ${resource} for ${Math.round(this.silentForMs(resource) / 1000)} s.`);
   }
 
@@ -183,11 +184,12 @@ function nameOnly({ metadata: { name, uid, resourceVersion } }: KubeObject): Kub
 function explain(error: unknown, { type, isClusterWide }: Source, namespace: string | undefined): string {
   const { apiVersion, kind, plural } = type;
   const cause = messageOf(error);
-  if (isRefusal(error, 404)) {
+  if (hasStatusCode(error, 404)) {
     return `The cluster does not serve ${kind} ${apiVersion}. Install the CRDs: kubectl apply --server-side -f deploy/crds/`;
   }
-  if (isRefusal(error, 401)) return `The API server does not accept the operator's credentials (${cause}). Renew them.`;
-  if (isRefusal(error, 400))
+  if (hasStatusCode(error, 401))
+    return `The API server does not accept the operator's credentials (${cause}). Renew them.`;
+  if (hasStatusCode(error, 400))
     return `--${isClusterWide ? 'namespace-' : ''}selector is not a valid label selector: ${cause}`;
   if (isClusterWide) return `Grant the operator list and watch on ${plural}, by a ClusterRole (${cause})`;
   const scope = namespace ? `in namespace ${namespace}` : 'in all namespaces, or name some with --namespace';

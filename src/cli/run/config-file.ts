@@ -12,7 +12,7 @@ export interface Entry {
 }
 
 const keys = Object.keys(lyftSettings.shape);
-const largestFileBytes = 1024 * 1024;
+const maxFileBytes = 1024 * 1024;
 
 /** The settings in the files that the pattern matches, in the order in which they override each other. */
 export function readConfig(pattern: string): Entry[] {
@@ -25,7 +25,7 @@ export function loadYaml(file: string): unknown {
   try {
     const stats = statSync(file);
     if (!stats.isFile()) throw new Error('it is not a file');
-    if (stats.size > largestFileBytes) throw new Error('it is larger than 1 MiB');
+    if (stats.size > maxFileBytes) throw new Error('it is larger than 1 MiB');
     return parse(readFileSync(file, 'utf8'), { logLevel: 'error' });
   } catch (error) {
     throw new StartupError(`${file} cannot be read: ${messageOf(error).split('\n')[0]?.replace(/:$/, '')}`);

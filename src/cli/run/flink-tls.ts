@@ -1,10 +1,10 @@
 // What the operator itself trusts and shows on Flink's REST port, for the whole fleet.
 import { readFileSync } from 'node:fs';
 import { createSecureContext } from 'node:tls';
-import type { Clock, Log } from '../../controller/runtime/ports.ts';
 import type { RestTls } from '../../flink/jobmanager.ts';
 import { isCertificateBundle } from '../../flink/rest/tls.ts';
-import { messageOf } from '../../util/log.ts';
+import type { Clock } from '../../util/clock.ts';
+import { type Log, messageOf } from '../../util/log.ts';
 import { StartupError } from './startup-error.ts';
 
 export type FlinkTlsFiles = Partial<Record<'authority' | 'cert' | 'key', string>>;

@@ -1,14 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import type { Kind } from '../../apis/kind.ts';
 import type { Monitor, Ports } from '../../controller/runtime/ports.ts';
-import { Turns } from '../../controller/runtime/release-limiter.ts';
+import { ReleaseLimiter } from '../../controller/runtime/release-limiter.ts';
 import { connectJobManagers, directRoute, type Router } from '../../flink/client.ts';
 import type { RestTls } from '../../flink/jobmanager.ts';
 import type { KubeApi } from '../../kube/api.ts';
 import { kubeClient } from '../../kube/client.ts';
 import type { Connection } from '../../kube/connection.ts';
 import type { EventRecorder } from '../../kube/events.ts';
-import { Lane } from '../../kube/request-queue.ts';
+import { RequestQueue } from '../../kube/request-queue.ts';
 import type { Metrics } from '../../telemetry/metrics.ts';
 import { withSharedTicks } from '../../util/clock.ts';
 import { WatchedCaches } from './caches.ts';
@@ -16,7 +16,7 @@ import { prometheusQuery } from './prometheus.ts';
 import type { Settings } from './settings.ts';
 
 /** What outlives a term as leader. */
-export interface Lasting extends Pick<Ports, 'clock' | 'log'> {
+export interface SharedDeps extends Pick<Ports, 'clock' | 'log'> {
   caches: Pick<WatchedCaches, 'byKind' | 'snapshots' | 'namespaces' | 'nodes'>;
   flinkTls(own: RestTls): RestTls;
   settings: Settings;
@@ -29,15 +29,15 @@ export interface Lasting extends Pick<Ports, 'clock' | 'log'> {
  * The ports of each kind for one term. `isLeading` is asked just before each write to Kubernetes and each request to Flink, so a
  * call of several steps stops between them.
  */
-export function leaderPorts(lasting: Lasting, isLeading: () => boolean): Ports[] {
-  const { caches, clock, log, settings, connection, metrics, events } = lasting;
+export function leaderPorts(deps: SharedDeps, isLeading: () => boolean): Ports[] {
+  const { caches, clock, log, settings, connection, metrics, events } = deps;
 
   function assertLeading(): void {
     if (!isLeading()) throw new Error('this operator is no longer the leader');
   }
 
   const route: Router = async (address) => {
-    const tls = address.tls && lasting.flinkTls(address.tls);
+    const tls = address.tls && deps.flinkTls(address.tls);
     const found = await (settings.flinkAccess === 'proxy'
       ? connection.podProxy(address)
       : directRoute({ ...address, tls }));
@@ -51,13 +51,13 @@ export function leaderPorts(lasting: Lasting, isLeading: () => boolean): Ports[]
       // A pass that ends late must not bring back series that another operator now exports.
       if (isLeading()) metrics.monitor.reported({ ...name, kind }, report);
     },
-    forgotten: (name) => metrics.monitor.forgotten({ ...name, kind }),
+    deleted: (name) => metrics.monitor.deleted({ ...name, kind }),
     savepointTaken: (name, ms) => metrics.monitor.savepointTaken({ ...name, kind }, ms),
   });
 
-  const usualLane = new Lane();
-  const clientOn = (lane: Lane): KubeApi =>
-    metrics.measureKube(kubeClient(connection, { beforeWrite: assertLeading, lane }));
+  const defaultQueue = new RequestQueue();
+  const clientOn = (queue: RequestQueue): KubeApi =>
+    metrics.measureKube(kubeClient(connection, { beforeWrite: assertLeading, queue }));
 
   const shared: Omit<Ports, 'kind' | 'caches' | 'monitor'> = {
     peers: caches.byKind.map(({ kind, caches: { resources } }) => ({ kind, resources })),
@@ -65,16 +65,16 @@ export function leaderPorts(lasting: Lasting, isLeading: () => boolean): Ports[]
     namespaces: caches.namespaces,
     nodes: caches.nodes,
     jobManagerPeers: settings.jobManagerPeers,
-    turns: settings.maxReleases ? new Turns(settings.maxReleases) : undefined,
-    kube: clientOn(usualLane),
-    traffic: {
-      forEdits: clientOn(new Lane()),
-      forOutages: clientOn(new Lane()),
-      isBackedUp: () => usualLane.isBackedUp,
+    releaseLimiter: settings.maxReleases ? new ReleaseLimiter(settings.maxReleases) : undefined,
+    kube: clientOn(defaultQueue),
+    priorityClients: {
+      forEdits: clientOn(new RequestQueue()),
+      forOutages: clientOn(new RequestQueue()),
+      isBackedUp: () => defaultQueue.isBackedUp,
     },
     connect: metrics.measureFlink(connectJobManagers(route)),
     query: settings.prometheusUrl ? prometheusQuery(settings.prometheusUrl, settings.namespaceLabel, log) : undefined,
-    announce: (resource, announcement) => events.record(resource, announcement),
+    emitEvent: (resource, event) => events.record(resource, event),
     clock: withSharedTicks(clock),
     random: { fraction: () => Math.random(), hex: (digits) => randomBytes(digits).toString('hex').slice(0, digits) },
     log,

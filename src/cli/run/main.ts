@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { startControllers } from '../../controller/manager.ts';
-import { type Cluster, surroundingCluster } from '../../kube/cluster.ts';
+import { type Cluster, inClusterConfig } from '../../kube/cluster.ts';
 import { Connection } from '../../kube/connection.ts';
 import { kubeconfigCluster } from '../../kube/kubeconfig.ts';
 import { createLog } from '../../telemetry/log.ts';
@@ -43,7 +43,7 @@ async function run(settings: Settings, stopped: Promise<undefined>): Promise<voi
     connection,
     homeNamespace: cluster.namespace,
     served,
-    startController: (ports) => startControllers(ports, settings.tuning),
+    startController: (ports) => startControllers(ports, settings.controllerOptions),
     clock: systemTime,
     log,
   });
@@ -62,7 +62,7 @@ async function run(settings: Settings, stopped: Promise<undefined>): Promise<voi
 async function findCluster({ kubeconfig, context }: Settings): Promise<Cluster> {
   let cluster: Cluster | undefined;
   try {
-    cluster = await (kubeconfig ? kubeconfigCluster(kubeconfig, context) : surroundingCluster(process.env));
+    cluster = await (kubeconfig ? kubeconfigCluster(kubeconfig, context) : inClusterConfig(process.env));
     await cluster?.credentials();
   } catch (error) {
     // A YAML error goes on to quote the file, which holds credentials.

@@ -1,5 +1,6 @@
-import type { Log, Namespaces } from '../../controller/runtime/ports.ts';
+import type { Namespaces } from '../../controller/runtime/ports.ts';
 import type { ObjectCache } from '../../kube/api.ts';
+import type { Log } from '../../util/log.ts';
 
 type State = ReturnType<Namespaces['stateOf']>;
 

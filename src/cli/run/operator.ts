@@ -1,17 +1,17 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
-import type { Clock, Log, Ports } from '../../controller/runtime/ports.ts';
+import type { Ports } from '../../controller/runtime/ports.ts';
 import { kubeClient } from '../../kube/client.ts';
 import type { Connection } from '../../kube/connection.ts';
 import { EventRecorder } from '../../kube/events.ts';
-import { Election, leaseTiming, type Term } from '../../kube/lease.ts';
+import { Election, type LeaderTerm, leaseTiming } from '../../kube/lease.ts';
 import { createMetrics, type Metrics } from '../../telemetry/metrics.ts';
 import { serveTelemetry } from '../../telemetry/server.ts';
-import { within } from '../../util/clock.ts';
-import { messageOf } from '../../util/log.ts';
+import { type Clock, within } from '../../util/clock.ts';
+import { type Log, messageOf } from '../../util/log.ts';
 import { WatchedCaches } from './caches.ts';
 import { withFlinkTls } from './flink-tls.ts';
-import { type Lasting, leaderPorts } from './leader-ports.ts';
+import { leaderPorts, type SharedDeps } from './leader-ports.ts';
 import type { Served } from './served.ts';
 import type { Settings } from './settings.ts';
 import { StartupError } from './startup-error.ts';
@@ -42,7 +42,7 @@ export class Operator {
   readonly #parts: Parts;
   readonly #caches: WatchedCaches;
   readonly #events: EventRecorder;
-  readonly #flinkTls: Lasting['flinkTls'];
+  readonly #flinkTls: SharedDeps['flinkTls'];
   #election?: Election;
   #leading?: { controller: Controller; isLeading: () => boolean };
   #notReady: string[] = ['The caches are being filled.'];
@@ -125,18 +125,18 @@ export class Operator {
     }
   }
 
-  async #lead(term: Term): Promise<void> {
+  async #lead(term: LeaderTerm): Promise<void> {
     const { clock, log } = this.#parts;
     let over = false;
     const isLeading = () => !over && term.isLeading();
-    const lasting = {
+    const shared = {
       ...this.#parts,
       caches: this.#caches,
       metrics: this.metrics,
       events: this.#events,
       flinkTls: this.#flinkTls,
     };
-    const controller = this.#parts.startController(leaderPorts(lasting, isLeading));
+    const controller = this.#parts.startController(leaderPorts(shared, isLeading));
     this.#leading = { controller, isLeading };
     log.info('Leading');
     await term.ended;

@@ -1,9 +1,8 @@
 import got from 'got';
 import { z } from 'zod';
-import type { Log } from '../../controller/runtime/ports.ts';
-import { messageOf } from '../../util/log.ts';
+import { type Log, messageOf } from '../../util/log.ts';
 
-const largestReplyBytes = 256 * 1024;
+const maxReplyBytes = 256 * 1024;
 
 const sample = z.tuple([z.number(), z.string().min(1)]);
 const oneSample = z.object({
@@ -36,7 +35,7 @@ export function prometheusQuery(
     let bytes = 0;
     for await (const chunk of reply as AsyncIterable<Buffer>) {
       bytes += chunk.length;
-      if (bytes > largestReplyBytes) throw new Error('the reply is too large for one sample');
+      if (bytes > maxReplyBytes) throw new Error('the reply is too large for one sample');
       chunks.push(chunk);
     }
     if (reply.response?.statusCode !== 200) throw new Error(`HTTP ${reply.response?.statusCode}`);

@@ -1,12 +1,12 @@
 import { flinkStateSnapshot } from '../../apis/apache/snapshot.ts';
 import { apis, kinds } from '../../apis/index.ts';
 import { crdCategory, type Kind, type SnapshotApi } from '../../apis/kind.ts';
-import { defaultTuning, retryDelay } from '../../controller/runtime/options.ts';
-import type { Clock, Log } from '../../controller/runtime/ports.ts';
-import { isRefusal, type ResourceType, resourceTypes } from '../../kube/api.ts';
+import { defaultOptions, retryDelay } from '../../controller/runtime/options.ts';
+import { hasStatusCode, type ResourceType, resourceTypes } from '../../kube/api.ts';
 import { Connection } from '../../kube/connection.ts';
 import { categoriesOf, minorVersionOf } from '../../kube/discovery.ts';
-import { messageOf } from '../../util/log.ts';
+import type { Clock } from '../../util/clock.ts';
+import { type Log, messageOf } from '../../util/log.ts';
 import type { ObjectKind } from '../../workload/object.ts';
 import type { Settings } from './settings.ts';
 import { StartupError } from './startup-error.ts';
@@ -43,13 +43,13 @@ export async function discoverServed(
       try {
         return await categoriesOf(connection, type);
       } catch (error) {
-        if (isRefusal(error, 401, 403)) {
+        if (hasStatusCode(error, 401, 403)) {
           throw new StartupError(
             `The API server does not accept the operator's credentials (${error.message}). Renew them.`,
           );
         }
         log.warn('The API server has not said what it serves', { error: messageOf(error) });
-        await new Promise<void>((resolve) => clock.after(retryDelay(defaultTuning, failures), resolve));
+        await new Promise<void>((resolve) => clock.after(retryDelay(defaultOptions, failures), resolve));
       }
     }
   }

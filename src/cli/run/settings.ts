@@ -3,7 +3,7 @@ import type { z } from 'zod';
 import type { RenderOptions } from '../../apis/kind.ts';
 import { type LeaseTiming, leaseTiming } from '../../kube/lease.ts';
 import type { LogLevel } from '../../telemetry/log.ts';
-import { readConfig, type Entry } from './config-file.ts';
+import { type Entry, readConfig } from './config-file.ts';
 import type { FlinkTlsFiles } from './flink-tls.ts';
 import { readJobDefaults } from './job-defaults-file.ts';
 import { defaults, flagOf, klogFlags, lyftSettings, ownSettings } from './schema.ts';
@@ -39,7 +39,7 @@ export interface Settings {
   lyftMetricsPrefix?: string;
   render: RenderOptions;
   /** Only what the user set. */
-  tuning: Partial<
+  controllerOptions: Partial<
     Record<'drainMs' | 'restPollMs' | 'clusterStartMs' | 'jobStartMs' | 'retryBaseMs' | 'retryMaxMs', number>
   >;
   /** Settings that were given and do nothing. */
@@ -84,7 +84,7 @@ export function resolveSettings(flags: Record<string, unknown>): Settings {
       hasAuthority: own.flinkCa === undefined ? undefined : true,
       hasClientCertificate: own.flinkClientCert === undefined ? undefined : true,
     }),
-    tuning: onlySet({
+    controllerOptions: onlySet({
       drainMs: own.drainTimeout,
       restPollMs: lyft['operator.resyncPeriod'],
       clusterStartMs: lyft['operator.maxErrDuration'],

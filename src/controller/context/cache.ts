@@ -1,31 +1,31 @@
-import type { Cause, ClusterFacts, JobFacts, Memory, StoreFinding } from '../../../machines/index.ts';
-import type { Reading, Release } from '../../apis/kind.ts';
+import type { Cause, ClusterFacts, JobFacts, MachineMemory, StoreFinding } from '../../../machines/index.ts';
+import type { ParsedResource, ReleaseSpec } from '../../apis/kind.ts';
 import type { Verdict } from '../../flink/jobmanager.ts';
 import type { KubeObject } from '../../kube/api.ts';
-import { Call, type CallSite } from '../runtime/calls.ts';
+import { Call, type CallDeps } from '../runtime/calls.ts';
 import type { Intervals } from '../runtime/options.ts';
-import type { Stored } from './state-schema.ts';
+import type { StoredState } from './state-schema.ts';
 
-interface Site extends CallSite {
+interface ResourceDeps extends CallDeps {
   intervals(): Intervals;
 }
 
 /** What this process keeps about one resource between passes. Losing it costs time, never safety. */
-export class Scratch {
+export class ResourceCache {
   readonly uid: string;
-  readonly site: Site;
+  readonly deps: ResourceDeps;
   /** The newest copy that the API server gave us directly; the cache may not have it yet. */
   latest?: KubeObject;
   /** Work that depends on the resource alone, redone when the resource changes. */
-  read?: { inputs: string; reading: Reading };
-  parsed?: { resourceVersion: string | undefined; stored: Stored };
+  read?: { inputs: string; parsed: ParsedResource };
+  loadedState?: { resourceVersion: string | undefined; stored: StoredState };
   /** The versions of the resource and its pods, if the last pass left it at rest and Green. */
-  calmUnder?: string;
-  failedPasses = 0;
+  unchangedAt?: string;
+  failedReconciles = 0;
   /** A job is starting while its stream is down, and calls of ours would take processor time from it. */
-  leaveAloneUntil = 0;
+  pollingPausedUntil = 0;
   /** What each piece of upkeep was last done for, and when it is next worth doing if that has not changed. */
-  readonly upkeep = new Map<string, { inputs: string; againAt: number }>();
+  readonly lastRuns = new Map<string, { inputs: string; againAt: number }>();
   /** By topic, why an object that no job depends on could not be made. */
   readonly problems: Record<string, string | undefined> = {};
   downSince?: number;
@@ -33,57 +33,57 @@ export class Scratch {
   hasHaData = true;
   /** The times of the orders that were placed, until memory has dropped them. */
   placed: number[] = [];
-  readonly releases = new Map<string, { pinned: unknown; release: Release }>();
+  readonly releases = new Map<string, { pinned: unknown; release: ReleaseSpec }>();
   /** Each `main` that this process has asked a JobManager to hold, by its version. */
   readonly heldMains = new Map<string, HeldMain>();
-  readonly #clusters = new Map<string, ClusterScratch>();
-  readonly #jobs = new Map<string, JobScratch>();
+  readonly #clusters = new Map<string, ClusterCache>();
+  readonly #jobs = new Map<string, JobCache>();
   #disposal?: { path: string; call: Call<{ error?: string }> };
 
-  constructor(uid: string, site: Site) {
+  constructor(uid: string, deps: ResourceDeps) {
     this.uid = uid;
-    this.site = site;
+    this.deps = deps;
   }
 
-  cluster(id: string): ClusterScratch {
+  cluster(id: string): ClusterCache {
     return obtain(this.#clusters, id, () => ({
       plan: this.#newPlan(),
-      rehearsal: new Call(this.site, 'rehearsal', 60_000),
-      knownHosts: new Set(),
+      rehearsal: new Call(this.deps, 'rehearsal', 60_000),
+      knownJobManagers: new Set(),
     }));
   }
 
-  job(id: string): JobScratch {
+  job(id: string): JobCache {
     return obtain(this.#jobs, id, () => ({
-      submit: new Call(this.site, 'submit', 5_000),
-      cancel: new Call(this.site, 'cancel', 5_000),
-      checkpoint: new Call(this.site, 'checkpoint', 30_000),
-      firstCheckpoint: new Call(this.site, 'checkpoint', 5_000),
-      search: new Call(this.site, 'search', 60_000),
+      submit: new Call(this.deps, 'submit', 5_000),
+      cancel: new Call(this.deps, 'cancel', 5_000),
+      checkpoint: new Call(this.deps, 'checkpoint', 30_000),
+      firstCheckpoint: new Call(this.deps, 'checkpoint', 5_000),
+      search: new Call(this.deps, 'search', 60_000),
     }));
   }
 
-  savepoint(jobId: string, trigger: string, slot: 'savepoint' | 'extraSavepoint' = 'savepoint'): SavepointScratch {
+  savepoint(jobId: string, trigger: string, slot: 'savepoint' | 'extraSavepoint' = 'savepoint'): SavepointCache {
     const job = this.job(jobId);
     const known = job[slot];
     return known?.trigger === trigger
       ? known
-      : (job[slot] = { trigger, call: new Call(this.site, 'savepoint', 2_000) });
+      : (job[slot] = { trigger, call: new Call(this.deps, 'savepoint', 2_000) });
   }
 
-  rescale(jobId: string, version: string): RescaleScratch {
+  rescale(jobId: string, version: string): RescaleCache {
     const job = this.job(jobId);
-    if (job.rescale?.version !== version) job.rescale = { version, call: new Call(this.site, 'rescale', 1_000) };
+    if (job.rescale?.version !== version) job.rescale = { version, call: new Call(this.deps, 'rescale', 1_000) };
     return job.rescale;
   }
 
   disposal(path: string): Call<{ error?: string }> {
-    if (this.#disposal?.path !== path) this.#disposal = { path, call: new Call(this.site, 'disposal', 60_000) };
+    if (this.#disposal?.path !== path) this.#disposal = { path, call: new Call(this.deps, 'disposal', 60_000) };
     return this.#disposal.call;
   }
 
   /** Drops what concerns versions, clusters and jobs that the machine no longer knows. */
-  keepOnly({ live, candidate, outgoing, savepoints }: Memory): void {
+  keepOnly({ live, candidate, outgoing, savepoints }: MachineMemory): void {
     if (this.#disposal?.path !== savepoints?.pruning) this.#disposal = undefined;
     const known = new Set(
       [live, candidate, outgoing].flatMap((version) => [version?.id, version?.cluster, version?.job?.id]),
@@ -97,16 +97,16 @@ export class Scratch {
     }
   }
 
-  forgetPlan(cluster: ClusterScratch): void {
+  forgetPlan(cluster: ClusterCache): void {
     Object.assign(cluster, { plan: this.#newPlan(), plannedFor: undefined, plannedBy: undefined });
   }
 
   #newPlan(): Call<Verdict> {
-    return new Call(this.site, 'plan', 60_000);
+    return new Call(this.deps, 'plan', 60_000);
   }
 }
 
-export interface ClusterScratch {
+export interface ClusterCache {
   plan: Call<Verdict>;
   /** The version that the plan is of. A rescale is planned on the cluster of the version before it. */
   plannedFor?: string;
@@ -114,11 +114,11 @@ export interface ClusterScratch {
   plannedBy?: string;
   rehearsal: Call<Verdict>;
   /** The JobManager processes whose absence from the cache can be believed. */
-  knownHosts: Set<string>;
+  knownJobManagers: Set<string>;
   capacity?: { at: number; process: string; value: NonNullable<ClusterFacts['capacity']> };
-  silence?: string;
+  unreachableReason?: string;
   /** Why its objects could not be made. */
-  problem?: ClusterFacts['trouble'];
+  problem?: ClusterFacts['podProblem'];
   /** What must go before they are made. */
   awaited?: Cause;
   /** What dry runs last found. */
@@ -138,7 +138,7 @@ export interface HeldMain {
   dropping?: Call<void>;
 }
 
-export interface JobScratch {
+export interface JobCache {
   /** It has no verdict while `main` has only been held. */
   submit: Call<Verdict | undefined>;
   /** What became of the last try to hold its `main`. */
@@ -151,14 +151,14 @@ export interface JobScratch {
   checkpoint: Call<boolean>;
   firstCheckpoint: Call<boolean>;
   search: Call<StoreFinding>;
-  savepoint?: SavepointScratch;
-  extraSavepoint?: SavepointScratch;
-  rescale?: RescaleScratch;
+  savepoint?: SavepointCache;
+  extraSavepoint?: SavepointCache;
+  rescale?: RescaleCache;
   /** Flink's count of restarts over the window of the health policy, oldest first. */
   restarts?: { at: number; count: number }[];
   /** A pass has looked for it, so it may have been submitted before. */
   lookedFor?: boolean;
-  deniedSince?: number;
+  notListedSince?: number;
   isBatch?: boolean;
   secondJob?: boolean;
   restoringSince?: number;
@@ -172,13 +172,13 @@ export interface JobScratch {
   };
 }
 
-export interface SavepointScratch {
+export interface SavepointCache {
   trigger: string;
   call: Call<Verdict>;
   askedAt?: number;
 }
 
-export interface RescaleScratch {
+export interface RescaleCache {
   /** The candidate that it is for. */
   version: string;
   call: Call<JobFacts['rescale']>;

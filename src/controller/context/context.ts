@@ -1,32 +1,32 @@
 import type { Cause } from '../../../machines/index.ts';
-import type { Host, Owner, Reading } from '../../apis/kind.ts';
+import type { Owner, ParsedResource, SessionClusterRef } from '../../apis/kind.ts';
 import type { KubeObject, OwnerReference } from '../../kube/api.ts';
 import { withoutLastApplied } from '../../kube/trim.ts';
 import { labels } from '../../workload/labels.ts';
 import { keyOf } from '../runtime/keys.ts';
-import type { Tuning } from '../runtime/options.ts';
+import type { ControllerOptions } from '../runtime/options.ts';
 import type { Caches, Ports } from '../runtime/ports.ts';
-import type { Scratch } from './cache.ts';
+import type { ResourceCache } from './cache.ts';
 import { readResource } from './desired.ts';
 import { belongsTo } from './pod-ownership.ts';
-import { hostOf } from './session-cluster.ts';
+import { sessionClusterOf } from './session-cluster.ts';
 
 /** The resource that one pass is about, and the means to work on it. */
-export interface Pass {
+export interface ReconcileContext {
   /** Its log carries the application's name. */
   ports: Ports;
-  tuning: Tuning;
-  scratch: Scratch;
+  options: ControllerOptions;
+  cache: ResourceCache;
   owner: Owner;
-  reading: Reading;
-  host?: Hosting;
+  parsed: ParsedResource;
+  host?: SessionCluster;
   /** Replaced by each write. */
   resource: KubeObject;
   /** This pass has written the resource or read it from the API server, so it does not act on a stale decision. */
   confirmed: boolean;
 }
 
-export interface Hosting extends Host {
+export interface SessionCluster extends SessionClusterRef {
   resource: KubeObject;
   /** The id of the cluster that takes jobs. */
   cluster?: string;
@@ -35,25 +35,25 @@ export interface Hosting extends Host {
 /** Somebody changed the resource since it was read: decide again. */
 export class StaleResource extends Error {}
 
-export function keepLatest(pass: Pass, resource: KubeObject): void {
-  pass.resource = pass.scratch.latest = withoutLastApplied(resource);
-  pass.confirmed = true;
+export function keepLatest(ctx: ReconcileContext, resource: KubeObject): void {
+  ctx.resource = ctx.cache.latest = withoutLastApplied(resource);
+  ctx.confirmed = true;
 }
 
 /** Comes before every act. A decision that needed no write has not met the API server's check of its version. */
-export async function confirm(pass: Pass): Promise<void> {
-  if (pass.confirmed) return;
-  const current = await pass.ports.kube.get(pass.ports.kind.type, pass.owner);
-  if (current?.metadata.resourceVersion !== pass.resource.metadata.resourceVersion) throw new StaleResource();
-  pass.confirmed = true;
+export async function assertNotStale(ctx: ReconcileContext): Promise<void> {
+  if (ctx.confirmed) return;
+  const current = await ctx.ports.kube.get(ctx.ports.kind.type, ctx.owner);
+  if (current?.metadata.resourceVersion !== ctx.resource.metadata.resourceVersion) throw new StaleResource();
+  ctx.confirmed = true;
 }
 
-export function ownerReference({ ports, owner: { name, uid } }: Pass): OwnerReference {
+export function ownerReference({ ports, owner: { name, uid } }: ReconcileContext): OwnerReference {
   const { apiVersion, kind } = ports.kind.type;
   return { apiVersion, kind, name, uid, controller: true, blockOwnerDeletion: true };
 }
 
-export function isOwn({ owner }: Pass, { metadata }: KubeObject): boolean {
+export function isOwn({ owner }: ReconcileContext, { metadata }: KubeObject): boolean {
   return metadata.ownerReferences?.some(({ uid }) => uid === owner.uid) ?? false;
 }
 
@@ -67,8 +67,12 @@ export function labelOf({ metadata }: Pick<KubeObject, 'metadata'>, label: keyof
 }
 
 /** The cached objects of this very resource, not of an earlier one with its name. Budgets for drains are kept apart. */
-export function children(pass: Pass, type: Exclude<keyof Caches, 'resources'>, owner = pass.owner): KubeObject[] {
-  return pass.ports.caches[type]
+export function children(
+  ctx: ReconcileContext,
+  type: Exclude<keyof Caches, 'resources'>,
+  owner = ctx.owner,
+): KubeObject[] {
+  return ctx.ports.caches[type]
     .indexed(keyOf(owner))
     .filter((object) =>
       type === 'Pod'
@@ -83,30 +87,30 @@ const recheckMs = 600_000;
  * Does `work` if its inputs changed or its time has come. It resolves to whether all was already in order; if not,
  * it is soon done again, since a cache may skip the very change that would have called for that.
  */
-export async function keepUp(
-  pass: Pass,
+export async function runIfChanged(
+  ctx: ReconcileContext,
   task: { name: string; inputs: string },
   work: () => Promise<boolean>,
 ): Promise<void> {
-  const { upkeep } = pass.scratch;
-  const now = pass.ports.clock.elapsed();
-  const last = upkeep.get(task.name);
+  const { lastRuns } = ctx.cache;
+  const now = ctx.ports.clock.elapsed();
+  const last = lastRuns.get(task.name);
   if (last?.inputs === task.inputs && now < last.againAt) return;
   const inOrder = await work();
-  upkeep.set(task.name, { inputs: task.inputs, againAt: now + (inOrder ? recheckMs : 2_000) });
+  lastRuns.set(task.name, { inputs: task.inputs, againAt: now + (inOrder ? recheckMs : 2_000) });
 }
 
-export function openPass(scratch: Scratch, resource: KubeObject): Pass {
-  const { ports, tuning } = scratch.site;
+export function newContext(cache: ResourceCache, resource: KubeObject): ReconcileContext {
+  const { ports, options } = cache.deps;
   const { name, namespace } = resource.metadata;
-  const host = hostOf(ports, resource);
-  const reading = readResource(ports.kind, resource, scratch, host);
+  const host = sessionClusterOf(ports, resource);
+  const parsed = readResource(ports.kind, resource, cache, host);
   return {
     ports,
-    tuning,
-    scratch,
-    owner: { name, namespace, uid: scratch.uid },
-    reading,
+    options,
+    cache,
+    owner: { name, namespace, uid: cache.uid },
+    parsed,
     host,
     resource,
     confirmed: false,

@@ -1,27 +1,32 @@
 import type { Desired } from '../../../machines/index.ts';
-import type { Finding, Host, Kind, Reading } from '../../apis/kind.ts';
+import type { FieldError, Kind, ParsedResource, SessionClusterRef } from '../../apis/kind.ts';
 import type { KubeObject } from '../../kube/api.ts';
-import type { Scratch } from './cache.ts';
+import type { ResourceCache } from './cache.ts';
 
-const mostFindings = 5;
+const maxFieldErrors = 5;
 
 /** Labels and annotations change with no new generation, and count too. */
-export function readResource(kind: Kind, resource: KubeObject, scratch: Scratch, host?: Host): Reading {
+export function readResource(
+  kind: Kind,
+  resource: KubeObject,
+  cache: ResourceCache,
+  host?: SessionClusterRef,
+): ParsedResource {
   const { generation, labels, annotations } = resource.metadata;
-  const hosting = host?.resource.metadata;
+  const session = host?.resource.metadata;
   const inputs = JSON.stringify([
     generation,
     labels,
     annotations,
-    host && [hosting?.uid, hosting?.generation, hosting?.annotations, host.draining],
+    host && [session?.uid, session?.generation, session?.annotations, host.draining],
   ]);
-  if (scratch.read?.inputs !== inputs) scratch.read = { inputs, reading: kind.read(resource, host) };
-  return scratch.read.reading;
+  if (cache.read?.inputs !== inputs) cache.read = { inputs, parsed: kind.read(resource, host) };
+  return cache.read.parsed;
 }
 
 export function desiredOf(
   { metadata }: KubeObject,
-  { valid, policy, requests, session, errors, warnings }: Reading,
+  { valid, policy, requests, session, errors, warnings }: ParsedResource,
 ): Desired {
   return {
     generation: metadata.generation ?? 0,
@@ -35,9 +40,9 @@ export function desiredOf(
   };
 }
 
-export function summarise(findings: Finding[]): string | undefined {
-  if (findings.length === 0) return undefined;
-  const lines = findings.slice(0, mostFindings).map(({ path, message }) => `${path.join('.')}: ${message}`);
-  const more = findings.length - lines.length;
+export function summarise(errors: FieldError[]): string | undefined {
+  if (errors.length === 0) return undefined;
+  const lines = errors.slice(0, maxFieldErrors).map(({ path, message }) => `${path.join('.')}: ${message}`);
+  const more = errors.length - lines.length;
   return lines.join('; ') + (more > 0 ? `; and ${more} more` : '');
 }

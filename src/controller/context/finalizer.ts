@@ -1,22 +1,22 @@
-import { keepLatest, type Pass } from './context.ts';
+import { keepLatest, type ReconcileContext } from './context.ts';
 
-export function hasFinalizer({ resource, ports }: Pass): boolean {
+export function hasFinalizer({ resource, ports }: ReconcileContext): boolean {
   return resource.metadata.finalizers?.includes(ports.kind.finalizer) ?? false;
 }
 
 /** The resource version makes sure that nobody else's finalizer is lost in the rewrite of the list. */
-async function setFinalizers(pass: Pass, finalizers: string[]): Promise<void> {
-  const { kube, kind } = pass.ports;
-  const { resourceVersion } = pass.resource.metadata;
-  keepLatest(pass, await kube.patch(kind.type, pass.owner, { metadata: { resourceVersion, finalizers } }));
+async function setFinalizers(ctx: ReconcileContext, finalizers: string[]): Promise<void> {
+  const { kube, kind } = ctx.ports;
+  const { resourceVersion } = ctx.resource.metadata;
+  keepLatest(ctx, await kube.patch(kind.type, ctx.owner, { metadata: { resourceVersion, finalizers } }));
 }
 
-export async function addFinalizer(pass: Pass): Promise<void> {
-  if (hasFinalizer(pass)) return;
-  await setFinalizers(pass, [...(pass.resource.metadata.finalizers ?? []), pass.ports.kind.finalizer]);
+export async function addFinalizer(ctx: ReconcileContext): Promise<void> {
+  if (hasFinalizer(ctx)) return;
+  await setFinalizers(ctx, [...(ctx.resource.metadata.finalizers ?? []), ctx.ports.kind.finalizer]);
 }
 
-export async function removeFinalizer(pass: Pass): Promise<void> {
-  const others = (pass.resource.metadata.finalizers ?? []).filter((name) => name !== pass.ports.kind.finalizer);
-  await setFinalizers(pass, others);
+export async function removeFinalizer(ctx: ReconcileContext): Promise<void> {
+  const others = (ctx.resource.metadata.finalizers ?? []).filter((name) => name !== ctx.ports.kind.finalizer);
+  await setFinalizers(ctx, others);
 }

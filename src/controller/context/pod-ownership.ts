@@ -4,7 +4,7 @@ import { type KubeApi, type KubeObject, type ResourceType, resourceTypes, unless
 import { labels } from '../../workload/labels.ts';
 
 /** A pod as if it had our labels. An adopted one cannot be given them: a new pod template would restart its job. */
-export function recognised({ adoption }: Kind, pod: KubeObject): KubeObject {
+export function withOwnerLabels({ adoption }: Kind, pod: KubeObject): KubeObject {
   const own = pod.metadata.labels;
   if (own?.[labels.owner] !== undefined) return pod;
   // Our label proves nothing without the owner's uid.
@@ -27,7 +27,7 @@ export async function listPods(
   const lists = await Promise.all(
     kind.adoption.selectors(owner.name).map((selector) => kube.list(type, owner.namespace, selector)),
   );
-  const pods = new Map(lists.flat().map((pod) => [pod.metadata.name, recognised(kind, pod)]));
+  const pods = new Map(lists.flat().map((pod) => [pod.metadata.name, withOwnerLabels(kind, pod)]));
   return [...pods.values()].filter(
     (pod) => pod.metadata.labels?.[labels.application] === owner.name && belongsTo(owner.uid, pod),
   );

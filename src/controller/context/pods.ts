@@ -77,6 +77,6 @@ export function jobManagerProcesses(pods: KubeObject[]): JobManagerProcess[] {
 }
 
 /** A deleted pod outlasts its containers by up to a second. Only a StatefulSet needs it gone, for its name. */
-export function isInTheWay(pod: KubeObject): boolean {
+export function blocksNameReuse(pod: KubeObject): boolean {
   return !pod.metadata.deletionTimestamp || !hasEnded(pod) || isOfStatefulSet(pod);
 }

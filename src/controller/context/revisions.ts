@@ -1,9 +1,9 @@
-import { type Memory, sides, type Version } from '../../../machines/index.ts';
-import type { Release } from '../../apis/kind.ts';
-import { isRefusal, type KubeObject, resourceTypes } from '../../kube/api.ts';
+import { type MachineMemory, sides, type Version } from '../../../machines/index.ts';
+import type { ReleaseSpec } from '../../apis/kind.ts';
+import { hasStatusCode, type KubeObject, resourceTypes } from '../../kube/api.ts';
 import { sameJson } from '../../util/json.ts';
 import { labels } from '../../workload/labels.ts';
-import { confirm, keepUp, ownerReference, type Pass } from './context.ts';
+import { assertNotStale, ownerReference, type ReconcileContext, runIfChanged } from './context.ts';
 
 const type = resourceTypes.ControllerRevision;
 
@@ -15,26 +15,26 @@ export function revisionName(application: string, versionId: string): string {
  * What a version runs. The stored revision comes first, since the operator's job defaults may have changed since.
  * Undefined if there is none and the resource, as it reads now, is not that version.
  */
-export async function releaseOf(pass: Pass, version: Version): Promise<Release | undefined> {
-  const { ports, scratch, owner, reading } = pass;
-  const known = scratch.releases.get(version.id);
+export async function releaseSpecOf(ctx: ReconcileContext, version: Version): Promise<ReleaseSpec | undefined> {
+  const { ports, cache, owner, parsed } = ctx;
+  const known = cache.releases.get(version.id);
   if (known) return known.release;
   const stored = await ports.kube.get(type, { namespace: owner.namespace, name: revisionName(owner.name, version.id) });
-  const { fingerprint, highlyAvailable } = reading.valid?.target ?? {};
+  const { fingerprint, highlyAvailable } = parsed.valid?.target ?? {};
   const readsAlike = fingerprint === version.fingerprint && highlyAvailable === version.highlyAvailable;
   // Where the two say the same, one copy is enough.
-  const kept = sameJson(stored?.data, reading.valid?.pinned) ? reading.valid?.pinned : stored?.data;
-  for (const pinned of [kept, readsAlike ? reading.valid?.pinned : undefined]) {
-    const release = pinned === undefined ? undefined : readable(pass, pinned);
+  const kept = sameJson(stored?.data, parsed.valid?.pinned) ? parsed.valid?.pinned : stored?.data;
+  for (const pinned of [kept, readsAlike ? parsed.valid?.pinned : undefined]) {
+    const release = pinned === undefined ? undefined : readable(ctx, pinned);
     if (!release) continue;
-    scratch.releases.set(version.id, { pinned, release });
+    cache.releases.set(version.id, { pinned, release });
     return release;
   }
   return undefined;
 }
 
 /** A revision that cannot be read counts as deleted, so that status goes on being true. */
-function readable({ ports, owner }: Pass, pinned: unknown): Release | undefined {
+function readable({ ports, owner }: ReconcileContext, pinned: unknown): ReleaseSpec | undefined {
   try {
     return ports.kind.release(owner, pinned);
   } catch {
@@ -44,23 +44,23 @@ function readable({ ports, owner }: Pass, pinned: unknown): Release | undefined 
 }
 
 /** Pins the spec of every version in use, and removes those that history has dropped. */
-export async function keepRevisions(pass: Pass, memory: Memory): Promise<void> {
-  const { ports, owner } = pass;
+export async function reconcileRevisions(ctx: ReconcileContext, memory: MachineMemory): Promise<void> {
+  const { ports, owner } = ctx;
   const versions = sides.flatMap((side) => memory[side] ?? []);
   const kept = new Set(
-    [...versions, ...memory.history.slice(0, pass.reading.policy.revisionLimit)].map(({ id }) =>
+    [...versions, ...memory.history.slice(0, ctx.parsed.policy.revisionLimit)].map(({ id }) =>
       revisionName(owner.name, id),
     ),
   );
   const ours = { [labels.application]: owner.name, [labels.owner]: owner.uid };
   const inputs = [...kept].sort().join();
   // A list makes the API server go through the whole namespace, so it is asked for only if a revision may be left over.
-  const mayHaveDropped = memory.releases > kept.size && pass.scratch.upkeep.get('revisions')?.inputs !== inputs;
+  const mayHaveDropped = memory.releases > kept.size && ctx.cache.lastRuns.get('revisions')?.inputs !== inputs;
   const named = async ({ id }: Version): Promise<KubeObject[]> => {
     const found = await ports.kube.get(type, { namespace: owner.namespace, name: revisionName(owner.name, id) });
     return found ? [found] : [];
   };
-  await keepUp(pass, { name: 'revisions', inputs }, async () => {
+  await runIfChanged(ctx, { name: 'revisions', inputs }, async () => {
     const existing = mayHaveDropped
       ? await ports.kube.list(type, owner.namespace, ours)
       : (await Promise.all(versions.map(named))).flat();
@@ -68,38 +68,38 @@ export async function keepRevisions(pass: Pass, memory: Memory): Promise<void> {
       const name = revisionName(owner.name, version.id);
       const release = existing.some(({ metadata }) => metadata.name === name)
         ? undefined
-        : await releaseOf(pass, version);
+        : await releaseSpecOf(ctx, version);
       if (!release) continue;
-      await confirm(pass);
-      await create(pass, version, {
+      await assertNotStale(ctx);
+      await create(ctx, version, {
         apiVersion: type.apiVersion,
         kind: type.kind,
         metadata: {
           name,
           namespace: owner.namespace,
           labels: { ...release.revisionLabels, ...ours },
-          ownerReferences: [ownerReference(pass)],
+          ownerReferences: [ownerReference(ctx)],
         },
         revision: version.number,
-        data: pass.scratch.releases.get(version.id)?.pinned,
+        data: ctx.cache.releases.get(version.id)?.pinned,
       });
     }
     // A version that was pinned after this pass read the resource looks dropped too, so only older ones go.
     for (const each of existing) {
       const isDropped = !kept.has(each.metadata.name) && Number(each.revision) <= memory.releases;
-      if (isDropped) await remove(pass, each);
+      if (isDropped) await remove(ctx, each);
     }
     return true;
   });
 }
 
 /** No cluster is made for a version whose spec is not pinned, so the refusal is that cluster's cause. */
-async function create({ ports, scratch }: Pass, { cluster }: Version, revision: KubeObject): Promise<void> {
+async function create({ ports, cache }: ReconcileContext, { cluster }: Version, revision: KubeObject): Promise<void> {
   await ports.kube.create(type, revision).catch((error: unknown) => {
-    if (isRefusal(error, 400, 403, 422)) {
+    if (hasStatusCode(error, 400, 403, 422)) {
       const message = `ControllerRevision ${revision.metadata.name} was refused: ${error.message}`;
-      scratch.cluster(cluster).problem = { reason: 'CreateClusterFailed', message, definite: false };
-      scratch.upkeep.delete('objects');
+      cache.cluster(cluster).problem = { reason: 'CreateClusterFailed', message, definite: false };
+      cache.lastRuns.delete('objects');
     }
     throw error;
   });
@@ -109,22 +109,22 @@ async function create({ ports, scratch }: Pass, { cluster }: Version, revision: 
  * Kubernetes cannot patch a revision whose data is not written as Go would write it, as the first release's is not. So
  * it can neither take a finalizer off one nor orphan it. A replacement keeps the data as it was sent.
  */
-async function remove({ ports: { kube } }: Pass, revision: KubeObject): Promise<void> {
+async function remove({ ports: { kube } }: ReconcileContext, revision: KubeObject): Promise<void> {
   const { metadata } = revision;
   const finalizers = metadata.finalizers?.filter((name) => name !== 'foregroundDeletion');
   if (!metadata.deletionTimestamp) await kube.delete(type, { ...metadata, uid: metadata.uid ?? '' }, 'Background');
   else if (finalizers?.length !== metadata.finalizers?.length) {
     await kube.replace(type, { ...revision, metadata: { ...metadata, finalizers } }).catch((error: unknown) => {
       // Kubernetes itself finishes with one that it can patch.
-      if (!isRefusal(error, 403, 404, 409, 422)) throw error;
+      if (!hasStatusCode(error, 403, 404, 409, 422)) throw error;
     });
   }
 }
 
 /** They are of no use without their resource's memory. */
-export async function removeRevisions(pass: Pass): Promise<void> {
-  const { ports, owner } = pass;
-  await confirm(pass);
+export async function removeRevisions(ctx: ReconcileContext): Promise<void> {
+  const { ports, owner } = ctx;
+  await assertNotStale(ctx);
   for (const each of await ports.kube.list(type, owner.namespace, { [labels.owner]: owner.uid }))
-    await remove(pass, each);
+    await remove(ctx, each);
 }

@@ -1,16 +1,16 @@
 // A session cluster, and the resources whose jobs it hosts.
-import { type ClusterFacts, type Observed, openJobOf, sides, steps } from '../../../machines/index.ts';
+import { activeJobOf, type ClusterFacts, type Observed, sides, steps } from '../../../machines/index.ts';
 import type { Owner } from '../../apis/kind.ts';
 import type { KubeObject } from '../../kube/api.ts';
 import { keyOf } from '../runtime/keys.ts';
 import type { Ports } from '../runtime/ports.ts';
-import type { Hosting, Pass } from './context.ts';
+import type { ReconcileContext, SessionCluster } from './context.ts';
 import { storedIn } from './state-schema.ts';
 
-export function hostOf({ kind, peers }: Ports, guest: KubeObject): Hosting | undefined {
+export function sessionClusterOf({ kind, peers }: Ports, sessionJob: KubeObject): SessionCluster | undefined {
   const { host } = kind;
   const hosts = peers.find((peer) => peer.kind.type.kind === host?.kind)?.resources;
-  const resource = host && hosts?.get({ namespace: guest.metadata.namespace, name: host.nameOf(guest) });
+  const resource = host && hosts?.get({ namespace: sessionJob.metadata.namespace, name: host.nameOf(sessionJob) });
   if (!resource) return undefined;
   const { state = '', memory } = storedIn(resource) ?? {};
   const step = steps.get(state);
@@ -19,22 +19,30 @@ export function hostOf({ kind, peers }: Ports, guest: KubeObject): Hosting | und
   return { resource, draining, cluster: memory?.live?.cluster };
 }
 
-export function guestsOf({ ports, owner }: Pass): Observed['guests'] {
+export function sessionJobsOf({ ports, owner }: ReconcileContext): Observed['sessionJobs'] {
   const peers = ports.peers.filter(({ kind }) => kind.host?.kind === ports.kind.type.kind);
-  const guests = peers.flatMap(({ resources }) => resources.indexed(keyOf(owner)));
-  const hasJob = (guest: KubeObject): boolean => sides.some((side) => openJobOf(storedIn(guest)?.memory[side]));
+  const sessionJobs = peers.flatMap(({ resources }) => resources.indexed(keyOf(owner)));
+  const hasJob = (sessionJob: KubeObject): boolean =>
+    sides.some((side) => activeJobOf(storedIn(sessionJob)?.memory[side]));
   const names = (list: KubeObject[]): string[] => list.map(({ metadata }) => metadata.name).sort();
-  return { all: names(guests), running: names(guests.filter(hasJob)) };
+  return { all: names(sessionJobs), running: names(sessionJobs.filter(hasJob)) };
 }
 
 /** Whose pods a cluster id stands for. */
-export function siteOf({ ports, owner, host }: Pass, cluster: string): { owner: Owner; cluster: string | undefined } {
+export function podOwnerOf(
+  { ports, owner, host }: ReconcileContext,
+  cluster: string,
+): { owner: Owner; cluster: string | undefined } {
   if (!ports.kind.host) return { owner, cluster };
   const { name = '', uid = '' } = host?.resource.metadata ?? {};
   return { owner: { namespace: owner.namespace, name, uid }, cluster: host?.cluster };
 }
 
-export function hostTrouble({ ports: { kind }, resource, host }: Pass): ClusterFacts['trouble'] {
+export function sessionClusterProblem({
+  ports: { kind },
+  resource,
+  host,
+}: ReconcileContext): ClusterFacts['podProblem'] {
   if (!kind.host || host?.cluster) return undefined;
   const name = `${kind.host.kind} ${kind.host.nameOf(resource)}`;
   const message = host ? `${name} is not a session cluster that runs` : `there is no ${name}; create it, with no job`;

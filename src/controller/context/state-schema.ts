@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { endings, launchings, type Memory, modes, steps } from '../../../machines/index.ts';
+import { endings, launchings, type MachineMemory, modes, steps } from '../../../machines/index.ts';
 import type { KubeObject } from '../../kube/api.ts';
 import { isObject } from '../../util/json.ts';
 
@@ -127,7 +127,7 @@ const savepoints = z.object({
   orders: z.array(z.object({ at: z.int(), cause: savepointCause, path: z.string().optional() })).optional(),
 });
 
-const memory: z.ZodType<Memory> = z.object({
+const memory: z.ZodType<MachineMemory> = z.object({
   since: z.number(),
   deadline: z.number().optional(),
   releases: z.number(),
@@ -170,26 +170,26 @@ const stored = z
     reportedAt: z.number(),
     gist: z.string(),
   })
-  .superRefine(({ state, memory }, context) => {
+  .superRefine(({ state, memory }, issues) => {
     for (const side of steps.get(state)?.needs ?? []) {
-      if (!memory[side]) context.addIssue({ code: 'custom', path: ['memory', side], message: `needed in ${state}` });
+      if (!memory[side]) issues.addIssue({ code: 'custom', path: ['memory', side], message: `needed in ${state}` });
     }
   });
 
 /** The content of `status.machine`. */
-export type Stored = z.infer<typeof stored>;
+export type StoredState = z.infer<typeof stored>;
 
-export function readStored(machine: unknown): { stored: Stored } | { problem: string } {
+export function readStored(machine: unknown): { stored: StoredState } | { problem: string } {
   const result = stored.safeParse(machine);
   if (result.success) return { stored: result.data };
   const { path = [], message } = result.error.issues[0] ?? {};
   return { problem: `${['status.machine', ...path].join('.')}: ${message}` };
 }
 
-const readOnce = new WeakMap<object, Stored | undefined>();
+const readOnce = new WeakMap<object, StoredState | undefined>();
 
 /** The memory of a resource that another one depends on, if it has one that can be read. */
-export function storedIn({ status }: KubeObject): Stored | undefined {
+export function storedIn({ status }: KubeObject): StoredState | undefined {
   const machine = isObject(status) ? status.machine : undefined;
   if (!isObject(machine)) return undefined;
   if (!readOnce.has(machine)) readOnce.set(machine, stored.safeParse(machine).data);

@@ -1,131 +1,136 @@
-import type { Effect, Job, Memory, Version } from '../../../machines/index.ts';
-import type { SavepointScratch } from '../context/cache.ts';
-import { confirm, type Pass } from '../context/context.ts';
+import type { Effect, Job, MachineMemory, Version } from '../../../machines/index.ts';
+import type { SavepointCache } from '../context/cache.ts';
+import { assertNotStale, type ReconcileContext } from '../context/context.ts';
 import { removeFinalizer } from '../context/finalizer.ts';
-import { reach } from '../context/jobmanager.ts';
-import { releaseOf, removeRevisions } from '../context/revisions.ts';
+import { requireJobManager } from '../context/jobmanager.ts';
+import { releaseSpecOf, removeRevisions } from '../context/revisions.ts';
 import { leaveHaDataToPods } from '../resources/ha-data.ts';
 import { leaveLastState } from '../resources/last-state.ts';
 import type { Call } from '../runtime/calls.ts';
-import { searchStore, witnessIsReady } from './find-checkpoint.ts';
+import { canListCheckpoints, findLatestState } from './find-checkpoint.ts';
 import { preflight } from './preflight.ts';
 import { rescaleJob } from './rescale.ts';
-import { liftGate, specLost, submitJob } from './submit.ts';
+import { removeSchedulingGate, revisionMissing, submitJob } from './submit.ts';
 
 /** Starts each effect and waits for none of Flink's answers. Announcements are made where status is recorded. */
-export async function runEffects(pass: Pass, memory: Memory, effects: Effect[]): Promise<void> {
+export async function runEffects(ctx: ReconcileContext, memory: MachineMemory, effects: Effect[]): Promise<void> {
   for (const effect of effects) {
-    if (effect.type === 'announce') continue;
-    if (effect.type === 'releaseResource') {
-      await leaveLastState(pass, memory);
-      await leaveHaDataToPods(pass, memory);
-      await removeRevisions(pass);
-      await removeFinalizer(pass);
+    if (effect.type === 'emitEvent') continue;
+    if (effect.type === 'removeFinalizer') {
+      await leaveLastState(ctx, memory);
+      await leaveHaDataToPods(ctx, memory);
+      await removeRevisions(ctx);
+      await removeFinalizer(ctx);
       continue;
     }
     const version = memory[effect.side];
     if (!version) continue;
-    if (effect.type === 'planJob') await planJob(pass, version, memory);
-    else if (effect.type === 'rehearse') await rehearseOn(pass, version);
-    else if (effect.type === 'rescaleJob') await adaptJob(pass, version, memory.live ?? version);
-    else if (version.job) await jobEffects[effect.type](pass, { version, job: version.job, memory });
+    if (effect.type === 'planJob') await planJob(ctx, version, memory);
+    else if (effect.type === 'rehearse') await rehearseOn(ctx, version);
+    else if (effect.type === 'rescaleJob') await adaptJob(ctx, version, memory.live ?? version);
+    else if (version.job) await jobEffects[effect.type](ctx, { version, job: version.job, memory });
   }
 }
 
 interface Target {
   version: Version;
   job: Job;
-  memory: Memory;
+  memory: MachineMemory;
 }
 
 const jobEffects = {
-  submitJob: async (pass, { version, job }) => {
+  submitJob: async (ctx, { version, job }) => {
     // A submitter is one of the cluster's objects.
     if (version.launch === 'submitter' || (version.launch === 'embedded' && job.hosts.length === 0)) return;
-    await start(pass, pass.scratch.job(job.id).submit, () =>
-      version.launch === 'embedded' ? liftGate(pass, job) : submitJob(pass, version, job),
+    await start(ctx, ctx.cache.job(job.id).submit, () =>
+      version.launch === 'embedded' ? removeSchedulingGate(ctx, job) : submitJob(ctx, version, job),
     );
   },
-  searchStore: async (pass, { version, job, memory }) => {
-    if (!(await witnessIsReady(pass, memory))) return;
-    await start(pass, pass.scratch.job(job.id).search, () => searchStore(pass, { ...version, job }, memory));
+  findLatestState: async (ctx, { version, job, memory }) => {
+    if (!(await canListCheckpoints(ctx, memory))) return;
+    await start(ctx, ctx.cache.job(job.id).search, () => findLatestState(ctx, { ...version, job }, memory));
   },
-  cancelJob: (pass, { version, job }) =>
-    start(pass, pass.scratch.job(job.id).cancel, async () => (await reach(pass, version)).cancel(job.id)),
-  takeCheckpoint: (pass, { version, job }) =>
-    start(pass, pass.scratch.job(job.id).checkpoint, async () =>
-      (await reach(pass, version)).triggerCheckpoint(job.id),
+  cancelJob: (ctx, { version, job }) =>
+    start(ctx, ctx.cache.job(job.id).cancel, async () => (await requireJobManager(ctx, version)).cancel(job.id)),
+  takeCheckpoint: (ctx, { version, job }) =>
+    start(ctx, ctx.cache.job(job.id).checkpoint, async () =>
+      (await requireJobManager(ctx, version)).triggerCheckpoint(job.id),
     ),
-  takeFirstCheckpoint: (pass, { version, job }) => {
-    const { firstCheckpoint, steady, details } = pass.scratch.job(job.id);
+  takeFirstCheckpoint: (ctx, { version, job }) => {
+    const { firstCheckpoint, steady, details } = ctx.cache.job(job.id);
     if (steady) steady.failedCheckpoints ??= details?.facts.checkpoints?.failed;
-    return start(pass, firstCheckpoint, async () => (await reach(pass, version)).triggerCheckpoint(job.id));
+    return start(ctx, firstCheckpoint, async () => (await requireJobManager(ctx, version)).triggerCheckpoint(job.id));
   },
 
-  takeSavepoint: async (pass, target) => {
+  takeSavepoint: async (ctx, target) => {
     const { id, savepoint } = target.job;
-    if (savepoint) await triggerSavepoint(pass, target, pass.scratch.savepoint(id, savepoint.trigger), savepoint.stops);
+    if (savepoint) await triggerSavepoint(ctx, target, ctx.cache.savepoint(id, savepoint.trigger), savepoint.stops);
   },
-  takeExtraSavepoint: async (pass, target) => {
+  takeExtraSavepoint: async (ctx, target) => {
     const taking = target.memory.savepoints?.taking;
     if (taking)
-      await triggerSavepoint(pass, target, pass.scratch.savepoint(taking.job, taking.trigger, 'extraSavepoint'), false);
+      await triggerSavepoint(ctx, target, ctx.cache.savepoint(taking.job, taking.trigger, 'extraSavepoint'), false);
   },
-  disposeOfSavepoint: async (pass, { version, memory }) => {
+  disposeOfSavepoint: async (ctx, { version, memory }) => {
     const path = memory.savepoints?.pruning;
     if (path)
-      await start(pass, pass.scratch.disposal(path), async () => (await reach(pass, version)).disposeOfSavepoint(path));
+      await start(ctx, ctx.cache.disposal(path), async () =>
+        (await requireJobManager(ctx, version)).disposeOfSavepoint(path),
+      );
   },
-} satisfies Record<string, (pass: Pass, target: Target) => Promise<void>>;
+} satisfies Record<string, (ctx: ReconcileContext, target: Target) => Promise<void>>;
 
 function triggerSavepoint(
-  pass: Pass,
+  ctx: ReconcileContext,
   { version, job }: Target,
-  savepoint: SavepointScratch,
+  savepoint: SavepointCache,
   stop: boolean,
 ): Promise<void> {
-  const { native, drainsOnDelete, directory: fallback } = pass.reading.policy.savepoints;
-  const drain = drainsOnDelete && pass.resource.metadata.deletionTimestamp !== undefined;
-  savepoint.askedAt ??= pass.ports.clock.elapsed();
-  return start(pass, savepoint.call, async () => {
-    const { savepointTarget, savepointDirectory } = (await releaseOf(pass, version)) ?? {};
+  const { native, drainsOnDelete, directory: fallback } = ctx.parsed.policy.savepoints;
+  const drain = drainsOnDelete && ctx.resource.metadata.deletionTimestamp !== undefined;
+  savepoint.askedAt ??= ctx.ports.clock.elapsed();
+  return start(ctx, savepoint.call, async () => {
+    const { savepointTarget, savepointDirectory } = (await releaseSpecOf(ctx, version)) ?? {};
     // A cluster that an earlier operator made may have the directory under a key that its Flink does not read.
     const directory = savepointTarget ?? savepointDirectory ?? fallback;
-    return (await reach(pass, version)).triggerSavepoint(job.id, savepoint.trigger, { stop, native, directory, drain });
+    return (await requireJobManager(ctx, version)).triggerSavepoint(job.id, savepoint.trigger, {
+      stop,
+      native,
+      directory,
+      drain,
+    });
   });
 }
 
-function adaptJob(pass: Pass, candidate: Version, live: Version): Promise<void> {
+function adaptJob(ctx: ReconcileContext, candidate: Version, live: Version): Promise<void> {
   const jobId = live.job?.id ?? '';
-  return start(pass, pass.scratch.rescale(jobId, candidate.id).call, () =>
-    rescaleJob(pass, { jobId, candidate, live }),
-  );
+  return start(ctx, ctx.cache.rescale(jobId, candidate.id).call, () => rescaleJob(ctx, { jobId, candidate, live }));
 }
 
-async function start<Result>(pass: Pass, call: Call<Result>, send: () => Promise<Result>): Promise<void> {
+async function start<Result>(ctx: ReconcileContext, call: Call<Result>, send: () => Promise<Result>): Promise<void> {
   if (!call.due) return;
-  await confirm(pass);
+  await assertNotStale(ctx);
   call.start(send);
 }
 
-function planJob(pass: Pass, version: Version, memory: Memory): Promise<void> {
-  const scratch = pass.scratch.cluster(version.cluster);
-  scratch.plannedFor = version.id;
-  return start(pass, scratch.plan, async () => {
-    const release = await releaseOf(pass, version);
-    return release ? preflight(pass, version, release, memory.live) : specLost;
+function planJob(ctx: ReconcileContext, version: Version, memory: MachineMemory): Promise<void> {
+  const cache = ctx.cache.cluster(version.cluster);
+  cache.plannedFor = version.id;
+  return start(ctx, cache.plan, async () => {
+    const release = await releaseSpecOf(ctx, version);
+    return release ? preflight(ctx, version, release, memory.live) : revisionMissing;
   });
 }
 
-function rehearseOn(pass: Pass, version: Version): Promise<void> {
-  return start(pass, pass.scratch.cluster(version.cluster).rehearsal, async () => {
-    const { savepointDirectory, savepointTarget } = (await releaseOf(pass, version)) ?? {};
-    return (await reach(pass, version)).rehearse({
-      owner: pass.owner.uid,
+function rehearseOn(ctx: ReconcileContext, version: Version): Promise<void> {
+  return start(ctx, ctx.cache.cluster(version.cluster).rehearsal, async () => {
+    const { savepointDirectory, savepointTarget } = (await releaseSpecOf(ctx, version)) ?? {};
+    return (await requireJobManager(ctx, version)).rehearse({
+      owner: ctx.owner.uid,
       parallelism: Math.min(version.parallelism, version.slots ?? Infinity),
       savepointDirectory: savepointTarget ?? savepointDirectory,
-      native: pass.reading.policy.savepoints.native,
-      withoutSavepoint: pass.reading.policy.stateless,
+      native: ctx.parsed.policy.savepoints.native,
+      withoutSavepoint: ctx.parsed.policy.stateless,
     });
   });
 }

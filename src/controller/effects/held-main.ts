@@ -1,30 +1,33 @@
 // The user's `main`, which a JobManager holds inside `execute` between a release's check and the start of its job.
-import { type Memory, openJobOf, sides, type Version } from '../../../machines/index.ts';
+import { activeJobOf, type MachineMemory, sides, type Version } from '../../../machines/index.ts';
 import type { MainName, Program } from '../../flink/jobmanager.ts';
 import type { HeldMain } from '../context/cache.ts';
 import { podsIn } from '../context/cluster-objects.ts';
-import type { Pass } from '../context/context.ts';
-import type { Line } from '../context/jobmanager.ts';
+import type { ReconcileContext } from '../context/context.ts';
+import type { JobManagerConnection } from '../context/jobmanager.ts';
 import { jobManagerProcesses } from '../context/pods.ts';
 import { Call } from '../runtime/calls.ts';
 
-export const mainNameOf = ({ owner }: Pass, version: Version): MainName => ({ owner: owner.uid, version: version.id });
+export const mainNameOf = ({ owner }: ReconcileContext, version: Version): MainName => ({
+  owner: owner.uid,
+  version: version.id,
+});
 
 /** Makes a call that holds the version's `main`, and notes it, so that it can be dropped. */
 export async function holding<Result>(
-  pass: Pass,
+  ctx: ReconcileContext,
   version: Version,
-  { line, program }: { line: Line; program: Program },
+  { connection, program }: { connection: JobManagerConnection; program: Program },
   hold: (main: MainName) => Promise<Result>,
 ): Promise<Result> {
-  const { heldMains } = pass.scratch;
-  const main = mainNameOf(pass, version);
+  const { heldMains } = ctx.cache;
+  const main = mainNameOf(ctx, version);
   const held: HeldMain = {
     cluster: version.cluster,
-    host: line.process.token,
-    drop: () => line.jobManager.drop(program, main),
+    host: connection.process.token,
+    drop: () => connection.jobManager.drop(program, main),
   };
-  const runningSince = heldMains.get(version.id)?.runningSince ?? pass.ports.clock.elapsed();
+  const runningSince = heldMains.get(version.id)?.runningSince ?? ctx.ports.clock.elapsed();
   heldMains.set(version.id, { ...held, runningSince });
   const result = await hold(main);
   // A drop may have overtaken the request, so it is noted anew.
@@ -33,30 +36,30 @@ export async function holding<Result>(
 }
 
 /** One whose JobManager is being removed is left to go with it, so that nothing is thrown into the user's code. */
-export function dropUnwantedMains(pass: Pass, memory: Memory): void {
-  const { scratch, resource, ports } = pass;
+export function dropUnwantedMains(ctx: ReconcileContext, memory: MachineMemory): void {
+  const { cache, resource, ports } = ctx;
   const versions = sides.flatMap((side) => memory[side] ?? []);
-  for (const [id, held] of scratch.heldMains) {
+  for (const [id, held] of cache.heldMains) {
     const version = versions.find((each) => each.id === id && each.cluster === held.cluster);
     if (version && awaitsItsMain(version, memory) && !resource.metadata.deletionTimestamp) continue;
     const clusterStays = ports.kind.host ?? versions.some(({ cluster, trial }) => cluster === held.cluster && !trial);
-    const hostRuns = jobManagerProcesses(podsIn(pass, held.cluster)).some(({ token }) => token === held.host);
+    const hostRuns = jobManagerProcesses(podsIn(ctx, held.cluster)).some(({ token }) => token === held.host);
     if (!clusterStays || !hostRuns) {
-      scratch.heldMains.delete(id);
+      cache.heldMains.delete(id);
       continue;
     }
-    held.dropping ??= new Call(scratch.site, 'drop', 0);
+    held.dropping ??= new Call(cache.deps, 'drop', 0);
     if (!held.dropping.due) continue;
     held.dropping.start(async () => {
       await held.drop();
-      if (scratch.heldMains.get(id) === held) scratch.heldMains.delete(id);
+      if (cache.heldMains.get(id) === held) cache.heldMains.delete(id);
     });
   }
 }
 
-function awaitsItsMain(version: Version, { candidate }: Memory): boolean {
+function awaitsItsMain(version: Version, { candidate }: MachineMemory): boolean {
   if (!version.job) return version === candidate;
-  const job = openJobOf(version);
+  const job = activeJobOf(version);
   return job !== undefined && !job.accepted && isStartedByHelper(version);
 }
 

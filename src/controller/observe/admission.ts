@@ -2,7 +2,7 @@
 import type { V1PodTemplateSpec, V1StatefulSetSpec } from '@kubernetes/client-node';
 import type { Cause, Version } from '../../../machines/index.ts';
 import {
-  isRefusal,
+  hasStatusCode,
   KubeError,
   type KubeObject,
   type ResourceType,
@@ -10,8 +10,8 @@ import {
   unlessForbidden,
 } from '../../kube/api.ts';
 import { isWorkload, type RenderedObject } from '../../workload/object.ts';
-import { isOwn, labelOf, nameTaken, ownerReference, type Pass } from '../context/context.ts';
-import { releaseOf } from '../context/revisions.ts';
+import { isOwn, labelOf, nameTaken, ownerReference, type ReconcileContext } from '../context/context.ts';
+import { releaseSpecOf } from '../context/revisions.ts';
 import { fresh } from '../resources/drift.ts';
 
 export interface WholeCluster {
@@ -22,12 +22,12 @@ export interface WholeCluster {
 }
 
 /** As it would be made for the version's next job. */
-export async function wholeCluster(pass: Pass, version: Version, cluster: string): Promise<WholeCluster> {
-  const release = await releaseOf(pass, version);
+export async function wholeCluster(ctx: ReconcileContext, version: Version, cluster: string): Promise<WholeCluster> {
+  const release = await releaseSpecOf(ctx, version);
   const { colour, mode, launch } = version;
-  const placement = { cluster, colour, mode, launch, job: { jobId: '0'.repeat(32), allowNonRestoredState: false } };
-  const objects = release?.clusterObjects(placement, pass.reading.valid?.pinned) ?? [];
-  const workersOfFlink = release?.workersOfFlink?.(placement);
+  const instance = { cluster, colour, mode, launch, job: { jobId: '0'.repeat(32), allowNonRestoredState: false } };
+  const objects = release?.clusterObjects(instance, ctx.parsed.valid?.pinned) ?? [];
+  const workersOfFlink = release?.workersOfFlink?.(instance);
   const workloads = [...objects.filter(({ kind }) => isWorkload(kind)), ...(workersOfFlink ? [workersOfFlink] : [])];
   return { objects, workloads, workersOfFlink };
 }
@@ -35,19 +35,23 @@ export async function wholeCluster(pass: Pass, version: Version, cluster: string
 export const templateOf = ({ spec }: RenderedObject): V1PodTemplateSpec => spec?.template as V1PodTemplateSpec;
 
 /** Resolves to the refusal, if there is one. A webhook that is down refuses with a 500. */
-async function dryRun({ ports }: Pass, type: ResourceType, object: KubeObject): Promise<KubeError | undefined> {
+async function dryRun(
+  { ports }: ReconcileContext,
+  type: ResourceType,
+  object: KubeObject,
+): Promise<KubeError | undefined> {
   try {
     await ports.kube.dryRun(type, object).catch(unlessForbidden);
     return undefined;
   } catch (error) {
-    if (isRefusal(error, 400, 403, 404, 409, 422)) return error;
+    if (hasStatusCode(error, 400, 403, 404, 409, 422)) return error;
     if (error instanceof KubeError && error.message.includes('webhook')) return error;
     throw error;
   }
 }
 
 /** Why a pod of this workload would be refused. */
-export async function refusalOfPod(pass: Pass, workload: RenderedObject): Promise<string | undefined> {
+export async function refusalOfPod(ctx: ReconcileContext, workload: RenderedObject): Promise<string | undefined> {
   const { name, namespace } = workload.metadata;
   const { metadata, spec } = templateOf(workload);
   // A StatefulSet adds these two to its pods, and a label holds only 63 characters.
@@ -66,12 +70,12 @@ export async function refusalOfPod(pass: Pass, workload: RenderedObject): Promis
     },
     spec: { ...(spec as object), volumes: [...others, ...claims] },
   };
-  return (await dryRun(pass, resourceTypes.Pod, pod))?.message;
+  return (await dryRun(ctx, resourceTypes.Pod, pod))?.message;
 }
 
-export async function refusalOfObject(pass: Pass, wanted: RenderedObject): Promise<Cause | undefined> {
+export async function refusalOfObject(ctx: ReconcileContext, wanted: RenderedObject): Promise<Cause | undefined> {
   const type = resourceTypes[wanted.kind];
-  const refusal = await dryRun(pass, type, fresh(wanted, ownerReference(pass)));
+  const refusal = await dryRun(ctx, type, fresh(wanted, ownerReference(ctx)));
   if (!refusal) return undefined;
   if (refusal.code !== 409 && !refusal.message.includes('exceeded quota')) {
     return {
@@ -79,25 +83,25 @@ export async function refusalOfObject(pass: Pass, wanted: RenderedObject): Promi
       message: `${wanted.kind} ${wanted.metadata.name} would be refused: ${refusal.message}`,
     };
   }
-  const actual = await pass.ports.kube.get(type, wanted.metadata);
-  return actual && !isOwn(pass, actual) ? nameTaken(wanted) : undefined;
+  const actual = await ctx.ports.kube.get(type, wanted.metadata);
+  return actual && !isOwn(ctx, actual) ? nameTaken(wanted) : undefined;
 }
 
 /** A JobManager that makes its own TaskManagers needs the right to. */
-export async function lackOfRights(
-  pass: Pass,
+export async function missingPermissions(
+  ctx: ReconcileContext,
   { workloads, workersOfFlink }: WholeCluster,
 ): Promise<Cause | undefined> {
   const jobManager = workloads.find((each) => labelOf(each, 'role') === 'jobmanager');
   if (!workersOfFlink || !jobManager) return undefined;
-  const { namespace } = pass.owner;
+  const { namespace } = ctx.owner;
   const account = templateOf(jobManager).spec?.serviceAccountName ?? 'default';
   const spec = {
     user: `system:serviceaccount:${namespace}:${account}`,
     groups: ['system:serviceaccounts', `system:serviceaccounts:${namespace}`, 'system:authenticated'],
     resourceAttributes: { namespace, verb: 'create', resource: 'pods' },
   };
-  const review = await pass.ports.kube
+  const review = await ctx.ports.kube
     .dryRun(resourceTypes.LocalSubjectAccessReview, { metadata: { name: '', namespace }, spec })
     .catch(unlessForbidden);
   if ((review?.status as { allowed?: boolean } | undefined)?.allowed !== false) return undefined;

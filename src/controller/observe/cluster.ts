@@ -5,14 +5,14 @@ import { hasEnded } from '../../flink/rest/jobs.ts';
 import type { KubeObject } from '../../kube/api.ts';
 import { messageOf } from '../../util/log.ts';
 import { listPodsIn, listWorkloads, ofCluster, podsIn, workloadsIn } from '../context/cluster-objects.ts';
-import { labelOf, type Pass } from '../context/context.ts';
-import { hasOtherContainer, type Line } from '../context/jobmanager.ts';
+import { labelOf, type ReconcileContext } from '../context/context.ts';
+import { hasOtherContainer, type JobManagerConnection } from '../context/jobmanager.ts';
 import { listActiveReplicaSets } from '../context/pod-ownership.ts';
 import { isEvictable, isRunning, jobManagerProcesses, lingering, nodeOf } from '../context/pods.ts';
-import { hostTrouble } from '../context/session-cluster.ts';
+import { sessionClusterProblem } from '../context/session-cluster.ts';
 import { exceptionsOfCrashes } from './crashes.ts';
-import { embeddedFacts, isUntouched, unstartedHosts } from './launch.ts';
-import { troubleOf } from './pod-problems.ts';
+import { embeddedFacts, hasNeverStarted, unstartedJobManagers } from './launch.ts';
+import { podProblemOf } from './pod-problems.ts';
 
 /** An answer is reused for this long, so that fast polling asks only for what it is waiting on. */
 export const reuseMs = 1_000;
@@ -20,61 +20,70 @@ export const reuseMs = 1_000;
 export const awaitedReuseMs = 200;
 
 /** A cache that has never shown the job's JobManager may be behind, as a new leader's can be. That is no death. */
-export function cacheMayBeBehind(pass: Pass, version: Version): boolean {
+export function cacheMayBeBehind(ctx: ReconcileContext, version: Version): boolean {
   const { cluster, job } = version;
-  const { knownHosts } = pass.scratch.cluster(cluster);
-  for (const token of hostsAmong(podsIn(pass, cluster), version)) knownHosts.add(token);
-  return job?.cluster === cluster && !job.end && job.hosts.some((host) => !knownHosts.has(host));
+  const { knownJobManagers } = ctx.cache.cluster(cluster);
+  for (const token of jobManagerTokens(podsIn(ctx, cluster), version)) knownJobManagers.add(token);
+  return job?.cluster === cluster && !job.end && job.hosts.some((host) => !knownJobManagers.has(host));
 }
 
-export async function currentPods(pass: Pass, version: Version): Promise<KubeObject[]> {
+export async function currentPods(ctx: ReconcileContext, version: Version): Promise<KubeObject[]> {
   const { cluster, job } = version;
-  const pods = await listPodsIn(pass, cluster);
-  const running = hostsAmong(pods, version);
-  for (const host of job?.hosts ?? []) if (!running.includes(host)) pass.scratch.cluster(cluster).knownHosts.add(host);
+  const pods = await listPodsIn(ctx, cluster);
+  const running = jobManagerTokens(pods, version);
+  for (const host of job?.hosts ?? [])
+    if (!running.includes(host)) ctx.cache.cluster(cluster).knownJobManagers.add(host);
   return pods;
 }
 
-function hostsAmong(pods: KubeObject[], version: Version): string[] {
+function jobManagerTokens(pods: KubeObject[], version: Version): string[] {
   return [
     ...jobManagerProcesses(pods).flatMap((process) => (hasOtherContainer(process, version) ? [] : process.token)),
-    ...(version.launch === 'embedded' ? unstartedHosts(pods) : []),
+    ...(version.launch === 'embedded' ? unstartedJobManagers(pods) : []),
   ];
 }
 
 export async function observeCluster(
-  pass: Pass,
+  ctx: ReconcileContext,
   version: Version,
-  { line, pods, unchanged }: { line: Line | undefined; pods: KubeObject[]; unchanged?: boolean },
+  {
+    connection,
+    pods,
+    unchanged,
+  }: { connection: JobManagerConnection | undefined; pods: KubeObject[]; unchanged?: boolean },
 ): Promise<ClusterFacts> {
-  const workloads = workloadsIn(pass, version.cluster);
-  const { rehearsal, problem, awaited } = pass.scratch.cluster(version.cluster);
-  const mainSince = pass.scratch.heldMains.get(version.id)?.runningSince;
+  const workloads = workloadsIn(ctx, version.cluster);
+  const { rehearsal, problem, awaited } = ctx.cache.cluster(version.cluster);
+  const mainSince = ctx.cache.heldMains.get(version.id)?.runningSince;
   const { job, launch } = version;
-  const leavingNodes = leavingNodesOf(pass, pods);
-  const isLeaving = pass.reading.session && (pass.resource.metadata.deletionTimestamp ?? leavingNodes);
-  const exceptions = await exceptionsOfCrashes(pass, version, pods);
+  const drainingNodes = drainingNodesOf(ctx, pods);
+  const isLeaving = ctx.parsed.session && (ctx.resource.metadata.deletionTimestamp ?? drainingNodes);
+  const exceptions = await exceptionsOfCrashes(ctx, version, pods);
   return {
-    gone: await isGone(pass, version, pods),
-    jobManagers: hostsAmong(pods, version),
-    container: line?.process.container,
+    gone: await isGone(ctx, version, pods),
+    jobManagers: jobManagerTokens(pods, version),
+    container: connection?.process.container,
     obstacle: awaited,
-    leavingNodes,
+    drainingNodes,
     taskManagers: taskManagersOf(workloads, pods),
     ...(launch === 'embedded' && job?.cluster === version.cluster && embeddedFacts(pods, workloads, job.hosts)),
-    trouble: problem ?? hostTrouble(pass) ?? troubleOf(pods, workloads, pass.ports.clock.now(), exceptions),
-    plan: planOf(pass, version, line),
-    mainRunningForMs: mainSince === undefined ? undefined : pass.ports.clock.elapsed() - mainSince,
+    podProblem:
+      problem ?? sessionClusterProblem(ctx) ?? podProblemOf(pods, workloads, ctx.ports.clock.now(), exceptions),
+    plan: preflightOf(ctx, version, connection),
+    mainRunningForMs: mainSince === undefined ? undefined : ctx.ports.clock.elapsed() - mainSince,
     rehearsal: checkOf(rehearsal.result),
-    capacity: line && (await capacityOf(pass, version, line, unchanged ? Infinity : reuseMs)),
-    silence: line && pass.scratch.cluster(version.cluster).silence,
-    activeJobs: line && isLeaving ? await countActiveJobs(line.jobManager) : undefined,
+    capacity: connection && (await capacityOf(ctx, version, connection, unchanged ? Infinity : reuseMs)),
+    unreachableReason: connection && ctx.cache.cluster(version.cluster).unreachableReason,
+    activeJobs: connection && isLeaving ? await countActiveJobs(connection.jobManager) : undefined,
   };
 }
 
 /** A session job moves with its cluster. */
-function leavingNodesOf({ ports: { nodes, kind }, reading }: Pass, pods: KubeObject[]): string[] | undefined {
-  if (!nodes || kind.host || reading.requests.stayOnDrain) return undefined;
+function drainingNodesOf(
+  { ports: { nodes, kind }, parsed }: ReconcileContext,
+  pods: KubeObject[],
+): string[] | undefined {
+  if (!nodes || kind.host || parsed.requests.stayOnDrain) return undefined;
   const leaving = pods
     .filter(isEvictable)
     .flatMap((pod) => nodeOf(pod) ?? [])
@@ -83,19 +92,23 @@ function leavingNodesOf({ ports: { nodes, kind }, reading }: Pass, pods: KubeObj
 }
 
 /** Nothing is made again once a deletion has begun, which may have taken the workloads first. */
-async function isGone(pass: Pass, { launch, job, cluster }: Version, pods: KubeObject[]): Promise<boolean> {
-  const { host, resource } = pass;
+async function isGone(ctx: ReconcileContext, { launch, job, cluster }: Version, pods: KubeObject[]): Promise<boolean> {
+  const { host, resource } = ctx;
   if (launch === 'hosted')
     return !host || (host.resource.metadata.deletionTimestamp !== undefined && pods.length === 0);
   if (!resource.metadata.deletionTimestamp || job?.cluster !== cluster || job.end || pods.length > 0) return false;
-  return (await observeAbandonedCluster(pass, job)).gone;
+  return (await observeAbandonedCluster(ctx, job)).gone;
 }
 
 /** A held `main` dies with its JobManager. The next one runs it again while the old job still runs. */
-function planOf({ scratch }: Pass, { cluster }: Version, line: Line | undefined): Check | undefined {
-  const known = scratch.cluster(cluster);
-  const isOtherProcess = line && known.plannedBy !== undefined && known.plannedBy !== line.process.token;
-  if (isOtherProcess && known.plan.result?.accepted) scratch.forgetPlan(known);
+function preflightOf(
+  { cache }: ReconcileContext,
+  { cluster }: Version,
+  connection: JobManagerConnection | undefined,
+): Check | undefined {
+  const known = cache.cluster(cluster);
+  const isOtherProcess = connection && known.plannedBy !== undefined && known.plannedBy !== connection.process.token;
+  if (isOtherProcess && known.plan.result?.accepted) cache.forgetPlan(known);
   return checkOf(known.plan.result);
 }
 
@@ -123,32 +136,37 @@ async function countActiveJobs(jobManager: JobManager): Promise<number | undefin
 }
 
 async function capacityOf(
-  pass: Pass,
+  ctx: ReconcileContext,
   { cluster, slots, parallelism }: Version,
-  { jobManager, process }: Line,
+  { jobManager, process }: JobManagerConnection,
   usualAgeMs: number,
 ): Promise<ClusterFacts['capacity']> {
-  const scratch = pass.scratch.cluster(cluster);
-  const at = pass.ports.clock.elapsed();
-  const maxAgeMs = (scratch.capacity?.value.slots ?? 0) < (slots ?? parallelism) ? awaitedReuseMs : usualAgeMs;
-  if (scratch.capacity?.process === process.token && at - scratch.capacity.at < maxAgeMs) return scratch.capacity.value;
-  scratch.silence = undefined;
-  const value = await jobManager.overview().catch((error: unknown) => void (scratch.silence = messageOf(error)));
-  scratch.capacity = value && { at, process: process.token, value };
+  const cache = ctx.cache.cluster(cluster);
+  const at = ctx.ports.clock.elapsed();
+  const maxAgeMs = (cache.capacity?.value.slots ?? 0) < (slots ?? parallelism) ? awaitedReuseMs : usualAgeMs;
+  if (cache.capacity?.process === process.token && at - cache.capacity.at < maxAgeMs) return cache.capacity.value;
+  cache.unreachableReason = undefined;
+  const value = await jobManager
+    .overview()
+    .catch((error: unknown) => void (cache.unreachableReason = messageOf(error)));
+  cache.capacity = value && { at, process: process.token, value };
   return value;
 }
 
 /** A cluster that was given up matters only for whether it is gone. Workloads first: they could make new pods. */
-export async function observeAbandonedCluster(pass: Pass, { cluster, dormant, hosts }: Job): Promise<ClusterFacts> {
+export async function observeAbandonedCluster(
+  ctx: ReconcileContext,
+  { cluster, dormant, hosts }: Job,
+): Promise<ClusterFacts> {
   const facts = { gone: false, jobManagers: [], taskManagers: { wanted: 0, available: 0 } };
-  const cached = [...podsIn(pass, cluster), ...workloadsIn(pass, cluster)];
+  const cached = [...podsIn(ctx, cluster), ...workloadsIn(ctx, cluster)];
   if (cached[0] && !dormant) return { ...facts, obstacle: lingering(cached[0]) };
-  const workloads = (await listWorkloads(pass)).filter(ofCluster(cluster));
+  const workloads = (await listWorkloads(ctx)).filter(ofCluster(cluster));
   if (workloads[0] && !dormant) return { ...facts, obstacle: lingering(workloads[0]) };
-  const replicaSets = (await listActiveReplicaSets(pass.ports.kube, pass.ports.kind, pass.owner)).filter(
+  const replicaSets = (await listActiveReplicaSets(ctx.ports.kube, ctx.ports.kind, ctx.owner)).filter(
     ofCluster(cluster),
   );
-  const pods = await listPodsIn(pass, cluster);
+  const pods = await listPodsIn(ctx, cluster);
   // Once we have removed its workload, a pod that is missing is one that we saw to its end.
   const stands = workloads.some((each) => labelOf(each, 'role') === 'jobmanager' && !each.metadata.deletionTimestamp);
   const [left] = [...replicaSets, ...pods, ...workloads, ...cached];
@@ -156,6 +174,6 @@ export async function observeAbandonedCluster(pass: Pass, { cluster, dormant, ho
     ...facts,
     gone: !left,
     obstacle: left && lingering(left),
-    untouched: isUntouched(pods, stands ? hosts : []),
+    neverStarted: hasNeverStarted(pods, stands ? hosts : []),
   };
 }

@@ -2,14 +2,14 @@
 import type { Version } from '../../../machines/index.ts';
 import { rootExceptionIn } from '../../flink/rest/programs.ts';
 import { type KubeObject, resourceTypes } from '../../kube/api.ts';
-import type { Pass } from '../context/context.ts';
+import type { ReconcileContext } from '../context/context.ts';
 import { flinkContainer } from '../context/pods.ts';
-import { releaseOf } from '../context/revisions.ts';
+import { releaseSpecOf } from '../context/revisions.ts';
 import { exitOf } from './launch.ts';
 import { crashOf, podsThatCount } from './pod-problems.ts';
 
 /** Pods that crash together have one cause, and status shows that of the first. */
-const mostLogs = 2;
+const maxLogs = 2;
 
 /** Where what was read is kept, by the pod and run that crashed. */
 interface Memo {
@@ -18,7 +18,7 @@ interface Memo {
 
 /** By the pod's name. A container that was killed is passed over, since what it last logged is not the cause. */
 export async function rootExceptions(
-  pass: Pass,
+  ctx: ReconcileContext,
   version: Version,
   { pods, memo }: { pods: KubeObject[]; memo: Memo },
 ): Promise<Map<string, string>> {
@@ -29,13 +29,13 @@ export async function rootExceptions(
   const before = memo.exceptions;
   memo.exceptions = undefined;
   const found = new Map<string, string>();
-  const first = crashed.sort((a, b) => (a.name < b.name ? -1 : 1)).slice(0, mostLogs);
+  const first = crashed.sort((a, b) => (a.name < b.name ? -1 : 1)).slice(0, maxLogs);
   for (const { name, namespace, container, message } of first) {
     const run = `${name}/${container.restartCount}`;
     const read = async (): Promise<string | undefined> => {
       const which = { container: container.name, previous: !container.state?.terminated };
-      const log = await pass.ports.kube.log(resourceTypes.Pod, { name, namespace }, which).catch(() => undefined);
-      const args = (await releaseOf(pass, version))?.program.args ?? [];
+      const log = await ctx.ports.kube.log(resourceTypes.Pod, { name, namespace }, which).catch(() => undefined);
+      const args = (await releaseSpecOf(ctx, version))?.program.args ?? [];
       return rootExceptionIn(log ?? message, args);
     };
     const exception = before?.has(run) ? before.get(run) : await read();
@@ -46,11 +46,15 @@ export async function rootExceptions(
 }
 
 /** Of a cluster's containers that are down after a crash. */
-export function exceptionsOfCrashes(pass: Pass, version: Version, pods: KubeObject[]): Promise<Map<string, string>> {
+export function exceptionsOfCrashes(
+  ctx: ReconcileContext,
+  version: Version,
+  pods: KubeObject[],
+): Promise<Map<string, string>> {
   const isDown = (pod: KubeObject): boolean => {
     const container = flinkContainer(pod);
     return container !== undefined && crashOf(container) !== undefined;
   };
-  const memo = pass.scratch.cluster(version.cluster);
-  return rootExceptions(pass, version, { pods: podsThatCount(pods).filter(isDown), memo });
+  const memo = ctx.cache.cluster(version.cluster);
+  return rootExceptions(ctx, version, { pods: podsThatCount(pods).filter(isDown), memo });
 }

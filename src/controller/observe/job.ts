@@ -1,9 +1,9 @@
-import type { Job, JobFacts, Listing, Memory, Version } from '../../../machines/index.ts';
+import type { Job, JobFacts, JobOverview, MachineMemory, Version } from '../../../machines/index.ts';
 import type { JobManager, JobSummary } from '../../flink/jobmanager.ts';
 import { endOf } from '../../flink/rest/jobs.ts';
 import { messageOf } from '../../util/log.ts';
-import type { JobScratch, SavepointScratch } from '../context/cache.ts';
-import type { Pass } from '../context/context.ts';
+import type { JobCache, SavepointCache } from '../context/cache.ts';
+import type { ReconcileContext } from '../context/context.ts';
 import { awaitedReuseMs, reuseMs } from './cluster.ts';
 
 /** Flink's cache and our clock do not tick together. */
@@ -14,8 +14,8 @@ const slowSavepointMs = 5_000;
 const unknown = (): undefined => undefined;
 
 /** What is known of a job without asking anyone: the answers to calls made earlier. */
-export function recalledFacts({ scratch }: Pass, job: Job, { candidate }: Memory): JobFacts {
-  const known = scratch.job(job.id);
+export function cachedFacts({ cache }: ReconcileContext, job: Job, { candidate }: MachineMemory): JobFacts {
+  const known = cache.job(job.id);
   const { submit, search, rescale } = known;
   const verdict = submit.result;
   known.lookedFor = true;
@@ -29,7 +29,7 @@ export function recalledFacts({ scratch }: Pass, job: Job, { candidate }: Memory
   };
 }
 
-function firstCheckpointOf({ firstCheckpoint: { result }, steady, details }: JobScratch): JobFacts['firstCheckpoint'] {
+function firstCheckpointOf({ firstCheckpoint: { result }, steady, details }: JobCache): JobFacts['firstCheckpoint'] {
   if (result === undefined) return undefined;
   const failed = details?.facts.checkpoints?.failed ?? 0;
   return { possible: result, failed: failed - (steady?.failedCheckpoints ?? failed) };
@@ -41,41 +41,41 @@ export interface JobAnswer extends JobFacts {
 }
 
 export async function observeJob(
-  pass: Pass,
+  ctx: ReconcileContext,
   version: Version & { job: Job },
   jobManager: JobManager,
-  calm: boolean,
+  onFastPath: boolean,
 ): Promise<JobAnswer> {
   const { job } = version;
-  const scratch = pass.scratch.job(job.id);
+  const cache = ctx.cache.job(job.id);
   const [summary, savepoint] = await Promise.all([
     jobManager.jobs().then(
       (jobs) => jobs.find(({ id }) => id === job.id),
       (error: unknown) => new Error(messageOf(error)),
     ),
-    job.savepoint && observeSavepoint(jobManager, job.id, pass.scratch.savepoint(job.id, job.savepoint.trigger)),
+    job.savepoint && observeSavepoint(jobManager, job.id, ctx.cache.savepoint(job.id, job.savepoint.trigger)),
   ]);
-  if (summary instanceof Error) return { silence: summary.message, savepoint };
+  if (summary instanceof Error) return { unreachableReason: summary.message, savepoint };
   if (!summary) return { listing: 'absent', savepoint };
-  if (hasWaitingTasks(summary)) scratch.isBatch ??= await jobManager.isBatch(job.id).catch(unknown);
-  const listing = listingOf(summary, scratch, pass.ports.clock.elapsed());
-  if (calm && detailsStand(pass, scratch)) return { ...scratch.details?.facts, listing, unchanged: true };
+  if (hasWaitingTasks(summary)) cache.isBatch ??= await jobManager.isBatch(job.id).catch(unknown);
+  const listing = listingOf(summary, cache, ctx.ports.clock.elapsed());
+  if (onFastPath && detailsStand(ctx, cache)) return { ...cache.details?.facts, listing, unchanged: true };
   // The stream is down from the moment a stop takes hold, so nothing else is asked unless it is slow or fails.
   const status = typeof savepoint === 'object' && job.savepoint?.stops ? savepoint.status : undefined;
-  const isYoung = pass.ports.clock.elapsed() - (scratch.savepoint?.askedAt ?? -Infinity) < slowSavepointMs;
+  const isYoung = ctx.ports.clock.elapsed() - (cache.savepoint?.askedAt ?? -Infinity) < slowSavepointMs;
   const details =
     status === 'completed' || (status === 'running' && isYoung)
-      ? scratch.details?.facts
-      : await observeDetails(pass, version, { jobManager, listing, calm });
+      ? cache.details?.facts
+      : await observeDetails(ctx, version, { jobManager, listing, onFastPath });
   return { ...details, listing, savepoint };
 }
 
 /** They were read after the job had settled, and any failure since would have moved the time of its last change. */
-function detailsStand({ ports, scratch: { site } }: Pass, { details, steady }: JobScratch): boolean {
+function detailsStand({ ports, cache: { deps } }: ReconcileContext, { details, steady }: JobCache): boolean {
   const { checkpoints, failures } = details?.facts ?? {};
   // Its first checkpoint changes what may become of it.
   if (!details || !steady || !failures || !checkpoints || (checkpoints.periodic && !checkpoints.latest)) return false;
-  return details.at - steady.since >= settlingMs && ports.clock.elapsed() - details.at < site.intervals().figuresMs;
+  return details.at - steady.since >= settlingMs && ports.clock.elapsed() - details.at < deps.intervals().statsMs;
 }
 
 export function isSteady({ state, tasks }: JobSummary): boolean {
@@ -86,30 +86,30 @@ function hasWaitingTasks({ state, tasks: { total, running, finished, initializin
   return state === 'RUNNING' && running + finished > 0 && running + finished + initializing < total;
 }
 
-function listingOf(summary: JobSummary, scratch: JobScratch, now: number): Listing {
+function listingOf(summary: JobSummary, cache: JobCache, now: number): JobOverview {
   const { state, name, startedAt, tasks } = summary;
   // The tasks of a batch job start and end all the time.
-  const isAtWork = scratch.isBatch ? state === 'RUNNING' : isSteady(summary);
-  const changedAt = scratch.isBatch ? startedAt : summary.changedAt;
-  if (!isAtWork) scratch.steady = undefined;
-  else if (scratch.steady?.changedAt !== changedAt) scratch.steady = { since: now, changedAt };
+  const isAtWork = cache.isBatch ? state === 'RUNNING' : isSteady(summary);
+  const changedAt = cache.isBatch ? startedAt : summary.changedAt;
+  if (!isAtWork) cache.steady = undefined;
+  else if (cache.steady?.changedAt !== changedAt) cache.steady = { since: now, changedAt };
   const isRestoring = !isAtWork && state === 'RUNNING' && Boolean(tasks.initializing);
-  scratch.restoringSince = isRestoring ? (scratch.restoringSince ?? now) : undefined;
+  cache.restoringSince = isRestoring ? (cache.restoringSince ?? now) : undefined;
   return {
     state,
     name,
     end: endOf(state),
     startedAt,
     tasks,
-    steadyForMs: scratch.steady && now - scratch.steady.since,
-    restoringForMs: scratch.restoringSince === undefined ? undefined : now - scratch.restoringSince,
+    steadyForMs: cache.steady && now - cache.steady.since,
+    restoringForMs: cache.restoringSince === undefined ? undefined : now - cache.restoringSince,
   };
 }
 
 export function observeSavepoint(
   jobManager: JobManager,
   jobId: string,
-  { trigger, call }: SavepointScratch,
+  { trigger, call }: SavepointCache,
 ): Promise<JobFacts['savepoint']> {
   const request = call.result;
   return jobManager
@@ -121,18 +121,18 @@ export function observeSavepoint(
     .catch(unknown);
 }
 
-type Details = NonNullable<JobScratch['details']>['facts'];
+type Details = NonNullable<JobCache['details']>['facts'];
 
 async function observeDetails(
-  pass: Pass,
+  ctx: ReconcileContext,
   version: Version & { job: Job },
-  { jobManager, listing, calm }: { jobManager: JobManager; listing: Listing; calm: boolean },
+  { jobManager, listing, onFastPath }: { jobManager: JobManager; listing: JobOverview; onFastPath: boolean },
 ): Promise<Details> {
   const { id } = version.job;
-  const scratch = pass.scratch.job(id);
-  const final = await answersAreFinal(pass, version.job, { jobManager, listing });
-  const at = pass.ports.clock.elapsed();
-  const last = scratch.details;
+  const cache = ctx.cache.job(id);
+  const final = await answersAreFinal(ctx, version.job, { jobManager, listing });
+  const at = ctx.ports.clock.elapsed();
+  const last = cache.details;
   const maxAgeMs = version.job.checkpoint || !listing.steadyForMs ? reuseMs : awaitedReuseMs;
   if (last && at - last.at < maxAgeMs && final === (last.facts.checkpoints?.final ?? false)) return last.facts;
   // Where a pod runs `main`, no answer to a submission tells of a second job.
@@ -141,61 +141,65 @@ async function observeDetails(
     !version.proven &&
     listing.steadyForMs !== undefined
   )
-    scratch.secondJob ||= await jobManager.droppedSecondJob(id).catch(unknown);
+    cache.secondJob ||= await jobManager.droppedSecondJob(id).catch(unknown);
   const asked = jobManager.checkpoints(id).catch(unknown);
   // One after the other, they share the socket that is kept open.
-  if (calm) await asked;
+  if (onFastPath) await asked;
   const [statistics, failures, measures, recentRestarts] = await Promise.all([
     asked,
     jobManager.failures(id).catch(unknown),
-    version.overlaps ? measureForGates(pass, version, jobManager) : {},
-    pass.reading.policy.health && countRestarts(pass, id, jobManager),
+    version.overlaps ? measureForGates(ctx, version, jobManager) : {},
+    ctx.parsed.policy.health && countRestarts(ctx, id, jobManager),
   ]);
-  scratch.details = {
+  cache.details = {
     at,
     facts: { checkpoints: statistics && { ...statistics, final }, failures, ...measures, recentRestarts },
   };
-  return scratch.details.facts;
+  return cache.details.facts;
 }
 
 /** Flink may answer from a cache filled before the job's last checkpoint, until that cache has expired. */
 async function answersAreFinal(
-  pass: Pass,
+  ctx: ReconcileContext,
   job: Job,
-  { jobManager, listing }: { jobManager: JobManager; listing: Listing },
+  { jobManager, listing }: { jobManager: JobManager; listing: JobOverview },
 ): Promise<boolean> {
-  const { ports } = pass;
-  const scratch = pass.scratch.job(job.id);
+  const { ports } = ctx;
+  const cache = ctx.cache.job(job.id);
   if (!listing.end) {
-    scratch.finalFrom = undefined;
+    cache.finalFrom = undefined;
     return false;
   }
-  if (scratch.finalFrom === undefined) {
+  if (cache.finalFrom === undefined) {
     // Of a job that we cancelled to hand its state on, no cause of failure is wanted.
     const isHandover = job.makesWay && !job.fault && listing.end === 'cancelled';
     const lifetimeMs = await jobManager.cacheLifetimeMs(isHandover ? 'checkpoints' : undefined).catch(unknown);
     if (lifetimeMs === undefined) return false;
-    scratch.finalFrom = ports.clock.elapsed() + lifetimeMs + cacheMarginMs;
+    cache.finalFrom = ports.clock.elapsed() + lifetimeMs + cacheMarginMs;
   }
-  return ports.clock.elapsed() >= scratch.finalFrom;
+  return ports.clock.elapsed() >= cache.finalFrom;
 }
 
-async function countRestarts(pass: Pass, jobId: string, jobManager: JobManager): Promise<number | undefined> {
+async function countRestarts(
+  ctx: ReconcileContext,
+  jobId: string,
+  jobManager: JobManager,
+): Promise<number | undefined> {
   const count = await jobManager.restarts(jobId).catch(unknown);
   if (count === undefined) return undefined;
-  const [scratch, at] = [pass.scratch.job(jobId), pass.ports.clock.elapsed()];
-  const windowMs = pass.reading.policy.health?.windowMs ?? 0;
-  const earlier = (scratch.restarts ?? []).filter((sample) => at - sample.at <= windowMs && sample.count <= count);
-  scratch.restarts = [...earlier, { at, count }];
+  const [cache, at] = [ctx.cache.job(jobId), ctx.ports.clock.elapsed()];
+  const windowMs = ctx.parsed.policy.health?.windowMs ?? 0;
+  const earlier = (cache.restarts ?? []).filter((sample) => at - sample.at <= windowMs && sample.count <= count);
+  cache.restarts = [...earlier, { at, count }];
   return count - (earlier[0]?.count ?? count);
 }
 
 async function measureForGates(
-  { ports, reading, owner }: Pass,
+  { ports, parsed, owner }: ReconcileContext,
   version: Version & { job: Job },
   jobManager: JobManager,
 ): Promise<Details> {
-  const { maxBacklog, query } = reading.policy.gates;
+  const { maxBacklog, query } = parsed.policy.gates;
   const promql = query?.text
     .replaceAll('{{version}}', version.cluster)
     .replaceAll('{{colour}}', version.colour ?? '')

@@ -1,7 +1,7 @@
 // What pods tell of a job that they start: an embedded one, or one that has a submitter.
 import type { V1ContainerStateTerminated, V1JobStatus } from '@kubernetes/client-node';
 import type { Cause, ClusterFacts, Job, JobFacts, Version } from '../../../machines/index.ts';
-import { judgeLog, showsSecondJob } from '../../flink/rest/programs.ts';
+import { classifyError, showsSecondJob } from '../../flink/rest/programs.ts';
 import type { KubeObject } from '../../kube/api.ts';
 import { labelOf } from '../context/context.ts';
 import { flinkContainer, statusOf } from '../context/pods.ts';
@@ -16,7 +16,7 @@ function hasStarted(pod: KubeObject): boolean {
 }
 
 /** The tokens that JobManagers will have once they start. */
-export function unstartedHosts(pods: KubeObject[]): string[] {
+export function unstartedJobManagers(pods: KubeObject[]): string[] {
   return jobManagers(pods)
     .filter((pod) => !hasStarted(pod) && !pod.metadata.deletionTimestamp && statusOf(pod).phase !== 'Failed')
     .map(({ metadata }) => `${metadata.uid}/0`);
@@ -27,7 +27,7 @@ function isHeld(pods: KubeObject[]): boolean {
 }
 
 /** A host that has vanished may have done anything before. */
-export function isUntouched(pods: KubeObject[], hosts: string[]): boolean {
+export function hasNeverStarted(pods: KubeObject[], hosts: string[]): boolean {
   const present = jobManagers(pods);
   return (
     !present.some(hasStarted) &&
@@ -46,9 +46,9 @@ export function embeddedFacts(
   pods: KubeObject[],
   workloads: KubeObject[],
   hosts: string[],
-): Pick<ClusterFacts, 'held' | 'untouched' | 'exhausted'> {
-  if (hosts.length === 0 && isExhausted(workloads)) return { untouched: false, exhausted: true };
-  return { held: isHeld(pods), untouched: isUntouched(pods, hosts) };
+): Pick<ClusterFacts, 'held' | 'neverStarted' | 'exhausted'> {
+  if (hosts.length === 0 && isExhausted(workloads)) return { neverStarted: false, exhausted: true };
+  return { held: isHeld(pods), neverStarted: hasNeverStarted(pods, hosts) };
 }
 
 /** Being killed is no verdict on the job. */
@@ -95,7 +95,7 @@ export function refusalIn(
     // It did its work, and the job's own failure is the cause.
     if (exit.exitCode === 0 && isListed) continue;
     const log = [exit.message ?? exit.reason, exceptions?.get(pod.metadata.name)].join('\n');
-    const { reason, message } = judgeLog(log, args);
+    const { reason, message } = classifyError(log, args);
     const usualCause = launch === 'embedded' && usualCauses[exit.exitCode];
     const hint = usualCause ? `. ${usualCause}` : '';
     return { reason, message: `${subject} exited with code ${exit.exitCode}: ${message}${hint}` };
@@ -104,8 +104,8 @@ export function refusalIn(
 }
 
 /** An embedded job that cannot be given its state is listed as failed. */
-export function refusedState({ failures }: JobFacts): Cause | undefined {
-  const { reason, message } = judgeLog(failures?.rootCause ?? '', []);
+export function incompatibleState({ failures }: JobFacts): Cause | undefined {
+  const { reason, message } = classifyError(failures?.rootCause ?? '', []);
   return reason === 'StateNotFound' || reason === 'StateIncompatible' ? { reason, message } : undefined;
 }
 

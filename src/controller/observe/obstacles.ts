@@ -1,15 +1,15 @@
 // What keeps a cluster from being made, or would once the job that it replaces has been stopped.
 import type { V1JobStatus } from '@kubernetes/client-node';
-import { type Cause, type ClusterFacts, openJobOf, type Version } from '../../../machines/index.ts';
+import { activeJobOf, type Cause, type ClusterFacts, type Version } from '../../../machines/index.ts';
 import { type KubeObject, resourceTypes, unlessForbidden } from '../../kube/api.ts';
 import { messageOf } from '../../util/log.ts';
 import { isWorkload, type RenderedObject } from '../../workload/object.ts';
 import { podsIn, workloadsIn } from '../context/cluster-objects.ts';
-import { labelOf, type Pass } from '../context/context.ts';
-import { isInTheWay, isStuck, lingering } from '../context/pods.ts';
-import { releaseOf } from '../context/revisions.ts';
+import { labelOf, type ReconcileContext } from '../context/context.ts';
+import { blocksNameReuse, isStuck, lingering } from '../context/pods.ts';
+import { releaseSpecOf } from '../context/revisions.ts';
 import { keyOf } from '../runtime/keys.ts';
-import { lackOfRights, refusalOfObject, refusalOfPod, wholeCluster } from './admission.ts';
+import { missingPermissions, refusalOfObject, refusalOfPod, wholeCluster } from './admission.ts';
 import { hasHadItsGrace, refusedPods } from './pod-problems.ts';
 import { exceededQuota } from './quota.ts';
 
@@ -19,25 +19,25 @@ const intervalMs = 5_000;
 const anyCluster = '00000000';
 
 async function atIntervals<Answer extends Cause>(
-  { scratch, ports }: Pass,
+  { cache, ports }: ReconcileContext,
   { cluster }: Version,
   ask: () => Promise<Answer | undefined>,
 ): Promise<Answer | undefined> {
-  const [known, at] = [scratch.cluster(cluster), ports.clock.elapsed()];
+  const [known, at] = [cache.cluster(cluster), ports.clock.elapsed()];
   if (!known.admission || at - known.admission.at >= intervalMs) known.admission = { at, refusal: await ask() };
   return known.admission.refusal as Answer | undefined;
 }
 
 /** A trial is one small pod, and shows nothing of the rest of its cluster. */
-export async function obstacleAfterTrial(
-  pass: Pass,
+export async function obstacleAfterPreflight(
+  ctx: ReconcileContext,
   candidate: Version,
   live: Version | undefined,
 ): Promise<Cause | undefined> {
-  const { caches, clock } = pass.ports;
-  const stuck = caches.Pod.indexed(keyOf(pass.owner)).find((pod) => isInTheWay(pod) && isStuck(pod, clock.now()));
-  if (stuck && (await releaseOf(pass, candidate))?.reusesNames) return lingering(stuck);
-  return atIntervals(pass, candidate, () => refusalOfCluster(pass, candidate, live)).catch((error: unknown) => ({
+  const { caches, clock } = ctx.ports;
+  const stuck = caches.Pod.indexed(keyOf(ctx.owner)).find((pod) => blocksNameReuse(pod) && isStuck(pod, clock.now()));
+  if (stuck && (await releaseSpecOf(ctx, candidate))?.reusesNames) return lingering(stuck);
+  return atIntervals(ctx, candidate, () => refusalOfCluster(ctx, candidate, live)).catch((error: unknown) => ({
     reason: 'CreateClusterFailed',
     message: `the API server has not said whether it takes the new cluster: ${messageOf(error)}`,
   }));
@@ -46,61 +46,63 @@ export async function obstacleAfterTrial(
 const subjectOf = (workload: RenderedObject, ofFlink: RenderedObject | undefined): string =>
   workload === ofFlink ? 'the JobManager' : `${workload.kind} ${workload.metadata.name}`;
 
-async function refusalOfCluster(pass: Pass, candidate: Version, live: Version | undefined): Promise<Cause | undefined> {
-  const cluster = await wholeCluster(pass, candidate, anyCluster);
+async function refusalOfCluster(
+  ctx: ReconcileContext,
+  candidate: Version,
+  live: Version | undefined,
+): Promise<Cause | undefined> {
+  const cluster = await wholeCluster(ctx, candidate, anyCluster);
   const ofPods = cluster.workloads.map(async (workload) => {
-    const refusal = await refusalOfPod(pass, workload);
+    const refusal = await refusalOfPod(ctx, workload);
     // The old pods still count against a quota.
     if (!refusal || refusal.includes('exceeded quota')) return undefined;
     const { reason, message } = refusedPods(subjectOf(workload, cluster.workersOfFlink), refusal, false);
     return { reason, message };
   });
   const refusals = await Promise.all([
-    ...cluster.objects.map((object) => refusalOfObject(pass, object)),
+    ...cluster.objects.map((object) => refusalOfObject(ctx, object)),
     ...ofPods,
-    lackOfRights(pass, cluster),
-    lackOfQuota(pass, cluster.workloads, candidate, live),
+    missingPermissions(ctx, cluster),
+    lackOfQuota(ctx, cluster.workloads, candidate, live),
   ]);
   return refusals.find(Boolean);
 }
 
 async function lackOfQuota(
-  pass: Pass,
+  ctx: ReconcileContext,
   coming: RenderedObject[],
   candidate: Version,
   live: Version | undefined,
 ): Promise<Cause | undefined> {
-  const quotas = await pass.ports.kube
-    .list(resourceTypes.ResourceQuota, pass.owner.namespace, {})
-    .catch(unlessForbidden);
+  const quotas = await ctx.ports.kube.list(resourceTypes.ResourceQuota, ctx.owner.namespace, {}).catch(unlessForbidden);
   if (!quotas?.length) return undefined;
-  const old = live && !live.parked ? (await wholeCluster(pass, live, anyCluster)).workloads : [];
+  const old = live && !live.parked ? (await wholeCluster(ctx, live, anyCluster)).workloads : [];
   const { cluster, mode, launch } = candidate;
-  const trial = (await releaseOf(pass, candidate))?.clusterObjects({ cluster, mode, launch, trial: true }) ?? [];
+  const trial = (await releaseSpecOf(ctx, candidate))?.clusterObjects({ cluster, mode, launch, trial: true }) ?? [];
   const going = [
     ...old.filter((each) => labelOf(each, 'role') !== 'submitter'),
-    ...(podsIn(pass, cluster).length > 0 ? trial.filter(({ kind }) => isWorkload(kind)) : []),
+    ...(podsIn(ctx, cluster).length > 0 ? trial.filter(({ kind }) => isWorkload(kind)) : []),
   ];
   return exceededQuota(quotas, { coming, going });
 }
 
 /** Only a Deployment says in its status why it has no pods. A StatefulSet, a Job and Flink are asked for by a dry run. */
 export async function silentRefusal(
-  pass: Pass,
+  ctx: ReconcileContext,
   version: Version,
   pods: KubeObject[],
-): Promise<ClusterFacts['trouble']> {
-  const { clock } = pass.ports;
-  const known = pass.scratch.cluster(version.cluster);
-  const workloads = version.launch === 'hosted' || version.trial ? [] : workloadsIn(pass, version.cluster);
+): Promise<ClusterFacts['podProblem']> {
+  const { clock } = ctx.ports;
+  const known = ctx.cache.cluster(version.cluster);
+  const workloads = version.launch === 'hosted' || version.trial ? [] : workloadsIn(ctx, version.cluster);
   const lacking = rolesLackingPods(version, workloads, pods);
   known.lackingSince = lacking.length > 0 ? (known.lackingSince ?? clock.elapsed()) : undefined;
   if (clock.elapsed() - (known.lackingSince ?? Infinity) < intervalMs) return undefined;
-  return atIntervals(pass, version, async () => {
-    const cluster = await wholeCluster(pass, version, version.cluster);
+  return atIntervals(ctx, version, async () => {
+    const cluster = await wholeCluster(ctx, version, version.cluster);
     const persists = workloads.every((each) => hasHadItsGrace(each, clock.now()));
     for (const workload of cluster.workloads.filter((each) => lacking.includes(labelOf(each, 'role')))) {
-      const refusal = await refusalOfPod(pass, workload).catch(() => undefined);
+      const refusal = await refusalOfPod(ctx, workload).catch(() => undefined);
       if (refusal) return refusedPods(subjectOf(workload, cluster.workersOfFlink), refusal, persists);
     }
     return undefined;
@@ -115,7 +117,7 @@ function rolesLackingPods(version: Version, workloads: KubeObject[], pods: KubeO
     const { replicas = 1 } = workload.spec as { replicas?: number };
     return workload.kind !== 'Deployment' && !succeeded && !failed && count(pods, labelOf(workload, 'role')) < replicas;
   });
-  const needsWorkers = workloads.length > 0 && version.workers === 0 && Boolean(openJobOf(version) ?? version.slots);
+  const needsWorkers = workloads.length > 0 && version.workers === 0 && Boolean(activeJobOf(version) ?? version.slots);
   const isShortOfWorkers = needsWorkers && count(pods, 'taskmanager') === 0;
   return [...short.map((each) => labelOf(each, 'role')), ...(isShortOfWorkers ? ['taskmanager'] : [])];
 }

@@ -4,13 +4,13 @@ import type { KubeObject } from '../../kube/api.ts';
 import { labelOf } from '../context/context.ts';
 import { flinkContainer, hasEnded, isOfStatefulSet, isStuck, lingering, statusOf } from '../context/pods.ts';
 
-type Trouble = NonNullable<ClusterFacts['trouble']>;
+type PodProblem = NonNullable<ClusterFacts['podProblem']>;
 
 /** A registry can hiccup, and a Secret can arrive just after the pod that needs it. */
 const graceMs = 40_000;
 const crashesThatCount = 2;
 const imageReasons = new Set(['ErrImagePull', 'ImagePullBackOff', 'ErrImageNeverPull', 'InvalidImageName']);
-const hopelessReasons = new Set(['ErrImageNeverPull', 'InvalidImageName']);
+const permanentReasons = new Set(['ErrImageNeverPull', 'InvalidImageName']);
 const setupReasons = new Set(['CreateContainerConfigError', 'CreateContainerError', 'RunContainerError']);
 
 const createdAt = ({ metadata }: KubeObject): number => Date.parse(metadata.creationTimestamp ?? '');
@@ -29,41 +29,41 @@ export function podsThatCount(pods: KubeObject[]): KubeObject[] {
 }
 
 /** Why a cluster's pods are not up; a definite cause wins. `exceptions` has the root exception of a pod that crashed. */
-export function troubleOf(
+export function podProblemOf(
   pods: KubeObject[],
   deployments: KubeObject[],
   now: number,
   exceptions: ReadonlyMap<string, string> = new Map(),
-): Trouble | undefined {
-  const troubles = [
-    ...deployments.map((deployment) => deploymentTrouble(deployment, hasHadItsGrace(deployment, now))),
-    ...podsThatCount(pods).flatMap((pod) => podTroubles(pod, hasHadItsGrace(pod, now), exceptions)),
+): PodProblem | undefined {
+  const problems = [
+    ...deployments.map((deployment) => deploymentProblem(deployment, hasHadItsGrace(deployment, now))),
+    ...podsThatCount(pods).flatMap((pod) => problemsOfPod(pod, hasHadItsGrace(pod, now), exceptions)),
     // A StatefulSet does not replace a pod that is still there.
     ...pods.flatMap((pod) => (isOfStatefulSet(pod) && isStuck(pod, now) ? { ...lingering(pod), definite: false } : [])),
-  ].filter((trouble) => trouble !== undefined);
-  troubles.sort((a, b) => Number(b.definite) - Number(a.definite) || (a.message < b.message ? -1 : 1));
-  return troubles[0];
+  ].filter((podProblem) => podProblem !== undefined);
+  problems.sort((a, b) => Number(b.definite) - Number(a.definite) || (a.message < b.message ? -1 : 1));
+  return problems[0];
 }
 
-function deploymentTrouble(deployment: KubeObject, persists: boolean): Trouble | undefined {
+function deploymentProblem(deployment: KubeObject, persists: boolean): PodProblem | undefined {
   const { conditions = [] } = (deployment.status ?? {}) as V1DeploymentStatus;
   const failure = conditions.find(({ type, status }) => type === 'ReplicaFailure' && status === 'True');
   const subject = `${deployment.kind ?? 'Deployment'} ${deployment.metadata.name}`;
   return failure && refusedPods(subject, failure.message ?? '', persists);
 }
 
-export function refusedPods(subject: string, refusal: string, persists: boolean): Trouble {
+export function refusedPods(subject: string, refusal: string, persists: boolean): PodProblem {
   const definite = persists && !refusal.includes('exceeded quota');
   const overQuota = /exceeded quota|minimum \w+ usage|limit to request ratio/.test(refusal);
   const message = `${subject} cannot create pods: ${refusal}`;
   return { reason: 'PodsRefused', message, definite, ...(overQuota && { overQuota }) };
 }
 
-function podTroubles(
+function problemsOfPod(
   pod: KubeObject,
   persists: boolean,
   exceptions: ReadonlyMap<string, string>,
-): (Trouble | undefined)[] {
+): (PodProblem | undefined)[] {
   const { conditions = [], initContainerStatuses = [], containerStatuses = [] } = statusOf(pod);
   const subject = `pod ${pod.metadata.name}`;
   const unscheduled = conditions.find(({ type, status }) => type === 'PodScheduled' && status === 'False');
@@ -73,15 +73,15 @@ function podTroubles(
   const isSpent = labelOf(pod, 'role') === 'submitter' && flinkContainer(pod)?.state?.terminated;
   return (isSpent ? [] : [...initContainerStatuses, ...containerStatuses]).map((container) => {
     const exception = container === flinkContainer(pod) ? exceptions.get(pod.metadata.name) : undefined;
-    return setupTrouble(subject, container, persists) ?? crashTrouble(subject, container, exception);
+    return setupProblem(subject, container, persists) ?? crashProblem(subject, container, exception);
   });
 }
 
-function setupTrouble(subject: string, container: V1ContainerStatus, persists: boolean): Trouble | undefined {
+function setupProblem(subject: string, container: V1ContainerStatus, persists: boolean): PodProblem | undefined {
   const { reason = '', message = '' } = container.state?.waiting ?? {};
   const waiting = `${subject}: ${reason}: ${message}`;
   if (imageReasons.has(reason)) {
-    const definite = persists || hopelessReasons.has(reason) || /not found|manifest unknown/i.test(message);
+    const definite = persists || permanentReasons.has(reason) || /not found|manifest unknown/i.test(message);
     return { reason: 'ImageUnavailable', message: waiting, definite };
   }
   return setupReasons.has(reason) ? { reason: 'ContainerNotCreated', message: waiting, definite: persists } : undefined;
@@ -92,7 +92,7 @@ export function crashOf({ state, lastState }: V1ContainerStatus): V1ContainerSta
   return exit?.exitCode === 0 && state?.waiting?.reason !== 'CrashLoopBackOff' ? undefined : exit;
 }
 
-function crashTrouble(subject: string, container: V1ContainerStatus, exception?: string): Trouble | undefined {
+function crashProblem(subject: string, container: V1ContainerStatus, exception?: string): PodProblem | undefined {
   const { name, restartCount } = container;
   const exit = crashOf(container);
   if (!exit) return undefined;

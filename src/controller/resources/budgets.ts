@@ -1,6 +1,6 @@
 // `kubectl drain` evicts within moments of its cordon, so the budget that holds it back must be there beforehand.
 import type { V1PodDisruptionBudgetSpec } from '@kubernetes/client-node';
-import { isServing, type Memory, type Version } from '../../../machines/index.ts';
+import { isServing, type MachineMemory, type Version } from '../../../machines/index.ts';
 import { type KubeObject, resourceTypes } from '../../kube/api.ts';
 import { selects } from '../../kube/selector.ts';
 import { labels } from '../../workload/labels.ts';
@@ -8,28 +8,28 @@ import type { Strings } from '../../workload/model.ts';
 import type { RenderedObject } from '../../workload/object.ts';
 import { disruptionBudget } from '../../workload/render.ts';
 import { podsIn } from '../context/cluster-objects.ts';
-import { confirm, keepUp, labelOf, type Pass } from '../context/context.ts';
+import { assertNotStale, labelOf, type ReconcileContext, runIfChanged } from '../context/context.ts';
 import { isEvictable, nodeOf } from '../context/pods.ts';
 import { keyOf } from '../runtime/keys.ts';
-import { ensureAccessories } from './objects.ts';
+import { ensureOptionalObjects } from './objects.ts';
 
 const type = resourceTypes.PodDisruptionBudget;
 
 /** With no memory, none is wanted. */
-export async function keepBudgets(pass: Pass, memory: Memory | undefined): Promise<void> {
-  const { ports, owner } = pass;
+export async function reconcileBudgets(ctx: ReconcileContext, memory: MachineMemory | undefined): Promise<void> {
+  const { ports, owner } = ctx;
   const cached = ports.caches.PodDisruptionBudget.indexed(keyOf(owner)).filter(
     (each) => labelOf(each, 'owner') === owner.uid,
   );
   const existing = cached.filter((each) => labelOf(each, 'drain'));
-  const held = memory ? heldClusters(pass, memory) : [];
+  const held = memory ? heldClusters(ctx, memory) : [];
   if (held.length + existing.length === 0) return;
   const inputs = [
     memory?.drain?.state,
     ...held.map(({ cluster, pods }) => [cluster, pods.length]),
     ...cached.map(({ metadata }) => [metadata.uid, metadata.generation]),
   ].join();
-  await keepUp(pass, { name: 'budgets', inputs }, async () => {
+  await runIfChanged(ctx, { name: 'budgets', inputs }, async () => {
     // Kubernetes refuses to evict a pod with two budgets, and a drain gives up at that. So the user's own has the say.
     const others = held.length > 0 ? await ports.kube.list(type, owner.namespace, {}) : [];
     const isCovered = ({ metadata }: KubeObject): boolean =>
@@ -37,13 +37,13 @@ export async function keepBudgets(pass: Pass, memory: Memory | undefined): Promi
         (each) =>
           !labelOf(each, 'drain') && selects((each.spec as V1PodDisruptionBudgetSpec).selector, metadata.labels),
       );
-    const wanted = held.filter(({ pods }) => !pods.some(isCovered)).map((each) => budgetOf(pass, each));
+    const wanted = held.filter(({ pods }) => !pods.some(isCovered)).map((each) => budgetOf(ctx, each));
     const unwanted = existing.filter(({ metadata }) => !wanted.some((each) => each.metadata.name === metadata.name));
     for (const { metadata } of unwanted) {
-      await confirm(pass);
+      await assertNotStale(ctx);
       await ports.kube.delete(type, { ...metadata, uid: metadata.uid ?? '' }, 'Background');
     }
-    return (await ensureAccessories(pass, wanted, 'budgets')) && unwanted.length === 0;
+    return (await ensureOptionalObjects(ctx, wanted, 'budgets')) && unwanted.length === 0;
   });
 }
 
@@ -52,17 +52,17 @@ interface Held {
   pods: KubeObject[];
 }
 
-function heldClusters(pass: Pass, memory: Memory): Held[] {
-  const { nodes, kind } = pass.ports;
+function heldClusters(ctx: ReconcileContext, memory: MachineMemory): Held[] {
+  const { nodes, kind } = ctx.ports;
   const { live, candidate, drain } = memory;
-  if (!nodes || kind.host || pass.reading.requests.stayOnDrain || drain?.state === 'allowing') return [];
+  if (!nodes || kind.host || ctx.parsed.requests.stayOnDrain || drain?.state === 'allowing') return [];
   const heldOf = (version: Version | undefined): Held[] => {
     if (!version || (version === candidate && version.cluster === live?.cluster && !version.job)) return [];
-    const pods = podsIn(pass, version.cluster).filter(isEvictable);
+    const pods = podsIn(ctx, version.cluster).filter(isEvictable);
     const places = pods.flatMap((pod) => nodeOf(pod) ?? []);
     // A cluster that is about to take the job over is worth as much, unless it would have to move at once.
     const isNext = version === candidate && live && !version.trial && !places.some((node) => nodes.isLeaving(node));
-    const isWorthIt = isServing(version, memory, pass.reading.session) || isNext;
+    const isWorthIt = isServing(version, memory, ctx.parsed.session) || isNext;
     const mayStand = drain !== undefined || places.every((node) => nodes.isHeldAhead(node));
     return isWorthIt && mayStand && places.length > 0 ? [{ cluster: version.cluster, pods }] : [];
   };
@@ -70,7 +70,7 @@ function heldClusters(pass: Pass, memory: Memory): Held[] {
 }
 
 /** A limit on how many may be missing would not do: Kubernetes cannot count the pods of a Job, or those that Flink makes. */
-function budgetOf({ owner }: Pass, { cluster, pods }: Held): RenderedObject {
+function budgetOf({ owner }: ReconcileContext, { cluster, pods }: Held): RenderedObject {
   const isAdopted = pods.some((pod) => !labelOf(pod, 'owner'));
   return disruptionBudget(owner, {
     name: `${owner.name}-${cluster}-drain`,

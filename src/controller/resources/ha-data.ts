@@ -1,9 +1,16 @@
-import { type Memory, placements, type Version } from '../../../machines/index.ts';
+import { desiredClusters, type MachineMemory, type Version } from '../../../machines/index.ts';
 import { type KubeObject, resourceTypes } from '../../kube/api.ts';
 import { labels } from '../../workload/labels.ts';
 import { listPodsIn, podsIn } from '../context/cluster-objects.ts';
-import { children, confirm, keepUp, labelOf, ownerReference, type Pass } from '../context/context.ts';
-import { releaseOf } from '../context/revisions.ts';
+import {
+  assertNotStale,
+  children,
+  labelOf,
+  ownerReference,
+  type ReconcileContext,
+  runIfChanged,
+} from '../context/context.ts';
+import { releaseSpecOf } from '../context/revisions.ts';
 
 const type = resourceTypes.ConfigMap;
 
@@ -11,24 +18,24 @@ const type = resourceTypes.ConfigMap;
  * Flink's Kubernetes HA leaves its ConfigMaps behind. They are claimed while their cluster runs, and removed once its
  * pods are gone. They get no `application` label: a leader rewrites its own every few seconds, so none is watched.
  */
-export async function keepHaData(pass: Pass, memory: Memory): Promise<void> {
-  const { ports, owner, scratch } = pass;
-  const standing = placements(memory).flatMap(({ version, form }) => (form === 'whole' ? version : []));
+export async function reconcileHaData(ctx: ReconcileContext, memory: MachineMemory): Promise<void> {
+  const { ports, owner, cache } = ctx;
+  const standing = desiredClusters(memory).flatMap(({ version, size }) => (size === 'whole' ? version : []));
   const available = standing.filter((version) => version.highlyAvailable);
-  scratch.hasHaData ||= available.length > 0;
-  if (!scratch.hasHaData) return;
-  const withPods = new Set(children(pass, 'Pod').map((pod) => labelOf(pod, 'cluster')));
+  cache.hasHaData ||= available.length > 0;
+  if (!cache.hasHaData) return;
+  const withPods = new Set(children(ctx, 'Pod').map((pod) => labelOf(pod, 'cluster')));
   const stage = ({ cluster, job }: Version): string =>
-    `${cluster}:${Boolean(scratch.cluster(cluster).capacity)}:${job?.accepted && job.id}`;
-  await keepUp(pass, { name: 'HA data', inputs: [...available.map(stage), ...withPods].join() }, async () => {
-    for (const version of available) await claim(pass, version);
+    `${cluster}:${Boolean(cache.cluster(cluster).capacity)}:${job?.accepted && job.id}`;
+  await runIfChanged(ctx, { name: 'HA data', inputs: [...available.map(stage), ...withPods].join() }, async () => {
+    for (const version of available) await claim(ctx, version);
     const claimed = await ports.kube.list(type, owner.namespace, { [labels.owner]: owner.uid });
     const isStanding = (cluster?: string): boolean => standing.some((version) => version.cluster === cluster);
     const left = claimed.filter(
       (each) => !labelOf(each, 'application') && labelOf(each, 'cluster') && !isStanding(labelOf(each, 'cluster')),
     );
-    for (const each of left) if (!withPods.has(labelOf(each, 'cluster'))) await removeIfUnused(pass, each);
-    scratch.hasHaData = available.length > 0 || left.length > 0;
+    for (const each of left) if (!withPods.has(labelOf(each, 'cluster'))) await removeIfUnused(ctx, each);
+    cache.hasHaData = available.length > 0 || left.length > 0;
     return left.length === 0;
   });
 }
@@ -37,40 +44,40 @@ export async function keepHaData(pass: Pass, memory: Memory): Promise<void> {
  * On deletion they would be collected while their JobManager still runs, and it would write them anew. Owned by its
  * pods, they go only after it.
  */
-export async function leaveHaDataToPods(pass: Pass, memory: Memory): Promise<void> {
-  for (const { version } of placements(memory).filter(
-    (each) => each.version.highlyAvailable && each.form === 'whole',
+export async function leaveHaDataToPods(ctx: ReconcileContext, memory: MachineMemory): Promise<void> {
+  for (const { version } of desiredClusters(memory).filter(
+    (each) => each.version.highlyAvailable && each.size === 'whole',
   )) {
-    const pods = podsIn(pass, version.cluster).filter((pod) => labelOf(pod, 'role') === 'jobmanager');
+    const pods = podsIn(ctx, version.cluster).filter((pod) => labelOf(pod, 'role') === 'jobmanager');
     const ownerReferences = pods.map(({ metadata: { name, uid } }) => ({ apiVersion: 'v1', kind: 'Pod', name, uid }));
-    for (const { metadata } of pods.length > 0 ? await writtenByFlink(pass, version) : []) {
-      await confirm(pass);
-      await pass.ports.kube.patch(type, metadata, { metadata: { ownerReferences } });
+    for (const { metadata } of pods.length > 0 ? await writtenByFlink(ctx, version) : []) {
+      await assertNotStale(ctx);
+      await ctx.ports.kube.patch(type, metadata, { metadata: { ownerReferences } });
     }
   }
 }
 
-export async function writtenByFlink(pass: Pass, version: Version): Promise<KubeObject[]> {
-  const selector = (await releaseOf(pass, version))?.haLabels({ cluster: version.cluster, mode: version.mode });
-  const found = selector ? await pass.ports.kube.list(type, pass.owner.namespace, selector) : [];
+export async function writtenByFlink(ctx: ReconcileContext, version: Version): Promise<KubeObject[]> {
+  const selector = (await releaseSpecOf(ctx, version))?.haLabels({ cluster: version.cluster, mode: version.mode });
+  const found = selector ? await ctx.ports.kube.list(type, ctx.owner.namespace, selector) : [];
   return found.filter(
     ({ metadata }) => /-(config-map|leader)$/.test(metadata.name) && !metadata.labels?.[labels.application],
   );
 }
 
-async function claim(pass: Pass, version: Version): Promise<void> {
-  const { ports, owner } = pass;
-  const found = await writtenByFlink(pass, version);
+async function claim(ctx: ReconcileContext, version: Version): Promise<void> {
+  const { ports, owner } = ctx;
+  const found = await writtenByFlink(ctx, version);
   // A session cluster's data is for the next one too: jobs that no resource stands for live on through it.
-  const ours = { [labels.owner]: owner.uid, ...(!pass.reading.session && { [labels.cluster]: version.cluster }) };
+  const ours = { [labels.owner]: owner.uid, ...(!ctx.parsed.session && { [labels.cluster]: version.cluster }) };
   for (const { metadata } of found.filter((each) => !each.metadata.ownerReferences?.length)) {
-    await confirm(pass);
-    await ports.kube.patch(type, metadata, { metadata: { labels: ours, ownerReferences: [ownerReference(pass)] } });
+    await assertNotStale(ctx);
+    await ports.kube.patch(type, metadata, { metadata: { labels: ours, ownerReferences: [ownerReference(ctx)] } });
   }
 }
 
-async function removeIfUnused(pass: Pass, object: KubeObject): Promise<void> {
-  if ((await listPodsIn(pass, labelOf(object, 'cluster') ?? '')).length > 0) return;
-  await confirm(pass);
-  await pass.ports.kube.delete(type, { ...object.metadata, uid: object.metadata.uid ?? '' });
+async function removeIfUnused(ctx: ReconcileContext, object: KubeObject): Promise<void> {
+  if ((await listPodsIn(ctx, labelOf(object, 'cluster') ?? '')).length > 0) return;
+  await assertNotStale(ctx);
+  await ctx.ports.kube.delete(type, { ...object.metadata, uid: object.metadata.uid ?? '' });
 }

@@ -1,26 +1,35 @@
 import {
   type ClusterFacts,
+  type DesiredCluster,
+  desiredClusters,
   type Ending,
-  type Memory,
+  type MachineMemory,
   pathOf,
-  type Placement,
-  placements,
 } from '../../../machines/index.ts';
-import { isRefusal, KubeError, type KubeObject, resourceTypes } from '../../kube/api.ts';
+import { hasStatusCode, KubeError, type KubeObject, resourceTypes } from '../../kube/api.ts';
 import { labels } from '../../workload/labels.ts';
 import type { ObjectKind, RenderedObject } from '../../workload/object.ts';
-import { children, confirm, isOwn, keepUp, labelOf, nameTaken, ownerReference, type Pass } from '../context/context.ts';
-import { isInTheWay, lingering } from '../context/pods.ts';
-import { releaseOf } from '../context/revisions.ts';
+import {
+  assertNotStale,
+  children,
+  isOwn,
+  labelOf,
+  nameTaken,
+  ownerReference,
+  type ReconcileContext,
+  runIfChanged,
+} from '../context/context.ts';
+import { blocksNameReuse, lingering } from '../context/pods.ts';
+import { releaseSpecOf } from '../context/revisions.ts';
 import { keyOf } from '../runtime/keys.ts';
 import { fresh, hasDrifted, isOfAnotherCluster, mustBeReplaced, repaired } from './drift.ts';
-import { obstacleTo } from './replace-cluster.ts';
+import { cleanUpPreviousCluster } from './replace-cluster.ts';
 
-type Problem = NonNullable<ClusterFacts['trouble']>;
+type Problem = NonNullable<ClusterFacts['podProblem']>;
 /** Whether an object was as it should be, or else what stood in the way of making it so. */
 type Outcome = 'in order' | 'changed' | 'waiting' | Problem;
 
-interface Rendering extends Record<'cluster' | 'front', RenderedObject[]> {
+interface Rendering extends Record<'cluster' | 'stable', RenderedObject[]> {
   reusesNames: boolean;
 }
 
@@ -30,88 +39,91 @@ interface Existing {
 }
 
 /** Makes the application's objects those that its memory calls for: creates, repairs and removes. */
-export async function keepObjects(pass: Pass, memory: Memory, atRest: boolean): Promise<void> {
-  const wanted = placements(memory);
-  const ended = atRest && !memory.candidate ? endingOf(pass, memory) : undefined;
-  const existing = pass.ports.kind.children.flatMap((kind) => children(pass, kind).map((object) => ({ kind, object })));
+export async function reconcileObjects(ctx: ReconcileContext, memory: MachineMemory, atRest: boolean): Promise<void> {
+  const wanted = desiredClusters(memory);
+  const ended = atRest && !memory.candidate ? endingOf(ctx, memory) : undefined;
+  const existing = ctx.ports.kind.children.flatMap((kind) => children(ctx, kind).map((object) => ({ kind, object })));
   const inputs = [
-    pass.resource.metadata.generation,
+    ctx.resource.metadata.generation,
     ended,
-    pass.ports.caches.Pod.indexed(keyOf(pass.owner)).filter(isInTheWay).length,
-    ...wanted.map(({ version, form, job, active }) => [
+    ctx.ports.caches.Pod.indexed(keyOf(ctx.owner)).filter(blocksNameReuse).length,
+    ...wanted.map(({ version, size, job, active }) => [
       version.id,
       version.cluster,
-      form,
+      size,
       version.launch && job?.id,
       active,
     ]),
     ...existing.map(({ object }) => object.metadata.resourceVersion),
   ].join();
-  await keepUp(pass, { name: 'objects', inputs }, async () => {
-    const rendered = await Promise.all(wanted.map((placement) => render(pass, placement, ended)));
-    const standing = wanted.flatMap(({ version, form }) => (form === 'none' ? [] : version.cluster));
+  await runIfChanged(ctx, { name: 'objects', inputs }, async () => {
+    const rendered = await Promise.all(wanted.map((instance) => render(ctx, instance, ended)));
+    const wantedClusters = wanted.flatMap(({ version, size }) => (size === 'none' ? [] : version.cluster));
     const unwanted = existing.filter(
-      (each) => !isWanted(pass, each, standing, rendered) && !each.object.metadata.deletionTimestamp,
+      (each) => !isWanted(ctx, each, wantedClusters, rendered) && !each.object.metadata.deletionTimestamp,
     );
     const { trials = [], others = [] } = Object.groupBy(unwanted, ({ object }) =>
       labelOf(object, 'trial') ? 'trials' : 'others',
     );
-    await remove(pass, others);
+    await remove(ctx, others);
 
-    const harmless = [...standing, ...trials.flatMap(({ object }) => labelOf(object, 'cluster') ?? [])];
+    const allowedClusters = [...wantedClusters, ...trials.flatMap(({ object }) => labelOf(object, 'cluster') ?? [])];
     const outcomes: Outcome[] = [];
-    for (const [index, placement] of wanted.entries()) {
+    for (const [index, instance] of wanted.entries()) {
       const { cluster: objects = [], reusesNames } = rendered[index] ?? {};
-      const awaited = reusesNames && objects[0] ? await obstacleTo(pass, placement, objects[0], harmless) : undefined;
-      const ofCluster = awaited ? ['waiting' as const] : await ensureAll(pass, objects);
-      const known = pass.scratch.cluster(placement.version.cluster);
+      const awaited =
+        reusesNames && objects[0]
+          ? await cleanUpPreviousCluster(ctx, instance, objects[0], allowedClusters)
+          : undefined;
+      const ofCluster = awaited ? ['waiting' as const] : await ensureAll(ctx, objects);
+      const known = ctx.cache.cluster(instance.version.cluster);
       known.awaited = awaited && lingering(awaited);
       known.problem = ofCluster.find(isProblem);
       outcomes.push(...ofCluster);
     }
     // A trial is in nobody's way, and its exit would slow that of the pods which the stream is waiting on.
-    if (!outcomes.includes('waiting')) await remove(pass, trials);
-    const frontsAreInOrder = await ensureAccessories(pass, frontsOf(wanted, rendered));
-    return unwanted.length === 0 && frontsAreInOrder && outcomes.every((outcome) => outcome === 'in order');
+    if (!outcomes.includes('waiting')) await remove(ctx, trials);
+    const stableObjectsAreInOrder = await ensureOptionalObjects(ctx, stableObjectsOf(wanted, rendered));
+    return unwanted.length === 0 && stableObjectsAreInOrder && outcomes.every((outcome) => outcome === 'in order');
   });
 }
 
 /** A version that moves has two clusters of one colour, and that name leads to the active one. */
-function frontsOf(wanted: Placement[], rendered: (Rendering | undefined)[]): RenderedObject[] {
+function stableObjectsOf(wanted: DesiredCluster[], rendered: (Rendering | undefined)[]): RenderedObject[] {
   const moves = wanted.some(({ version }) => version.moves);
-  return rendered.flatMap((objects, index) => (moves && !wanted[index]?.active ? [] : (objects?.front ?? [])));
+  return rendered.flatMap((objects, index) => (moves && !wanted[index]?.active ? [] : (objects?.stable ?? [])));
 }
 
-function endingOf({ reading }: Pass, { live }: Memory): Ending | undefined {
+function endingOf({ parsed }: ReconcileContext, { live }: MachineMemory): Ending | undefined {
   const how = live?.blocked ? undefined : live?.job?.end?.how;
-  return how && reading.policy.suspended ? 'stopped' : how;
+  return how && parsed.policy.suspended ? 'stopped' : how;
 }
 
 function isWanted(
-  pass: Pass,
+  ctx: ReconcileContext,
   { kind, object }: Existing,
-  standing: string[],
+  wantedClusters: string[],
   rendered: (Rendering | undefined)[],
 ): boolean {
-  const named = (part: 'cluster' | 'front'): RenderedObject[] =>
+  const named = (part: 'cluster' | 'stable'): RenderedObject[] =>
     rendered
       .flatMap((objects) => objects?.[part] ?? [])
       .filter(({ metadata }) => metadata.name === object.metadata.name);
   const isWithdrawn = (each: RenderedObject): boolean => each.kind === kind && each.presence === 'withdrawn';
   const cluster = labelOf(object, 'cluster');
-  if (cluster !== undefined) return standing.includes(cluster) && !named('cluster').some(isWithdrawn);
+  if (cluster !== undefined) return wantedClusters.includes(cluster) && !named('cluster').some(isWithdrawn);
   if (rendered.includes(undefined)) return true;
-  const isOfAColour = ['blue', 'green'].some((colour) => object.metadata.name === `${pass.owner.name}-${colour}`);
-  if (isOnHold(pass, kind)) return isOfAColour ? named('front').length > 0 : rendered.length > 0;
-  return named('front').some((front) => front.kind === kind && !isWithdrawn(front));
+  const isOfAColour = ['blue', 'green'].some((colour) => object.metadata.name === `${ctx.owner.name}-${colour}`);
+  if (isOnHold(ctx, kind)) return isOfAColour ? named('stable').length > 0 : rendered.length > 0;
+  return named('stable').some((stable) => stable.kind === kind && !isWithdrawn(stable));
 }
 
 /** These follow the spec as it is now. No job depends on them. */
-const accessories: ObjectKind[] = ['Ingress', 'PodDisruptionBudget', 'HorizontalPodAutoscaler', 'NetworkPolicy'];
-const isAccessory = (kind: ObjectKind): boolean => accessories.includes(kind);
+const optionalKinds: ObjectKind[] = ['Ingress', 'PodDisruptionBudget', 'HorizontalPodAutoscaler', 'NetworkPolicy'];
+const isOptional = (kind: ObjectKind): boolean => optionalKinds.includes(kind);
 
 /** An invalid spec must not take the TLS off an Ingress. */
-const isOnHold = ({ reading }: Pass, kind: ObjectKind): boolean => isAccessory(kind) && !reading.valid;
+const isOnHold = ({ parsed }: ReconcileContext, kind: ObjectKind): boolean => isOptional(kind) && !parsed.valid;
 
 /** Nothing of the spec goes into it. */
 const isOperatorsOwn = (object: RenderedObject): boolean =>
@@ -120,11 +132,11 @@ const isOperatorsOwn = (object: RenderedObject): boolean =>
 const isProblem = (outcome: Outcome): outcome is Problem => typeof outcome === 'object';
 
 async function render(
-  pass: Pass,
-  { version, active, form, job }: Placement,
+  ctx: ReconcileContext,
+  { version, active, size, job }: DesiredCluster,
   ended?: Ending,
 ): Promise<Rendering | undefined> {
-  const release = await releaseOf(pass, version);
+  const release = await releaseSpecOf(ctx, version);
   if (!release) return undefined;
   const { cluster, colour, mode, launch, allowNonRestoredState } = version;
   const restorePath = pathOf(job?.from);
@@ -134,41 +146,42 @@ async function render(
     allowNonRestoredState,
     accepted: job.accepted ?? job.end !== undefined,
   };
-  const placement = { cluster, colour, mode, launch, ended, trial: form === 'trial', job: started };
-  const current = pass.reading.valid?.pinned;
-  const objects = form === 'none' ? [] : release.clusterObjects(placement, current);
+  const instance = { cluster, colour, mode, launch, ended, trial: size === 'trial', job: started };
+  const current = ctx.parsed.valid?.pinned;
+  const objects = size === 'none' ? [] : release.clusterObjects(instance, current);
   return {
-    cluster: form === 'trial' ? objects.map(markedAsTrial) : objects,
-    front: release.frontObjects(placement, active, current),
-    reusesNames: release.reusesNames === true && mode === 'Single' && form === 'whole',
+    cluster: size === 'trial' ? objects.map(markedAsPreflight) : objects,
+    stable: release.stableObjects(instance, active, current),
+    reusesNames: release.reusesNames === true && mode === 'Single' && size === 'whole',
   };
 }
 
-function markedAsTrial({ metadata, ...object }: RenderedObject): RenderedObject {
+function markedAsPreflight({ metadata, ...object }: RenderedObject): RenderedObject {
   return { ...object, metadata: { ...metadata, labels: { ...metadata.labels, [labels.trial]: 'true' } } };
 }
 
 /** JobManagers go first: one that outlives its TaskManagers may fail the job and clear its high-availability data. */
-async function remove(pass: Pass, objects: Existing[]): Promise<void> {
+async function remove(ctx: ReconcileContext, objects: Existing[]): Promise<void> {
   const rank = ({ object }: Existing): number => Number(labelOf(object, 'role') !== 'jobmanager');
   for (const { kind, object } of objects.sort((a, b) => rank(a) - rank(b))) {
-    await confirm(pass);
+    await assertNotStale(ctx);
     const { name, namespace, uid = '' } = object.metadata;
-    await pass.ports.kube.delete(resourceTypes[kind], { name, namespace, uid });
-    pass.ports.log.debug('Deleted an object', { kind, name });
+    await ctx.ports.kube.delete(resourceTypes[kind], { name, namespace, uid });
+    ctx.ports.log.debug('Deleted an object', { kind, name });
   }
 }
 
-async function ensureAll(pass: Pass, objects: RenderedObject[]): Promise<Outcome[]> {
+async function ensureAll(ctx: ReconcileContext, objects: RenderedObject[]): Promise<Outcome[]> {
   const outcomes: Outcome[] = [];
   for (const wanted of objects.filter(({ presence }) => presence !== 'withdrawn')) {
-    const outcome = await ensure(pass, wanted).catch((error: unknown): Outcome => {
-      if (isRefusal(error, 409)) return 'changed';
+    const outcome = await ensure(ctx, wanted).catch((error: unknown): Outcome => {
+      if (hasStatusCode(error, 409)) return 'changed';
       // An admission webhook that is down refuses with a 500.
-      const refused = error instanceof KubeError && (isAccessory(wanted.kind) || isRefusal(error, 400, 403, 404, 422));
+      const refused =
+        error instanceof KubeError && (isOptional(wanted.kind) || hasStatusCode(error, 400, 403, 404, 422));
       if (!refused) throw error;
       const message = `${wanted.kind} ${wanted.metadata.name} was refused: ${error.message}`;
-      const reason = isAccessory(wanted.kind) ? `${wanted.kind}Refused` : 'CreateClusterFailed';
+      const reason = isOptional(wanted.kind) ? `${wanted.kind}Refused` : 'CreateClusterFailed';
       return { reason, message, definite: error.code === 400 || error.code === 422 };
     });
     outcomes.push(outcome);
@@ -176,22 +189,22 @@ async function ensureAll(pass: Pass, objects: RenderedObject[]): Promise<Outcome
   return outcomes;
 }
 
-async function ensure(pass: Pass, wanted: RenderedObject): Promise<Outcome> {
-  const { kube, caches, log } = pass.ports;
+async function ensure(ctx: ReconcileContext, wanted: RenderedObject): Promise<Outcome> {
+  const { kube, caches, log } = ctx.ports;
   const { kind, metadata } = wanted;
   const cached = caches[kind].get(metadata);
   const needsRepair = (object: KubeObject): boolean =>
-    (!isOnHold(pass, kind) || isOperatorsOwn(wanted)) && hasDrifted(object, wanted);
-  if (cached ? labelOf(cached, 'owner') === pass.owner.uid && !needsRepair(cached) : wanted.presence === 'spent')
+    (!isOnHold(ctx, kind) || isOperatorsOwn(wanted)) && hasDrifted(object, wanted);
+  if (cached ? labelOf(cached, 'owner') === ctx.owner.uid && !needsRepair(cached) : wanted.presence === 'spent')
     return 'in order';
 
-  await confirm(pass);
+  await assertNotStale(ctx);
   const actual = await kube.get(resourceTypes[kind], metadata);
   if (!actual) {
     if (wanted.presence === 'spent') return 'in order';
-    await kube.create(resourceTypes[kind], fresh(wanted, ownerReference(pass)));
+    await kube.create(resourceTypes[kind], fresh(wanted, ownerReference(ctx)));
     log.debug('Created an object', { kind, name: metadata.name });
-  } else if (!isOwn(pass, actual)) {
+  } else if (!isOwn(ctx, actual)) {
     return { ...nameTaken(wanted), definite: false };
   } else if (!needsRepair(actual)) {
     // These may not be watched.
@@ -199,7 +212,7 @@ async function ensure(pass: Pass, wanted: RenderedObject): Promise<Outcome> {
   } else if (actual.metadata.deletionTimestamp || isOfAnotherCluster(actual, wanted)) {
     log.debug('Waiting for an object to go', { kind, name: metadata.name });
   } else if (mustBeReplaced(actual, wanted)) {
-    await remove(pass, [{ kind, object: actual }]);
+    await remove(ctx, [{ kind, object: actual }]);
   } else {
     await kube.replace(resourceTypes[kind], repaired(actual, wanted));
     log.info('Updated an object', { kind, name: metadata.name });
@@ -208,13 +221,17 @@ async function ensure(pass: Pass, wanted: RenderedObject): Promise<Outcome> {
 }
 
 /** No job depends on these, so a problem with one blocks nothing. Resolves to whether all were in order. */
-export async function ensureAccessories(pass: Pass, objects: RenderedObject[], topic = 'fronts'): Promise<boolean> {
-  const { scratch, ports, resource } = pass;
-  const outcomes = await ensureAll(pass, objects);
+export async function ensureOptionalObjects(
+  ctx: ReconcileContext,
+  objects: RenderedObject[],
+  topic = 'fronts',
+): Promise<boolean> {
+  const { cache, ports, resource } = ctx;
+  const outcomes = await ensureAll(ctx, objects);
   const problem = outcomes.find(isProblem);
-  if (problem && problem.message !== scratch.problems[topic]) {
-    ports.announce(resource, { severity: 'Warning', reason: problem.reason, message: problem.message });
+  if (problem && problem.message !== cache.problems[topic]) {
+    ports.emitEvent(resource, { severity: 'Warning', reason: problem.reason, message: problem.message });
   }
-  scratch.problems[topic] = problem?.message;
+  cache.problems[topic] = problem?.message;
   return outcomes.every((outcome) => outcome === 'in order');
 }

@@ -1,58 +1,64 @@
-import { isNeeded, mayBeShared, type Memory, openJobOf, type Order } from '../../../machines/index.ts';
-import { isRefusal } from '../../kube/api.ts';
-import { confirm, type Pass } from '../context/context.ts';
+import {
+  activeJobOf,
+  isNeeded,
+  type MachineMemory,
+  mayBeShared,
+  type SnapshotRequest,
+} from '../../../machines/index.ts';
+import { hasStatusCode } from '../../kube/api.ts';
+import { assertNotStale, type ReconcileContext } from '../context/context.ts';
 import { desiredOf } from '../context/desired.ts';
-import { reach } from '../context/jobmanager.ts';
+import { requireJobManager } from '../context/jobmanager.ts';
 import { subjectKey } from '../runtime/keys.ts';
 
 /** Places the savepoint machine's orders, and prunes the resources that came of earlier ones. */
-export async function keepSnapshots(pass: Pass, memory: Memory): Promise<void> {
-  const { scratch } = pass;
+export async function reconcileSnapshots(ctx: ReconcileContext, memory: MachineMemory): Promise<void> {
+  const { cache } = ctx;
   const orders = memory.savepoints?.orders ?? [];
-  if (scratch.placed.length > 0)
-    scratch.placed = scratch.placed.filter((at) => orders.some((order) => order.at === at));
-  for (const order of orders.filter(({ at }) => !scratch.placed.includes(at))) {
-    await confirm(pass);
-    await place(pass, memory, order);
-    scratch.placed = [...scratch.placed, order.at];
-    scratch.site.wake();
+  if (cache.placed.length > 0) cache.placed = cache.placed.filter((at) => orders.some((order) => order.at === at));
+  for (const order of orders.filter(({ at }) => !cache.placed.includes(at))) {
+    await assertNotStale(ctx);
+    await place(ctx, memory, order);
+    cache.placed = [...cache.placed, order.at];
+    cache.deps.wake();
   }
-  if (openJobOf(memory.live)) await prune(pass, memory);
+  if (activeJobOf(memory.live)) await prune(ctx, memory);
 }
 
-async function place(pass: Pass, { live }: Memory, order: Order): Promise<void> {
-  const { snapshots, kube, kind } = pass.ports;
-  const { publishing } = pass.reading;
-  if (!snapshots || !publishing) {
-    const job = openJobOf(live);
+async function place(ctx: ReconcileContext, { live }: MachineMemory, order: SnapshotRequest): Promise<void> {
+  const { snapshots, kube, kind } = ctx.ports;
+  const { snapshotPolicy } = ctx.parsed;
+  if (!snapshots || !snapshotPolicy) {
+    const job = activeJobOf(live);
     if (order.path !== undefined || !live || !job) return;
-    const { checkpoint } = pass.scratch.job(job.id);
-    if (!checkpoint.running) checkpoint.start(async () => (await reach(pass, live)).triggerCheckpoint(job.id));
+    const { checkpoint } = ctx.cache.job(job.id);
+    if (!checkpoint.running)
+      checkpoint.start(async () => (await requireJobManager(ctx, live)).triggerCheckpoint(job.id));
     return;
   }
-  const resource = snapshots.api.forOrder({ ...pass.owner, kind: kind.type.kind }, order, publishing);
+  const resource = snapshots.api.forRequest({ ...ctx.owner, kind: kind.type.kind }, order, snapshotPolicy);
   await kube.create(snapshots.api.type, { ...resource }).catch((error: unknown) => {
-    if (isRefusal(error, 409)) return;
-    if (!isRefusal(error, 400, 403, 404, 422)) throw error;
+    if (hasStatusCode(error, 409)) return;
+    if (!hasStatusCode(error, 400, 403, 404, 422)) throw error;
     const message = `${snapshots.api.type.kind} ${resource.metadata.name} was refused: ${error.message}`;
-    pass.ports.announce(pass.resource, { severity: 'Warning', reason: 'SnapshotError', message });
+    ctx.ports.emitEvent(ctx.resource, { severity: 'Warning', reason: 'SnapshotError', message });
   });
 }
 
-async function prune(pass: Pass, memory: Memory): Promise<void> {
-  const { snapshots, kube, kind, clock } = pass.ports;
-  const { publishing } = pass.reading;
-  if (!snapshots || !publishing?.keep || !pass.reading.valid) return;
+async function prune(ctx: ReconcileContext, memory: MachineMemory): Promise<void> {
+  const { snapshots, kube, kind, clock } = ctx.ports;
+  const { snapshotPolicy } = ctx.parsed;
+  if (!snapshots || !snapshotPolicy?.keep || !ctx.parsed.valid) return;
   const { api, resources } = snapshots;
   const own = resources
-    .indexed(subjectKey(kind.type.kind, pass.owner))
+    .indexed(subjectKey(kind.type.kind, ctx.owner))
     .filter(({ metadata }) => !metadata.deletionTimestamp);
-  const desired = desiredOf(pass.resource, pass.reading);
-  for (const resource of api.expired(own, publishing, clock.now())) {
+  const desired = desiredOf(ctx.resource, ctx.parsed);
+  for (const resource of api.expired(own, snapshotPolicy, clock.now())) {
     const { path, endedAt = 0 } = api.recall(resource).memory;
     const isInUse = path && (isNeeded({ memory, desired }, path) || mayBeShared({ memory, desired }, endedAt));
     if (isInUse && api.read(resource).desired.disposes) continue;
-    await confirm(pass);
+    await assertNotStale(ctx);
     await kube.delete(api.type, { ...resource.metadata, uid: resource.metadata.uid ?? '' });
   }
 }

@@ -1,10 +1,10 @@
 import { messageOf } from '../../util/log.ts';
-import { retryDelay, type Tuning } from './options.ts';
+import { type ControllerOptions, retryDelay } from './options.ts';
 import type { Ports } from './ports.ts';
 
-export interface CallSite {
+export interface CallDeps {
   ports: Ports;
-  tuning: Tuning;
+  options: ControllerOptions;
   /** Asks for another pass. */
   wake(): void;
 }
@@ -20,12 +20,12 @@ export class Call<Result> {
   #notBefore = 0;
   #failures = 0;
   #hasNextStep = false;
-  readonly #site: CallSite;
+  readonly #deps: CallDeps;
   readonly #name: string;
   readonly #repeatAfterMs: number;
 
-  constructor(site: CallSite, name: string, repeatAfterMs: number) {
-    this.#site = site;
+  constructor(deps: CallDeps, name: string, repeatAfterMs: number) {
+    this.#deps = deps;
     this.#name = name;
     this.#repeatAfterMs = repeatAfterMs;
   }
@@ -35,7 +35,7 @@ export class Call<Result> {
   }
 
   get due(): boolean {
-    return !this.#running && this.#site.ports.clock.elapsed() >= this.#notBefore;
+    return !this.#running && this.#deps.ports.clock.elapsed() >= this.#notBefore;
   }
 
   start(send: () => Promise<Result>): void {
@@ -49,17 +49,17 @@ export class Call<Result> {
   }
 
   async #finish(send: () => Promise<Result>): Promise<void> {
-    const { ports, tuning } = this.#site;
+    const { ports, options } = this.#deps;
     let pause = this.#repeatAfterMs;
     try {
       this.result = await send();
       this.#failures = 0;
     } catch (error) {
-      pause = retryDelay(tuning, ++this.#failures);
+      pause = retryDelay(options, ++this.#failures);
       ports.log.warn('A call to Flink gave no answer', { call: this.#name, error: messageOf(error) });
     }
     this.#notBefore = ports.clock.elapsed() + (this.#hasNextStep ? 0 : pause);
     this.#running = this.#hasNextStep = false;
-    this.#site.wake();
+    this.#deps.wake();
   }
 }

@@ -16,7 +16,7 @@ export function applicationKey({ metadata }: KubeObject): string {
   return keyOf({ namespace: metadata.namespace, name: metadata.labels?.[labels.application] ?? '' });
 }
 
-export function hostKey({ host }: Kind, resource: KubeObject): string {
+export function sessionClusterKey({ host }: Kind, resource: KubeObject): string {
   return keyOf({ namespace: resource.metadata.namespace, name: host?.nameOf(resource) ?? '' });
 }
 

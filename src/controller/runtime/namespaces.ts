@@ -1,9 +1,9 @@
 import type { Api } from '../../apis/kind.ts';
-import { isRefusal, type KubeObject, type ObjectCache } from '../../kube/api.ts';
+import { hasStatusCode, type KubeObject, type ObjectCache } from '../../kube/api.ts';
 import { messageOf } from '../../util/log.ts';
 import { keyOf } from './keys.ts';
 import type { Ports } from './ports.ts';
-import type { KeyQueue } from './work-queue.ts';
+import type { WorkQueue } from './work-queue.ts';
 
 const retryMs = 200;
 
@@ -11,7 +11,7 @@ export function isServed({ namespaces }: Ports, { metadata }: KubeObject): boole
   return (namespaces?.stateOf(metadata.namespace) ?? 'served') === 'served';
 }
 
-export function followNamespaces({ namespaces }: Ports, resources: ObjectCache, queue: KeyQueue): void {
+export function followNamespaces({ namespaces }: Ports, resources: ObjectCache, queue: WorkQueue): void {
   namespaces?.onChange((namespace) => {
     for (const { metadata } of resources.all()) if (metadata.namespace === namespace) queue.add(keyOf(metadata));
   });
@@ -26,10 +26,10 @@ export async function leaveIfEnding(ports: Ports, api: Api, { metadata }: KubeOb
   if (ports.namespaces?.stateOf(namespace) !== 'ending' || !finalizers.includes(api.finalizer)) return undefined;
   const patch = { metadata: { resourceVersion, finalizers: finalizers.filter((name) => name !== api.finalizer) } };
   try {
-    await ports.traffic.forEdits.patch(api.type, metadata, patch);
+    await ports.priorityClients.forEdits.patch(api.type, metadata, patch);
     return undefined;
   } catch (error) {
-    if (!isRefusal(error, 403, 404)) return retryMs;
+    if (!hasStatusCode(error, 403, 404)) return retryMs;
     ports.log.warn('A finalizer was not removed', { namespace, name: metadata.name, error: messageOf(error) });
     return undefined;
   }

@@ -1,23 +1,25 @@
-import type { Announcement, Mode, Outcome, Report } from '../../../machines/index.ts';
+import type { KubeEvent, Mode, Outcome, Report } from '../../../machines/index.ts';
 import type { Kind, SnapshotApi } from '../../apis/kind.ts';
 import type { ConnectJobManager } from '../../flink/jobmanager.ts';
 import type { KubeApi, KubeObject, ObjectCache, ObjectName } from '../../kube/api.ts';
+import type { Clock } from '../../util/clock.ts';
+import type { Log } from '../../util/log.ts';
 import type { ObjectKind } from '../../workload/object.ts';
-import { Turns } from './release-limiter.ts';
+import { ReleaseLimiter } from './release-limiter.ts';
 
 /** The controller's whole reach into the world, so that a simulation can stand in for all of it. */
 export interface Ports {
   kind: Kind;
   kube: KubeApi;
   /** `forEdits` and `forOutages` are the same API, each with a queue of its own. */
-  traffic: { forEdits: KubeApi; forOutages: KubeApi; isBackedUp(): boolean };
+  priorityClients: { forEdits: KubeApi; forOutages: KubeApi; isBackedUp(): boolean };
   caches: Caches;
   /** The resources of every kind that is served, this one included. Those with a host are indexed by its key. */
   peers: { kind: Kind; resources: ObjectCache }[];
   /** Indexed by `subjectKey`. Absent unless they are served. */
   snapshots?: { api: SnapshotApi; resources: ObjectCache };
   /** Absent if any number of releases may be under way. */
-  turns?: Turns;
+  releaseLimiter?: ReleaseLimiter;
   /** Absent if every namespace in the caches is served. */
   namespaces?: Namespaces;
   /** Absent unless jobs are moved off nodes that are to be removed. */
@@ -28,7 +30,7 @@ export interface Ports {
   /** The value of a PromQL query, or undefined if it has none. Absent when no Prometheus is configured. */
   query?: (promql: string, namespace: string) => Promise<number | undefined>;
   /** Records a Kubernetes event. It neither waits nor throws. */
-  announce(resource: KubeObject, announcement: Announcement): void;
+  emitEvent(resource: KubeObject, event: KubeEvent): void;
   clock: Clock;
   /** A number in [0, 1), for jitter, and random lower-case hex digits, for ids. */
   random: { fraction(): number; hex(digits: number): string };
@@ -53,18 +55,6 @@ export interface Nodes {
 /** The caches of children hold what has the `application` label, or a pod that is `recognised` as having it, and are indexed by `applicationKey`. */
 export type Caches = Record<'resources' | 'Pod' | ObjectKind, ObjectCache>;
 
-export interface Clock {
-  /** Wall time, which may jump. */
-  now(): number;
-  /** Milliseconds from an arbitrary start, which never jump. */
-  elapsed(): number;
-  /** Returns the function that cancels the timer. */
-  after(ms: number, run: () => void): () => void;
-}
-
-/** Messages are constant; what varies goes in the fields. */
-export type Log = Record<'debug' | 'info' | 'warn' | 'error', (message: string, fields?: object) => void>;
-
 /** Resources of different kinds may share a name. */
 export type Named = ObjectName & { kind?: string };
 
@@ -73,10 +63,10 @@ export interface Monitor {
   /** After every pass whose decision stands. */
   reported(name: Named, report: Report): void;
   /** The resource is gone. */
-  forgotten(name: Named): void;
+  deleted(name: Named): void;
   released(name: ObjectName, release: { mode: Mode; outcome: Outcome; durationMs: number }): void;
   savepointTaken(name: Named, ms: number): void;
   /** From when one job was seen over to when the next was seen with all its tasks running. */
   jobWasDown(name: ObjectName, ms: number): void;
-  passed(pass: { name: ObjectName; waitedMs: number; tookMs: number; failed: boolean }): void;
+  reconciled(ctx: { name: ObjectName; waitedMs: number; tookMs: number; failed: boolean }): void;
 }

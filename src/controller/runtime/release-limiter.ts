@@ -1,18 +1,18 @@
-import type { Memory } from '../../../machines/index.ts';
+import type { MachineMemory } from '../../../machines/index.ts';
 
 /** Bounds the releases that are under way at once, over all kinds. Turns are given in the order they were asked for. */
-export class Turns {
-  readonly #most: number;
+export class ReleaseLimiter {
+  readonly #max: number;
   readonly #holders = new Set<string>();
   readonly #waiting = new Map<string, () => void>();
 
-  constructor(most: number) {
-    this.#most = most;
+  constructor(max: number) {
+    this.#max = max;
   }
 
   /** Whether it has a turn. If not, `wake` is called once it does. */
-  ask(key: string, wake: () => void): boolean {
-    if (this.#holders.size < this.#most) this.#holders.add(key);
+  tryAcquire(key: string, wake: () => void): boolean {
+    if (this.#holders.size < this.#max) this.#holders.add(key);
     if (!this.#holders.has(key)) this.#waiting.set(key, wake);
     return this.#holders.has(key);
   }
@@ -23,17 +23,17 @@ export class Turns {
     this.#holders.add(key);
   }
 
-  giveUp(key: string): void {
+  free(key: string): void {
     this.#waiting.delete(key);
     this.#holders.delete(key);
     for (const [next, wake] of this.#waiting) {
-      if (this.#holders.size >= this.#most) return;
+      if (this.#holders.size >= this.#max) return;
       this.hold(next);
       wake();
     }
   }
 }
 
-export function needsItsTurn({ live, candidate, outgoing }: Memory): boolean {
+export function countsAgainstLimit({ live, candidate, outgoing }: MachineMemory): boolean {
   return live !== undefined && (candidate ?? outgoing) !== undefined;
 }

@@ -1,13 +1,13 @@
-import type { Clock } from './ports.ts';
+import type { Clock } from '../../util/clock.ts';
 
 /** Passes mostly wait on sockets, so this only keeps a start-up with thousands of resources from opening as many. */
-const mostAtOnce = 512;
+const maxConcurrency = 512;
 
 /** Resolves to the delay before the key is worked on again, or to undefined for "only when asked". Never rejects. */
 export type Work = (key: string, waitedMs: number) => Promise<number | undefined>;
 
 /** Runs the work for each key that is added, never two at once for a key. Repeated requests collapse into one. */
-export class KeyQueue {
+export class WorkQueue {
   readonly #clock: Clock;
   readonly #work: Work;
   /** Waiting keys in order of arrival, with the time they arrived. */
@@ -52,7 +52,7 @@ export class KeyQueue {
     this.#cancelDrain ??= this.#clock.after(0, () => {
       this.#cancelDrain = undefined;
       for (const [key, since] of this.#waiting) {
-        if (this.#running.size >= mostAtOnce) return;
+        if (this.#running.size >= maxConcurrency) return;
         if (this.#running.has(key)) continue;
         this.#waiting.delete(key);
         this.#running.set(key, this.#run(key, since));

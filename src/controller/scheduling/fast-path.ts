@@ -1,23 +1,23 @@
 // Most passes find an application as they left it. Those ask Flink one question in place of four.
 import type { Decision, Report } from '../../../machines/index.ts';
-import { children, type Pass } from '../context/context.ts';
+import { children, type ReconcileContext } from '../context/context.ts';
 import { awaitsJobManager } from './requeue.ts';
 
-function circumstances(pass: Pass): string {
-  const objects = [pass.resource, ...children(pass, 'Pod')];
+function resourceVersions(ctx: ReconcileContext): string {
+  const objects = [ctx.resource, ...children(ctx, 'Pod')];
   return objects.map(({ metadata }) => metadata.resourceVersion).join();
 }
 
-export function noteCalm(pass: Pass, { step, memory }: Decision, { live, candidate }: Report): void {
-  const { policy } = pass.reading;
+export function markUnchanged(ctx: ReconcileContext, { step, memory }: Decision, { live, candidate }: Report): void {
+  const { policy } = ctx.parsed;
   // A release can go no further until one of its pods changes. A trial may be skipped without that.
   const awaitsPods = awaitsJobManager(step, candidate) && !memory.candidate?.trial;
   const isStill = awaitsPods || (step.tags.includes('resting') && !memory.candidate);
-  const isIdle = isStill && !memory.savepoints?.taking && !memory.drain && !policy.health && !pass.host;
+  const isIdle = isStill && !memory.savepoints?.taking && !memory.drain && !policy.health && !ctx.host;
   const isWell = live?.cluster.health === 'Green' && live.job?.health === 'Green';
-  pass.scratch.calmUnder = isIdle && isWell ? circumstances(pass) : undefined;
+  ctx.cache.unchangedAt = isIdle && isWell ? resourceVersions(ctx) : undefined;
 }
 
-export function isCalm(pass: Pass): boolean {
-  return pass.scratch.calmUnder === circumstances(pass);
+export function isUnchanged(ctx: ReconcileContext): boolean {
+  return ctx.cache.unchangedAt === resourceVersions(ctx);
 }

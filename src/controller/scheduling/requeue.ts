@@ -1,5 +1,5 @@
 import type { Decision, Report } from '../../../machines/index.ts';
-import type { Pass } from '../context/context.ts';
+import type { ReconcileContext } from '../context/context.ts';
 
 const urgentMs = 20;
 const busyMs = 250;
@@ -14,8 +14,8 @@ export function awaitsJobManager(step: Decision['step'], candidate: Report['cand
 }
 
 /** How long until the next look, if nothing asks for one sooner. */
-export function nextLook(
-  { ports, scratch, reading }: Pass,
+export function requeueAfter(
+  { ports, cache, parsed }: ReconcileContext,
   { step, memory }: Decision,
   { live, candidate }: Report,
 ): number {
@@ -24,11 +24,11 @@ export function nextLook(
   if (step.tags.includes('resting')) {
     if (taking ?? pruning ?? (memory.drain && memory.drain.state !== 'allowing')) return savingMs;
     const unsettled = candidate !== undefined || (live?.job?.ended === false && live.job.health !== 'Green');
-    const { restMs } = scratch.site.intervals();
+    const { restMs } = cache.deps.intervals();
     const interval = unsettled ? Math.min(restMs, slowestBusyMs) : restMs;
     return interval * (0.75 + ports.random.fraction() / 2);
   }
-  if (awaitsJobManager(step, candidate) || reading.requests.pause) return slowestBusyMs;
+  if (awaitsJobManager(step, candidate) || parsed.requests.pause) return slowestBusyMs;
   const fastest = step.tags.includes('urgent') ? urgentMs : busyMs;
   return Math.min(Math.max(fastest, (now - memory.since) * share), slowestBusyMs);
 }
@@ -36,10 +36,10 @@ export function nextLook(
 /** About the time that a warm cluster takes to deploy a job's tasks. */
 const deploymentMs = 500;
 
-export function leaveAlone({ ports, scratch }: Pass): void {
-  scratch.leaveAloneUntil = ports.clock.elapsed() + deploymentMs;
+export function pausePolling({ ports, cache }: ReconcileContext): void {
+  cache.pollingPausedUntil = ports.clock.elapsed() + deploymentMs;
 }
 
-export function timeLeftAlone({ ports, scratch }: Pass): number {
-  return Math.max(0, scratch.leaveAloneUntil - ports.clock.elapsed());
+export function pollingPausedFor({ ports, cache }: ReconcileContext): number {
+  return Math.max(0, cache.pollingPausedUntil - ports.clock.elapsed());
 }

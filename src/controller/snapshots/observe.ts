@@ -1,59 +1,59 @@
 import {
+  activeJobOf,
   firstMemory,
   isNeeded,
   mayBeShared,
-  openJobOf,
+  type SnapshotMachineContext,
   type SnapshotMemory,
-  type SnapshotSituation,
   type SnapshotState,
 } from '../../../machines/index.ts';
-import type { SnapshotReading } from '../../apis/kind.ts';
+import type { ParsedSnapshot } from '../../apis/kind.ts';
 import type { JobManager } from '../../flink/jobmanager.ts';
 import type { KubeObject } from '../../kube/api.ts';
 import { desiredOf } from '../context/desired.ts';
 import { storedIn } from '../context/state-schema.ts';
 import { isSteady, observeSavepoint } from '../observe/job.ts';
-import type { Desk, Subject } from './context.ts';
+import type { ReferencedJob, SnapshotCache } from './context.ts';
 
-type Observed = SnapshotSituation['observed'];
+type Observed = SnapshotMachineContext['observed'];
 
 /** A snapshot may be applied a moment before the resource that it refers to. */
 const graceMs = 10_000;
 
-export interface Look {
-  desk: Desk;
+export interface SnapshotContext {
+  cache: SnapshotCache;
   resource: KubeObject;
-  reading: SnapshotReading;
-  subject: Subject | undefined;
+  parsed: ParsedSnapshot;
+  subject: ReferencedJob | undefined;
 }
 
 export async function observeSnapshot(
-  look: Look,
+  snapshot: SnapshotContext,
   state: SnapshotState,
   { trigger, path, triggeredAt = 0 }: SnapshotMemory,
 ): Promise<Observed> {
-  const isLeaving = look.resource.metadata.deletionTimestamp !== undefined && path !== undefined;
+  const isLeaving = snapshot.resource.metadata.deletionTimestamp !== undefined && path !== undefined;
   return {
-    job: await jobOf(look),
-    progress: state === 'IN_PROGRESS' && trigger ? await progressOf(look, trigger) : undefined,
-    needed: isLeaving && (isNeededByAny(look, path) || isSharedBySubject(look, triggeredAt)),
-    disposable: isLeaving && (await isDisposable(look, path)),
-    disposal: isLeaving ? look.subject?.pass.scratch.disposal(path).result : undefined,
+    job: await jobOf(snapshot),
+    progress: state === 'IN_PROGRESS' && trigger ? await progressOf(snapshot, trigger) : undefined,
+    needed: isLeaving && (isNeededByAny(snapshot, path) || isSharedBySubject(snapshot, triggeredAt)),
+    disposable: isLeaving && (await isDisposable(snapshot, path)),
+    disposal: isLeaving ? snapshot.subject?.ctx.cache.disposal(path).result : undefined,
   };
 }
 
-async function jobOf({ desk, resource, subject }: Look): Promise<Observed['job']> {
+async function jobOf({ cache, resource, subject }: SnapshotContext): Promise<Observed['job']> {
   if (!subject) {
-    const age = desk.site.ports.clock.now() - Date.parse(resource.metadata.creationTimestamp ?? '');
+    const age = cache.deps.ports.clock.now() - Date.parse(resource.metadata.creationTimestamp ?? '');
     return age < graceMs && !resource.metadata.deletionTimestamp ? 'unsettled' : 'absent';
   }
   const { step, live, jobManager } = subject;
-  const isCalm = step?.tags.some((tag) => tag === 'resting' || tag === 'waitsForUser');
+  const isSteadyState = step?.tags.some((tag) => tag === 'resting' || tag === 'waitsForUser');
   if (step?.phase === 'Deleting') return 'absent';
-  const job = openJobOf(live);
+  const job = activeJobOf(live);
   // A JobManager that has not started by the time its resource is at rest may never start.
-  if (!job || job.dormant) return isCalm || step?.session ? 'absent' : 'unsettled';
-  return isCalm && jobManager && (await runsWhole(jobManager, job.id)) ? 'running' : 'unsettled';
+  if (!job || job.dormant) return isSteadyState || step?.session ? 'absent' : 'unsettled';
+  return isSteadyState && jobManager && (await runsWhole(jobManager, job.id)) ? 'running' : 'unsettled';
 }
 
 async function runsWhole(jobManager: JobManager, jobId: string): Promise<boolean> {
@@ -61,25 +61,25 @@ async function runsWhole(jobManager: JobManager, jobId: string): Promise<boolean
   return listed !== undefined && isSteady(listed);
 }
 
-async function progressOf({ desk, reading, subject }: Look, trigger: string): Promise<Observed['progress']> {
-  if (!reading.savepoint) {
-    const call = desk.checkpoint?.trigger === trigger ? desk.checkpoint.call : undefined;
+async function progressOf({ cache, parsed, subject }: SnapshotContext, trigger: string): Promise<Observed['progress']> {
+  if (!parsed.savepoint) {
+    const call = cache.checkpoint?.trigger === trigger ? cache.checkpoint.call : undefined;
     return call?.result ?? (call?.running ? { status: 'running' } : 'absent');
   }
   const id = subject?.live?.job?.id;
   if (!id || !subject.jobManager) return undefined;
-  return observeSavepoint(subject.jobManager, id, subject.pass.scratch.savepoint(id, trigger));
+  return observeSavepoint(subject.jobManager, id, subject.ctx.cache.savepoint(id, trigger));
 }
 
-function isSharedBySubject({ subject }: Look, takenAt: number): boolean {
-  const memory = subject && storedIn(subject.pass.resource)?.memory;
+function isSharedBySubject({ subject }: SnapshotContext, takenAt: number): boolean {
+  const memory = subject && storedIn(subject.ctx.resource)?.memory;
   if (!subject || !memory) return false;
-  return mayBeShared({ memory, desired: desiredOf(subject.pass.resource, subject.pass.reading) }, takenAt);
+  return mayBeShared({ memory, desired: desiredOf(subject.ctx.resource, subject.ctx.parsed) }, takenAt);
 }
 
 /** Any resource in the namespace may have been told to start from it. */
-function isNeededByAny({ desk, resource }: Look, path: string): boolean {
-  return desk.byKind.some(({ kind, caches }) =>
+function isNeededByAny({ cache, resource }: SnapshotContext, path: string): boolean {
+  return cache.byKind.some(({ kind, caches }) =>
     caches.resources.all().some((other) => {
       if (other.metadata.namespace !== resource.metadata.namespace) return false;
       const memory = storedIn(other)?.memory ?? firstMemory(0);
@@ -92,9 +92,9 @@ function isNeededByAny({ desk, resource }: Look, path: string): boolean {
 }
 
 /** While it is the newest state of a job that checkpoints, a recovery would look for it. */
-async function isDisposable({ subject }: Look, path: string): Promise<boolean> {
+async function isDisposable({ subject }: SnapshotContext, path: string): Promise<boolean> {
   const { jobManager, live } = subject ?? {};
-  const job = openJobOf(live);
+  const job = activeJobOf(live);
   if (!jobManager || !job) return jobManager !== undefined;
   const statistics = await jobManager.checkpoints(job.id).catch(() => undefined);
   if (!statistics) return false;

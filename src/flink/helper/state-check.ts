@@ -3,7 +3,7 @@ import type { RefusalReason, StateCheck, Verdict } from '../jobmanager.ts';
 import { printable } from '../rest/redact.ts';
 import type { Answer } from './call.ts';
 
-const mostNamed = 5;
+const maxNamed = 5;
 
 export function checkParameters(check: StateCheck): Record<string, string | undefined> {
   const { job, path } = check;
@@ -52,13 +52,13 @@ const refusals: Record<string, (answer: Answer, names: StateCheck['names']) => R
 
 function missingOperators(answer: Answer, names: StateCheck['names']): Refusal {
   const orphans = Object.entries(answer).filter(([id]) => /^[0-9a-f]{32}$/.test(id));
-  const described = orphans.slice(0, mostNamed).map(([id, name]) => {
+  const described = orphans.slice(0, maxNamed).map(([id, name]) => {
     const known = name || (names[id] && `the first of "${names[id]}"`);
     return known ? `${id} (${printable(known)})` : id;
   });
   const message =
     `Cannot map checkpoint/savepoint state: the new job has no operator ${described.join(', ')}` +
-    `${orphans.length > mostNamed ? ` and ${orphans.length - mostNamed} more` : ''}, for which the old job holds state. ` +
+    `${orphans.length > maxNamed ? ` and ${orphans.length - maxNamed} more` : ''}, for which the old job holds state. ` +
     'Give it its old uid, or set allowNonRestoredState to drop that state';
   return { reason: 'StateIncompatible', message };
 }

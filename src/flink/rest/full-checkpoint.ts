@@ -13,7 +13,7 @@ const statusReply = z.object({
 });
 const detailsReply = z.object({ external_path: z.string().max(4096).nullish() });
 
-const longestPauseMs = 5000;
+const maxPauseMs = 5000;
 
 /** Flink bounds a checkpoint itself, so it is waited for as long as Flink calls it in progress. */
 export async function takeFullCheckpoint(rest: Rest, jobId: string): Promise<SavepointStatus> {
@@ -23,7 +23,7 @@ export async function takeFullCheckpoint(rest: Rest, jobId: string): Promise<Sav
       { method: 'POST', path: checkpoints, json: { checkpointType: 'FULL' } },
       triggerReply,
     );
-    for (let pauseMs = 100; ; pauseMs = Math.min(pauseMs * 2, longestPauseMs)) {
+    for (let pauseMs = 100; ; pauseMs = Math.min(pauseMs * 2, maxPauseMs)) {
       await sleep(pauseMs);
       const { status, operation } = await rest.call({ path: [...checkpoints, trigger['request-id']] }, statusReply);
       if (status.id === 'IN_PROGRESS') continue;

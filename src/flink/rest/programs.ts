@@ -161,7 +161,7 @@ export function judge(error: FlinkError, program: Program): Verdict {
 }
 
 /** The verdict on a program that a pod ran, from the end of that pod's log. */
-export function judgeLog(log: string, programArguments: string[]): Extract<Verdict, { accepted: false }> {
+export function classifyError(log: string, programArguments: string[]): Extract<Verdict, { accepted: false }> {
   const lines = log.split('\n').filter((line) => /\w/.test(line) && !/^\s+(at |\.\.\. \d+)/.test(line));
   const telling = (pattern: RegExp): string | undefined => lines.findLast((line) => pattern.test(line));
   const reasons = [

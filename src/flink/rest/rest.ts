@@ -4,7 +4,7 @@ import { printable } from './redact.ts';
 import type { Route } from './route.ts';
 import { isTransient, parseTrace, rootCause, type Trace } from './stack-trace.ts';
 
-export interface Limits {
+export interface RestLimits {
   /** The deadline of a call that Flink answers from memory. */
   quickMs: number;
   /** The deadline of a call that runs a program's `main` or moves a jar. */
@@ -12,9 +12,9 @@ export interface Limits {
   replyBytes: number;
 }
 
-export const DEFAULT_LIMITS: Limits = { quickMs: 4000, slowMs: 300_000, replyBytes: 8 * 1024 * 1024 };
+export const DEFAULT_LIMITS: RestLimits = { quickMs: 4000, slowMs: 300_000, replyBytes: 8 * 1024 * 1024 };
 
-export interface Call {
+export interface RestRequest {
   method?: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   /** Unescaped segments. */
   path: string[];
@@ -31,7 +31,7 @@ export class FlinkError extends Error {
   readonly status: number;
   readonly trace: Trace;
 
-  constructor(call: Call, status: number, trace: Trace) {
+  constructor(call: RestRequest, status: number, trace: Trace) {
     super(`${describe(call)}: Flink answered ${status}: ${rootCause(trace, argumentsOf(call))}`);
     this.status = status;
     this.trace = trace;
@@ -56,14 +56,14 @@ function escapeSegment(text: string): string {
 /** Bounded, validated calls to one JobManager. */
 export class Rest {
   readonly #route: () => Promise<Route>;
-  readonly #limits: Limits;
+  readonly #limits: RestLimits;
 
-  constructor(route: () => Promise<Route>, limits: Limits) {
+  constructor(route: () => Promise<Route>, limits: RestLimits) {
     this.#route = route;
     this.#limits = limits;
   }
 
-  async call<T>(call: Call, reply: z.ZodType<T>): Promise<T> {
+  async call<T>(call: RestRequest, reply: z.ZodType<T>): Promise<T> {
     const { status, text } = await this.#exchange(call);
     const body = parseJson(text);
     if (status < 200 || status > 299) throw failure(call, status, body);
@@ -73,13 +73,13 @@ export class Rest {
     throw new Error(`${describe(call)}: the reply is not Flink's${field ? ` (at ${printable(field)})` : ''}`);
   }
 
-  async text(call: Call): Promise<string> {
+  async text(call: RestRequest): Promise<string> {
     const { status, text } = await this.#exchange(call);
     if (status !== 200) throw failure(call, status, parseJson(text));
     return text;
   }
 
-  async #exchange(call: Call): Promise<{ status: number; text: string }> {
+  async #exchange(call: RestRequest): Promise<{ status: number; text: string }> {
     if (!call.path.every(isPathSegment)) throw new Error(`${describe(call)}: not a valid path`);
     const route = await this.#route();
     try {
@@ -116,7 +116,7 @@ export function ignore(status: number, saying: RegExp): (error: unknown) => unde
   };
 }
 
-function failure(call: Call, status: number, body: unknown): Error {
+function failure(call: RestRequest, status: number, body: unknown): Error {
   const errors = errorBody.safeParse(body).data?.errors;
   if (!errors) {
     const proxy = kubernetesStatus.safeParse(body).data;
@@ -129,13 +129,13 @@ function failure(call: Call, status: number, body: unknown): Error {
   return new Error(`${describe(call)}: Flink cannot answer now (${status}): ${rootCause(trace, argumentsOf(call))}`);
 }
 
-function argumentsOf(call: Call): string[] {
+function argumentsOf(call: RestRequest): string[] {
   return (
     call.hidden ?? z.object({ programArgsList: z.array(z.string()) }).safeParse(call.json).data?.programArgsList ?? []
   );
 }
 
-function describe({ method = 'GET', path }: Call): string {
+function describe({ method = 'GET', path }: RestRequest): string {
   return `${method} /${printable(path.join('/'))}`;
 }
 

@@ -15,7 +15,7 @@ export type Trace = Thrown[];
 const MAX_LINE = 8000;
 const HEADING = /^((?:[\w$]+\.)*[A-Z][\w$]*)(?:: ?(.*))?$/s;
 /** Flink's stand-in for an exception whose class it may not have; the real name leads its message. */
-const STAND_IN = /^org\.apache\.flink\.util\.SerializedThrowable: (?=[\w$]+\.[\w$.]+(?::|$))/;
+const PLACEHOLDER = /^org\.apache\.flink\.util\.SerializedThrowable: (?=[\w$]+\.[\w$.]+(?::|$))/;
 
 export function parseTrace(text: string): Trace {
   const [first = '', ...rest] = text.replace(/^<Exception on server side:\n/, '').split('\n');
@@ -30,7 +30,7 @@ export function parseTrace(text: string): Trace {
 }
 
 function parseHeading(line: string): Thrown {
-  const heading = line.slice(0, MAX_LINE).trimEnd().replace(STAND_IN, '');
+  const heading = line.slice(0, MAX_LINE).trimEnd().replace(PLACEHOLDER, '');
   const [, type = '', message = ''] = HEADING.exec(heading) ?? [];
   if (!type) return { type, message: heading };
   // A deserialised stand-in prints the class name twice.

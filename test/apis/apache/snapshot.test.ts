@@ -6,7 +6,7 @@ const now = 1_800_000_000_000;
 
 function taken(ageMs, cause = 'Schedule', state = 'COMPLETED') {
   const order = { at: now - ageMs, cause, path: `s3://s/${ageMs}` };
-  return { ...api.forOrder(subject, order, { native: false, disposes: true }), status: { state } };
+  return { ...api.forRequest(subject, order, { native: false, disposes: true }), status: { state } };
 }
 
 describe('a FlinkStateSnapshot', () => {

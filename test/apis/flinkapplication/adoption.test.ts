@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { adoptedMemory } from '../../../machines/adoption.ts';
-import { evidence } from '../../../machines/application/latest-state.ts';
+import { stateFromStorage } from '../../../machines/application/latest-state.ts';
 import { decide } from '../../../machines/decide.ts';
 import { defaultLimits } from '../../../machines/model/context.ts';
 import { stepNamed } from '../../../machines/steps.ts';
@@ -11,10 +11,10 @@ import { kind, owner } from './fixtures.ts';
 function adopt(name, change = (_left) => {}) {
   const left = leftBy('lyft', name);
   change(left);
-  const estate = kind.adoption.estate(left.resource, left.workloads);
-  if (estate.problem) return estate;
+  const running = kind.adoption.discover(left.resource, left.workloads);
+  if (running.problem) return running;
   const desired = desiredOf(left.resource, kind.read(left.resource));
-  const memory = adoptedMemory(estate, desired, { now: 0, freshId: '0000000f' });
+  const memory = adoptedMemory(running, desired, { now: 0, freshId: '0000000f' });
   const observed = { clusters: {}, jobs: {}, predecessorPods: false };
   const { step, effects } = decide(stepNamed('New'), {
     memory,
@@ -24,7 +24,7 @@ function adopt(name, change = (_left) => {}) {
     fresh: {},
     limits: defaultLimits,
   });
-  return { ...left, estate, memory, phase: step.phase, effects };
+  return { ...left, running, memory, phase: step.phase, effects };
 }
 
 const containerOf = (deployment) => deployment.spec.template.spec.containers[0];
@@ -39,8 +39,8 @@ describe("adopting what Lyft's operator left", () => {
   }
 
   it('pins what runs, and not the spec that failed', () => {
-    const { estate, memory } = adopt('failed');
-    assert.equal(estate.live.pinned.spec.image, 'local.test/ledger:1.20.5-lyft');
+    const { running, memory } = adopt('failed');
+    assert.equal(running.live.pinned.spec.image, 'local.test/ledger:1.20.5-lyft');
     assert.match(memory.failure.message, /in spec\.image;/);
   });
 
@@ -57,16 +57,16 @@ describe("adopting what Lyft's operator left", () => {
   });
 
   it('renders the adopted cluster under its own names and selectors, and the next under ours', () => {
-    const { estate, workloads, resource } = adopt('running');
-    const release = kind.release({ ...owner, name: resource.metadata.name }, estate.live.pinned);
+    const { running, workloads, resource } = adopt('running');
+    const release = kind.release({ ...owner, name: resource.metadata.name }, running.live.pinned);
     const of = (objects) =>
       objects.filter((each) => each.kind === 'Deployment').map(({ metadata, spec }) => [metadata.name, spec.selector]);
-    assert.deepEqual(of(release.clusterObjects({ cluster: estate.live.cluster })), of(workloads));
+    assert.deepEqual(of(release.clusterObjects({ cluster: running.live.cluster })), of(workloads));
     assert.notDeepEqual(of(release.clusterObjects({ cluster: '0a1b2c3d' }))[0][1], workloads[0].spec.selector);
   });
 
   it('never starts a job that had checkpoints on less, although it does not trust the path in status', () => {
-    assert.equal(evidence(adopt('running').memory.live.job, { status: 'empty' }).kind, 'unsafe');
+    assert.equal(stateFromStorage(adopt('running').memory.live.job, { status: 'empty' }).kind, 'unsafe');
   });
 
   const edits = {
@@ -87,7 +87,7 @@ describe("adopting what Lyft's operator left", () => {
   }
 
   it('sees an edit of a memory fraction or a label, and none in a spelling or a field that needs no restart', () => {
-    const differences = (change) => adopt('running', ({ resource }) => change(resource)).estate.live.differences;
+    const differences = (change) => adopt('running', ({ resource }) => change(resource)).running.live.differences;
     assert.deepEqual(
       differences(({ spec }) => (spec.taskManagerConfig.systemMemoryFraction = 0.1)),
       ['spec.taskManagerConfig'],
@@ -126,7 +126,7 @@ describe("adopting what Lyft's operator left", () => {
   });
 
   it('takes the clusters of its early releases, which size the heap and have the hash in their selectors', () => {
-    const { phase, estate } = adopt('running', ({ workloads, resource }) => {
+    const { phase, running } = adopt('running', ({ workloads, resource }) => {
       for (const deployment of workloads) {
         const { selector, template } = deployment.spec;
         selector.matchLabels['flink-app-hash'] = template.metadata.labels['flink-app-hash'] =
@@ -139,8 +139,8 @@ describe("adopting what Lyft's operator left", () => {
       }
     });
     assert.deepEqual(
-      [phase, estate.live.pinned.adopted.jobmanager['flink-app-hash']],
-      ['Running', estate.live.cluster],
+      [phase, running.live.pinned.adopted.jobmanager['flink-app-hash']],
+      ['Running', running.live.cluster],
     );
   });
 

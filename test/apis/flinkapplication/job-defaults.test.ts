@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { flinkApplication } from '../../../src/apis/flinkapplication/index.ts';
 import { apis } from '../../../src/apis/index.ts';
 import { kindNames } from '../../../src/apis/kind-names.ts';
-import { releaseOf } from '../../../src/controller/context/revisions.ts';
+import { releaseSpecOf } from '../../../src/controller/context/revisions.ts';
 import { forBothRoles, owner, resource } from './fixtures.ts';
 
 const highAvailability = { flinkConfig: { 'high-availability.type': 'kubernetes' } };
@@ -114,8 +114,8 @@ describe('job defaults', () => {
     const old = readUnder({ flinkConfig: { 'execution.checkpointing.dir': 's3://old' } }).valid;
     const releaseUnder = (jobDefaults, revision) => {
       const ports = { kind: flinkApplication({ jobDefaults }), kube: { get: async () => revision } };
-      const pass = { ports, owner, scratch: { releases: new Map() }, reading: readUnder(jobDefaults) };
-      return releaseOf(pass, { id: 'v', ...old.target });
+      const ctx = { ports, owner, cache: { releases: new Map() }, parsed: readUnder(jobDefaults) };
+      return releaseSpecOf(ctx, { id: 'v', ...old.target });
     };
 
     it('do not reach it', async () => {

@@ -77,7 +77,7 @@ describe("a FlinkApplication's objects", () => {
   it("select their own cluster's JobManager and nothing else", () => {
     const { service, jobManager, taskManager } = cluster({}, blue);
     const other = cluster({}, { ...blue, cluster: 'ffffffff' }).jobManager;
-    for (const each of [service, ...release().frontObjects(blue, true)]) {
+    for (const each of [service, ...release().stableObjects(blue, true)]) {
       assert.deepEqual(
         [jobManager, taskManager, other].map((pods) => selects(each, pods)),
         [true, false, false],
@@ -87,12 +87,12 @@ describe("a FlinkApplication's objects", () => {
 
   it('let TaskManagers, but not users, reach a JobManager that is not ready', () => {
     assert.equal(cluster().service.spec.publishNotReadyAddresses, true);
-    assert.equal(release().frontObjects(dual, true)[0].spec.publishNotReadyAddresses, undefined);
+    assert.equal(release().stableObjects(dual, true)[0].spec.publishNotReadyAddresses, undefined);
   });
 
   it('move the REST port, the probe and the Ingress with uiPort', () => {
     const moved = release({ uiPort: 9090 }, {}, { ingressUrlFormat: '{{$jobCluster}}.example.com' });
-    const [rule] = moved.frontObjects(dual, true)[1].spec.rules;
+    const [rule] = moved.stableObjects(dual, true)[1].spec.rules;
     assert.equal(moved.restPort, 9090);
     assert.equal(container(moved.clusterObjects(dual)[1]).readinessProbe.httpGet.port, 9090);
     assert.equal(settings({ uiPort: 9090, flinkConfig: { 'rest.bind-port': 1 } })['rest.port'], '9090');
@@ -101,7 +101,7 @@ describe("a FlinkApplication's objects", () => {
   });
 
   it('lead to a cluster by its colour, and by the plain name while it is active', () => {
-    const front = (placement, active) => release({}, {}, { ingressUrlFormat: 'x' }).frontObjects(placement, active);
+    const front = (placement, active) => release({}, {}, { ingressUrlFormat: 'x' }).stableObjects(placement, active);
     assert.deepEqual(front(dual, false), []);
     assert.deepEqual(names(front(blue, false)), ['Service orders-blue', 'Ingress orders-blue']);
     assert.deepEqual(names(front(blue, true)), [

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { patched } from '../../../src/apis/merge-patch.ts';
 import { applyPatch } from '../../../src/cli/plugin/changes.ts';
 import { cleanUp } from '../../kube/support.ts';
-import { baseSpec, broughtSavepoint } from '../../simulation/releases.ts';
+import { baseSpec, userSavepoint } from '../../simulation/releases.ts';
 import { User } from './support.ts';
 
 async function after(given, act) {
@@ -78,8 +78,8 @@ describe('kubectl flink diff', () => {
   });
 
   it('says where a new application would start', async () => {
-    const { action, state } = await new User().diff({ ...baseSpec, savepointPath: broughtSavepoint });
-    assert.deepEqual([action, state], ['Create', { kind: 'savepoint', path: broughtSavepoint }]);
+    const { action, state } = await new User().diff({ ...baseSpec, savepointPath: userSavepoint });
+    assert.deepEqual([action, state], ['Create', { kind: 'savepoint', path: userSavepoint }]);
   });
 
   const earlier = {

@@ -157,7 +157,7 @@ describe('the operator process', () => {
     const { controllers, stop } = start(api);
     const controller = await until(() => controllers[0]);
     controller.stop = async () => {
-      for (const message of ['first', 'final']) controller.ports.announce(application, { reason: 'Saved', message });
+      for (const message of ['first', 'final']) controller.ports.emitEvent(application, { reason: 'Saved', message });
     };
     assert.equal(await stop(), 'stopped');
     const events = api.requests.filter(({ path }) => path.endsWith('/events'));

@@ -26,11 +26,11 @@ describe('the settings of run', () => {
   afterEach(cleanUp);
 
   it('suit a pod by default', () => {
-    const { listen, lease, flinkAccess, namespaces, tuning, render, logLevel, ineffective } = settingsOf();
+    const { listen, lease, flinkAccess, namespaces, controllerOptions, render, logLevel, ineffective } = settingsOf();
     assert.deepEqual(listen, { host: undefined, port: 10254 });
     assert.deepEqual(lease, { name: 'flink-operator', namespace: undefined });
     assert.deepEqual(
-      [flinkAccess, logLevel, namespaces, tuning, render, ineffective],
+      [flinkAccess, logLevel, namespaces, controllerOptions, render, ineffective],
       ['direct', 'info', [], {}, {}, []],
     );
   });
@@ -99,7 +99,13 @@ describe('the settings of run', () => {
       containerNameFormat: '%s-unknown',
     });
     assert.partialDeepStrictEqual(settings, {
-      tuning: { restPollMs: 90_000, clusterStartMs: 600_000, jobStartMs: 120_000, retryBaseMs: 50, retryMaxMs: 5000 },
+      controllerOptions: {
+        restPollMs: 90_000,
+        clusterStartMs: 600_000,
+        jobStartMs: 120_000,
+        retryBaseMs: 50,
+        retryMaxMs: 5000,
+      },
       namespaces: ['a', 'b'],
       flinkAccess: 'proxy',
       lyftMetricsPrefix: 'old',

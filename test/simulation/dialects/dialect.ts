@@ -1,5 +1,5 @@
 import type { Spec } from '../../../src/apis/flinkapplication/spec.ts';
-import type { Kind, Reading } from '../../../src/apis/kind.ts';
+import type { Kind, ParsedResource } from '../../../src/apis/kind.ts';
 import type { RenderedObject } from '../../../src/workload/object.ts';
 
 export type Program = Pick<Spec, 'image' | 'jarName' | 'entryClass' | 'programArgs'>;
@@ -22,7 +22,7 @@ export interface Dialect {
 
 /** Reading and rendering are pure and would take a sixth of a run, so each is done once. */
 export function memoised(kind: Kind, { readsStatus = true } = {}): Kind {
-  const readings = new Map<string, Reading>();
+  const readings = new Map<string, ParsedResource>();
   return {
     ...kind,
     read(resource, host) {

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import type { V1PodTemplateSpec } from '@kubernetes/client-node';
-import type { Announcement } from '../../../machines/model/effect.ts';
+import type { KubeEvent } from '../../../machines/model/effect.ts';
 import type { Program } from '../../../src/flink/jobmanager.ts';
 import type { KubeObject } from '../../../src/kube/api.ts';
 import { labels } from '../../../src/workload/labels.ts';
@@ -63,7 +63,7 @@ interface Events {
   missed: [path: string];
   /** An operator sends a request that changes something. */
   acted: [request: string];
-  announced: [KubeObject, Announcement];
+  announced: [KubeObject, KubeEvent];
   /** A pass of an operator, which began at `since`, wrote this status. */
   recorded: [KubeObject, since: number];
 }

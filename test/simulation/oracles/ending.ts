@@ -2,7 +2,7 @@ import { labels } from '../../../src/workload/labels.ts';
 import type { Action } from '../actions.ts';
 import type { Job } from '../model/job.ts';
 import { cannotSnapshot, custodyOf, stateUidOf } from '../model/program.ts';
-import { broughtSavepoint, flawOf, name, releaseOf } from '../releases.ts';
+import { flawOf, name, releaseOf, userSavepoint } from '../releases.ts';
 import { conditionOf, type Resource, type Stage, Violation } from '../stage.ts';
 import type { StateOracle } from './state.ts';
 import { runsSpec } from './status.ts';
@@ -41,7 +41,7 @@ export function endingOf(stage: Stage, state: StateOracle): Ending {
   const scene = { stage, state, resource, said: `${reason}: ${message}` };
   if (resource.status?.observedGeneration !== resource.metadata.generation)
     throw stuck(scene, 'it has not read its spec');
-  if (resource.metadata.deletionTimestamp) return heldDeletion(scene);
+  if (resource.metadata.deletionTimestamp) return deletionBlocker(scene);
   return suspension(scene) ?? missingState(scene) ?? idleStream(scene) ?? releaseEnding(scene);
 }
 
@@ -62,7 +62,7 @@ const cannotBeSaved = ({ cluster, program }: Job): boolean =>
 
 const hasNoJobManager = ({ clusters }: Stage): boolean => [...clusters.values()].every(({ leader }) => !leader);
 
-function heldDeletion(scene: Scene): Ending {
+function deletionBlocker(scene: Scene): Ending {
   const { stage } = scene;
   // Nothing is repaired once the deletion has begun.
   const wereTaken = stage.actions.some(
@@ -97,7 +97,7 @@ function namesMissingState({ stage, said }: Scene): boolean {
 }
 
 function namingOtherState({ resource }: Scene): Action {
-  const savepointPath = resource.spec.savepointPath === broughtSavepoint ? `${broughtSavepoint}-2` : broughtSavepoint;
+  const savepointPath = resource.spec.savepointPath === userSavepoint ? `${userSavepoint}-2` : userSavepoint;
   return ['edit', { savepointPath, allowNonRestoredState: true }];
 }
 
@@ -111,7 +111,7 @@ function restoringOtherState(scene: Scene): Ending | undefined {
   // To a FlinkCluster each new path is a restore, and there is no other.
   if (stage.kindName === 'FlinkCluster') return { outcome: 'needsState', remedy: namingOtherState(scene) };
   // A job that claimed the first savepoint has let Flink delete it.
-  const savepointPath = stage.store.snapshots.has(broughtSavepoint) ? broughtSavepoint : `${broughtSavepoint}-2`;
+  const savepointPath = stage.store.snapshots.has(userSavepoint) ? userSavepoint : `${userSavepoint}-2`;
   const restore = { sequence: (resource.spec.restore?.sequence ?? 0) + 1, savepointPath, empty: false };
   return { outcome: 'needsState', remedy: ['edit', { restore }] };
 }
@@ -147,8 +147,9 @@ function wantOfState(scene: Scene): Ending {
   );
   const unsearchable = [...stage.clusters.values()].some(({ config }) => !config['execution.checkpointing.dir']);
   // Only a JobManager can look in the store, and the spec has no image that would run one.
-  const hasNoWitness = branches.length === 0 && hasNoJobManager(stage);
-  if (stage.excuses('stateUnfindable', hasNoWitness)) return { outcome: 'needsState', remedy: ['release', 'good'] };
+  const cannotListCheckpoints = branches.length === 0 && hasNoJobManager(stage);
+  if (stage.excuses('stateUnfindable', cannotListCheckpoints))
+    return { outcome: 'needsState', remedy: ['release', 'good'] };
   if (!stage.excuses('stateUnfindable', unfindable || unsearchable || namesMissingState(scene)))
     throw stuck(scene, 'its newest state is in the store');
   // With no store to search, named state is lost again with the next job, so the user takes the other way out.
@@ -166,7 +167,7 @@ function idleStream(scene: Scene): Ending | undefined {
   if (/^NoSafeState: .* To go on/.test(said)) return wantOfState(scene);
   if (stage.activeJobs.length > 0) return undefined;
 
-  const owed = branches.some(({ commits }) => commits.length > 0) && !branches.some(({ job }) => job.ranToItsEnd);
+  const mustRun = branches.some(({ commits }) => commits.length > 0) && !branches.some(({ job }) => job.ranToItsEnd);
   const lastAtWork = stage.ownJobs.findLast(({ checkpoint, endedFromOutside }) => checkpoint || endedFromOutside);
   // A BlueGreen candidate that was given up is the last at work, but the stream is the older job's.
   const wasCancelled = lastAtWork?.endedFromOutside || branches.some(({ job }) => job.endedFromOutside);
@@ -176,7 +177,7 @@ function idleStream(scene: Scene): Ending | undefined {
     if (!conditionOf(resource, 'Degraded')) throw stuck(scene, 'its job is down with no cause given');
     return { outcome: 'leftDown', remedy: ['edit', { restartPolicy: 'OnFailure' }] };
   }
-  return owed ? downStream(scene) : undefined;
+  return mustRun ? downStream(scene) : undefined;
 }
 
 /** The stream has committed output and has not ended, yet no job runs. */

@@ -4,7 +4,7 @@ import type { Resource, Stage } from '../stage.ts';
 const figuresIntervalMs = 60_000;
 
 /** All of a status but its figures. Apache's condition `Running` only repeats Flink's state of the job, which is one. */
-function gistOf(resource: Resource | undefined): string {
+function statusDigest(resource: Resource | undefined): string {
   const { phase, conditions = [], jobStatus, deployHash, observedGeneration } = resource?.status ?? {};
   const verdicts = conditions.filter(({ type }) => type !== 'Running').map(({ status, reason }) => status + reason);
   return [phase, deployHash, observedGeneration, jobStatus?.jobID, jobStatus?.health, ...verdicts].join();
@@ -32,7 +32,7 @@ export class Quiet {
       if (!stage.isSubject(object) || object.status === before?.status) return;
       // The operator times its writes by when it sends them.
       const tooSoon = time.now - recordedAt < figuresIntervalMs - 100;
-      if (tooSoon || gistOf(stage.view(object)) !== gistOf(before && stage.view(before)))
+      if (tooSoon || statusDigest(stage.view(object)) !== statusDigest(before && stage.view(before)))
         this.disturb('a write of status');
       recordedAt = time.now;
     });

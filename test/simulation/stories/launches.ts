@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { keepsItsCluster } from '../dialects/flinkcluster.ts';
 import type { Step } from '../play.ts';
-import { broughtSavepoint, releaseOf } from '../releases.ts';
+import { releaseOf, userSavepoint } from '../releases.ts';
 import { conditionOf } from '../stage.ts';
 import { type DirectedStory, long, updating, withSettings } from './story.ts';
 import { resume, suspend } from './suspension.ts';
@@ -95,7 +95,7 @@ export const launchStories: DirectedStory[] = [
   {
     title: 'a job whose JobManager never started is replaced with no savepoint',
     dialect: 'native',
-    spec: { ...releaseOf('missingImage', 0), savepointPath: broughtSavepoint },
+    spec: { ...releaseOf('missingImage', 0), savepointPath: userSavepoint },
     steps: ['DeployFailed', ['release', 'good'], 'Cancelling', 'Running'],
     outcomes: ['running'],
     starts: 'stop',
@@ -169,7 +169,7 @@ export const launchStories: DirectedStory[] = [
       'Running',
       5000,
       ['trouble', 'noRoom', 15_000],
-      ['edit', { savepointPath: broughtSavepoint }],
+      ['edit', { savepointPath: userSavepoint }],
       'ClusterStarting',
       ['failJob', 'newest', 'forGood'],
       'Submitting',

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import type { Step } from '../play.ts';
 import type { Resource, Stage } from '../stage.ts';
-import { type DirectedStory, long, updating, withSettings, uncancellableBadRelease } from './story.ts';
+import { type DirectedStory, long, uncancellableBadRelease, updating, withSettings } from './story.ts';
 
-const hostOf = ({ api }: Stage) => api.get('FlinkDeployment', 'session') as Resource | undefined;
+const sessionClusterOf = ({ api }: Stage) => api.get('FlinkDeployment', 'session') as Resource | undefined;
 const hostIs = (phase: string, clusters?: number) => (stage: Stage) => {
-  assert.equal(hostOf(stage)?.status?.phase, phase);
+  assert.equal(sessionClusterOf(stage)?.status?.phase, phase);
   if (clusters) assert.equal(stage.clusters.size, clusters);
 };
 const image = (tag: string): Step => ['editHost', { image: `ledger:${tag}` }];
@@ -93,13 +93,16 @@ const stories: DirectedStory[] = [
     steps: ['Running', ['deleteHost'], 30_000, ['savepoint'], 5000, ['delete']],
     outcomes: ['deleted'],
     check: (stage) =>
-      assert.deepEqual([hostOf(stage), stage.jobs[0]!.statistics.latestSavepoint?.stoppedJob], [undefined, true]),
+      assert.deepEqual(
+        [sessionClusterOf(stage), stage.jobs[0]!.statistics.latestSavepoint?.stoppedJob],
+        [undefined, true],
+      ),
   },
   {
     title: 'a session cluster is let go although the operator fails to remove its finalizer at first',
     steps: ['Running', ['delete'], 10_000, ['deleteHost'], ['crash', 3, 'before', 1000], 20_000],
     outcomes: ['deleted'],
-    check: (stage) => assert.deepEqual([hostOf(stage), stage.deaths], [undefined, 1]),
+    check: (stage) => assert.deepEqual([sessionClusterOf(stage), stage.deaths], [undefined, 1]),
   },
   {
     title: 'a job is not started twice while the JobManager that runs it is only cut off',

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import type { Step } from '../play.ts';
-import { broughtSavepoint } from '../releases.ts';
+import { userSavepoint } from '../releases.ts';
 import type { Stage } from '../stage.ts';
 import { blueGreen, type DirectedStory, long, updating, withSettings } from './story.ts';
 
@@ -83,7 +83,7 @@ export const stateStories: DirectedStory[] = [
     check: ({ jobs }) =>
       assert.deepEqual(
         jobs.map(({ from }) => from?.job ?? from?.path),
-        [undefined, undefined, broughtSavepoint, jobs[2]],
+        [undefined, undefined, userSavepoint, jobs[2]],
       ),
   },
   {

@@ -9,7 +9,7 @@ import { type Role, roles } from '../../../workload/labels.ts';
 import { mainContainer } from '../../../workload/pod-template.ts';
 import { parseQuantity } from '../../../workload/quantity.ts';
 import type { Resource } from '../../kind.ts';
-import { at, type Findings, mendable } from '../../shared/field-errors.ts';
+import { at, type FieldErrors, fixableByDefaults } from '../../shared/field-errors.ts';
 import { aboutMode, tlsErrors } from '../../shared/options.ts';
 import { gracePeriodWarnings } from '../../shared/pods.ts';
 import { configurationErrors, configurationWarnings, forFlink, inConfiguration } from '../configuration.ts';
@@ -17,24 +17,24 @@ import { deploymentNameRule } from '../names.ts';
 import { operatorKeyWarnings } from '../operator-keys.ts';
 import { type JobSpec, roleField } from '../spec.ts';
 import { exposureKey, exposureOf, ingressUrl } from './objects.ts';
-import type { Plan } from './revision.ts';
+import type { ResolvedSpec } from './revision.ts';
 import { parallelismOf, parseMemory, sizeOf, slotsOf, usesResources } from './size.ts';
 import { serviceAccountOf, userTemplate } from './templates.ts';
 
 /** What is wrong with a spec whose fields each have the right shape. */
-export function* deploymentErrors(plan: Plan, metadata: Resource['metadata'], mode: Mode): Findings {
-  const { spec, config, version } = plan;
+export function* deploymentErrors(resolved: ResolvedSpec, metadata: Resource['metadata'], mode: Mode): FieldErrors {
+  const { spec, config, version } = resolved;
   if (isBefore(version, 1, 15)) yield at(['flinkVersion'], 'is too old; use v1_15 or later');
-  if (!serviceAccountOf(plan, 'jobmanager'))
-    yield mendable(at(['serviceAccount'], "is required; name the account that Flink's pods run as"));
+  if (!serviceAccountOf(resolved, 'jobmanager'))
+    yield fixableByDefaults(at(['serviceAccount'], "is required; name the account that Flink's pods run as"));
   const takesNoJars = mode === 'Single' ? ['web.submit.enable', 'jobmanager.web.submit.enable'] : [];
   yield* configurationErrors(config, [
     ...takesNoJars,
-    ...(spec.job && !plan.native && mode === 'Single' ? ['scheduler-mode'] : []),
+    ...(spec.job && !resolved.native && mode === 'Single' ? ['scheduler-mode'] : []),
   ]);
-  yield* tlsErrors(config, plan.caBundle, 'flinkConfiguration');
-  yield* availabilityErrors(plan);
-  if (!Number.isInteger(slotsOf(plan)) || slotsOf(plan) < 1)
+  yield* tlsErrors(config, resolved.caBundle, 'flinkConfiguration');
+  yield* availabilityErrors(resolved);
+  if (!Number.isInteger(slotsOf(resolved)) || slotsOf(resolved) < 1)
     yield inConfiguration({ key: 'taskmanager.numberOfTaskSlots', message: 'must be a whole number, 1 or more' });
   if (!exposureOf(config))
     yield inConfiguration({
@@ -47,20 +47,20 @@ export function* deploymentErrors(plan: Plan, metadata: Resource['metadata'], mo
       'is not a host and a path; write it like {{name}}.example.org or example.org/{{name}}',
     );
   }
-  for (const role of roles) yield* [...sizeErrors(plan, role), ...containerErrors(plan, role)];
-  if (spec.job) yield* embeddedErrors(plan, spec.job, mode);
-  if (mode !== 'Single' && metadata.name.length > longestPairedName) {
+  for (const role of roles) yield* [...sizeErrors(resolved, role), ...containerErrors(resolved, role)];
+  if (spec.job) yield* embeddedErrors(resolved, spec.job, mode);
+  if (mode !== 'Single' && metadata.name.length > maxPairedNameLength) {
     yield aboutMode(
-      `needs a name of at most ${longestPairedName} characters, since each cluster adds its id to it; remove it`,
+      `needs a name of at most ${maxPairedNameLength} characters, since each cluster adds its id to it; remove it`,
     );
   }
 }
 
-const longestPairedName = deploymentNameRule.maxLength - '-12345678'.length;
+const maxPairedNameLength = deploymentNameRule.maxLength - '-12345678'.length;
 
-function* availabilityErrors({ spec, config }: Plan): Findings {
+function* availabilityErrors({ spec, config }: ResolvedSpec): FieldErrors {
   if (!isHighlyAvailable(config) && (spec.jobManager?.replicas ?? 1) > 1) {
-    yield mendable(
+    yield fixableByDefaults(
       at(
         ['jobManager', 'replicas'],
         'several JobManagers must elect a leader; set high-availability.type in flinkConfiguration, or use 1',
@@ -68,7 +68,7 @@ function* availabilityErrors({ spec, config }: Plan): Findings {
     );
   }
   if (isHighlyAvailable(config) && !setting(config, 'haDirectory')) {
-    yield mendable(
+    yield fixableByDefaults(
       inConfiguration({
         key: 'high-availability.storageDir',
         message: 'is required, since high availability is on; add it',
@@ -77,13 +77,13 @@ function* availabilityErrors({ spec, config }: Plan): Findings {
   }
 }
 
-function* sizeErrors(plan: Plan, role: Role): Findings {
+function* sizeErrors(resolved: ResolvedSpec, role: Role): FieldErrors {
   const field = roleField[role];
-  const own = plan.spec[field] ?? {};
-  const { cpu, memory = 0, limitFactors } = sizeOf(plan, role);
+  const own = resolved.spec[field] ?? {};
+  const { cpu, memory = 0, limitFactors } = sizeOf(resolved, role);
   const part = usesResources(own) ? 'resources' : 'resource';
   if (memory < mebibyte)
-    yield mendable(at([field, part, 'memory'], 'is missing or cannot be read; write it like 2048m or 2Gi'));
+    yield fixableByDefaults(at([field, part, 'memory'], 'is missing or cannot be read; write it like 2048m or 2Gi'));
   if (part === 'resource') return;
   for (const kind of ['requests', 'limits'] as const) {
     for (const [name, amount] of Object.entries(own.resources?.[kind] ?? {})) {
@@ -97,13 +97,13 @@ function* sizeErrors(plan: Plan, role: Role): Findings {
   }
 }
 
-function* containerErrors(plan: Plan, role: Role): Findings {
-  const { containers = [], initContainers = [] } = userTemplate(plan, role).spec ?? {};
+function* containerErrors(resolved: ResolvedSpec, role: Role): FieldErrors {
+  const { containers = [], initContainers = [] } = userTemplate(resolved, role).spec ?? {};
   for (const [list, items] of Object.entries({ containers, initContainers })) {
     for (const [index, { name, image }] of items.entries()) {
       if (image || (list === 'containers' && name === mainContainer)) continue;
       const ofRole =
-        plan.spec[roleField[role]]?.podTemplate?.spec?.[list as 'containers']?.findIndex(
+        resolved.spec[roleField[role]]?.podTemplate?.spec?.[list as 'containers']?.findIndex(
           (each) => each.name === name,
         ) ?? -1;
       // The base template is the same for both roles, and is named once.
@@ -118,9 +118,9 @@ function* containerErrors(plan: Plan, role: Role): Findings {
   }
 }
 
-function* embeddedErrors(plan: Plan, { jarURI, entryClass, args = [] }: JobSpec, mode: Mode): Findings {
-  const { version, native } = plan;
-  if (parallelismOf(plan) < 1)
+function* embeddedErrors(resolved: ResolvedSpec, { jarURI, entryClass, args = [] }: JobSpec, mode: Mode): FieldErrors {
+  const { version, native } = resolved;
+  if (parallelismOf(resolved) < 1)
     yield at(['job', 'parallelism'], 'must be at least 1, unless taskManager.replicas is given');
   if (mode !== 'Single') {
     if (entryClass === pythonDriver)
@@ -142,8 +142,8 @@ function* embeddedErrors(plan: Plan, { jarURI, entryClass, args = [] }: JobSpec,
 }
 
 /** What is accepted, but will not do what it seems to say. */
-export function* deploymentWarnings(plan: Plan, mode: Mode): Findings {
-  const { spec, config, version, native } = plan;
+export function* deploymentWarnings(resolved: ResolvedSpec, mode: Mode): FieldErrors {
+  const { spec, config, version, native } = resolved;
   yield* [...operatorKeyWarnings(config), ...configurationWarnings(config)];
   yield* gracePeriodWarnings(spec, { jobManager: spec.jobManager, taskManager: spec.taskManager });
   for (const [key, value] of Object.entries(forFlink(config))) {

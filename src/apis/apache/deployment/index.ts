@@ -1,46 +1,46 @@
 import { claimMode, directory, haLabels } from '../../../flink/config/config.ts';
 import { fetchedJarName, pythonDriver } from '../../../flink/config/jar-uri.ts';
-import type { Kind, Owner, Placement, Reading, Release, RenderOptions, Resource } from '../../kind.ts';
+import type { ClusterInstance, Kind, Owner, ParsedResource, ReleaseSpec, RenderOptions, Resource } from '../../kind.ts';
 import { readInDefaultMode } from '../../shared/default-mode.ts';
 import { restTlsFor } from '../../shared/options.ts';
 import { clusterNameOf, placed, userLibraries } from '../../shared/pods.ts';
 import { asRestricted } from '../../shared/restricted.ts';
-import { addedFigures } from '../../shared/status.ts';
+import { addedStats } from '../../shared/status.ts';
 import { adoptionBy } from '../adoption.ts';
 import { edits } from '../edits.ts';
-import { word } from '../events.ts';
+import { mapEvents } from '../events.ts';
 import { deploymentType, finalizerOf } from '../names.ts';
-import { gistOf } from '../status.ts';
-import { clusterObjects, frontObjects, taskManagers } from './objects.ts';
+import { statusDigest } from '../status.ts';
+import { clusterObjects, stableObjects, taskManagers } from './objects.ts';
 import { readDeployment } from './read.ts';
-import { type Pinned, pinnedSchema, type Plan, planOf } from './revision.ts';
-import { type Blueprint, portsOf } from './settings.ts';
+import { pinnedSchema, type PinnedSpec, type ResolvedSpec, resolveSpec } from './revision.ts';
+import { portsOf, type RenderInput } from './settings.ts';
 import { parallelismOf } from './size.ts';
 import { deploymentStatus } from './status.ts';
 import { resizingOf } from './target.ts';
 
 export function flinkDeployment(options: RenderOptions): Kind {
-  const read = (resource: Resource): Reading =>
+  const read = (resource: Resource): ParsedResource =>
     readInDefaultMode(resource, options, (each) => readDeployment(each, options));
   return {
     type: deploymentType,
     finalizer: finalizerOf(deploymentType),
     children: ['Deployment', 'Service', 'Ingress', 'ConfigMap', 'PodDisruptionBudget'],
     read,
-    release: (owner, pinned) => release(owner, planOf(pinnedSchema.parse(pinned))),
+    release: (owner, pinned) => release(owner, resolveSpec(pinnedSchema.parse(pinned))),
     status: deploymentStatus,
-    gist: gistOf,
-    word,
-    figures: addedFigures,
+    gist: statusDigest,
+    mapEvents,
+    stats: addedStats,
     edits,
     adoption: adoptionBy(read, true),
   };
 }
 
-function release(owner: Owner, plan: Plan): Release {
-  const { spec, config } = plan;
+function release(owner: Owner, resolved: ResolvedSpec): ReleaseSpec {
+  const { spec, config } = resolved;
   const { jarURI = '', entryClass = '', args = [] } = spec.job ?? {};
-  const blueprint = (placement: Placement): Blueprint => placed(plan, owner, placement);
+  const input = (instance: ClusterInstance): RenderInput => placed(resolved, owner, instance);
   return {
     program: {
       jar: fetchedJarName(jarURI),
@@ -49,20 +49,20 @@ function release(owner: Owner, plan: Plan): Release {
       claimMode: claimMode(config),
       entryClass,
       args,
-      parallelism: parallelismOf(plan),
+      parallelism: parallelismOf(resolved),
     },
     // Its driver ends the whole process over an argument that it does not know.
     plannedOn: entryClass === pythonDriver ? 'nothing' : undefined,
-    resizing: resizingOf(plan),
-    restPort: portsOf(plan).rest,
-    restTls: restTlsFor(config, plan.caBundle),
+    resizing: resizingOf(resolved),
+    restPort: portsOf(resolved).rest,
+    restTls: restTlsFor(config, resolved.caBundle),
     checkpointDirectory: directory(config, 'checkpointDirectory'),
     savepointDirectory: directory(config, 'savepointDirectory'),
     reusesNames: true,
-    clusterObjects: (placement) => clusterObjects(blueprint(placement)).map((each) => asRestricted(plan, each)),
-    workersOfFlink: (placement) => (plan.native ? asRestricted(plan, taskManagers(blueprint(placement))) : undefined),
-    frontObjects: (placement, active, current = plan) =>
-      frontObjects(blueprint(placement), active, (current as Pinned).spec),
-    haLabels: (placement) => haLabels(clusterNameOf(owner.name, placement)),
+    clusterObjects: (instance) => clusterObjects(input(instance)).map((each) => asRestricted(resolved, each)),
+    workersOfFlink: (instance) => (resolved.native ? asRestricted(resolved, taskManagers(input(instance))) : undefined),
+    stableObjects: (instance, active, current = resolved) =>
+      stableObjects(input(instance), active, (current as PinnedSpec).spec),
+    haLabels: (instance) => haLabels(clusterNameOf(owner.name, instance)),
   };
 }

@@ -18,45 +18,45 @@ import {
   roleLabels,
   taskManagerPod,
 } from './pods.ts';
-import { type Blueprint, clusterSettings } from './settings.ts';
+import { clusterSettings, type RenderInput } from './settings.ts';
 import { taskManagersOf } from './size.ts';
 
-function ofRole(blueprint: Blueprint, role: Role, replicas: number, template: PodTemplate): RenderedObject {
-  const name = role === 'jobmanager' ? blueprint.name : `${blueprint.name}-taskmanager`;
-  const selector = roleLabels(blueprint, role);
-  const scope = { ...blueprint.owner, cluster: blueprint.placement.cluster };
+function ofRole(input: RenderInput, role: Role, replicas: number, template: PodTemplate): RenderedObject {
+  const name = role === 'jobmanager' ? input.name : `${input.name}-taskmanager`;
+  const selector = roleLabels(input, role);
+  const scope = { ...input.owner, cluster: input.instance.cluster };
   return workload(scope, { kind: 'Deployment', role, name, labels: selector, selector, replicas, template });
 }
 
-export function taskManagers(blueprint: Blueprint): RenderedObject {
-  return ofRole(blueprint, 'taskmanager', taskManagersOf(blueprint), taskManagerPod(blueprint));
+export function taskManagers(input: RenderInput): RenderedObject {
+  return ofRole(input, 'taskmanager', taskManagersOf(input), taskManagerPod(input));
 }
 
-export function clusterObjects(blueprint: Blueprint): RenderedObject[] {
-  const { owner, placement, name, native, config, spec, version } = blueprint;
-  const scope = { ...owner, cluster: placement.cluster };
-  const naming = (objectName: string): Naming => ({ name: objectName, labels: clusterLabels(blueprint) });
+export function clusterObjects(input: RenderInput): RenderedObject[] {
+  const { owner, instance, name, native, config, spec, version } = input;
+  const scope = { ...owner, cluster: instance.cluster };
+  const naming = (objectName: string): Naming => ({ name: objectName, labels: clusterLabels(input) });
   const logFiles =
     Object.keys(spec.logConfiguration ?? {}).length > 0 ? (spec.logConfiguration as Strings) : defaultLogFiles(version);
   const files = configMap(scope, naming(`flink-config-${name}`), {
-    ...configFile(clusterSettings(blueprint), version),
+    ...configFile(clusterSettings(input), version),
     ...logFiles,
   });
   const jobManager = ofRole(
-    blueprint,
+    input,
     'jobmanager',
-    placement.trial ? 1 : (spec.jobManager?.replicas ?? 1),
-    jobManagerPod(blueprint),
+    instance.trial ? 1 : (spec.jobManager?.replicas ?? 1),
+    jobManagerPod(input),
   );
-  if (placement.trial) return [files, jobManager];
+  if (instance.trial) return [files, jobManager];
 
-  const workloads = native ? [jobManager] : [jobManager, taskManagers(blueprint)];
+  const workloads = native ? [jobManager] : [jobManager, taskManagers(input)];
   // Pods that run may read the other operator's ConfigMaps again, so those stay as they are.
-  if (blueprint.adopted && placement.cluster === adoptedCluster) return workloads;
-  const { rpc, blob } = jobManagerPorts(blueprint);
+  if (input.adopted && instance.cluster === adoptedCluster) return workloads;
+  const { rpc, blob } = jobManagerPorts(input);
   const internal = service(scope, {
     ...naming(name),
-    selector: roleLabels(blueprint, 'jobmanager'),
+    selector: roleLabels(input, 'jobmanager'),
     ports: [rpc, blob],
     early: true,
   });
@@ -65,7 +65,7 @@ export function clusterObjects(blueprint: Blueprint): RenderedObject[] {
     ...(native
       ? [
           configMap(scope, naming(`pod-template-${name}`), {
-            'taskmanager-pod-template.yaml': nativeTaskManagerTemplate(blueprint),
+            'taskmanager-pod-template.yaml': nativeTaskManagerTemplate(input),
           }),
         ]
       : []),
@@ -90,11 +90,11 @@ export function exposureOf(config: FlinkConfig): { type: Endpoint['type'] } | un
 }
 
 /** `current` is the spec as it is now, which has the last word on the Ingress. */
-export function frontObjects(blueprint: Blueprint, active: boolean, current: DeploymentSpec): RenderedObject[] {
-  const { owner, placement, config, native } = blueprint;
+export function stableObjects(input: RenderInput, active: boolean, current: DeploymentSpec): RenderedObject[] {
+  const { owner, instance, config, native } = input;
   const own = clusterLabels({ name: owner.name, native });
-  const { rest } = jobManagerPorts(blueprint);
-  const name = clusterNameOf(owner.name, { ...placement, trial: false });
+  const { rest } = jobManagerPorts(input);
+  const name = clusterNameOf(owner.name, { ...instance, trial: false });
   const restService = (prefix: string): RenderedObject =>
     service(owner, {
       name: `${prefix}-rest`,
@@ -104,7 +104,7 @@ export function frontObjects(blueprint: Blueprint, active: boolean, current: Dep
       ports: [rest],
       ...exposureOf(config),
     });
-  const coloured = placement.colour ? [restService(`${owner.name}-${placement.colour}`)] : [];
+  const coloured = instance.colour ? [restService(`${owner.name}-${instance.colour}`)] : [];
   if (!active) return coloured;
   const url = current.ingress && ingressUrl(current.ingress.template, owner);
   if (!url) return [...coloured, restService(owner.name)];

@@ -19,20 +19,20 @@ import {
 import { defaultsTemplate, reporterTemplate } from '../../shared/pods.ts';
 import { asRestrictedWorker } from '../../shared/restricted.ts';
 import { clusterTypes } from '../names.ts';
-import type { Plan } from './revision.ts';
-import { type Blueprint, portsOf, pullPolicyOf } from './settings.ts';
+import type { ResolvedSpec } from './revision.ts';
+import { portsOf, pullPolicyOf, type RenderInput } from './settings.ts';
 import { containerResources, sizeOf } from './size.ts';
 import { imageOf, serviceAccountOf, settingsTemplate, userTemplate } from './templates.ts';
 
 const templateFolder = '/opt/flink/pod-template';
 const podAddress = '_POD_IP_ADDRESS';
 
-export function clusterLabels({ name, native }: Pick<Blueprint, 'name' | 'native'>): Strings {
+export function clusterLabels({ name, native }: Pick<RenderInput, 'name' | 'native'>): Strings {
   return { app: name, type: clusterTypes[native ? 'native' : 'standalone'] };
 }
 
-export function roleLabels(blueprint: Pick<Blueprint, 'name' | 'native'>, role: Role): Strings {
-  return { ...clusterLabels(blueprint), component: role };
+export function roleLabels(input: Pick<RenderInput, 'name' | 'native'>, role: Role): Strings {
+  return { ...clusterLabels(input), component: role };
 }
 
 const flinkWith = (fields: object, more: object = {}): PodTemplate => ({
@@ -40,39 +40,39 @@ const flinkWith = (fields: object, more: object = {}): PodTemplate => ({
 });
 
 /** What the defaults and the user say of a pod, before anything that is ours to say. */
-function layers(blueprint: Blueprint, role: Role): PodTemplate[] {
-  const { jobDefaults, config, placement } = blueprint;
-  const env = placement.colour ? [literal('FLINK_APPLICATION_VERSION', placement.colour)] : undefined;
+function layers(input: RenderInput, role: Role): PodTemplate[] {
+  const { jobDefaults, config, instance } = input;
+  const env = instance.colour ? [literal('FLINK_APPLICATION_VERSION', instance.colour)] : undefined;
   return [
     flinkWith(compact({ env, terminationMessagePolicy: 'FallbackToLogsOnError' }), { terminationGracePeriodSeconds }),
     defaultsTemplate(jobDefaults),
     reporterTemplate(config, jobDefaults),
-    userTemplate(blueprint, role),
+    userTemplate(input, role),
   ];
 }
 
 /** The file from which Flink makes TaskManager pods. It sets their image, command, size and mounts itself. */
-export function nativeTaskManagerTemplate(blueprint: Blueprint): string {
-  const { owner, placement } = blueprint;
+export function nativeTaskManagerTemplate(input: RenderInput): string {
+  const { owner, instance } = input;
   const ours = {
-    ...flinkWith(compact({ resources: sizeOf(blueprint, 'taskmanager').others })),
-    metadata: { labels: ownLabels({ ...owner, cluster: placement.cluster }, 'taskmanager') },
+    ...flinkWith(compact({ resources: sizeOf(input, 'taskmanager').others })),
+    metadata: { labels: ownLabels({ ...owner, cluster: instance.cluster }, 'taskmanager') },
   };
-  const template = withGracePeriod([...layers(blueprint, 'taskmanager'), ours].reduce(overlaid));
-  const image = { image: imageOf(blueprint), imagePullPolicy: pullPolicyOf(blueprint) };
-  const { metadata, spec } = asRestrictedWorker(blueprint, template, image);
+  const template = withGracePeriod([...layers(input, 'taskmanager'), ours].reduce(overlaid));
+  const image = { image: imageOf(input), imagePullPolicy: pullPolicyOf(input) };
+  const { metadata, spec } = asRestrictedWorker(input, template, image);
   return canonical({ apiVersion: 'v1', kind: 'Pod', metadata: { ...metadata, name: 'template' }, spec });
 }
 
-function podOf(blueprint: Blueprint, role: Role, args: string[], ports: Port[]): PodTemplate {
-  const { config, name } = blueprint;
+function podOf(input: RenderInput, role: Role, args: string[], ports: Port[]): PodTemplate {
+  const { config, name } = input;
   const flink = {
-    image: imageOf(blueprint),
-    imagePullPolicy: pullPolicyOf(blueprint),
+    image: imageOf(input),
+    imagePullPolicy: pullPolicyOf(input),
     command: [entryPoint(config)],
     args,
     ports: containerPorts(ports),
-    resources: containerResources(sizeOf(blueprint, role)),
+    resources: containerResources(sizeOf(input, role)),
     env: [fromField(podAddress, 'status.podIP')],
     volumeMounts: [
       { name: 'flink-config-volume', mountPath: config['kubernetes.flink.conf.dir'] ?? '/opt/flink/conf' },
@@ -80,21 +80,21 @@ function podOf(blueprint: Blueprint, role: Role, args: string[], ports: Port[]):
   };
   const pod = {
     restartPolicy: 'Always',
-    ...compact({ serviceAccountName: serviceAccountOf(blueprint, role) }),
+    ...compact({ serviceAccountName: serviceAccountOf(input, role) }),
     volumes: [{ name: 'flink-config-volume', configMap: { name: `flink-config-${name}` } }],
   };
-  return [...layers(blueprint, role), settingsTemplate(config, role), flinkWith(flink, pod)].reduce(overlaid);
+  return [...layers(input, role), settingsTemplate(config, role), flinkWith(flink, pod)].reduce(overlaid);
 }
 
 const entryPoint = (config: FlinkConfig): string => config['kubernetes.entry.path'] ?? '/docker-entrypoint.sh';
 
-export function taskManagerPod(blueprint: Blueprint): PodTemplate {
-  const ports = [{ name: 'taskmanager-rpc', port: portsOf(blueprint).taskManager }];
-  return podOf(blueprint, 'taskmanager', ['taskmanager'], ports);
+export function taskManagerPod(input: RenderInput): PodTemplate {
+  const ports = [{ name: 'taskmanager-rpc', port: portsOf(input).taskManager }];
+  return podOf(input, 'taskmanager', ['taskmanager'], ports);
 }
 
-export function jobManagerPorts(plan: Plan): Record<'rest' | 'rpc' | 'blob', Port> {
-  const { rest, rpc, blob } = portsOf(plan);
+export function jobManagerPorts(resolved: ResolvedSpec): Record<'rest' | 'rpc' | 'blob', Port> {
+  const { rest, rpc, blob } = portsOf(resolved);
   return {
     rest: { name: 'rest', port: rest },
     rpc: { name: 'jobmanager-rpc', port: rpc },
@@ -102,20 +102,20 @@ export function jobManagerPorts(plan: Plan): Record<'rest' | 'rpc' | 'blob', Por
   };
 }
 
-export function jobManagerPod(blueprint: Blueprint): PodTemplate {
-  const { config, settings, placement, native, name, owner } = blueprint;
-  const ports = jobManagerPorts(blueprint);
+export function jobManagerPod(input: RenderInput): PodTemplate {
+  const { config, settings, instance, native, name, owner } = input;
+  const ports = jobManagerPorts(input);
   const scheme = probeScheme(config);
-  if (placement.trial) {
-    const pod = podOf(blueprint, 'jobmanager', ['jobmanager'], Object.values(ports));
+  if (instance.trial) {
+    const pod = podOf(input, 'jobmanager', ['jobmanager'], Object.values(ports));
     return asTrial(pod, { port: ports.rest.port, scheme }, { [labels.owner]: owner.uid, [labels.role]: 'jobmanager' });
   }
-  const pod = podOf(blueprint, 'jobmanager', jobManagerArguments(blueprint), Object.values(ports));
+  const pod = podOf(input, 'jobmanager', jobManagerArguments(input), Object.values(ports));
   const wantsProbe =
     settings['jm-deployment.startup.probe.enabled'] !== false && !pod.spec?.containers?.[0]?.startupProbe;
   const startupProbe = { ...restProbe('rest', '/config', scheme), periodSeconds: 1, failureThreshold: 2 ** 31 - 1 };
   const mount = { volumeMounts: [{ name: 'pod-template-volume', mountPath: templateFolder }] };
-  const runsOnce = placement.launch === 'embedded' && !isHighlyAvailable(config);
+  const runsOnce = instance.launch === 'embedded' && !isHighlyAvailable(config);
   return [
     pod,
     ...(wantsProbe ? [flinkWith({ startupProbe })] : []),
@@ -126,9 +126,9 @@ export function jobManagerPod(blueprint: Blueprint): PodTemplate {
   ].reduce(overlaid);
 }
 
-function jobManagerArguments(blueprint: Blueprint): string[] {
-  const { config, placement, native } = blueprint;
-  const isEmbedded = placement.launch === 'embedded';
+function jobManagerArguments(input: RenderInput): string[] {
+  const { config, instance, native } = input;
+  const isEmbedded = instance.launch === 'embedded';
   if (native) {
     // Each word is an argument of its own, so that no setting is read by a shell.
     const more = (config['kubernetes.jobmanager.entrypoint.args'] ?? '').split(/\s+/).filter(Boolean).map(unexpanded);
@@ -139,16 +139,16 @@ function jobManagerArguments(blueprint: Blueprint): string[] {
   return isEmbedded
     ? [
         'standalone-job',
-        ...jobFlags(blueprint).map(unexpanded),
+        ...jobFlags(input).map(unexpanded),
         ...address,
-        ...(blueprint.spec.job?.args ?? []).map(unexpanded),
+        ...(input.spec.job?.args ?? []).map(unexpanded),
       ]
     : ['jobmanager', ...address];
 }
 
-function jobFlags({ spec, placement, version }: Blueprint): string[] {
+function jobFlags({ spec, instance, version }: RenderInput): string[] {
   const { jarURI, entryClass } = spec.job ?? {};
-  const { restorePath, allowNonRestoredState, jobId = '' } = placement.job ?? {};
+  const { restorePath, allowNonRestoredState, jobId = '' } = instance.job ?? {};
   const path = jarURI && pathInImage(jarURI);
   // Only by this flag does Flink fetch a jar, or take the class from its manifest. It takes every word up to the next flag.
   const namesJar = jarURI && !(path && entryClass) && !isBefore(version, 1, 19);

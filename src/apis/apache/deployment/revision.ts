@@ -18,10 +18,10 @@ export const pinnedSchema = z.object({
   adopted: z.boolean().optional(),
 });
 
-export type Pinned = z.infer<typeof pinnedSchema>;
+export type PinnedSpec = z.infer<typeof pinnedSchema>;
 
 /** A release, with what most of its parts need worked out once. */
-export interface Plan extends Pinned {
+export interface ResolvedSpec extends PinnedSpec {
   version: FlinkVersion | undefined;
   /** With the job defaults, and with the operator's own keys. */
   config: FlinkConfig;
@@ -29,7 +29,7 @@ export interface Plan extends Pinned {
   native: boolean;
 }
 
-export function planOf(pinned: Pinned): Plan {
+export function resolveSpec(pinned: PinnedSpec): ResolvedSpec {
   const { spec, jobDefaults } = pinned;
   const version = parseVersion(spec.flinkVersion);
   const config = withDefaultSettings(flattened(spec.flinkConfiguration), jobDefaults, version);

@@ -19,17 +19,17 @@ import { spelt } from '../../../flink/config/spelling.ts';
 import { isBefore } from '../../../flink/config/version.ts';
 import { compact } from '../../../util/compact.ts';
 import { roles } from '../../../workload/labels.ts';
-import type { Owner, Placement } from '../../kind.ts';
+import type { ClusterInstance, Owner } from '../../kind.ts';
 import { forFlink, split } from '../configuration.ts';
 import { type JobSpec, roleField } from '../spec.ts';
-import type { Plan } from './revision.ts';
+import type { ResolvedSpec } from './revision.ts';
 import { inMebibytes, parallelismOf, sizeOf, slotsOf, taskManagersOf, usesResources } from './size.ts';
 import { imageOf, serviceAccountOf } from './templates.ts';
 
 /** All that the objects of one cluster are made from. */
-export interface Blueprint extends Plan {
+export interface RenderInput extends ResolvedSpec {
   owner: Owner;
-  placement: Placement;
+  instance: ClusterInstance;
   /** The cluster's, which is also Flink's id for it. */
   name: string;
 }
@@ -37,7 +37,7 @@ export interface Blueprint extends Plan {
 export const usualPorts = { rest: 8081, rpc: 6123, blob: 6124, taskManager: 6122 };
 
 /** A range or 0 would leave no port for a Service to name. */
-export function portsOf({ config }: Pick<Plan, 'config'>): typeof usualPorts {
+export function portsOf({ config }: Pick<ResolvedSpec, 'config'>): typeof usualPorts {
   const port = (key: string, usual: number): number =>
     /^[1-9]\d{0,4}$/.test(config[key] ?? '') ? Number(config[key]) : usual;
   return {
@@ -48,7 +48,7 @@ export function portsOf({ config }: Pick<Plan, 'config'>): typeof usualPorts {
   };
 }
 
-export function pullPolicyOf({ spec, config }: Plan): string {
+export function pullPolicyOf({ spec, config }: ResolvedSpec): string {
   return spec.imagePullPolicy ?? config['kubernetes.container.image.pull-policy'] ?? 'IfNotPresent';
 }
 
@@ -60,45 +60,43 @@ const neverWritten = [
   'kubernetes.config.file',
 ];
 
-export function clusterSettings(blueprint: Blueprint): FileSettings {
-  const { config, version, owner, placement, name, native } = blueprint;
-  const ports = portsOf(blueprint);
+export function clusterSettings(input: RenderInput): FileSettings {
+  const { config, version, owner, instance, name, native } = input;
+  const ports = portsOf(input);
   const common = {
     'taskmanager.numberOfTaskSlots': '1',
     'web.cancel.enable': 'false',
     'kubernetes.rest-service.exposed.type': 'ClusterIP',
     ...withoutOverridden(defaultSettings(config, version, owner.namespace), config),
-    ...(blueprint.spec.job && jobDefaultSettings(blueprint.spec.job, owner.name)),
+    ...(input.spec.job && jobDefaultSettings(input.spec.job, owner.name)),
     ...spelt(
       without(forFlink(config), (key) => neverWritten.includes(key)),
       version,
     ),
     ...retentionUnderClaim(config),
     ...moduleAccess(config, version),
-    ...memorySettings(blueprint),
+    ...memorySettings(input),
     'rest.bind-port': String(ports.rest),
     'blob.server.port': String(ports.blob),
     'taskmanager.rpc.port': String(ports.taskManager),
-    ...(blueprint.spec.job && { 'parallelism.default': String(parallelismOf(blueprint)) }),
+    ...(input.spec.job && { 'parallelism.default': String(parallelismOf(input)) }),
   };
-  if (placement.trial) return trialSettings(common);
-  const isEmbedded = placement.launch === 'embedded';
+  if (instance.trial) return trialSettings(common);
+  const isEmbedded = instance.launch === 'embedded';
   return {
     ...common,
-    ...kubernetesSettings(blueprint),
+    ...kubernetesSettings(input),
     'execution.target': native ? `kubernetes-${isEmbedded ? 'application' : 'session'}` : 'remote',
-    ...(isHighlyAvailable(config) ? haSettings(blueprint) : { 'jobmanager.rpc.address': `${name}.${owner.namespace}` }),
-    ...(isEmbedded && embeddedJobSettings(blueprint)),
+    ...(isHighlyAvailable(config) ? haSettings(input) : { 'jobmanager.rpc.address': `${name}.${owner.namespace}` }),
+    ...(isEmbedded && embeddedJobSettings(input)),
     // The TaskManagers are to be there before the job is.
-    ...(native &&
-      blueprint.spec.job &&
-      !isEmbedded && { 'slotmanager.number-of-slots.min': String(slotsAhead(blueprint)) }),
+    ...(native && input.spec.job && !isEmbedded && { 'slotmanager.number-of-slots.min': String(slotsAhead(input)) }),
   };
 }
 
 /** How many slots a cluster has before its job is submitted. */
-export function slotsAhead(plan: Plan): number {
-  return plan.native && lacks(plan.version, 'slotsAhead') ? 0 : taskManagersOf(plan) * slotsOf(plan);
+export function slotsAhead(resolved: ResolvedSpec): number {
+  return resolved.native && lacks(resolved.version, 'slotsAhead') ? 0 : taskManagersOf(resolved) * slotsOf(resolved);
 }
 
 export function jobDefaultSettings({ upgradeMode }: JobSpec, name: string): FlinkConfig {
@@ -108,10 +106,10 @@ export function jobDefaultSettings({ upgradeMode }: JobSpec, name: string): Flin
   };
 }
 
-function memorySettings(plan: Plan): FlinkConfig {
+function memorySettings(resolved: ResolvedSpec): FlinkConfig {
   const entries = roles.flatMap((role) => {
-    const own = plan.spec[roleField[role]] ?? {};
-    const { memory } = sizeOf(plan, role);
+    const own = resolved.spec[roleField[role]] ?? {};
+    const { memory } = sizeOf(resolved, role);
     const isGiven = usesResources(own)
       ? (own.resources?.requests?.memory ?? own.resources?.limits?.memory)
       : own.resource?.memory;
@@ -120,11 +118,11 @@ function memorySettings(plan: Plan): FlinkConfig {
   return Object.fromEntries(entries) as FlinkConfig;
 }
 
-function kubernetesSettings(blueprint: Blueprint): FlinkConfig {
-  const { spec, version, owner, name } = blueprint;
+function kubernetesSettings(input: RenderInput): FlinkConfig {
+  const { spec, version, owner, name } = input;
   const isOld = isBefore(version, 1, 17);
   const sizes = roles.flatMap((role) => {
-    const { cpu, limitFactors } = sizeOf(blueprint, role);
+    const { cpu, limitFactors } = sizeOf(input, role);
     return [
       [`kubernetes.${role}.cpu${isOld ? '' : '.amount'}`, String(cpu)],
       ...Object.entries(limitFactors).flatMap(([what, factor]) =>
@@ -136,29 +134,29 @@ function kubernetesSettings(blueprint: Blueprint): FlinkConfig {
     ...(Object.fromEntries(sizes) as FlinkConfig),
     'kubernetes.cluster-id': name,
     'kubernetes.namespace': owner.namespace,
-    'kubernetes.service-account': serviceAccountOf(blueprint, 'taskmanager') ?? 'default',
-    [`kubernetes.container.image${isOld ? '' : '.ref'}`]: imageOf(blueprint),
-    'kubernetes.container.image.pull-policy': pullPolicyOf(blueprint),
+    'kubernetes.service-account': serviceAccountOf(input, 'taskmanager') ?? 'default',
+    [`kubernetes.container.image${isOld ? '' : '.ref'}`]: imageOf(input),
+    'kubernetes.container.image.pull-policy': pullPolicyOf(input),
     'kubernetes.jobmanager.replicas': String(spec.jobManager?.replicas ?? 1),
   };
 }
 
 /** Only a session cluster may find the HA data of the one before it. An application's would bring the old job back. */
-function haSettings(blueprint: Blueprint): FlinkConfig {
-  const { config, spec, owner, placement } = blueprint;
+function haSettings(input: RenderInput): FlinkConfig {
+  const { config, spec, owner, instance } = input;
   const port = {
-    'high-availability.jobmanager.port': config['high-availability.jobmanager.port'] ?? String(portsOf(blueprint).rpc),
+    'high-availability.jobmanager.port': config['high-availability.jobmanager.port'] ?? String(portsOf(input).rpc),
   };
   if (!spec.job) return { ...port, 'high-availability.cluster-id': owner.name };
   const results =
     config['job-result-store.storage-path'] ?? `${config['high-availability.storageDir']}/job-result-store`;
   return {
     ...port,
-    'high-availability.cluster-id': `${owner.name}-${placement.cluster}`,
+    'high-availability.cluster-id': `${owner.name}-${instance.cluster}`,
     // With its result kept, a job that is over is not run again by a JobManager that restarts.
-    ...(placement.launch === 'embedded' && {
+    ...(instance.launch === 'embedded' && {
       'job-result-store.delete-on-commit': 'false',
-      'job-result-store.storage-path': `${results}/${owner.name}/${placement.cluster}`,
+      'job-result-store.storage-path': `${results}/${owner.name}/${instance.cluster}`,
     }),
   };
 }
@@ -166,9 +164,9 @@ function haSettings(blueprint: Blueprint): FlinkConfig {
 /** In native mode Flink insists on a jar, even for a class that it has without one. Every distribution has this one. */
 const anyJar = 'local:///opt/flink/bin/bash-java-utils.jar';
 
-function embeddedJobSettings({ spec, config, native, placement }: Blueprint): FileSettings {
+function embeddedJobSettings({ spec, config, native, instance }: RenderInput): FileSettings {
   const { jarURI, entryClass, args } = spec.job ?? {};
-  const { jobId = '', restorePath, allowNonRestoredState } = placement.job ?? {};
+  const { jobId = '', restorePath, allowNonRestoredState } = instance.job ?? {};
   const path = jarURI && pathInImage(jarURI);
   const classpaths = [...(path ? [`file://${path}`] : []), ...split(config['pipeline.classpaths'] ?? '', ';')];
   return {

@@ -5,30 +5,30 @@ import type { Role } from '../../../workload/labels.ts';
 import { parseQuantity, type Quantity, type Resources } from '../../../workload/quantity.ts';
 import { mapSetting } from '../configuration.ts';
 import { roleField, type RoleSpec } from '../spec.ts';
-import type { Plan } from './revision.ts';
+import type { ResolvedSpec } from './revision.ts';
 
 export const overridesKey = 'pipeline.jobvertex-parallelism-overrides';
 
-export function slotsOf({ config }: Plan): number {
+export function slotsOf({ config }: ResolvedSpec): number {
   return Number(config['taskmanager.numberOfTaskSlots'] ?? 1);
 }
 
-export function parallelismOf(plan: Plan): number {
-  const { job, taskManager: { replicas } = {} } = plan.spec;
+export function parallelismOf(resolved: ResolvedSpec): number {
+  const { job, taskManager: { replicas } = {} } = resolved.spec;
   if (!job) return 0;
-  return replicas ? replicas * slotsOf(plan) : (job.parallelism ?? 0);
+  return replicas ? replicas * slotsOf(resolved) : (job.parallelism ?? 0);
 }
 
-export function vertexOverrides({ config }: Plan): Record<string, number> {
+export function vertexOverrides({ config }: ResolvedSpec): Record<string, number> {
   return Object.fromEntries(Object.entries(mapSetting(config[overridesKey])).map(([id, count]) => [id, Number(count)]));
 }
 
 /** How many TaskManagers the job needs or, for a session cluster, the spec asks for. */
-export function taskManagersOf(plan: Plan): number {
-  const { job, taskManager: { replicas } = {} } = plan.spec;
-  if (!job) return plan.native ? 0 : (replicas ?? 1);
-  const widest = Math.max(...Object.values(vertexOverrides(plan)).filter(Boolean));
-  return replicas ?? Math.ceil((widest > 0 ? widest : parallelismOf(plan)) / slotsOf(plan));
+export function taskManagersOf(resolved: ResolvedSpec): number {
+  const { job, taskManager: { replicas } = {} } = resolved.spec;
+  if (!job) return resolved.native ? 0 : (replicas ?? 1);
+  const widest = Math.max(...Object.values(vertexOverrides(resolved)).filter(Boolean));
+  return replicas ?? Math.ceil((widest > 0 ? widest : parallelismOf(resolved)) / slotsOf(resolved));
 }
 
 /** Flink's spelling comes first, so 2048m and 2G are both 2 GiB. */
@@ -54,14 +54,14 @@ export function usesResources({ resources }: RoleSpec): boolean {
   return Object.keys({ ...resources?.requests, ...resources?.limits }).length > 0;
 }
 
-export function sizeOf(plan: Plan, role: Role): Size {
-  const { config } = plan;
-  const own = plan.spec[roleField[role]] ?? {};
+export function sizeOf(resolved: ResolvedSpec, role: Role): Size {
+  const { config } = resolved;
+  const own = resolved.spec[roleField[role]] ?? {};
   const factor = (name: string): number => Number(config[`kubernetes.${role}.${name}.limit-factor`]) || 1;
   const fallback = {
     cpu:
       Number(config[`kubernetes.${role}.cpu.amount`] ?? config[`kubernetes.${role}.cpu`]) ||
-      (role === 'jobmanager' ? 1 : slotsOf(plan)),
+      (role === 'jobmanager' ? 1 : slotsOf(resolved)),
     memory: processSize(config, role),
     limitFactors: { cpu: factor('cpu'), memory: factor('memory') },
   };

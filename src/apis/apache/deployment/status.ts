@@ -2,12 +2,12 @@ import type { Condition, Report, VersionReport } from '../../../../machines/inde
 import { compact } from '../../../util/compact.ts';
 import { labels, roles } from '../../../workload/labels.ts';
 import type { Strings } from '../../../workload/model.ts';
-import type { Resource, Surroundings } from '../../kind.ts';
-import { foremost } from '../../shared/status.ts';
+import type { Resource, StatusContext } from '../../kind.ts';
+import { primaryVersion } from '../../shared/status.ts';
 import { statusIn } from '../recorded.ts';
 import type { Status } from '../status-schema.ts';
 import { jobStatusFields } from '../status.ts';
-import { type Pinned, type Plan, planOf } from './revision.ts';
+import { type PinnedSpec, type ResolvedSpec, resolveSpec } from './revision.ts';
 import { parallelismOf, sizeOf, taskManagersOf } from './size.ts';
 
 const podFaults = ['ImageUnavailable', 'PodCrashing', 'ContainerNotCreated', 'PodsRefused', 'CreateClusterFailed'];
@@ -20,43 +20,43 @@ const sessionReasons: Record<string, string> = {
   ERROR: 'Error',
 };
 
-export function deploymentStatus(report: Report, resource: Resource, around?: Surroundings): Record<string, unknown> {
+export function deploymentStatus(report: Report, resource: Resource, around?: StatusContext): Record<string, unknown> {
   const shared = jobStatusFields(report, resource, around);
-  const version = report.live?.cluster.health || !report.candidate ? foremost(report) : report.candidate;
+  const version = report.live?.cluster.health || !report.candidate ? primaryVersion(report) : report.candidate;
   const jobManager = jobManagerStatus(version);
-  const pinned = around?.reading.valid?.pinned;
-  const plan = pinned === undefined ? undefined : planOf(pinned as Pinned);
+  const pinned = around?.parsed.valid?.pinned;
+  const resolved = pinned === undefined ? undefined : resolveSpec(pinned as PinnedSpec);
   const before = statusIn(resource);
-  const isSession = around?.reading.session === true;
+  const isSession = around?.parsed.session === true;
   return {
     ...shared,
     jobManagerDeploymentStatus: jobManager,
-    clusterInfo: plan && report.current ? clusterInfo(plan, version) : before.clusterInfo,
-    taskManager: isSession ? undefined : taskManagerStatus(resource, plan, version),
+    clusterInfo: resolved && report.current ? clusterInfo(resolved, version) : before.clusterInfo,
+    taskManager: isSession ? undefined : taskManagerStatus(resource, resolved, version),
     conditions: [isSession ? sessionCondition(jobManager) : jobCondition(shared.jobStatus?.state)],
   };
 }
 
 function jobManagerStatus(version: VersionReport | undefined): string {
-  const { health, trial, flink, trouble, jobManagers = 0 } = version?.cluster ?? {};
+  const { health, trial, flink, podProblem, jobManagers = 0 } = version?.cluster ?? {};
   if (!health || trial) {
     const { accepted, fault } = version?.job ?? {};
     return fault && !accepted ? 'ERROR' : 'MISSING';
   }
   if (flink) return 'READY';
-  if (trouble && podFaults.includes(trouble.reason)) return 'ERROR';
+  if (podProblem && podFaults.includes(podProblem.reason)) return 'ERROR';
   return jobManagers > 0 && version?.job?.accepted ? 'DEPLOYED_NOT_READY' : 'DEPLOYING';
 }
 
-function clusterInfo(plan: Plan, version: VersionReport | undefined): Strings {
+function clusterInfo(resolved: ResolvedSpec, version: VersionReport | undefined): Strings {
   const { cluster, job } = version ?? {};
   const pods = {
-    jobmanager: cluster?.health ? (plan.spec.jobManager?.replicas ?? 1) : 0,
+    jobmanager: cluster?.health ? (resolved.spec.jobManager?.replicas ?? 1) : 0,
     taskmanager: cluster?.healthyTaskManagers ?? 0,
   };
   const total = (what: 'cpu' | 'memory'): number =>
     roles.reduce(
-      (sum, role) => sum + pods[role] * (sizeOf(plan, role)[what] ?? 0) * sizeOf(plan, role).limitFactors[what],
+      (sum, role) => sum + pods[role] * (sizeOf(resolved, role)[what] ?? 0) * sizeOf(resolved, role).limitFactors[what],
       0,
     );
   return {
@@ -72,17 +72,17 @@ function clusterInfo(plan: Plan, version: VersionReport | undefined): Strings {
 
 function taskManagerStatus(
   resource: Resource,
-  plan: Plan | undefined,
+  resolved: ResolvedSpec | undefined,
   version: VersionReport | undefined,
 ): Status['taskManager'] {
   if (!version?.job || version.job.ended) return { labelSelector: '', replicas: 0 };
   const { name } = resource.metadata;
   // Outside Single mode the app label has the cluster's id in it.
   const isPlain = version.mode === 'Single';
-  const isCurrent = plan && parallelismOf(plan) === version.parallelism;
+  const isCurrent = resolved && parallelismOf(resolved) === version.parallelism;
   return {
     labelSelector: `component=taskmanager,${isPlain ? 'app' : labels.application}=${name}`,
-    replicas: isCurrent ? taskManagersOf(plan) : (statusIn(resource).taskManager?.replicas ?? 0),
+    replicas: isCurrent ? taskManagersOf(resolved) : (statusIn(resource).taskManager?.replicas ?? 0),
   };
 }
 

@@ -5,58 +5,60 @@ import { lacks } from '../../../flink/config/features.ts';
 import { shownUri } from '../../../flink/config/jar-uri.ts';
 import { compact } from '../../../util/compact.ts';
 import { digest } from '../../../util/json.ts';
-import type { Release } from '../../kind.ts';
+import type { ReleaseSpec } from '../../kind.ts';
 import { forFlink } from '../configuration.ts';
 import { releasedJob } from '../edits.ts';
-import { type Plan, planOf } from './revision.ts';
+import { type ResolvedSpec, resolveSpec } from './revision.ts';
 import { slotsAhead } from './settings.ts';
 import { overridesKey, parallelismOf, taskManagersOf, vertexOverrides } from './size.ts';
 import { imageOf } from './templates.ts';
 
 /** How a job takes a new size with no upgrade, if it can. */
-export function resizingOf(plan: Plan): Release['resizing'] {
-  const { config, native, version, spec } = plan;
+export function resizingOf(resolved: ResolvedSpec): ReleaseSpec['resizing'] {
+  const { config, native, version, spec } = resolved;
   if (!spec.job) return undefined;
   if (!native) return isReactive(config) ? { reactive: true } : undefined;
-  return isAdaptive(config) && !lacks(version, 'rescaleWhileRunning') ? { vertices: vertexOverrides(plan) } : undefined;
+  return isAdaptive(config) && !lacks(version, 'rescaleWhileRunning')
+    ? { vertices: vertexOverrides(resolved) }
+    : undefined;
 }
 
-export function targetOf(plan: Plan, mode: Mode): Target {
-  const { spec, native, config } = plan;
+export function targetOf(resolved: ResolvedSpec, mode: Mode): Target {
+  const { spec, native, config } = resolved;
   const isEmbedded = spec.job !== undefined && mode === 'Single';
-  const parallelism = parallelismOf(plan);
+  const parallelism = parallelismOf(resolved);
   const { jarURI, entryClass = '', args = [] } = spec.job ?? {};
   return {
-    ...fingerprints(plan),
-    backdrop: digest([plan.jobDefaults, mode]),
+    ...fingerprints(resolved),
+    backdrop: digest([resolved.jobDefaults, mode]),
     parallelism,
-    workers: native ? 0 : taskManagersOf(plan),
-    adaptive: isEmbedded && resizingOf(plan) !== undefined,
+    workers: native ? 0 : taskManagersOf(resolved),
+    adaptive: isEmbedded && resizingOf(resolved) !== undefined,
     highlyAvailable: isHighlyAvailable(config),
     engine: spec.flinkVersion,
     ...(isEmbedded && { launch: 'embedded' }),
-    slots: spec.job && !isEmbedded ? slotsAhead(plan) : 0,
-    summary: { image: imageOf(plan), jar: shownUri(jarURI ?? ''), entryClass, args: args.join(' ') },
+    slots: spec.job && !isEmbedded ? slotsAhead(resolved) : 0,
+    summary: { image: imageOf(resolved), jar: shownUri(jarURI ?? ''), entryClass, args: args.join(' ') },
   };
 }
 
 /** They cover what the user asked for, and never the job defaults. */
-function fingerprints(pinned: Plan): Pick<Target, 'fingerprint' | 'shape'> {
-  const plan = planOf({ ...pinned, jobDefaults: undefined });
-  const { ingress: _, flinkConfiguration: __, job, jobManager = {}, taskManager = {}, ...rest } = plan.spec;
-  const resizing = resizingOf(plan);
+function fingerprints(pinned: ResolvedSpec): Pick<Target, 'fingerprint' | 'shape'> {
+  const resolved = resolveSpec({ ...pinned, jobDefaults: undefined });
+  const { ingress: _, flinkConfiguration: __, job, jobManager = {}, taskManager = {}, ...rest } = resolved.spec;
+  const resizing = resizingOf(resolved);
   const adaptsVertices = resizing !== undefined && 'vertices' in resizing;
   const fixed = compact({
     ...rest,
-    mode: plan.native ? undefined : 'standalone',
+    mode: resolved.native ? undefined : 'standalone',
     imagePullPolicy: rest.imagePullPolicy === 'IfNotPresent' ? undefined : rest.imagePullPolicy,
-    settings: without(forFlink(plan.config), (key) => adaptsVertices && key === overridesKey),
+    settings: without(forFlink(resolved.config), (key) => adaptsVertices && key === overridesKey),
     job: job && releasedJob({ ...job, parallelism: undefined }),
     jobManager: compact({ ...jobManager, replicas: jobManager.replicas === 1 ? undefined : jobManager.replicas }),
     taskManager: compact({ ...taskManager, replicas: undefined }),
-    byName: plan.settings['pod-template.merge-arrays-by-name'] || undefined,
+    byName: resolved.settings['pod-template.merge-arrays-by-name'] || undefined,
   });
-  const size = [parallelismOf(plan), plan.native ? 0 : taskManagersOf(plan)];
+  const size = [parallelismOf(resolved), resolved.native ? 0 : taskManagersOf(resolved)];
   const sizeIsShape = job !== undefined && !(resizing && 'reactive' in resizing);
   return {
     fingerprint: digest([fixed, size, adaptsVertices && resizing.vertices]),

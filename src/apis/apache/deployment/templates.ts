@@ -6,10 +6,10 @@ import type { Strings } from '../../../workload/model.ts';
 import { mainContainer, type PodTemplate } from '../../../workload/pod-template.ts';
 import { mapSetting, split } from '../configuration.ts';
 import { roleField } from '../spec.ts';
-import type { Plan } from './revision.ts';
+import type { ResolvedSpec } from './revision.ts';
 
 /** The user's template for one role. Lists are merged by position unless a key asks for names, and nothing is removed. */
-export function userTemplate({ spec, settings }: Plan, role: Role): PodTemplate {
+export function userTemplate({ spec, settings }: ResolvedSpec, role: Role): PodTemplate {
   const byName = settings['pod-template.merge-arrays-by-name'] === true;
   return (laidOver(spec.podTemplate, spec[roleField[role]]?.podTemplate, byName) ?? {}) as PodTemplate;
 }
@@ -88,9 +88,9 @@ export function settingsTemplate(config: FlinkConfig, role: Role): PodTemplate {
 
 const hadoopFolder = '/opt/hadoop/conf';
 
-export function imageOf(plan: Plan): string {
-  const { spec, config, version } = plan;
-  const main = userTemplate(plan, 'jobmanager').spec?.containers?.find(({ name }) => name === mainContainer);
+export function imageOf(resolved: ResolvedSpec): string {
+  const { spec, config, version } = resolved;
+  const main = userTemplate(resolved, 'jobmanager').spec?.containers?.find(({ name }) => name === mainContainer);
   const written = [
     spec.image,
     config['kubernetes.container.image.ref'],
@@ -100,7 +100,7 @@ export function imageOf(plan: Plan): string {
   return written.find((image) => typeof image === 'string') ?? `apache/flink:${version?.major}.${version?.minor}`;
 }
 
-export function serviceAccountOf({ spec, config, jobDefaults }: Plan, role: Role): string | undefined {
+export function serviceAccountOf({ spec, config, jobDefaults }: ResolvedSpec, role: Role): string | undefined {
   return (
     config[`kubernetes.${role}.service-account`] ||
     spec.serviceAccount ||

@@ -2,7 +2,7 @@
 import type { EnvVar, Strings } from '../../../workload/model.ts';
 import type { Resources } from '../../../workload/quantity.ts';
 import type { Resource } from '../../kind.ts';
-import { marks } from '../names.ts';
+import { labelKeys } from '../names.ts';
 
 interface Container {
   image?: string;
@@ -31,7 +31,7 @@ export const containerOf = (deployment: Resource): Container => specOf(deploymen
 /** After a rescale in place, a Deployment's own label has a newer hash than its name, its pods and their Service. */
 export function hashOf({ metadata, spec }: Resource): string | undefined {
   const { labels, annotations } = (spec as Partial<DeploymentSpec> | undefined)?.template?.metadata ?? metadata;
-  const hash = annotations?.[marks.hash] ?? labels?.[marks.hash];
+  const hash = annotations?.[labelKeys.hash] ?? labels?.[labelKeys.hash];
   return hash && /^[0-9a-f]{8}$/.test(hash) ? hash : undefined;
 }
 
@@ -68,7 +68,7 @@ export function roleFieldsOf(deployment: Resource): Record<string, unknown> {
 export function commonFieldsOf({ jobmanager }: Pair): Record<string, unknown> {
   const { image, imagePullPolicy, volumeMounts, ports = [] } = containerOf(jobmanager);
   const { serviceAccountName, imagePullSecrets, securityContext, volumes } = specOf(jobmanager).template.spec;
-  const { [marks.jobProperties]: properties = '', [marks.restartNonce]: restartNonce } =
+  const { [labelKeys.jobProperties]: properties = '', [labelKeys.restartNonce]: restartNonce } =
     jobmanager.metadata.annotations ?? {};
   const [, jarName, parallelism, entryClass, programArgs] =
     /^jarName: (.*?)\nparallelism: (\d+)\nentryClass:(.*?)\nprogramArgs:"(.*)"$/s.exec(properties) ?? [];

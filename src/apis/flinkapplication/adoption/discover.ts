@@ -1,17 +1,17 @@
-import type { AdoptedJob, Cause, Inheritance } from '../../../../machines/index.ts';
+import type { AdoptedJob, AdoptedVersion, Cause } from '../../../../machines/index.ts';
 import { compact } from '../../../util/compact.ts';
 import { labels, type Role } from '../../../workload/labels.ts';
 import { runsFlink } from '../../../workload/object.ts';
 import type { Adoption, Resource } from '../../kind.ts';
-import { marks } from '../names.ts';
+import { labelKeys } from '../names.ts';
 import { readPinned } from '../read.ts';
-import type { Pinned } from '../revision.ts';
+import type { PinnedSpec } from '../revision.ts';
 import type { Status, VersionStatus } from '../status-schema.ts';
 import { targetOf } from '../target.ts';
 import { hashOf, specOf } from './deployed.ts';
 import { runningSpec } from './running-spec.ts';
 
-type Found = Inheritance & { job: AdoptedJob; pinned: Pinned; differences: string[] };
+type Found = AdoptedVersion & { job: AdoptedJob; pinned: PinnedSpec; differences: string[] };
 
 const settledPhases = ['Running', 'DualRunning', 'DeployFailed'];
 
@@ -19,11 +19,11 @@ const settledPhases = ['Running', 'DualRunning', 'DeployFailed'];
 const statusOf = (resource: Resource): Status => (resource.status ?? {}) as Status;
 
 export const adoption: Adoption = {
-  podSelector: marks.application,
-  selectors: (name) => [{ [marks.application]: name }],
+  podSelector: labelKeys.application,
+  selectors: (name) => [{ [labelKeys.application]: name }],
 
   labelsFor(object) {
-    const { [marks.application]: application, [marks.role]: role } = object.metadata.labels ?? {};
+    const { [labelKeys.application]: application, [labelKeys.role]: role } = object.metadata.labels ?? {};
     const cluster = hashOf(object);
     if (!application || !cluster || (runsFlink(object.kind) && !role)) return {};
     return { [labels.application]: application, [labels.cluster]: cluster, ...(role && { [labels.role]: role }) };
@@ -35,7 +35,7 @@ export const adoption: Adoption = {
     return Boolean(phase) && deployHash !== undefined && labelSelector === undefined;
   },
 
-  estate(resource, deployments) {
+  discover(resource, deployments) {
     const status = statusOf(resource);
     if (!settledPhases.includes(status.phase ?? '') || !status.deployHash) {
       const wayOut = 'let it reach Running, DualRunning or DeployFailed, then stop it again';
@@ -64,11 +64,11 @@ export const adoption: Adoption = {
 function inherit(
   { versionHash, jobStatus = {} }: VersionStatus,
   deployments: Resource[],
-  written?: Pinned,
+  written?: PinnedSpec,
 ): Found | { problem: string } {
   const find = (role: Role): Resource | undefined =>
     deployments.find(
-      ({ metadata }) => metadata.labels?.[marks.hash] === versionHash && metadata.labels?.[marks.role] === role,
+      ({ metadata }) => metadata.labels?.[labelKeys.hash] === versionHash && metadata.labels?.[labelKeys.role] === role,
     );
   const [jobmanager, taskmanager] = [find('jobmanager'), find('taskmanager')];
   const cluster = jobmanager && hashOf(jobmanager);
@@ -86,7 +86,7 @@ function inherit(
     ...running.pinned,
     adopted: { cluster, jobmanager: selectorOf(jobmanager), taskmanager: selectorOf(taskmanager) },
   };
-  const colour = (['blue', 'green'] as const).find((each) => each === jobmanager.metadata.labels?.[marks.colour]);
+  const colour = (['blue', 'green'] as const).find((each) => each === jobmanager.metadata.labels?.[labelKeys.colour]);
   const { startTime, restorePath, lastCheckpointTime } = jobStatus;
   const job = compact({
     startedAt: timeOf(startTime),

@@ -4,17 +4,17 @@ import { isObject } from '../../../util/json.ts';
 import type { Role } from '../../../workload/labels.ts';
 import { propagated } from '../../../workload/propagation.ts';
 import { requestedMemory } from '../../../workload/quantity.ts';
-import type { Finding } from '../../kind.ts';
+import type { FieldError } from '../../kind.ts';
 import { parse } from '../../schema/parse.ts';
 import { defaults } from '../defaults.ts';
 import { fingerprint } from '../fingerprint.ts';
-import { marks } from '../names.ts';
-import type { Pinned } from '../revision.ts';
+import { labelKeys } from '../names.ts';
+import type { PinnedSpec } from '../revision.ts';
 import { roleConfig, type Spec, specSchema } from '../spec.ts';
 import { commonFieldsOf, containerOf, type Pair, roleFieldsOf, settingsOf, specOf } from './deployed.ts';
 
 export interface Running {
-  pinned: Pinned;
+  pinned: PinnedSpec;
   /** Where the written spec says otherwise. */
   differences: string[];
 }
@@ -23,8 +23,8 @@ export interface Running {
 export function runningSpec(
   pair: Pair,
   parallelism: number | undefined,
-  written: Pinned | undefined,
-): Running | Finding {
+  written: PinnedSpec | undefined,
+): Running | FieldError {
   const { value: spec, errors } = parse(
     specSchema,
     { ...fieldsOf(pair, written?.spec), ...(parallelism && { parallelism }) },
@@ -33,11 +33,11 @@ export function runningSpec(
   if (!spec) return errors[0] ?? { path: [], message: 'cannot be read' };
   const { labels, annotations } = specOf(pair.jobmanager).template.metadata ?? {};
   const reaching = (entries?: Record<string, string>) =>
-    propagated(entries, Object.values(marks), written?.spec.propagation);
-  const found: Pinned = { format: 1, spec, labels: reaching(labels), annotations: reaching(annotations) };
+    propagated(entries, Object.values(labelKeys), written?.spec.propagation);
+  const found: PinnedSpec = { format: 1, spec, labels: reaching(labels), annotations: reaching(annotations) };
   if (!written) return { pinned: found, differences: [] };
 
-  const agrees = (change: Partial<Pinned>): boolean =>
+  const agrees = (change: Partial<PinnedSpec>): boolean =>
     plainPrint({ ...found, ...change }, pair) === plainPrint(found, pair);
   const fields = Object.keys({ ...spec, ...written.spec }) as (keyof Spec)[];
   const other = fields.filter((field) => !agrees({ spec: { ...spec, [field]: written.spec[field] } }));
@@ -86,7 +86,7 @@ function withoutOperatorSettings<Value>(settings: Record<string, Value>, pair: P
 }
 
 /** The fingerprint, blind to what Lyft's operator overwrites and to what the API server fills in. */
-function plainPrint(pinned: Pinned, pair: Pair): string {
+function plainPrint(pinned: PinnedSpec, pair: Pair): string {
   const flinkConfig = withoutOperatorSettings(pinned.spec.flinkConfig ?? {}, pair);
   return fingerprint({ ...pinned, spec: { ...(withoutServerDefaults(pinned.spec) as Spec), flinkConfig } });
 }

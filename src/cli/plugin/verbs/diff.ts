@@ -41,7 +41,7 @@ async function forecastApply(
   if (!live) return forecastCreation(applicationOf(kind, { ...resource }, time.now()));
   const before = requireMemory(applicationOf(kind, live, time.now()));
   const after = afterPatch(before, applyPatch(live, resource));
-  const { errors } = after.situation.desired;
+  const { errors } = after.context.desired;
   if (errors) throw new Error(`with the fields that an apply leaves in place, ${name} would be invalid: ${errors}`);
   return forecast(before, after);
 }

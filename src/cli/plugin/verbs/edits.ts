@@ -1,6 +1,6 @@
 // The verbs that change the spec.
 import { type HistoryEntry, specIsLive, type Version } from '../../../../machines/index.ts';
-import { isRefusal } from '../../../kube/api.ts';
+import { hasStatusCode } from '../../../kube/api.ts';
 import { afterPatch, type Application, applicationOf, requireMemory } from '../application.ts';
 import { changesBetween } from '../changes.ts';
 import { forecast } from '../forecast.ts';
@@ -25,7 +25,7 @@ export function restart(session: Session, name: string): Promise<number> {
 
 export function suspend(session: Session, name: string, suspended: boolean): Promise<number> {
   return edit(session, name, (app) => {
-    if (app.situation.desired.policy.suspended === suspended)
+    if (app.context.desired.policy.suspended === suspended)
       throw new Error(`${app.name} is ${suspended ? 'suspended already' : 'not suspended'}`);
     return {
       patch: app.kind.edits.suspend(suspended),
@@ -38,9 +38,8 @@ export function undo(session: Session, name: string, { toRevision }: { toRevisio
   return edit(session, name, async (app) => {
     const version = toRevision === undefined ? lastGood(app) : numbered(app, toRevision);
     const patch = app.kind.edits.restore(app.resource, await pinnedOf(session, app, version));
-    const { resource, situation } = afterPatch(app, patch);
-    const same =
-      situation.desired.target && situation.desired.target.fingerprint === app.reading.valid?.target.fingerprint;
+    const { resource, context } = afterPatch(app, patch);
+    const same = context.desired.target && context.desired.target.fingerprint === app.parsed.valid?.target.fingerprint;
     if (same || changesBetween(app.resource, resource).length === 0) {
       throw new Error(`${app.name} has nothing to undo: its spec is that of ${revisionOf(version)}`);
     }
@@ -49,16 +48,16 @@ export function undo(session: Session, name: string, { toRevision }: { toRevisio
 }
 
 /** While the spec is not what runs, going back means to what runs. */
-function lastGood({ situation, name }: Application): Version | HistoryEntry {
-  const { live, history } = situation.memory;
-  if (live?.proven && !specIsLive(situation)) return live;
+function lastGood({ context, name }: Application): Version | HistoryEntry {
+  const { live, history } = context.memory;
+  if (live?.proven && !specIsLive(context)) return live;
   const earlier = history.find(({ id, outcome }) => outcome === 'Deployed' && id !== live?.id);
   if (!earlier) throw new Error(`${name} has nothing to undo: no earlier revision was deployed`);
   return earlier;
 }
 
-function numbered({ situation, name }: Application, revision: number): HistoryEntry {
-  const { history } = situation.memory;
+function numbered({ context, name }: Application, revision: number): HistoryEntry {
+  const { history } = context.memory;
   const entry = history.find(({ number }) => number === revision);
   const known = history.map(({ number }) => number).join(', ') || 'none';
   if (!entry) throw new Error(`${name} has no revision ${revision} to go back to; its history holds: ${known}`);
@@ -73,9 +72,9 @@ async function edit(session: Session, name: string, make: (app: Application) => 
   for (let attempt = 1; ; attempt++) {
     const app = requireMemory(await find(session, name));
     const { kind, resource } = app;
-    if (app.situation.desired.deleting) throw new Error(`${app.name} is being deleted`);
+    if (app.context.desired.deleting) throw new Error(`${app.name} is being deleted`);
     const { patch, done } = await make(app);
-    const { errors } = afterPatch(app, patch).situation.desired;
+    const { errors } = afterPatch(app, patch).context.desired;
     if (errors) throw new Error(`the spec would be invalid, so nothing was changed: ${errors}`);
     const guarded = {
       ...patch,
@@ -97,7 +96,7 @@ async function edit(session: Session, name: string, make: (app: Application) => 
       terminal.show({ name: app.name, ...outcome }, lines);
       return 0;
     } catch (error) {
-      if (!isRefusal(error, 409) || attempt === attempts) throw error;
+      if (!hasStatusCode(error, 409) || attempt === attempts) throw error;
     }
   }
 }

@@ -1,12 +1,12 @@
 import type { GateReport } from '../../../../machines/index.ts';
-import { isRefusal } from '../../../kube/api.ts';
+import { hasStatusCode } from '../../../kube/api.ts';
 import type { Application } from '../application.ts';
-import { find, follow, mayPass, podsOf } from '../lookup.ts';
+import { find, follow, isTransient, podsOf } from '../lookup.ts';
 import { type Overview, overviewOf, type PodOverview, type VersionOverview } from '../overview.ts';
 import { markedResult } from '../progress.ts';
 import type { Session } from '../session.ts';
 import type { Node, Text } from '../terminal.ts';
-import { age, healthMoods, marked, type Mood, revisionOf, toned } from '../wording.ts';
+import { age, healthSeverities, marked, revisionOf, type Severity, toned } from '../wording.ts';
 
 export async function get(session: Session, name: string, { watch }: { watch?: boolean }): Promise<number> {
   const { terminal } = session;
@@ -30,7 +30,7 @@ async function look(
   const { terminal, time } = session;
   const notes = outage ? [`This is stale: ${outage.message}`] : [];
   const pods = await podsOf(session, app).catch((error: unknown) => {
-    if (!isRefusal(error, 403) && !mayPass(error)) throw error;
+    if (!hasStatusCode(error, 403) && !isTransient(error)) throw error;
     notes.push(`Pods are not shown: ${error.message}`);
     return undefined;
   });
@@ -79,11 +79,11 @@ function versionNode(version: VersionOverview, now: number): Node {
 function healthText(job: NonNullable<VersionOverview['job']>, parallelism: number): Text {
   const { health, state, runningTasks = 0, totalTasks } = job;
   const facts = [state, totalTasks && `${runningTasks}/${totalTasks} tasks`, `parallelism ${parallelism}`];
-  const verdict = health ? [marked(healthMoods[health], health), ', '] : [];
+  const verdict = health ? [marked(healthSeverities[health], health), ', '] : [];
   return [...verdict, facts.filter(Boolean).join(', ')];
 }
 
-const gateMoods: Record<GateReport['status'], Mood> = {
+const gateSeverities: Record<GateReport['status'], Severity> = {
   Passed: 'good',
   Pending: 'busy',
   Unmeasurable: 'busy',
@@ -96,7 +96,7 @@ function gatesNode({ gates, versions }: Overview): Node {
     text: [toned('strong', 'gates'), ` of ${whose}`],
     children: gates.map(({ name, status, message }) => ({
       label: name,
-      text: [marked(gateMoods[status], status), `: ${message}`],
+      text: [marked(gateSeverities[status], status), `: ${message}`],
     })),
   };
 }

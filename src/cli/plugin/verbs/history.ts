@@ -3,9 +3,9 @@ import { requireMemory } from '../application.ts';
 import { find } from '../lookup.ts';
 import type { Session } from '../session.ts';
 import type { Node } from '../terminal.ts';
-import { age, marked, type Mood, revisionOf, timestamp, toned } from '../wording.ts';
+import { age, marked, revisionOf, type Severity, timestamp, toned } from '../wording.ts';
 
-const moods: Record<Outcome, Mood> = {
+const severities: Record<Outcome, Severity> = {
   Deployed: 'good',
   Failed: 'bad',
   RolledBack: 'bad',
@@ -16,7 +16,7 @@ const moods: Record<Outcome, Mood> = {
 export async function history(session: Session, name: string): Promise<number> {
   const { terminal, time } = session;
   const app = requireMemory(await find(session, name));
-  const { history: entries, live, savepoints: { kept = [] } = {} } = app.situation.memory;
+  const { history: entries, live, savepoints: { kept = [] } = {} } = app.context.memory;
   const items = entries.map(({ number, at, ...entry }) => ({
     revision: number,
     ...entry,
@@ -34,7 +34,7 @@ export async function history(session: Session, name: string): Promise<number> {
       text: [
         toned('strong', revisionOf({ id: item.id, number: item.revision })),
         ' ',
-        marked(moods[item.outcome], item.outcome),
+        marked(severities[item.outcome], item.outcome),
         ` ${age(item.time, time.now())} ago${item.live ? ', live' : ''}`,
       ],
       children: Object.entries(details).flatMap(([label, text]) => (text ? { label, text } : [])),

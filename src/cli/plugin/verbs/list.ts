@@ -4,7 +4,7 @@ import { type Overview, overviewOf } from '../overview.ts';
 import { markedResult } from '../progress.ts';
 import type { Session } from '../session.ts';
 import type { Text } from '../terminal.ts';
-import { age, healthMoods, toned } from '../wording.ts';
+import { age, healthSeverities, toned } from '../wording.ts';
 
 export async function list(session: Session, { allNamespaces }: { allNamespaces?: boolean }): Promise<number> {
   const { terminal, namespace, time } = session;
@@ -26,4 +26,4 @@ export async function list(session: Session, { allNamespaces }: { allNamespaces?
   return 0;
 }
 
-const healthOf = (health: Health | undefined): Text => (health ? toned(healthMoods[health], health) : '-');
+const healthOf = (health: Health | undefined): Text => (health ? toned(healthSeverities[health], health) : '-');

@@ -82,7 +82,7 @@ export async function ui(
   return exitCodeOf(child);
 }
 
-function versionOn({ situation: { memory }, name }: Application, wanted: string | undefined): Version {
+function versionOn({ context: { memory }, name }: Application, wanted: string | undefined): Version {
   const present = sides.flatMap((side) => (memory[side] ? { side, version: memory[side] } : []));
   const found = present.find(
     ({ side, version }) => wanted === undefined || wanted === side || wanted === version.colour,

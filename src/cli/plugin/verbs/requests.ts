@@ -22,21 +22,21 @@ interface Subject {
 
 /** Each gives the version to name, or why there is none. */
 const subjects: Record<Request, (app: Application) => Subject | string> = {
-  promote({ situation, figures, step }) {
-    const { candidate, live } = situation.memory;
+  promote({ context, stats, step }) {
+    const { candidate, live } = context.memory;
     if (!candidate)
       return live ? `no release is in flight, and ${revisionOf(live)} is live` : 'no release is in flight';
-    if (abortIsAsked(situation)) return `${revisionOf(candidate)} is being aborted`;
-    if (candidateIsOutdated(situation)) return `the spec has changed since ${revisionOf(candidate)} began`;
-    if (!candidateMayOverlap(situation) || !live)
+    if (abortIsAsked(context)) return `${revisionOf(candidate)} is being aborted`;
+    if (candidateIsOutdated(context)) return `the spec has changed since ${revisionOf(candidate)} began`;
+    if (!candidateMayOverlap(context) || !live)
       return `${revisionOf(candidate)} runs beside no other, and goes live by itself`;
-    const open = figures.gates.filter(({ status }) => status !== 'Passed').map(({ name }) => name);
+    const open = stats.gates.filter(({ status }) => status !== 'Passed').map(({ name }) => name);
     const early = step.phase === 'DualRunning' ? [] : ['It goes live once its job has proved itself, with no gates.'];
     const skipped = open.length > 0 ? [`This skips gates that have not passed: ${open.join(', ')}.`] : [];
     return { version: candidate, remarks: [...early, ...skipped] };
   },
-  abort({ situation, step, name }) {
-    const { candidate } = situation.memory;
+  abort({ context, step, name }) {
+    const { candidate } = context.memory;
     if (!candidate) return `no release is in flight; to go back, use \`kubectl flink undo ${name}\``;
     if (candidate.moves)
       return `it is moving off a node; uncordon that, or annotate it with ${switchAnnotations.moveOnDrain}=false`;
@@ -49,14 +49,14 @@ const subjects: Record<Request, (app: Application) => Subject | string> = {
       remarks: [...remarks, 'The spec is left as it is, and waits for a retry or an edit.'],
     };
   },
-  retry({ situation }) {
-    const { memory, desired } = situation;
+  retry({ context }) {
+    const { memory, desired } = context;
     const version = memory.history.find(({ id }) => id === memory.failure?.id);
     if (desired.errors) return `the spec is invalid: ${desired.errors}`;
     if (desired.policy.holdReleases) return 'the spec forces a rollback, which holds releases back; unset that';
     if (desired.policy.suspended) return 'it is suspended';
-    if (releaseIsWanted(situation)) return 'a release of the current spec is under way';
-    return version && specHasFailed(situation) ? { version, remarks: [] } : 'the current spec has not failed';
+    if (releaseIsWanted(context)) return 'a release of the current spec is under way';
+    return version && specHasFailed(context) ? { version, remarks: [] } : 'the current spec has not failed';
   },
 };
 
@@ -68,7 +68,7 @@ export async function request(
 ): Promise<number> {
   const found = requireMemory(await find(session, name));
   const app = verb === 'abort' ? await onceReleaseBegan(session, found) : found;
-  const subject = app.situation.desired.deleting ? 'it is being deleted' : subjects[verb](app);
+  const subject = app.context.desired.deleting ? 'it is being deleted' : subjects[verb](app);
   if (typeof subject === 'string') throw new Error(`${app.name} has nothing to ${verb}: ${subject}`);
   const { version, remarks } = subject;
   if (revision !== undefined && revision !== version.number) {
@@ -87,11 +87,11 @@ const beginMs = 30_000;
 async function onceReleaseBegan(session: Session, first: Application): Promise<Application> {
   const deadline = session.time.elapsed() + beginMs;
   for await (const [app] of follow(session, first)) {
-    const { situation } = app;
-    const { candidate, live } = situation.memory;
+    const { context } = app;
+    const { candidate, live } = context.memory;
     // Once the old job has made way, even an outdated candidate is the one to abort.
-    const began = candidate && (!candidateIsOutdated(situation) || live?.job?.end);
-    if (began || situation.desired.deleting || !releaseIsWanted(situation)) return app;
+    const began = candidate && (!candidateIsOutdated(context) || live?.job?.end);
+    if (began || context.desired.deleting || !releaseIsWanted(context)) return app;
     if (session.time.elapsed() >= deadline) break;
   }
   throw new Error(

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { openJobOf } from '../../../../machines/index.ts';
+import { activeJobOf } from '../../../../machines/index.ts';
 import { type Application, requireMemory } from '../application.ts';
 import { find, follow } from '../lookup.ts';
 import type { Session } from '../session.ts';
@@ -20,7 +20,7 @@ export async function savepoint(
 
   const deadline = time.elapsed() + timeout;
   for await (const [app] of follow(session, first)) {
-    const { answer } = app.situation.memory.savepoints ?? {};
+    const { answer } = app.context.memory.savepoints ?? {};
     const error = answer?.request === request ? answer.error : obstacleOf(app);
     if (error) throw new Error(`the savepoint of ${app.name} failed: ${error}`);
     if (answer?.request === request) {
@@ -39,14 +39,14 @@ export async function savepoint(
 }
 
 /** There is one annotation, so a second user joins a request that has not begun, and does not overwrite it. */
-function openRequestOf({ situation: { memory, desired } }: Application): string | undefined {
+function openRequestOf({ context: { memory, desired } }: Application): string | undefined {
   const { answer, taking } = memory.savepoints ?? {};
   const request = desired.requests.savepoint;
   return request === answer?.request || request === taking?.request ? undefined : request;
 }
 
-function obstacleOf({ situation: { memory, desired }, step }: Application): string | undefined {
+function obstacleOf({ context: { memory, desired }, step }: Application): string | undefined {
   if (desired.deleting) return 'it is being deleted';
   if (desired.policy.suspended) return 'it is suspended';
-  return step.tags.includes('resting') && !openJobOf(memory.live) ? 'it has no running job' : undefined;
+  return step.tags.includes('resting') && !activeJobOf(memory.live) ? 'it has no running job' : undefined;
 }

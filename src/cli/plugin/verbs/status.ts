@@ -17,7 +17,7 @@ export async function status(session: Session, name: string, options: StatusOpti
   const deadline = time.elapsed() + timeout;
   const goesOn = ({ result }: Progress): boolean =>
     result === 'Progressing' || (result === 'AwaitingPromotion' && waitForPromotion === true);
-  let said = '';
+  let shown = '';
   for await (const [app, outage] of follow(session, await find(session, name))) {
     const progress = progressOf(app);
     const message = outage ? `The API server does not answer: ${outage.message}` : progress.message;
@@ -29,8 +29,8 @@ export async function status(session: Session, name: string, options: StatusOpti
       terminal.show({ result: 'TimedOut', message }, terminal.paragraph([marked('bad', 'TimedOut'), `: ${message}`]));
       break;
     }
-    if (message !== said) terminal.say([marked('busy', app.figures.phase ?? app.step.phase), `: ${message}`]);
-    said = message;
+    if (message !== shown) terminal.say([marked('busy', app.stats.phase ?? app.step.phase), `: ${message}`]);
+    shown = message;
   }
   return exitCodes.timeout;
 }
