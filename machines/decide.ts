@@ -1,13 +1,14 @@
 import { transition } from 'xstate';
 import { applicationMachine } from './application/machine.ts';
 import { mergeObservations } from './application/merge-observations.ts';
+import { withImpossibleSearches } from './application/storage-search.ts';
 import { drainMachine } from './drain/machine.ts';
 import { drainedCluster } from './drain/nodes.ts';
 import { isPaused, type JobSelector, type MachineContext, sideOf } from './model/context.ts';
 import type { Effect, KubeEvent } from './model/effect.ts';
 import type { MachineMemory } from './model/memory.ts';
 import { savepointMachine, savepointStateOf } from './savepoints/machine.ts';
-import { openRequest } from './savepoints/requests.ts';
+import { checkpointNeedsTrigger, openRequest } from './savepoints/requests.ts';
 import { sessionMachine } from './session/machine.ts';
 import { type Step, stepAt } from './steps.ts';
 
@@ -23,7 +24,7 @@ export function firstMemory(now: number): MachineMemory {
 
 /** One transition of the application's or session cluster's machine, restored at `step`, and then one of each small machine. */
 export function decide(step: Step, input: MachineContext): Decision {
-  const context = { ...input, memory: mergeObservations(input) };
+  const context = { ...input, memory: mergeObservations(input), observed: withImpossibleSearches(input) };
   if (isPaused(context.desired)) return { step, memory: context.memory, effects: [] };
   const type = context.desired.deleting && step.phase !== 'Deleting' ? 'deleted' : 'observed';
   const state = { value: step.value, context };
@@ -32,7 +33,9 @@ export function decide(step: Step, input: MachineContext): Decision {
     : transition(applicationMachine, applicationMachine.resolveState(state), { type });
   const nextStep = stepAt(after.value, step.session);
   const saving = decideOnSavepoints(nextStep, after.context);
-  const { memory, effects } = decideOnDrain({ ...after.context, memory: saving.memory });
+  const afterSaving = { ...after.context, memory: saving.memory };
+  if (checkpointNeedsTrigger(afterSaving)) saving.effects.push({ type: 'takeRequestedCheckpoint', side: 'live' });
+  const { memory, effects } = decideOnDrain(afterSaving);
   return {
     step: nextStep,
     memory: nextStep.phase === step.phase ? memory : { ...memory, since: context.now },

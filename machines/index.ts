@@ -4,8 +4,10 @@ export * from './model/effect.ts';
 export * from './model/memory.ts';
 export * from './model/observed.ts';
 export * from './model/report.ts';
+export * from './model/launch.ts';
+export * from './model/tags.ts';
 
-export { type AdoptedJob, adoptedMemory, type AdoptedApplication, type AdoptedVersion } from './adoption.ts';
+export { type AdoptedApplication, type AdoptedJob, adoptedMemory, type AdoptedVersion } from './adoption.ts';
 export {
   abortIsAsked,
   candidateIsOutdated,
@@ -14,35 +16,42 @@ export {
   candidateRuns,
   candidateTearDownIsAsked,
   promotionIsAsked,
-  releaseIsWanted,
   releaseIsLimited,
+  releaseIsWanted,
   specHasFailed,
   specIsLive,
 } from './application/guards/release.ts';
 export { policyKeepsCluster } from './application/guards/rescale.ts';
-export { newestKnownState, findRestorePoint } from './application/latest-state.ts';
+export { outcomeWithoutFlink, type Resizing } from './application/in-place.ts';
+export { findRestorePoint, newestKnownState } from './application/latest-state.ts';
+export { identified, storageReaders, trustsEmptyListing } from './application/storage-search.ts';
 export { decide, type Decision, firstMemory } from './decide.ts';
 export { isServing } from './drain/nodes.ts';
 export { shiftTimestamps } from './model/clock.ts';
 export { type DesiredCluster, desiredClusters } from './model/clusters.ts';
 export {
+  activeJobOf,
   defaultLimits,
   isPaused,
+  isSuspended,
   jobView,
-  activeJobOf,
+  limitsUnder,
+  type MachineContext,
   sharesCluster,
   sides,
-  type MachineContext,
 } from './model/context.ts';
+export { nameReuseBlocker, podBlocksNameReuse, type PodState, type PreviousCluster } from './model/name-reuse.ts';
 export { pathOf, pendingRestore, pointAt, withInitialNonces } from './model/restore.ts';
+export { claimOnLimit, countsAgainstLimit } from './release-limit.ts';
 export { report } from './report/report.ts';
-export { isNeeded, mayBeShared, maxSavepointsKept } from './savepoints/history.ts';
+export { decideWithoutMemory } from './report/without-memory.ts';
+export { isNeeded, maxSavepointsKept, mayBeShared } from './savepoints/history.ts';
 export {
   decideOnSnapshot,
   type SnapshotEffect,
-  type SnapshotMemory,
   type SnapshotMachineContext,
+  type SnapshotMemory,
   type SnapshotState,
   snapshotStates,
 } from './snapshot/machine.ts';
-export { firstStep, type Step, stepNamed, steps } from './steps.ts';
+export { firstStep, isBeingReplaced, type Step, stepNamed, steps } from './steps.ts';

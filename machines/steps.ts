@@ -1,8 +1,10 @@
-import type { AnyStateNode, StateValue } from 'xstate';
+import { type AnyStateNode, pathToStateValue, type StateValue } from 'xstate';
 import { applicationMachine } from './application/machine.ts';
+import { sides } from './model/context.ts';
 import type { Desired } from './model/desired.ts';
-import type { Side } from './model/memory.ts';
+import type { MachineMemory, Side } from './model/memory.ts';
 import type { Phase } from './model/report.ts';
+import type { Tag } from './model/tags.ts';
 import { sessionMachine } from './session/machine.ts';
 
 /** A state that the machine can stay in between passes. */
@@ -14,30 +16,23 @@ export interface Step {
   session: boolean;
   value: StateValue;
   description: string;
-  tags: string[];
+  /** Its own tags and those of its parents. */
+  tags: Tag[];
   /** The versions that memory must hold here. */
   needs: Side[];
 }
 
-function needsOf(name: string): Side[] {
-  if (name === 'ClusterStarting.queued') return ['live'];
-  if (/retiring|discarding/.test(name)) return ['outgoing'];
-  const candidate = /^(Updating|Rescaling|ClusterStarting|Savepointing\.c|Submitting|DualRunning|RollingBack\.halting)/;
-  const live = /^(Rescaling|Savepointing|Cancelling|Running|DualRunning|Recovering|RollingBack\.(waiting|restoring))/;
-  return [...(live.test(name) ? (['live'] as const) : []), ...(candidate.test(name) ? (['candidate'] as const) : [])];
-}
+const neededBy = { live: 'needsLive', candidate: 'needsCandidate', outgoing: 'needsOutgoing' } as const;
 
-function valueOf([head = '', ...rest]: string[]): StateValue {
-  return rest.length === 0 ? head : { [head]: valueOf(rest) };
-}
-
-/** Choices and final states are passed through within a pass, and have no description. */
-function stepsUnder(node: AnyStateNode): Step[] {
-  const { path, description, tags } = node;
-  if (description === undefined) return Object.values(node.states).flatMap(stepsUnder);
+function stepsUnder(node: AnyStateNode, inherited: Tag[] = []): Step[] {
+  const { path, description = '' } = node;
+  const tags = [...inherited, ...(node.tags as Tag[])];
+  if (node.type === 'compound') return Object.values(node.states).flatMap((child) => stepsUnder(child, tags));
+  if (tags.includes('choice')) return [];
   const session = node.machine === sessionMachine;
-  const name = nameOf(path, session);
-  return [{ name, session, phase: path[0] as Phase, value: valueOf(path), description, tags, needs: needsOf(name) }];
+  const needs = sides.filter((side) => tags.includes(neededBy[side]));
+  const value = pathToStateValue(path);
+  return [{ name: nameOf(path, session), session, phase: path[0] as Phase, value, description, tags, needs }];
 }
 
 function nameOf(path: string[], session: boolean): string {
@@ -67,4 +62,9 @@ export function stepAt(value: StateValue, session = false): Step {
     rest = inner;
   }
   return stepNamed(nameOf(path, session));
+}
+
+/** A session cluster at this step needs its jobs stopped: it waits for that, or its old pods are gone and new ones start. */
+export function isBeingReplaced({ phase, tags }: Step, { live }: MachineMemory): boolean {
+  return tags.includes('stopsSessionJobs') || (phase === 'ClusterStarting' && live?.parked === true);
 }

@@ -91,6 +91,15 @@ describe('the import rules', () => {
     );
   });
 
+  it('keep tests of the launch type and of step names out of the machines, the controller and the plugin', () => {
+    const files = ['machines/', 'src/controller/', 'src/cli/'].flatMap(sources);
+    const byHand = /launch [!=]== '|step\??\.name( [!=]== '|\.\w+With)|test\(step\.name/;
+    assert.deepEqual(
+      files.filter(([, source]) => byHand.test(source)).map(([file]) => file),
+      [],
+    );
+  });
+
   it('keep the clock, chance and timers out of the machines and the controller', () => {
     const impure = /Date\.now|new Date\(\)|Math\.random|performance\.|setTimeout|setInterval|process\.(env|hrtime)/;
     const files = [...sources('machines/'), ...sources('src/controller/')];

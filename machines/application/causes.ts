@@ -9,6 +9,7 @@ import {
   savepointOf,
   sides,
 } from '../model/context.ts';
+import { isSubmittedToOwnCluster } from '../model/launch.ts';
 import type { Job } from '../model/memory.ts';
 import type { Cause } from '../model/observed.ts';
 import { pathOf } from '../model/restore.ts';
@@ -33,7 +34,7 @@ export function jobFault({ version, job, facts, listing, cluster }: JobView): Ca
   const rootCause = facts.failures?.rootCause;
   if (rootCause && mayHaveFailed({ job, listing })) return { reason: 'JobFailed', message: rootCause };
   if (job.fault) return job.fault;
-  if (version.launch && cluster?.podProblem && (!job.accepted || listing)) {
+  if (!isSubmittedToOwnCluster(version) && cluster?.podProblem && (!job.accepted || listing)) {
     return { reason: cluster.podProblem.reason, message: cluster.podProblem.message };
   }
   if (job.dormant && cluster?.obstacle) return { reason: 'JobNotStarted', message: cluster.obstacle.message };

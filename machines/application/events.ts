@@ -1,6 +1,7 @@
 import { drainedCluster } from '../drain/nodes.ts';
 import { clusterOf, type JobSelector, jobView, type MachineContext } from '../model/context.ts';
 import type { KubeEvent } from '../model/effect.ts';
+import { traitsOf } from '../model/launch.ts';
 import type { RestorePoint } from '../model/memory.ts';
 import { pointAt } from '../model/restore.ts';
 import { jobFault, savepointFault } from './causes.ts';
@@ -30,7 +31,7 @@ export const events = {
         `A quota leaves no room to try release ${candidate?.number}, so it goes unchecked`,
       );
     }
-    if (candidate?.launch === 'embedded' && !candidate.trial) return undefined;
+    if (traitsOf(candidate).clusterPerJob && !candidate?.trial) return undefined;
     const checked = context.desired.policy.preflight ? ' and passed its pre-flight check' : '';
     return normal(
       'ClusterReady',
@@ -74,7 +75,7 @@ export const events = {
   cancel: (context, which) => normal('ForceCanceling', `Ending job ${jobId(context, which)} with no savepoint`),
   fence: (context, which) => {
     const { job, version } = jobView(context, which) ?? {};
-    if (version?.launch === 'hosted') return undefined;
+    if (!traitsOf(version).ownsPods) return undefined;
     return warning('RemovingCluster', `Removing cluster ${job?.cluster}, to be sure that job ${job?.id} is over`);
   },
   submission: (context, which) => {

@@ -1,4 +1,5 @@
 import { activeJobView, clusterOf, type JobView, type MachineContext, sides } from '../model/context.ts';
+import { traitsOf } from '../model/launch.ts';
 import type { Job, MachineMemory, Side } from '../model/memory.ts';
 import { withoutCreatedSnapshots } from '../savepoints/requests.ts';
 
@@ -31,8 +32,7 @@ export function mergeObservations(context: MachineContext): MachineMemory {
 function mainIsSlow(context: MachineContext, side: Side): boolean {
   const { mainRunningForMs, podProblem } = clusterOf(context, side) ?? {};
   const { version, job, facts } = activeJobView(context, side) ?? {};
-  const podRunsIt =
-    (version?.launch === 'embedded' || version?.launch === 'submitter') && !job?.accepted && !podProblem;
+  const podRunsIt = traitsOf(version).startedByPod && !job?.accepted && !podProblem;
   return ((podRunsIt ? facts?.notListedForMs : mainRunningForMs) ?? 0) >= context.limits.jobManagerTimeoutMs;
 }
 
@@ -42,13 +42,13 @@ function listingUpdate({ version, job, facts, listing, cluster }: JobView, now: 
   // However long its pod waited, the job has its full time to arrive.
   const woken = job.dormant &&
     (listing !== undefined || cluster?.neverStarted === false) && { dormant: undefined, submittedAt: now };
-  const firstHosts = version.launch === 'embedded' && job.hosts.length === 0 && { hosts };
+  const firstHosts = traitsOf(version).startedByJobManager && job.hosts.length === 0 && { hosts };
   // A hosted job's pods cannot be removed, so only the time for which its cluster has denied it shows that it is over.
-  const missingSince = version.launch === 'hosted' && !facts.listing ? undefined : (job.missingSince ?? now);
+  const missingSince = !traitsOf(version).ownsPods && !facts.listing ? undefined : (job.missingSince ?? now);
   if (!listing) return { ...refusal, ...woken, ...firstHosts, missingSince };
   // The limits that count from the submission are not meant for the time in `main`.
   const afterMain = version.slowMain && !job.accepted && { submittedAt: now };
-  const bound = version.launch === 'embedded' && !version.highlyAvailable && { container: cluster?.container };
+  const bound = traitsOf(version).startedByJobManager && !version.highlyAvailable && { container: cluster?.container };
   return { ...refusal, ...woken, ...afterMain, ...bound, accepted: true, missingSince: undefined, hosts };
 }
 

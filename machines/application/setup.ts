@@ -1,6 +1,7 @@
 import { setup } from 'xstate';
 import type { JobSelector, MachineContext } from '../model/context.ts';
 import type { KubeEvent } from '../model/effect.ts';
+import type { Tag } from '../model/tags.ts';
 import { asActions, asGuards } from '../model/xstate.ts';
 import * as clusterActions from './actions/cluster.ts';
 import * as deadlineActions from './actions/deadline.ts';
@@ -20,9 +21,6 @@ import * as suspensionGuards from './guards/suspension.ts';
 
 /** A pass sends `deleted` once, and otherwise `observed`. What it saw is in the context. */
 export type MachineEvent = { type: 'observed' } | { type: 'deleted' };
-
-/** `urgent` while the stream waits on our next look, `resting` when nothing is expected, `waitsForUser` perhaps for days. */
-export type Pace = 'urgent' | 'resting' | 'waitsForUser';
 
 const faults = {
   aborted: causes.abortCause,
@@ -48,7 +46,7 @@ export const memoryActions = asActions({
 });
 
 export const application = setup({
-  types: { context: {} as MachineContext, input: {} as MachineContext, events: {} as MachineEvent, tags: {} as Pace },
+  types: { context: {} as MachineContext, input: {} as MachineContext, events: {} as MachineEvent, tags: {} as Tag },
   guards: asGuards({
     ...jobGuards,
     ...moveGuards,

@@ -1,4 +1,5 @@
 import { activeJobOf, sharesCluster } from './context.ts';
+import { traitsOf } from './launch.ts';
 import type { Job, MachineMemory, Version } from './memory.ts';
 
 export interface DesiredCluster {
@@ -36,9 +37,9 @@ function desiredCluster(version: Version, active: boolean, latest = version.job)
 }
 
 function sizeOf(version: Version, job: Job | undefined): DesiredCluster['size'] {
-  if (version.parked || version.launch === 'hosted') return 'none';
+  if (version.parked || !traitsOf(version).ownsPods) return 'none';
   if (version.trial) return 'trial';
-  if (version.launch !== 'embedded' || job) return 'whole';
+  if (!traitsOf(version).clusterPerJob || job) return 'whole';
   const fenced = activeJobOf(version);
   return version.blocked || (fenced && !fenced.dormant && !fenced.disposable) ? 'trial' : 'none';
 }

@@ -1,4 +1,5 @@
-import type { Desired } from './desired.ts';
+import type { Desired, Policy } from './desired.ts';
+import { traitsOf } from './launch.ts';
 import type { Job, MachineMemory, Side, Version } from './memory.ts';
 import type { Cause, ClusterFacts, JobFacts, JobOverview, Observed, SavepointProgress } from './observed.ts';
 
@@ -38,11 +39,21 @@ export const defaultLimits = {
 };
 export type Limits = typeof defaultLimits;
 
+/** A resource's own start timeout replaces both of the operator's, and includes the time that `main` takes. */
+export function limitsUnder({ startMs }: Policy, limits: Limits): Limits {
+  return startMs ? { ...limits, clusterStartMs: startMs, jobStartMs: startMs, mainMs: 0 } : limits;
+}
+
 export const sides: readonly Side[] = ['live', 'candidate', 'outgoing'];
 
 /** A deletion goes on all the same. */
 export function isPaused({ requests, deleting }: Desired): boolean {
   return requests.pause === true && !deleting;
+}
+
+/** No job is to run: the spec suspends the application, or its session cluster needs its jobs stopped. */
+export function isSuspended({ desired, observed }: MachineContext): boolean {
+  return desired.policy.suspended || observed.sessionClusterIsReplaced === true;
 }
 
 /** A side, or `remaining`: the first whose job may still run. */
@@ -120,8 +131,8 @@ export function sharesCluster({ live, candidate }: MachineMemory): boolean {
 }
 
 /** An embedded job's deadline covers the start of its cluster too. */
-export function launchMs({ launch }: Version, { clusterStartMs, jobStartMs }: Limits): number {
-  return launch === 'embedded' ? clusterStartMs + jobStartMs : jobStartMs;
+export function launchMs(version: Version, { clusterStartMs, jobStartMs }: Limits): number {
+  return traitsOf(version).clusterPerJob ? clusterStartMs + jobStartMs : jobStartMs;
 }
 
 /** The pause before the next try after so many failures in a row; the first retry is immediate. */

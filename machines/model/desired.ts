@@ -1,3 +1,5 @@
+import type { LaunchType } from './launch.ts';
+
 /** What the user asks for, whichever kind of resource says it. */
 export interface Desired {
   generation: number;
@@ -29,20 +31,13 @@ export interface Target {
   /** Flink's own high availability is on, so a job outlives its JobManager. */
   highlyAvailable: boolean;
   /** If absent, the operator submits the job to the version's own cluster. */
-  launch?: Launching;
+  launch?: LaunchType;
   /** How many slots its cluster has before there is a job. If absent, enough for its parallelism. */
   slots?: number;
   /** Only a savepoint is sure to carry state between two versions that differ in this. */
   engine?: string;
   summary: Summary;
 }
-
-/**
- * `embedded`: the JobManager starts the job, so each job has a cluster of its own. `submitter`: a pod submits it.
- * `hosted`: the cluster belongs to another resource.
- */
-export const launchings = ['embedded', 'submitter', 'hosted'] as const;
-export type Launching = (typeof launchings)[number];
 
 /** `stopped` means by the operator. */
 export const endings = ['finished', 'stopped', 'failed', 'cancelled', 'lost'] as const;

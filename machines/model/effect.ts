@@ -4,7 +4,10 @@ import type { Side } from './memory.ts';
 export type Effect =
   | { type: 'planJob' | 'rehearse' | 'rescaleJob'; side: Side }
   | { type: 'submitJob' | 'takeSavepoint' | 'takeCheckpoint' | 'cancelJob' | 'findLatestState'; side: Side }
-  | { type: 'takeFirstCheckpoint' | 'takeExtraSavepoint' | 'disposeOfSavepoint'; side: Side }
+  | {
+      type: 'takeFirstCheckpoint' | 'takeExtraSavepoint' | 'takeRequestedCheckpoint' | 'disposeOfSavepoint';
+      side: Side;
+    }
   | { type: 'emitEvent'; event: KubeEvent }
   | { type: 'removeFinalizer' };
 

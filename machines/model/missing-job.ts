@@ -1,5 +1,5 @@
 // What it means that a JobManager does not list a job.
-import { jobManagerRestarted, type JobView, launchMs, type MachineContext } from './context.ts';
+import { isSuspended, jobManagerRestarted, type JobView, launchMs, type MachineContext } from './context.ts';
 
 export function missingTooLong({ job }: JobView, { now, limits }: MachineContext): boolean {
   return job.missingSince !== undefined && now - job.missingSince >= limits.jobManagerTimeoutMs;
@@ -15,10 +15,10 @@ export function isLost(view: JobView, context: MachineContext): boolean {
 }
 
 /** A slow `main` is waited for, unless the spec has moved on to another release or to a suspension. */
-export function mainIsAwaited({ version, job }: JobView, { memory, desired, now, limits }: MachineContext): boolean {
+export function mainIsAwaited({ version, job }: JobView, context: MachineContext): boolean {
+  const { memory, desired, now, limits } = context;
   const { fingerprint = version.fingerprint } = desired.target ?? {};
-  const isWanted =
-    !desired.policy.suspended && [version.fingerprint, memory.failure?.fingerprint].includes(fingerprint);
+  const isWanted = !isSuspended(context) && [version.fingerprint, memory.failure?.fingerprint].includes(fingerprint);
   const hasTime = now - job.submittedAt < launchMs(version, limits) + limits.mainMs;
   return version.slowMain === true && !job.accepted && !job.refused && isWanted && hasTime;
 }

@@ -15,6 +15,8 @@ export interface Observed {
   queued?: boolean;
   /** The resources whose jobs a session cluster hosts, and those of them that may have one running. */
   sessionJobs?: { all: string[]; running: string[] };
+  /** The session cluster that runs this resource's job is about to be replaced, or is being replaced. */
+  sessionClusterIsReplaced?: boolean;
 }
 
 export interface Cause {

@@ -1,6 +1,7 @@
 import type { Mode, Summary } from './desired.ts';
 import type { Colour, Failure, GateReport, HistoryEntry, JobEnd, Savepoints, Side } from './memory.ts';
 import type { Cause, Checkpoints, ClusterFacts } from './observed.ts';
+import type { Tag } from './tags.ts';
 
 export const phases = [
   'New',
@@ -25,8 +26,8 @@ export type Health = 'Green' | 'Yellow' | 'Red';
 /** What is true of an application after a pass. Each kind words it as its own status, and metrics are read from it. */
 export interface Report extends Partial<Record<Side, VersionReport>> {
   phase: Phase;
-  /** The machine's step, for a kind whose status is finer than the phases. */
-  step?: string;
+  /** The tags of the machine's step, for a kind whose status is finer than the phases. */
+  tags?: Tag[];
   /** When the phase began. */
   since: number;
   mode: Mode;

@@ -97,7 +97,7 @@ function whyNotReady(step: Step, context: MachineContext): Cause | undefined {
 }
 
 function stopFault(step: Step, context: MachineContext): Cause | undefined {
-  if (!step.name.endsWith('.pausing')) return undefined;
+  if (!step.tags.includes('retriesSavepoint')) return undefined;
   const { reason, message } = savepointFault(context, 'remaining');
   return { reason, message: `${message}. ${step.description}` };
 }
@@ -131,7 +131,7 @@ function claimedStateFault({ phase }: Step, context: MachineContext): Cause | un
 
 /** A job adapts by restarting. */
 function unlessAdapting(step: Step, fault: Cause | undefined): Cause | undefined {
-  return step.name === 'Rescaling.adapting' && fault?.reason === 'JobNotRunning' ? undefined : fault;
+  return step.tags.includes('rescalesInPlace') && fault?.reason === 'JobNotRunning' ? undefined : fault;
 }
 
 function blockFault({ memory }: MachineContext): Cause | undefined {
@@ -146,7 +146,7 @@ function blockFault({ memory }: MachineContext): Cause | undefined {
 
 function releaseFault(step: Step, context: MachineContext): Cause | undefined {
   const { memory, desired } = context;
-  if (step.name.startsWith('RollingBack.halting')) return launchFault(context);
+  if (step.tags.includes('endsFailedCandidate')) return launchFault(context);
   if (memory.failure && specHasFailed(context)) {
     if (memory.failure.reason === 'TornDown') return undefined;
     if (memory.failure.reason === 'StateNotFound') {

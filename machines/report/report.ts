@@ -14,7 +14,7 @@ export function report(step: Step, context: MachineContext): Report {
   const saving = step.phase === 'Savepointing' || step.phase === 'Deleting';
   return {
     phase: step.phase,
-    step: step.name,
+    tags: step.tags,
     current: specIsLive(context),
     since: memory.since,
     mode: desired.policy.mode,
@@ -35,7 +35,7 @@ export function report(step: Step, context: MachineContext): Report {
 
 function restorePath(step: Step, context: MachineContext): string | undefined {
   const { live, candidate } = context.memory;
-  if (step.name === 'Deleting.released') return newestKnownState(context);
+  if (step.tags.includes('removesFinalizer')) return newestKnownState(context);
   const idle = live?.job?.end && !live.blocked ? live.resume : undefined;
   const point = step.phase === 'Submitting' ? (candidate?.job?.from ?? candidate?.resume) : idle;
   return pathOf(point);

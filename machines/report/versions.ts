@@ -1,5 +1,6 @@
 import { clusterOf, type JobView, jobView, type MachineContext } from '../model/context.ts';
 import { jobHealth } from '../model/job-health.ts';
+import { traitsOf } from '../model/launch.ts';
 import type { Side, Version } from '../model/memory.ts';
 import type { ClusterFacts } from '../model/observed.ts';
 import type { ClusterReport, Health, JobReport, VersionReport } from '../model/report.ts';
@@ -41,10 +42,10 @@ function clusterHealth({ slots }: Version, { capacity, taskManagers: { wanted, a
 }
 
 function clusterReport(version: Version, facts: ClusterFacts | undefined): ClusterReport {
-  const { cluster: id, parked, launch, job } = version;
+  const { cluster: id, parked, job } = version;
   const bare = { id, taskManagers: 0, healthyTaskManagers: 0, slots: 0, freeSlots: 0 };
   if (parked) return bare;
-  const trial = version.trial ?? (launch === 'embedded' && job?.cluster !== id);
+  const trial = version.trial ?? (traitsOf(version).clusterPerJob && job?.cluster !== id);
   if (!facts) return { ...bare, health: 'Red', trial };
   const { slots = 0, freeSlots = 0, taskManagers: heard = 0 } = facts.capacity ?? {};
   return {

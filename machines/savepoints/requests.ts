@@ -1,4 +1,4 @@
-import { activeJobView, type JobView, type MachineContext } from '../model/context.ts';
+import { activeJobOf, activeJobView, type JobView, type MachineContext } from '../model/context.ts';
 import type { Desired } from '../model/desired.ts';
 import type { MachineMemory, SnapshotRequest } from '../model/memory.ts';
 
@@ -39,4 +39,12 @@ export function withoutCreatedSnapshots({ memory, observed }: MachineContext): M
   if (!savepoints?.orders) return memory;
   const orders = savepoints.orders.filter(({ at }) => !observed.placed?.includes(at));
   return { ...memory, savepoints: { ...savepoints, orders: orders.length > 0 ? orders : undefined } };
+}
+
+/** A checkpoint was requested, and no snapshot resource will be created to take it, so the operator triggers it itself. */
+export function checkpointNeedsTrigger({ memory, desired }: MachineContext): boolean {
+  const isRequested = memory.savepoints?.orders?.some(({ path }) => path === undefined) ?? false;
+  return (
+    isRequested && !desired.policy.savepoints.published && !desired.deleting && activeJobOf(memory.live) !== undefined
+  );
 }

@@ -1,10 +1,11 @@
 import { setup } from 'xstate';
 import * as moveGuards from '../application/guards/move.ts';
 import * as releaseGuards from '../application/guards/release.ts';
-import { emitEvent, type MachineEvent, memoryActions, type Pace, withParams } from '../application/setup.ts';
+import { emitEvent, type MachineEvent, memoryActions, withParams } from '../application/setup.ts';
 import { failRelease, goLive, move, next } from '../application/states/shared.ts';
 import type { MachineContext } from '../model/context.ts';
 import type { KubeEvent } from '../model/effect.ts';
+import type { Tag } from '../model/tags.ts';
 import { asGuards } from '../model/xstate.ts';
 import * as guards from './guards.ts';
 
@@ -15,7 +16,7 @@ const dropOrAbort = [
 
 /** The life of a cluster with no job of its own. It shares the application's memory, guards and updates. */
 export const sessionMachine = setup({
-  types: { context: {} as MachineContext, input: {} as MachineContext, events: {} as MachineEvent, tags: {} as Pace },
+  types: { context: {} as MachineContext, input: {} as MachineContext, events: {} as MachineEvent, tags: {} as Tag },
   guards: asGuards({ ...moveGuards, ...releaseGuards, ...guards }),
   actions: {
     ...memoryActions,
@@ -31,6 +32,7 @@ export const sessionMachine = setup({
     New: { description: 'Not looked at yet', on: { observed: next } },
     Next: {
       id: 'next',
+      tags: 'choice',
       always: [
         {
           guard: 'resizeIsWanted',
@@ -67,6 +69,7 @@ export const sessionMachine = setup({
     },
     Savepointing: {
       description: 'Waiting for its session jobs to stop, before the cluster is replaced',
+      tags: 'stopsSessionJobs',
       entry: withParams('setDeadline', 'checkpointTimeoutMs'),
       on: {
         observed: [
@@ -109,6 +112,7 @@ export const sessionMachine = setup({
         },
         released: {
           description: 'Letting the resource go',
+          tags: 'removesFinalizer',
           entry: ['clearDeadline', 'removeFinalizer'],
           on: { observed: { actions: 'removeFinalizer' } },
         },

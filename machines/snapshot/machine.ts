@@ -30,6 +30,8 @@ export interface SnapshotMachineContext {
     needed: boolean;
     /** A JobManager that could delete it answers. */
     disposable: boolean;
+    /** No checkpoint has followed it, so a recovery of its job would look for it. */
+    isNewestState?: boolean;
     disposal?: { error?: string };
   };
   now: number;
@@ -40,7 +42,7 @@ export const snapshotStates = ['TRIGGER_PENDING', 'IN_PROGRESS', 'COMPLETED', 'F
 export type SnapshotState = (typeof snapshotStates)[number];
 
 export type SnapshotEffect =
-  { type: 'take' | 'dispose' | 'removeFinalizer' } | { type: 'emitEvent'; params: KubeEvent };
+  { type: 'take' | 'takeCheckpoint' | 'dispose' | 'removeFinalizer' } | { type: 'emitEvent'; params: KubeEvent };
 
 const firstPauseMs = 10_000;
 /** For a JobManager to delete a savepoint. */
@@ -98,6 +100,7 @@ export const snapshotMachine = setup({
       observed.disposal !== undefined ||
       (observed.job === 'absent' && !observed.disposable) ||
       now - (desired.deletedAt ?? now) >= disposalTimeoutMs,
+    isNewestState: ({ context }) => context.observed.isNewestState === true,
     canBeDisposedOf: ({ context }) => context.observed.disposable,
   },
   actions: {
@@ -117,6 +120,7 @@ export const snapshotMachine = setup({
       error: 'the resource that jobReference names is not there, or its job is not running',
     })),
     take: effect,
+    takeCheckpoint: effect,
     dispose: effect,
     removeFinalizer: effect,
     emitEvent: (_args: unknown, _announcement: KubeEvent): void => {},
@@ -164,6 +168,7 @@ export const snapshotMachine = setup({
               ({ observed }) => observed.disposal?.error ?? 'no JobManager of its job is there to delete it',
             ),
           },
+          { guard: 'isNewestState', actions: 'takeCheckpoint' },
           { guard: 'canBeDisposedOf', actions: 'dispose' },
           {},
         ],

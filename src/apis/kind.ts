@@ -6,11 +6,12 @@ import type {
   GateReport,
   Health,
   KubeEvent,
-  Launching,
+  LaunchType,
   Mode,
   Policy,
   Report,
   Requests,
+  Resizing,
   SnapshotMachineContext,
   SnapshotMemory,
   SnapshotRequest,
@@ -61,8 +62,6 @@ export interface Kind extends Api {
 
 export interface SessionClusterRef {
   resource: Resource;
-  /** Its cluster is about to be replaced, or is being. */
-  draining: boolean;
 }
 
 export interface StatusContext {
@@ -198,7 +197,7 @@ export interface ClusterInstance {
   /** One JobManager that asks for no resources. */
   trial?: boolean;
   mode?: Mode;
-  launch?: Launching;
+  launch?: LaunchType;
   /** The latest job of the cluster. */
   job?: Launch & { accepted?: boolean };
   /** How the application's job ended, once it is clear that no other follows. */
@@ -211,7 +210,7 @@ export interface ReleaseSpec {
   /** Where the program can be planned, if not on any cluster of the release. */
   plannedOn?: 'trial' | 'nothing';
   /** How a running job takes a new size, if not by a plan: its vertices are named, or only its cluster changes. */
-  resizing?: { vertices: Record<string, number> } | { reactive: boolean };
+  resizing?: Resizing;
   restPort: number;
   /** Present if its REST port speaks TLS. */
   restTls?: RestTls;

@@ -1,4 +1,4 @@
-import { stepNamed } from '../../machines/index.ts';
+import { countsAgainstLimit, stepNamed } from '../../machines/index.ts';
 import { hasStatusCode, KubeError, type KubeObject, type ObjectName } from '../kube/api.ts';
 import { withoutLastApplied } from '../kube/trim.ts';
 import { type Log, messageOf } from '../util/log.ts';
@@ -11,7 +11,6 @@ import { applicationKey, keyOf, nameOf, sessionClusterKey, subjectKey } from './
 import { followNamespaces, isServed, leaveIfEnding } from './runtime/namespaces.ts';
 import { type ControllerOptions, defaultOptions, type Intervals, intervalsFor, retryDelay } from './runtime/options.ts';
 import type { Ports } from './runtime/ports.ts';
-import { countsAgainstLimit } from './runtime/release-limiter.ts';
 import { WorkQueue } from './runtime/work-queue.ts';
 import { hasNewEdit } from './scheduling/priority.ts';
 

@@ -1,4 +1,4 @@
-import { jobView, type MachineContext, type MachineMemory, sides } from '../../machines/index.ts';
+import { isSuspended, jobView, type MachineContext, type MachineMemory, sides } from '../../machines/index.ts';
 import type { ReconcileContext } from './context/context.ts';
 
 /** Tells the monitor of releases, savepoints and downtime that ended in this pass. */
@@ -41,7 +41,7 @@ function measureDowntime({ ports, owner, cache }: ReconcileContext, context: Mac
   if (runs) {
     if (cache.downSince !== undefined) ports.monitor.jobWasDown(owner, now - cache.downSince);
     cache.downSince = undefined;
-  } else if (live?.job.end?.how === 'finished' || context.desired.policy.suspended) {
+  } else if (live?.job.end?.how === 'finished' || isSuspended(context)) {
     cache.downSince = undefined;
   } else if (live && (live.listing?.end || live.job.end || live.job.cluster !== live.version.cluster)) {
     cache.downSince ??= now;

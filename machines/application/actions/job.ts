@@ -9,6 +9,7 @@ import {
   sideOf,
   sides,
 } from '../../model/context.ts';
+import { isSubmittedToOwnCluster, traitsOf } from '../../model/launch.ts';
 import type { Job, JobEnd, MachineMemory, Side, Version } from '../../model/memory.ts';
 import { pointAt } from '../../model/restore.ts';
 import { withSavepoint } from '../../savepoints/history.ts';
@@ -31,19 +32,19 @@ export function recordJobStart(context: MachineContext, side: Side): MachineMemo
   const version = memory[side];
   if (!version) return memory;
   const firstState = version.restore ? version.restore.path : desired.policy.initialState;
-  const embedded = version.launch === 'embedded';
-  const cluster = embedded ? fresh.cluster : version.cluster;
+  const { clusterPerJob, startedByJobManager } = traitsOf(version);
+  const cluster = clusterPerJob ? fresh.cluster : version.cluster;
   const job: Job = {
     id: fresh.job,
     cluster,
     from: version.resume ?? pointAt(firstState),
     submittedAt: now,
     missingSince: now,
-    ...(embedded ? { hosts: [], dormant: true } : { hosts: clusterOf(context, side)?.jobManagers ?? [] }),
+    ...(startedByJobManager ? { hosts: [], dormant: true } : { hosts: clusterOf(context, side)?.jobManagers ?? [] }),
   };
   const { allowNonRestoredState } = version.fingerprint === desired.target?.fingerprint ? desired.policy : version;
   // The new cluster takes the names of the live one.
-  const others = embedded && side === 'candidate' ? removeLiveCluster(context) : memory;
+  const others = clusterPerJob && side === 'candidate' ? removeLiveCluster(context) : memory;
   return { ...others, [side]: { ...version, cluster, job, allowNonRestoredState } };
 }
 
@@ -162,7 +163,7 @@ export function recordJobEnd(context: MachineContext, which: JobSelector): Machi
   const early = how !== 'stopped' && how !== 'finished';
   const lasted = context.now - job.submittedAt >= context.limits.stableMs;
   const needsNewCluster =
-    version.unstableIds && !version.launch && version.cluster === job.cluster && how !== 'finished';
+    version.unstableIds && isSubmittedToOwnCluster(version) && version.cluster === job.cluster && how !== 'finished';
   const closed: Version = {
     ...version,
     ...(needsNewCluster && { cluster: context.fresh.recreatedCluster }),
@@ -209,8 +210,11 @@ function setRestorePoint(
       initialState: desired.policy.initialState,
     };
     // A JobManager with an embedded job cannot search the store, so it makes way for one that can.
-    const makesWay = version.launch === 'embedded' && version.cluster === version.job?.cluster;
-    return { ...memory, [side]: { ...version, blocked, ...(makesWay && { cluster: context.fresh.recreatedCluster }) } };
+    const needsOtherCluster = !traitsOf(version).acceptsJars && version.cluster === version.job?.cluster;
+    return {
+      ...memory,
+      [side]: { ...version, blocked, ...(needsOtherCluster && { cluster: context.fresh.recreatedCluster }) },
+    };
   }
   if (latestState.kind === 'nothing' || !version.job?.end)
     return { ...memory, [side]: { ...version, blocked: undefined } };

@@ -6,6 +6,7 @@ import {
   type JobView,
   type MachineContext,
 } from '../../model/context.ts';
+import { traitsOf } from '../../model/launch.ts';
 import { isLost, neverArrived } from '../../model/missing-job.ts';
 import { pendingRestore } from '../../model/restore.ts';
 import { stateFromJobManager } from '../latest-state.ts';
@@ -35,7 +36,7 @@ export const jobPodIsGated = forActiveJob(isHeld);
 
 export const jobAwaitsSubmission = forActiveJob((view) => {
   const { version, job, facts } = view;
-  if (version.launch === 'embedded') return isHeld(view);
+  if (traitsOf(version).startedByJobManager) return isHeld(view);
   return facts.listing === 'absent' && !job.accepted && !job.refused && !jobManagerRestarted(view);
 });
 
@@ -55,7 +56,7 @@ export const finalStateIsKnown = forActiveJob((view) => stateFromJobManager(view
 /** Its JobManager will never confirm its end. An unlisted job counts: a submission may still be on its way. */
 export const jobEndCannotBeConfirmed = forActiveJob((view) => {
   const { version, job, facts, listing } = view;
-  const neverHeardOf = version.launch === 'embedded' && !job.accepted;
+  const neverHeardOf = traitsOf(version).startedByJobManager && !job.accepted;
   return (
     facts.listing === 'absent' || (!listing && (jobManagerRestarted(view) || neverHeardOf)) || finalStateIsUnknown(view)
   );
@@ -63,7 +64,7 @@ export const jobEndCannotBeConfirmed = forActiveJob((view) => {
 
 /** Removing the resource ends a job with its pods. A hosted one has none, and would run on. */
 export const jobWouldRunOn = forActiveJob(
-  (view, context) => view.version.launch === 'hosted' && !view.cluster?.gone && !goneFromSessionCluster(view, context),
+  (view, context) => !traitsOf(view.version).ownsPods && !view.cluster?.gone && !goneFromSessionCluster(view, context),
 );
 
 export const jobCannotBeSaved = forActiveJob(
@@ -84,7 +85,7 @@ function goneFromSessionCluster({ job, facts, listing }: JobView, { limits }: Ma
 }
 
 export const podsAreGone = forActiveJob((view, context) =>
-  view.version.launch === 'hosted' ? goneFromSessionCluster(view, context) : view.cluster?.gone,
+  !traitsOf(view.version).ownsPods ? goneFromSessionCluster(view, context) : view.cluster?.gone,
 );
 
 /** A restore needs nothing from the store, and a version whose JobManager does not answer cannot search it. */

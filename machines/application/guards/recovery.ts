@@ -1,4 +1,5 @@
 import { backoff, clusterOf, type MachineContext, sharesCluster } from '../../model/context.ts';
+import { traitsOf } from '../../model/launch.ts';
 import type { Side } from '../../model/memory.ts';
 import { pathOf } from '../../model/restore.ts';
 import { healthCheckFailure } from '../health-check.ts';
@@ -11,7 +12,7 @@ export function clusterIsReady(context: MachineContext, side: Side): boolean {
   const version = context.memory[side];
   if (!version || version.parked || context.observed.predecessorPods) return false;
   // Its cluster comes with its job.
-  if (version.launch === 'embedded' && !version.trial) return true;
+  if (traitsOf(version).clusterPerJob && !version.trial) return true;
   const slots = version.trial ? 0 : (version.slots ?? version.parallelism);
   return Boolean(cluster?.jobManagers.length) && (cluster?.capacity?.slots ?? -1) >= slots;
 }
@@ -21,7 +22,8 @@ export function candidateMayLaunch(context: MachineContext): boolean {
   const { memory } = context;
   const registered = clusterOf(context, 'candidate')?.capacity?.taskManagers ?? 0;
   const shrinks = sharesCluster(memory) && (memory.live?.workers ?? 0) > (memory.candidate?.workers ?? 0);
-  const hasSpare = shrinks && memory.candidate?.launch !== 'embedded' && registered > (memory.candidate?.workers ?? 0);
+  const hasSpare =
+    shrinks && !traitsOf(memory.candidate).clusterPerJob && registered > (memory.candidate?.workers ?? 0);
   return clusterIsReady(context, 'candidate') && !hasSpare;
 }
 

@@ -3,9 +3,11 @@ import {
   activeJobView,
   clusterOf,
   failedCheck,
+  isSuspended,
   type MachineContext,
   sharesCluster,
 } from '../../model/context.ts';
+import { isSubmittedToOwnCluster, traitsOf } from '../../model/launch.ts';
 import type { Version } from '../../model/memory.ts';
 import { pendingRestore } from '../../model/restore.ts';
 import { gateReports } from '../gates.ts';
@@ -38,7 +40,7 @@ export function specHasFailed(context: MachineContext): boolean {
 
 export function releaseIsWanted(context: MachineContext): boolean {
   const { target, policy } = context.desired;
-  if (!target || policy.holdReleases || policy.suspended) return false;
+  if (!target || policy.holdReleases || isSuspended(context)) return false;
   return !specIsLive(context) && !specHasFailed(context);
 }
 
@@ -89,7 +91,7 @@ export function candidateIsOutdated(context: MachineContext): boolean {
   const { target, policy } = context.desired;
   if (candidate?.moves) return releaseIsWanted(context) || moveIsOff(context);
   if (!candidate || !target) return false;
-  if (policy.suspended || specIsLive(context)) return true;
+  if (isSuspended(context) || specIsLive(context)) return true;
   const restore = pendingRestore(context);
   const sameStart = candidate.restore?.sequence === restore?.sequence && candidate.restore?.path === restore?.path;
   return candidate.fingerprint !== target.fingerprint || candidate.mode !== policy.mode || !sameStart;
@@ -139,13 +141,18 @@ export function candidateNeedsPlan(context: MachineContext): boolean {
 export function checkFoundUnstableIds(context: MachineContext): boolean {
   const { candidate } = context.memory;
   const plan = clusterOf(context, 'candidate')?.plan;
-  return plan?.verdict === 'passed' && plan.unstableIds === true && !candidate?.launch && !candidate?.unstableIds;
+  return (
+    plan?.verdict === 'passed' &&
+    plan.unstableIds === true &&
+    isSubmittedToOwnCluster(candidate) &&
+    !candidate?.unstableIds
+  );
 }
 
 /** A rehearsal shortens the gap, so it is only for a release that has one. */
 export function candidateNeedsRehearsal(context: MachineContext): boolean {
   const { live, candidate } = context.memory;
-  const hasOwnWorkers = !candidate?.trial && candidate?.slots !== 0 && candidate?.launch !== 'embedded';
+  const hasOwnWorkers = !candidate?.trial && candidate?.slots !== 0 && !traitsOf(candidate).clusterPerJob;
   if (!context.desired.policy.rehearse || !hasOwnWorkers || !activeJobOf(live)) return false;
   return clusterIsReady(context, 'candidate') && clusterOf(context, 'candidate')?.rehearsal?.verdict !== 'passed';
 }

@@ -1,6 +1,7 @@
 // The verdict on a job that was just started: whether it has proved itself, is still on its way, or has failed.
 import { forActiveJob, type JobView, type MachineContext } from '../../model/context.ts';
 import { defaultToleratedFailures } from '../../model/desired.ts';
+import { traitsOf } from '../../model/launch.ts';
 import { isLost, mainIsAwaited, missingTooLong, neverArrived } from '../../model/missing-job.ts';
 import { deadlinePassed } from './job.ts';
 
@@ -42,9 +43,8 @@ export const jobCannotCheckpoint = forActiveJob((view, context) => {
 });
 
 /** Where pods start the job, their trouble is its own. */
-function podsFailIt({ version: { launch }, listing, cluster }: JobView): boolean {
-  const dependsOnPods = launch === 'embedded' || launch === 'submitter';
-  return dependsOnPods && cluster?.podProblem?.definite === true && listing?.steadyForMs === undefined;
+function podsFailIt({ version, listing, cluster }: JobView): boolean {
+  return traitsOf(version).startedByPod && cluster?.podProblem?.definite === true && listing?.steadyForMs === undefined;
 }
 
 /** It has failed for good or more often than is tolerated, and the cause can be told. */

@@ -1,14 +1,15 @@
-import { activeJobOf, jobManagerRestarted, jobView, type MachineContext } from '../../model/context.ts';
+import { activeJobOf, isSuspended, jobManagerRestarted, jobView, type MachineContext } from '../../model/context.ts';
+import { traitsOf } from '../../model/launch.ts';
 import { deadlinePassed, jobIsDown } from './job.ts';
 import { checkpointMayCarryUpdate } from './savepoint.ts';
 
 /** An invalid spec neither suspends nor resumes. */
-export function suspensionIsAsked({ desired }: MachineContext): boolean {
-  return desired.target !== undefined && desired.policy.suspended;
+export function suspensionIsAsked(context: MachineContext): boolean {
+  return context.desired.target !== undefined && isSuspended(context);
 }
 
-export function resumptionIsAsked({ desired }: MachineContext): boolean {
-  return desired.target !== undefined && !desired.policy.suspended;
+export function resumptionIsAsked(context: MachineContext): boolean {
+  return context.desired.target !== undefined && !isSuspended(context);
 }
 
 export function suspensionNeedsStop(context: MachineContext): boolean {
@@ -20,15 +21,22 @@ export function stopShouldBeRetried(context: MachineContext): boolean {
   return deadlinePassed(context) || mayStartEmpty || stateless || jobIsDown(context, 'live');
 }
 
+/**
+ * The job is ended in the way that its upgrade mode says. A stateless session job that stops only because its cluster is
+ * replaced is the exception: its user asked for no upgrade, so it keeps its state by a savepoint.
+ */
+function suspendsLikeUpdate({ desired: { policy } }: MachineContext): boolean {
+  return policy.suspendsLikeUpdate === true && (policy.suspended || !policy.stateless);
+}
+
 export function suspensionDiscardsState(context: MachineContext): boolean {
-  const { suspendsLikeUpdate, stateless } = context.desired.policy;
-  return suspensionNeedsStop(context) && suspendsLikeUpdate === true && stateless;
+  return suspensionNeedsStop(context) && suspendsLikeUpdate(context) && context.desired.policy.stateless;
 }
 
 export function suspensionNeedsNoSavepoint(context: MachineContext): boolean {
   const job = activeJobOf(context.memory.live);
   const checkpointServes = job?.checkpoint !== undefined && checkpointMayCarryUpdate(context);
-  const likeUpdate = context.desired.policy.suspendsLikeUpdate === true && checkpointServes;
+  const likeUpdate = suspendsLikeUpdate(context) && checkpointServes;
   return suspensionNeedsStop(context) && (likeUpdate || job?.dormant === true);
 }
 
@@ -37,8 +45,9 @@ export function clusterTtlExpired(context: MachineContext): boolean {
   const end = view?.job.end;
   if (!view || !end || view.version.parked) return false;
   // Such a JobManager refuses to start twice.
-  if (view.version.launch === 'embedded' && !view.version.highlyAvailable && jobManagerRestarted(view)) return true;
-  const { idleClusterMs = {}, suspended } = context.desired.policy;
-  const keepMs = suspended ? (idleClusterMs.stopped ?? 0) : (idleClusterMs[end.how] ?? Infinity);
+  if (traitsOf(view.version).startedByJobManager && !view.version.highlyAvailable && jobManagerRestarted(view))
+    return true;
+  const { idleClusterMs = {} } = context.desired.policy;
+  const keepMs = isSuspended(context) ? (idleClusterMs.stopped ?? 0) : (idleClusterMs[end.how] ?? Infinity);
   return context.now - end.at >= keepMs;
 }

@@ -14,6 +14,7 @@ export const ClusterStarting = application.createStateConfig({
   states: {
     checking: {
       description: "Waiting for the new cluster's slots and its pre-flight check",
+      tags: 'needsCandidate',
       entry: 'setClusterStartDeadline',
       on: {
         observed: [
@@ -46,10 +47,11 @@ export const ClusterStarting = application.createStateConfig({
     },
     queued: {
       description: 'Waiting for other releases to end, since the operator allows only so many at once',
-      tags: 'waitsForUser',
+      tags: ['waitsForUser', 'needsLive'],
       on: { observed: { guard: 'waitIsOver', target: next } },
     },
     cleared: {
+      tags: 'choice',
       always: [
         { guard: 'noJobIsLive', target: '#handover' },
         { guard: withParams('jobHasNotStarted', 'live'), target: '#Cancelling' },

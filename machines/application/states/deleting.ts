@@ -10,6 +10,7 @@ export const Deleting = application.createStateConfig({
   initial: 'choosing',
   states: {
     choosing: {
+      tags: 'choice',
       always: [
         { guard: 'nothingIsLeftToStop', target: 'released' },
         { guard: 'savepointIsUnwanted', target: 'cancelling' },
@@ -41,6 +42,7 @@ export const Deleting = application.createStateConfig({
     },
     pausing: {
       description: 'The savepoint failed and will be tried again; set the delete mode to cancel to go on without one',
+      tags: 'retriesSavepoint',
       entry: 'pauseBeforeNextSavepoint',
       on: {
         observed: [
@@ -62,6 +64,7 @@ export const Deleting = application.createStateConfig({
     },
     released: {
       description: 'Letting the resource go',
+      tags: 'removesFinalizer',
       entry: ['clearDeadline', emitEvent('deletion'), 'removeFinalizer'],
       on: { observed: { actions: 'removeFinalizer' } },
     },

@@ -10,7 +10,7 @@ export const DualRunning = application.createStateConfig({
   states: {
     gating: {
       description: 'Both versions run, until the new one is promoted or aborted',
-      tags: 'waitsForUser',
+      tags: ['waitsForUser', 'awaitsPromotion', 'needsLive', 'needsCandidate'],
       entry: 'clearDeadline',
       on: {
         observed: [
@@ -34,11 +34,13 @@ export const DualRunning = application.createStateConfig({
       },
     },
     promoted: {
+      tags: 'choice',
       entry: goLive,
       always: [{ guard: 'nothingIsOutgoing', target: next }, { target: 'retiring' }],
     },
     retiring: {
       description: 'Stopping the outgoing version with a savepoint',
+      tags: 'needsOutgoing',
       entry: [
         withParams('requestStop', 'outgoing'),
         withParams('setDeadline', 'jobManagerTimeoutMs'),

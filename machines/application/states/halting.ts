@@ -63,7 +63,7 @@ export function halting(side: Side, mark: Mark, onDone: StateConfig['onDone']): 
           ],
         },
       },
-      over: { type: 'final', entry: withParams('recordJobEnd', side) },
+      over: { type: 'final', tags: 'choice', entry: withParams('recordJobEnd', side) },
     },
     onDone,
   };
@@ -71,6 +71,7 @@ export function halting(side: Side, mark: Mark, onDone: StateConfig['onDone']): 
 
 /** Makes sure that the outgoing job is over. Nothing starts from its state. */
 export const discarding: StateConfig = {
+  tags: 'needsOutgoing',
   entry: withParams('disposeOfState', 'outgoing'),
   initial: 'cancelling',
   states: {
@@ -80,7 +81,7 @@ export const discarding: StateConfig = {
       entry: fencing.entry('outgoing'),
       on: { observed: { guard: withParams('podsAreGone', 'outgoing'), target: 'over' } },
     },
-    over: { type: 'final' },
+    over: { type: 'final', tags: 'choice' },
   },
   onDone: { target: next, actions: [emitEvent('teardown'), 'dropOutgoing'] },
 };

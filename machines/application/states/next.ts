@@ -4,6 +4,7 @@ import { move } from './shared.ts';
 /** The order is the priority: a job that is down comes before any release. */
 export const Next = application.createStateConfig({
   id: 'next',
+  tags: 'choice',
   always: [
     { guard: withParams('jobIsDown', 'live'), target: '#Recovering' },
     { guard: 'candidateRuns', target: '#DualRunning' },

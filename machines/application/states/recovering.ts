@@ -4,12 +4,13 @@ import { awaitStability, launch, next, searchForSafeState, takeSafeState } from 
 
 export const Recovering = application.createStateConfig({
   id: 'Recovering',
+  tags: 'needsLive',
   initial: 'halting',
   states: {
     halting: { entry: emitEvent('jobDown'), ...halting('live', 'markTakenForLost', next) },
     blocked: {
       description: 'The job is down and there is no safe state to start it from',
-      tags: 'resting',
+      tags: ['resting', 'awaitsState'],
       entry: ['clearDeadline', 'recreateLiveCluster'],
       on: {
         observed: [{ guard: 'isUnblocked', target: next }, { ...takeSafeState, target: next }, searchForSafeState],

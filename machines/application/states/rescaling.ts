@@ -5,6 +5,7 @@ const stopAndResubmit = '#ClusterStarting.cleared';
 
 export const Rescaling = application.createStateConfig({
   id: 'Rescaling',
+  tags: ['needsLive', 'needsCandidate'],
   initial: 'growing',
   states: {
     growing: {
@@ -25,6 +26,7 @@ export const Rescaling = application.createStateConfig({
     // Flink may have the new requirements already, so an edit or an abort waits for the outcome.
     adapting: {
       description: 'Waiting for the job to adapt to its new parallelism',
+      tags: 'rescalesInPlace',
       entry: [withParams('setDeadline', 'jobStartMs'), withParams('rescaleJob', 'candidate')],
       on: {
         observed: [

@@ -8,10 +8,12 @@ export const RollingBack = application.createStateConfig({
   states: {
     // The new job is ended first and asked afterwards, since it can complete a checkpoint until its last moment.
     halting: {
+      tags: ['endsFailedCandidate', 'needsCandidate'],
       entry: ['recordCandidateFault', withParams('markCancelledForRelease', 'candidate')],
       ...halting('candidate', 'markCancelledForRelease', 'concluding'),
     },
     concluding: {
+      tags: 'choice',
       always: [
         {
           guard: 'candidateCommittedOutput',
@@ -29,12 +31,14 @@ export const RollingBack = application.createStateConfig({
     },
     waiting: {
       description: 'Waiting for the old cluster to be ready',
+      tags: 'needsLive',
       entry: [withParams('setDeadline', 'jobManagerTimeoutMs'), 'recreateLiveCluster'],
       always: { guard: withParams('clusterIsReady', 'live'), target: 'restoring' },
       on: { observed: { guard: 'deadlinePassed', target: next } },
     },
     restoring: {
       description: 'Bringing the old version back from the state that it stopped with',
+      tags: 'needsLive',
       entry: launch('live'),
       on: {
         observed: [

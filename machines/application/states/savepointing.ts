@@ -17,6 +17,7 @@ const leaveLiveJobAlone = [
 
 export const Savepointing = application.createStateConfig({
   id: 'Savepointing',
+  tags: 'needsLive',
   initial: 'stopping',
   states: {
     // A stop cannot be called back, so an edit or an abort waits for its outcome.
@@ -52,6 +53,7 @@ export const Savepointing = application.createStateConfig({
     pausing: {
       description:
         'The job runs on, and its savepoint will be tried again; allow a start without state to suspend without one',
+      tags: 'retriesSavepoint',
       entry: 'pauseBeforeNextSavepoint',
       on: {
         observed: [
@@ -62,6 +64,7 @@ export const Savepointing = application.createStateConfig({
     },
     checkpointing: {
       description: 'Waiting for the old job to complete a last checkpoint',
+      tags: 'needsCandidate',
       entry: [
         'requestLastCheckpoint',
         withParams('setDeadline', 'checkpointTimeoutMs'),
@@ -78,6 +81,7 @@ export const Savepointing = application.createStateConfig({
     },
     copying: {
       description: 'Taking a savepoint of the live job, which runs on',
+      tags: 'needsCandidate',
       entry: [
         'requestForkSavepoint',
         withParams('setDeadline', 'jobManagerTimeoutMs'),
@@ -100,6 +104,7 @@ export const Savepointing = application.createStateConfig({
     },
     committing: {
       description: 'Waiting for the live job to complete a checkpoint after its savepoint',
+      tags: 'needsCandidate',
       entry: [withParams('setDeadline', 'checkpointTimeoutMs'), withParams('takeCheckpoint', 'live')],
       on: {
         observed: [

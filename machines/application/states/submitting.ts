@@ -3,10 +3,12 @@ import { awaitStability, dismissRelease, goLive, launch, next } from './shared.t
 
 export const Submitting = application.createStateConfig({
   id: 'Submitting',
+  tags: 'needsCandidate',
   initial: 'waiting',
   states: {
     waiting: {
       description: 'Waiting for the new cluster to be ready',
+      tags: 'awaitsCluster',
       entry: 'setLaunchDeadline',
       always: { guard: 'candidateMayLaunch', target: 'proving' },
       on: {
@@ -39,6 +41,7 @@ export const Submitting = application.createStateConfig({
       },
     },
     proved: {
+      tags: 'choice',
       entry: withParams('markStable', 'candidate'),
       always: [
         { guard: 'candidateOverlaps', target: '#DualRunning', actions: emitEvent('overlap') },

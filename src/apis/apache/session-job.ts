@@ -122,12 +122,7 @@ function readSessionJob(
       aboutMode('has no effect on a session job, which is always checked before the old one stops; remove it'),
     );
   const parsed = {
-    // While its cluster is replaced it is stopped with all the state that can be had, whatever its upgrades carry.
-    policy: {
-      ...policy,
-      idleClusterMs: undefined,
-      ...(host?.draining && !policy.suspended && { suspended: true, suspendsLikeUpdate: !policy.stateless }),
-    },
+    policy: { ...policy, idleClusterMs: undefined },
     snapshotPolicy,
     requests: requestsOf(metadata, source.job),
     sessionClusterAccess: cluster && {

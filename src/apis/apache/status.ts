@@ -42,13 +42,13 @@ export function jobStatusFields(report: Report, resource: Resource, around?: Sta
 }
 
 function reconciliationOf(
-  { phase, step, live, candidate, failure }: Report,
+  { phase, tags, live, candidate, failure }: Report,
   isSuspended: boolean,
   before: Status,
 ): Reconciliation {
   if (phase === 'Deleting') return (before.reconciliationStatus?.state ?? 'UPGRADING') as Reconciliation;
   if (phase === 'RollingBack') return 'ROLLING_BACK';
-  if (upgrading.includes(phase) || step === 'Submitting.waiting' || (!live && !candidate)) return 'UPGRADING';
+  if (upgrading.includes(phase) || tags?.includes('awaitsCluster') || (!live && !candidate)) return 'UPGRADING';
   // Its session cluster is being replaced.
   if (phase === 'Suspended' && !isSuspended) return 'UPGRADING';
   const olderRuns = failure && live && live.id !== failure.id && candidate?.id !== failure.id;
@@ -56,8 +56,8 @@ function reconciliationOf(
 }
 
 function lifecycleOf(report: Report, state: Reconciliation, isSuspended: boolean): string {
-  const { phase, step, live, candidate } = report;
-  if (phase === 'Deleting') return step?.endsWith('.released') ? 'DELETED' : 'DELETING';
+  const { phase, tags, live, candidate } = report;
+  if (phase === 'Deleting') return tags?.includes('removesFinalizer') ? 'DELETED' : 'DELETING';
   if (!live && (!candidate || phase === 'Updating')) return faultIn(report) ? 'FAILED' : 'CREATED';
   if (state === 'UPGRADING' || state === 'ROLLING_BACK') return state;
   if (phase === 'Suspended' && isSuspended) return 'SUSPENDED';

@@ -1,4 +1,4 @@
-import type { Launching, Mode } from '../../../machines/index.ts';
+import type { LaunchType, Mode } from '../../../machines/index.ts';
 import { configErrors, type ConfigProblem } from '../../flink/config/checks.ts';
 import { jobIdKey, restorePathKeys, without } from '../../flink/config/conf-folder.ts';
 import { isAdaptive, isReactive } from '../../flink/config/config.ts';
@@ -64,7 +64,7 @@ export function* specErrors(resolved: ResolvedSpec, name: string, mode: Mode): F
   }
 }
 
-function* statefulSetNameErrors({ taskManager }: Spec, name: string, launch: Launching | undefined): FieldErrors {
+function* statefulSetNameErrors({ taskManager }: Spec, name: string, launch: LaunchType | undefined): FieldErrors {
   const inStatefulSet = {
     jobmanager: launch !== 'embedded',
     taskmanager: taskManager?.deploymentType !== 'Deployment',
@@ -77,7 +77,7 @@ function* statefulSetNameErrors({ taskManager }: Spec, name: string, launch: Lau
 }
 
 /** Of the keys that a job submitted over REST cannot have, those that do no harm here. */
-function harmlessKeys({ spec }: ResolvedSpec, launch: Launching | undefined): string[] {
+function harmlessKeys({ spec }: ResolvedSpec, launch: LaunchType | undefined): string[] {
   return [
     jobIdKey,
     ...restorePathKeys,
@@ -112,7 +112,7 @@ function* componentErrors(spec: Spec, role: Role): FieldErrors {
   }
 }
 
-function* jobErrors({ version }: ResolvedSpec, job: JobSpec, launch: Launching | undefined): FieldErrors {
+function* jobErrors({ version }: ResolvedSpec, job: JobSpec, launch: LaunchType | undefined): FieldErrors {
   if (job.mode === 'Application') {
     if (!job.className) yield at(['job', 'className'], 'is required in Application mode; add it');
     return;

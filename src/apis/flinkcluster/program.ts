@@ -1,4 +1,4 @@
-import type { Launching, Mode } from '../../../machines/index.ts';
+import type { LaunchType, Mode } from '../../../machines/index.ts';
 import { jobIdKey } from '../../flink/config/conf-folder.ts';
 import { claimMode } from '../../flink/config/config.ts';
 import { fetchedJarName, pathInImage, shownUri } from '../../flink/config/jar-uri.ts';
@@ -44,7 +44,7 @@ function runsAnywhere(job: JobSpec): boolean {
 }
 
 /** Undefined for a job that the operator submits itself, which is the quickest. */
-export function launchOf({ spec: { job }, version }: ResolvedSpec, mode: Mode): Launching | undefined {
+export function launchOf({ spec: { job }, version }: ResolvedSpec, mode: Mode): LaunchType | undefined {
   if (!job) return undefined;
   if (job.mode === 'Application') return mode === 'Single' ? 'embedded' : undefined;
   // Before 1.12 Flink's client cannot be told the job's id.

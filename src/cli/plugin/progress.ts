@@ -47,7 +47,7 @@ export function progressOf(app: Application): Progress {
   if (isPaused(context.desired) && (!step.tags.includes('resting') || releaseIsWanted(context)))
     return progressing(`The operator is paused; remove the annotation ${switchAnnotations.pause}`);
   if (!app.current) return unseen;
-  if (step.name === 'DualRunning.gating') return whileBothRun(app);
+  if (step.tags.includes('awaitsPromotion')) return whileBothRun(app);
   if (!step.tags.includes('resting')) return whileBusy(app);
   if (step.phase === 'Suspended') return { result: 'Suspended', message: step.description };
   return releaseIsWanted(context) ? unseen : atRest(app);
@@ -60,7 +60,7 @@ export function faultOf({ conditions }: Application): Cause | undefined {
 /** The condition says how far a slow savepoint has come. A suspension whose savepoint fails is retried for ever. */
 function whileBusy(app: Application): Progress {
   const { step, conditions } = app;
-  const fault = step.name === 'Savepointing.pausing' ? faultOf(app) : undefined;
+  const fault = step.tags.includes('retriesSavepoint') ? faultOf(app) : undefined;
   const shown = conditions.find(({ type }) => type === 'Progressing')?.message;
   return fault ? failed(fault) : progressing(shown?.startsWith(step.description) ? shown : step.description);
 }
@@ -84,7 +84,7 @@ function atRest(app: Application): Progress {
   const { context, step, conditions } = app;
   const { live, failure } = context.memory;
   const fault = faultOf(app);
-  if (step.name === 'Recovering.blocked' && fault) return failed(fault);
+  if (step.tags.includes('awaitsState') && fault) return failed(fault);
   if (!live || !specIsLive(context)) {
     const cause = fault ?? (specHasFailed(context) ? failure : undefined);
     return cause ? failed(cause) : unseen;

@@ -30,6 +30,8 @@ export interface SessionCluster extends SessionClusterRef {
   resource: KubeObject;
   /** The id of the cluster that takes jobs. */
   cluster?: string;
+  /** Its cluster is about to be replaced, or is being replaced. */
+  isReplaced?: boolean;
 }
 
 /** Somebody changed the resource since it was read: decide again. */

@@ -18,7 +18,7 @@ export function readResource(
     generation,
     labels,
     annotations,
-    host && [session?.uid, session?.generation, session?.annotations, host.draining],
+    host && [session?.uid, session?.generation, session?.annotations],
   ]);
   if (cache.read?.inputs !== inputs) cache.read = { inputs, parsed: kind.read(resource, host) };
   return cache.read.parsed;

@@ -1,4 +1,4 @@
-import type { Version } from '../../../machines/index.ts';
+import { traitsOf, type Version } from '../../../machines/index.ts';
 import type { JobManager, RestTls } from '../../flink/jobmanager.ts';
 import { podsIn } from './cluster-objects.ts';
 import type { ReconcileContext } from './context.ts';
@@ -39,8 +39,9 @@ export async function requireJobManager(ctx: ReconcileContext, version: Version)
 
 /** With no HA, a second process would run an embedded job anew from its old state, and under the same id. */
 function isUnexpectedJobManager(process: JobManagerProcess, version: Version): boolean {
-  const { launch, highlyAvailable, cluster, job } = version;
-  const isBound = launch === 'embedded' && !highlyAvailable && job?.cluster === cluster && job.hosts.length > 0;
+  const { highlyAvailable, cluster, job } = version;
+  const isBound =
+    traitsOf(version).startedByJobManager && !highlyAvailable && job?.cluster === cluster && job.hosts.length > 0;
   return isBound && (!job.hosts.includes(process.token) || hasOtherContainer(process, version));
 }
 

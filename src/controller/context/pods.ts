@@ -1,5 +1,5 @@
 import type { V1ContainerStatus, V1PodSpec, V1PodStatus } from '@kubernetes/client-node';
-import type { Cause } from '../../../machines/index.ts';
+import { type Cause, podBlocksNameReuse, type PodState } from '../../../machines/index.ts';
 import type { KubeObject } from '../../kube/api.ts';
 import { showsLostNode } from '../../kube/trim.ts';
 import { mainContainer } from '../../workload/pod-template.ts';
@@ -76,7 +76,8 @@ export function jobManagerProcesses(pods: KubeObject[]): JobManagerProcess[] {
   return processes.sort((a, b) => Number(b.ready) - Number(a.ready) || (a.pod < b.pod ? -1 : 1));
 }
 
-/** A deleted pod outlasts its containers by up to a second. Only a StatefulSet needs it gone, for its name. */
-export function blocksNameReuse(pod: KubeObject): boolean {
-  return !pod.metadata.deletionTimestamp || !hasEnded(pod) || isOfStatefulSet(pod);
+export function podStateOf(pod: KubeObject): PodState {
+  return { deleting: Boolean(pod.metadata.deletionTimestamp), ended: hasEnded(pod), holdsName: isOfStatefulSet(pod) };
 }
+
+export const blocksNameReuse = (pod: KubeObject): boolean => podBlocksNameReuse(podStateOf(pod));

@@ -1,5 +1,12 @@
 // A session cluster, and the resources whose jobs it hosts.
-import { activeJobOf, type ClusterFacts, type Observed, sides, steps } from '../../../machines/index.ts';
+import {
+  activeJobOf,
+  type ClusterFacts,
+  isBeingReplaced,
+  type Observed,
+  sides,
+  steps,
+} from '../../../machines/index.ts';
 import type { Owner } from '../../apis/kind.ts';
 import type { KubeObject } from '../../kube/api.ts';
 import { keyOf } from '../runtime/keys.ts';
@@ -14,9 +21,8 @@ export function sessionClusterOf({ kind, peers }: Ports, sessionJob: KubeObject)
   if (!resource) return undefined;
   const { state = '', memory } = storedIn(resource) ?? {};
   const step = steps.get(state);
-  if (!step?.session) return { resource, draining: false };
-  const draining = step.phase === 'Savepointing' || (step.phase === 'ClusterStarting' && memory?.live?.parked === true);
-  return { resource, draining, cluster: memory?.live?.cluster };
+  if (!step?.session || !memory) return { resource };
+  return { resource, isReplaced: isBeingReplaced(step, memory), cluster: memory.live?.cluster };
 }
 
 export function sessionJobsOf({ ports, owner }: ReconcileContext): Observed['sessionJobs'] {

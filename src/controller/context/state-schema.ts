@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { endings, launchings, type MachineMemory, modes, steps } from '../../../machines/index.ts';
+import { endings, launchTypes, type MachineMemory, modes, steps } from '../../../machines/index.ts';
 import type { KubeObject } from '../../kube/api.ts';
 import { isObject } from '../../util/json.ts';
 
@@ -64,7 +64,7 @@ const version = z.object({
   mode: z.enum(modes),
   restore: z.object({ sequence: z.number(), path: z.string().optional() }).optional(),
   highlyAvailable: z.boolean(),
-  launch: z.enum(launchings).optional(),
+  launch: z.enum(launchTypes).optional(),
   slots: z.number().optional(),
   engine: z.string().optional(),
   allowNonRestoredState: z.boolean(),

@@ -1,4 +1,4 @@
-import type { Effect, Job, MachineMemory, Version } from '../../../machines/index.ts';
+import { type Effect, type Job, type MachineMemory, traitsOf, type Version } from '../../../machines/index.ts';
 import type { SavepointCache } from '../context/cache.ts';
 import { assertNotStale, type ReconcileContext } from '../context/context.ts';
 import { removeFinalizer } from '../context/finalizer.ts';
@@ -40,10 +40,11 @@ interface Target {
 
 const jobEffects = {
   submitJob: async (ctx, { version, job }) => {
-    // A submitter is one of the cluster's objects.
-    if (version.launch === 'submitter' || (version.launch === 'embedded' && job.hosts.length === 0)) return;
+    const { startedByJobManager, startedBySubmitter } = traitsOf(version);
+    // A submitter is one of the cluster's objects, so creating those starts the job.
+    if (startedBySubmitter || (startedByJobManager && job.hosts.length === 0)) return;
     await start(ctx, ctx.cache.job(job.id).submit, () =>
-      version.launch === 'embedded' ? removeSchedulingGate(ctx, job) : submitJob(ctx, version, job),
+      startedByJobManager ? removeSchedulingGate(ctx, job) : submitJob(ctx, version, job),
     );
   },
   findLatestState: async (ctx, { version, job, memory }) => {
@@ -56,6 +57,13 @@ const jobEffects = {
     start(ctx, ctx.cache.job(job.id).checkpoint, async () =>
       (await requireJobManager(ctx, version)).triggerCheckpoint(job.id),
     ),
+  takeRequestedCheckpoint: async (ctx, { version, job }) => {
+    // A user's request does not wait out the pause between the operator's own requests.
+    const { checkpoint } = ctx.cache.job(job.id);
+    await assertNotStale(ctx);
+    if (!checkpoint.running)
+      checkpoint.start(async () => (await requireJobManager(ctx, version)).triggerCheckpoint(job.id));
+  },
   takeFirstCheckpoint: (ctx, { version, job }) => {
     const { firstCheckpoint, steady, details } = ctx.cache.job(job.id);
     if (steady) steady.failedCheckpoints ??= details?.facts.checkpoints?.failed;

@@ -1,5 +1,5 @@
 // The user's `main`, which a JobManager holds inside `execute` between a release's check and the start of its job.
-import { activeJobOf, type MachineMemory, sides, type Version } from '../../../machines/index.ts';
+import { activeJobOf, type MachineMemory, sides, traitsOf, type Version } from '../../../machines/index.ts';
 import type { MainName, Program } from '../../flink/jobmanager.ts';
 import type { HeldMain } from '../context/cache.ts';
 import { podsIn } from '../context/cluster-objects.ts';
@@ -60,7 +60,5 @@ export function dropUnwantedMains(ctx: ReconcileContext, memory: MachineMemory):
 function awaitsItsMain(version: Version, { candidate }: MachineMemory): boolean {
   if (!version.job) return version === candidate;
   const job = activeJobOf(version);
-  return job !== undefined && !job.accepted && isStartedByHelper(version);
+  return job !== undefined && !job.accepted && !traitsOf(version).startedByPod;
 }
-
-export const isStartedByHelper = ({ launch }: Version): boolean => launch === undefined || launch === 'hosted';

@@ -1,10 +1,10 @@
-import { activeJobOf, pathOf, type Version } from '../../../machines/index.ts';
+import { activeJobOf, pathOf, traitsOf, type Version } from '../../../machines/index.ts';
 import type { ReleaseSpec } from '../../apis/kind.ts';
 import type { StateCheck, Verdict } from '../../flink/jobmanager.ts';
 import type { ReconcileContext } from '../context/context.ts';
 import { connectOrThrow, requireJobManager } from '../context/jobmanager.ts';
 import { releaseSpecOf } from '../context/revisions.ts';
-import { holding, isStartedByHelper } from './held-main.ts';
+import { holding } from './held-main.ts';
 
 /** Holds the candidate's `main`, and checks that its job can take the state over. */
 export async function preflight(
@@ -32,7 +32,7 @@ export async function stateToCheck(
   const inherits =
     (!stateless || candidate.moves === true) && (job !== undefined || pathOf(live?.resume) !== undefined);
   const restores = candidate.restore ? Boolean(candidate.restore.path) : inherits || (!live && Boolean(initialState));
-  const check = { restores, allowNonRestoredState, renumbers: isStartedByHelper(candidate), names: {} };
+  const check = { restores, allowNonRestoredState, renumbers: !traitsOf(candidate).startedByPod, names: {} };
   if (!live || !job || !restores) return check;
   if (candidate.restore) return { ...check, path: candidate.restore.path, asItIs: true };
 

@@ -1,4 +1,4 @@
-import type { JobFacts, Version } from '../../../machines/index.ts';
+import { type JobFacts, outcomeWithoutFlink, type Version } from '../../../machines/index.ts';
 import { hasStatusCode, resourceTypes } from '../../kube/api.ts';
 import { sameJson } from '../../util/json.ts';
 import { podsIn } from '../context/cluster-objects.ts';
@@ -22,18 +22,14 @@ export async function rescaleJob(
   const release = await releaseSpecOf(ctx, candidate);
   if (!release) return 'refused';
   const { program, resizing } = release;
-  if (resizing && 'reactive' in resizing) {
-    return resizing.reactive || candidate.workers >= live.workers ? 'done' : 'refused';
-  }
-  // A vertex that is no longer named would have to go back to a parallelism that only `main` knows.
-  const before = (await releaseSpecOf(ctx, live))?.resizing;
-  const named = before && 'vertices' in before ? Object.keys(before.vertices) : [];
-  if (named.some((id) => resizing?.vertices[id] === undefined)) return 'refused';
+  const before = { workers: live.workers, resizing: (await releaseSpecOf(ctx, live))?.resizing };
+  const outcome = outcomeWithoutFlink(before, { workers: candidate.workers, resizing });
+  if (outcome) return outcome;
 
   const connection = await connectOrThrow(ctx, candidate);
   const { jobManager } = connection;
   const cache = ctx.cache.rescale(jobId, candidate.id);
-  cache.asked ??= await (resizing
+  cache.asked ??= await (resizing && 'vertices' in resizing
     ? jobManager.adaptVertices(jobId, resizing.vertices)
     : holding(ctx, candidate, { connection, program }, async (main) =>
         jobManager.adapt(jobId, program, main, await stateToCheck(ctx, candidate, live)),

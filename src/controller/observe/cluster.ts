@@ -1,5 +1,5 @@
 import type { V1DeploymentSpec, V1DeploymentStatus } from '@kubernetes/client-node';
-import type { Check, ClusterFacts, Job, Version } from '../../../machines/index.ts';
+import { type Check, type ClusterFacts, type Job, traitsOf, type Version } from '../../../machines/index.ts';
 import type { JobManager, Verdict } from '../../flink/jobmanager.ts';
 import { hasEnded } from '../../flink/rest/jobs.ts';
 import type { KubeObject } from '../../kube/api.ts';
@@ -39,7 +39,7 @@ export async function currentPods(ctx: ReconcileContext, version: Version): Prom
 function jobManagerTokens(pods: KubeObject[], version: Version): string[] {
   return [
     ...jobManagerProcesses(pods).flatMap((process) => (hasOtherContainer(process, version) ? [] : process.token)),
-    ...(version.launch === 'embedded' ? unstartedJobManagers(pods) : []),
+    ...(traitsOf(version).startedByJobManager ? unstartedJobManagers(pods) : []),
   ];
 }
 
@@ -55,7 +55,7 @@ export async function observeCluster(
   const workloads = workloadsIn(ctx, version.cluster);
   const { rehearsal, problem, awaited } = ctx.cache.cluster(version.cluster);
   const mainSince = ctx.cache.heldMains.get(version.id)?.runningSince;
-  const { job, launch } = version;
+  const { job } = version;
   const drainingNodes = drainingNodesOf(ctx, pods);
   const isLeaving = ctx.parsed.session && (ctx.resource.metadata.deletionTimestamp ?? drainingNodes);
   const exceptions = await exceptionsOfCrashes(ctx, version, pods);
@@ -66,7 +66,9 @@ export async function observeCluster(
     obstacle: awaited,
     drainingNodes,
     taskManagers: taskManagersOf(workloads, pods),
-    ...(launch === 'embedded' && job?.cluster === version.cluster && embeddedFacts(pods, workloads, job.hosts)),
+    ...(traitsOf(version).startedByJobManager &&
+      job?.cluster === version.cluster &&
+      embeddedFacts(pods, workloads, job.hosts)),
     podProblem:
       problem ?? sessionClusterProblem(ctx) ?? podProblemOf(pods, workloads, ctx.ports.clock.now(), exceptions),
     plan: preflightOf(ctx, version, connection),
@@ -92,9 +94,10 @@ function drainingNodesOf(
 }
 
 /** Nothing is made again once a deletion has begun, which may have taken the workloads first. */
-async function isGone(ctx: ReconcileContext, { launch, job, cluster }: Version, pods: KubeObject[]): Promise<boolean> {
+async function isGone(ctx: ReconcileContext, version: Version, pods: KubeObject[]): Promise<boolean> {
+  const { job, cluster } = version;
   const { host, resource } = ctx;
-  if (launch === 'hosted')
+  if (!traitsOf(version).ownsPods)
     return !host || (host.resource.metadata.deletionTimestamp !== undefined && pods.length === 0);
   if (!resource.metadata.deletionTimestamp || job?.cluster !== cluster || job.end || pods.length > 0) return false;
   return (await observeAbandonedCluster(ctx, job)).gone;

@@ -1,4 +1,11 @@
-import type { Job, JobFacts, JobOverview, MachineMemory, Version } from '../../../machines/index.ts';
+import {
+  type Job,
+  type JobFacts,
+  type JobOverview,
+  type MachineMemory,
+  traitsOf,
+  type Version,
+} from '../../../machines/index.ts';
 import type { JobManager, JobSummary } from '../../flink/jobmanager.ts';
 import { endOf } from '../../flink/rest/jobs.ts';
 import { messageOf } from '../../util/log.ts';
@@ -136,11 +143,7 @@ async function observeDetails(
   const maxAgeMs = version.job.checkpoint || !listing.steadyForMs ? reuseMs : awaitedReuseMs;
   if (last && at - last.at < maxAgeMs && final === (last.facts.checkpoints?.final ?? false)) return last.facts;
   // Where a pod runs `main`, no answer to a submission tells of a second job.
-  if (
-    (version.launch === 'embedded' || version.launch === 'submitter') &&
-    !version.proven &&
-    listing.steadyForMs !== undefined
-  )
+  if (traitsOf(version).startedByPod && !version.proven && listing.steadyForMs !== undefined)
     cache.secondJob ||= await jobManager.droppedSecondJob(id).catch(unknown);
   const asked = jobManager.checkpoints(id).catch(unknown);
   // One after the other, they share the socket that is kept open.

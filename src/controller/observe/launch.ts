@@ -1,6 +1,13 @@
 // What pods tell of a job that they start: an embedded one, or one that has a submitter.
 import type { V1ContainerStateTerminated, V1JobStatus } from '@kubernetes/client-node';
-import type { Cause, ClusterFacts, Job, JobFacts, Version } from '../../../machines/index.ts';
+import {
+  type Cause,
+  type ClusterFacts,
+  type Job,
+  type JobFacts,
+  traitsOf,
+  type Version,
+} from '../../../machines/index.ts';
 import { classifyError, showsSecondJob } from '../../flink/rest/programs.ts';
 import type { KubeObject } from '../../kube/api.ts';
 import { labelOf } from '../context/context.ts';
@@ -62,8 +69,10 @@ const usualCauses: Record<number, string> = {
   239: 'If Flink makes the TaskManager pods, check that its service account may list and create pods',
 };
 
-export function startersOf(pods: KubeObject[], launch: Version['launch'], job: Job): KubeObject[] {
-  return launch === 'embedded' ? jobManagers(pods) : pods.filter((pod) => labelOf(pod, 'job') === job.id);
+export function startersOf(pods: KubeObject[], version: Version, job: Job): KubeObject[] {
+  return traitsOf(version).startedByJobManager
+    ? jobManagers(pods)
+    : pods.filter((pod) => labelOf(pod, 'job') === job.id);
 }
 
 export function exitOf(pod: KubeObject): V1ContainerStateTerminated | undefined {
@@ -71,32 +80,33 @@ export function exitOf(pod: KubeObject): V1ContainerStateTerminated | undefined 
   return state?.terminated ?? lastState?.terminated;
 }
 
-export function secondJobIn(pods: KubeObject[], { launch }: Version, job: Job): boolean {
-  return startersOf(pods, launch, job).some((pod) => showsSecondJob(exitOf(pod)?.message ?? ''));
+export function secondJobIn(pods: KubeObject[], version: Version, job: Job): boolean {
+  return startersOf(pods, version, job).some((pod) => showsSecondJob(exitOf(pod)?.message ?? ''));
 }
 
 /** Why the process that was to start the job gave up. */
 export function refusalIn(
   pods: KubeObject[],
-  { launch }: Version,
+  version: Version,
   job: Job,
   { args, isListed, exceptions }: { args: string[]; isListed: boolean; exceptions?: Map<string, string> },
 ): Cause | undefined {
-  for (const pod of startersOf(pods, launch, job)) {
+  const { startedByJobManager, startedBySubmitter } = traitsOf(version);
+  for (const pod of startersOf(pods, version, job)) {
     const exit = exitOf(pod);
     const subject = `pod ${pod.metadata.name}`;
-    if (!exit && launch === 'submitter' && statusOf(pod).phase === 'Failed') {
+    if (!exit && startedBySubmitter && statusOf(pod).phase === 'Failed') {
       return {
         reason: 'SubmitterFailed',
         message: `${subject} failed before it submitted the job; see kubectl describe`,
       };
     }
-    if (!exit || (signalled.has(exit.exitCode) && launch === 'embedded' && exit.reason !== 'OOMKilled')) continue;
+    if (!exit || (signalled.has(exit.exitCode) && startedByJobManager && exit.reason !== 'OOMKilled')) continue;
     // It did its work, and the job's own failure is the cause.
     if (exit.exitCode === 0 && isListed) continue;
     const log = [exit.message ?? exit.reason, exceptions?.get(pod.metadata.name)].join('\n');
     const { reason, message } = classifyError(log, args);
-    const usualCause = launch === 'embedded' && usualCauses[exit.exitCode];
+    const usualCause = startedByJobManager && usualCauses[exit.exitCode];
     const hint = usualCause ? `. ${usualCause}` : '';
     return { reason, message: `${subject} exited with code ${exit.exitCode}: ${message}${hint}` };
   }

@@ -3,10 +3,14 @@ import {
   type ClusterFacts,
   type Job,
   type JobFacts,
+  limitsUnder,
+  type MachineContext,
   type MachineMemory,
   type Observed,
+  releaseIsLimited,
   sharesCluster,
   sides,
+  traitsOf,
   type Version,
 } from '../../../machines/index.ts';
 import type { KubeObject } from '../../kube/api.ts';
@@ -16,16 +20,40 @@ import { connect, type JobManagerConnection } from '../context/jobmanager.ts';
 import { lingering } from '../context/pods.ts';
 import { releaseSpecOf } from '../context/revisions.ts';
 import { sessionJobsOf } from '../context/session-cluster.ts';
-import { keyOf } from '../runtime/keys.ts';
+import { keyOf, subjectKey } from '../runtime/keys.ts';
 import { isUnchanged } from '../scheduling/fast-path.ts';
+import type { LoadedState } from '../status/load-state.ts';
 import { cacheMayBeBehind, currentPods, observeAbandonedCluster, observeCluster } from './cluster.ts';
 import { rootExceptions } from './crashes.ts';
 import { cachedFacts, type JobAnswer, observeJob, observeSavepoint } from './job.ts';
 import { incompatibleState, isLeavingJobManager, refusalIn, secondJobIn, startersOf } from './launch.ts';
 import { obstacleAfterPreflight, silentRefusal } from './obstacles.ts';
 
-/** Looks at every cluster and job that the machine remembers, all at once. */
-export async function observe(ctx: ReconcileContext, memory: MachineMemory): Promise<Observed> {
+/** Gathers all that one decision depends on. A call that fails leaves its fact unknown, unless Kubernetes itself fails. */
+export async function observe(ctx: ReconcileContext, { memory, desired }: LoadedState): Promise<MachineContext> {
+  const { ports, options, owner, cache } = ctx;
+  const observed = await observeVersions(ctx, memory);
+  const limits = limitsUnder(desired.policy, options);
+  const context = { memory, desired, observed, fresh: freshIds(ctx), now: ports.clock.now(), limits };
+  if (ports.releaseLimiter && releaseIsLimited(context))
+    observed.queued = !ports.releaseLimiter.tryAcquire(subjectKey(ports.kind.type.kind, owner), () =>
+      cache.deps.wake(),
+    );
+  return context;
+}
+
+function freshIds({ ports: { random } }: ReconcileContext): MachineContext['fresh'] {
+  const [clusters, others] = [random.hex(16), random.hex(96)];
+  return {
+    cluster: clusters.slice(0, 8),
+    recreatedCluster: clusters.slice(8),
+    job: others.slice(0, 32),
+    trigger: others.slice(32, 64),
+    extraTrigger: others.slice(64),
+  };
+}
+
+async function observeVersions(ctx: ReconcileContext, memory: MachineMemory): Promise<Observed> {
   const observed: Observed = { clusters: {}, jobs: {}, predecessorPods: predecessorPod(ctx, memory) !== undefined };
   const versions = sides.flatMap((side) => memory[side] ?? []);
   await Promise.all(versions.map((version) => observeVersion(ctx, version, memory, observed)));
@@ -35,6 +63,7 @@ export async function observe(ctx: ReconcileContext, memory: MachineMemory): Pro
     disposal: pruning === undefined ? undefined : ctx.cache.disposal(pruning).result,
     placed: ctx.cache.placed,
     sessionJobs: ctx.parsed.session ? sessionJobsOf(ctx) : undefined,
+    sessionClusterIsReplaced: ctx.host?.isReplaced,
   };
 }
 
@@ -50,7 +79,7 @@ async function observeVersion(
   const pods = cacheMayBeBehind(ctx, version) ? await currentPods(ctx, version) : podsIn(ctx, version.cluster);
   const connection = await connect(ctx, version, pods);
   // A hosted job's cluster cannot be taken away, so it is asked about to the end.
-  const abandoned = job && !job.end && job.cluster !== own.cluster && own.launch !== 'hosted';
+  const abandoned = job && !job.end && job.cluster !== own.cluster && traitsOf(own).ownsPods;
   const onFastPath = isUnchanged(ctx);
   const asking = abandoned ? undefined : askAboutJob(ctx, own, connection, onFastPath);
   // Of a job that is just as it was, the list of jobs is all that is asked for.
@@ -63,9 +92,9 @@ async function observeVersion(
   ]);
   into.clusters[own.cluster] = Object.assign(cluster, await obstacles(ctx, version, memory, { cluster, pods }));
   if (!job) return;
-  if (oldCluster ?? own.launch === 'hosted') into.clusters[job.cluster] = oldCluster ?? cluster;
+  if (oldCluster ?? !traitsOf(own).ownsPods) into.clusters[job.cluster] = oldCluster ?? cluster;
   const known = { ...cachedFacts(ctx, job, memory), ...facts, extraSavepoint };
-  const all = { ...known, ...(await launchFacts(ctx, { ...own, job }, { pods, cluster, known })) };
+  const all = { ...known, ...(await launchFacts(ctx, { ...own, job }, { pods, known })) };
   into.jobs[job.id] = { ...all, notListedForMs: timeNotListed(ctx, job, all) };
 }
 
@@ -92,14 +121,14 @@ function timeNotListed({ ports, cache }: ReconcileContext, { id }: Job, { listin
 async function launchFacts(
   ctx: ReconcileContext,
   version: Version & { job: Job },
-  { pods, cluster, known }: { pods: KubeObject[]; cluster: ClusterFacts; known: JobFacts },
+  { pods, known }: { pods: KubeObject[]; known: JobFacts },
 ): Promise<JobFacts> {
-  const { job, launch } = version;
-  if (launch === 'hosted' && known.listing === 'absent' && pods.some(isLeavingJobManager)) {
+  const { job } = version;
+  const { ownsPods, startedByPod } = traitsOf(version);
+  if (!ownsPods && known.listing === 'absent' && pods.some(isLeavingJobManager)) {
     return { listing: undefined, unreachableReason: 'an earlier JobManager of its session cluster has not gone yet' };
   }
-  if (job.end || (launch !== 'embedded' && launch !== 'submitter')) return {};
-  if (job.cluster !== version.cluster) return impossibleSearch(job, cluster, known);
+  if (job.end || !startedByPod || job.cluster !== version.cluster) return {};
   if (secondJobIn(pods, version, job)) return { secondJob: true };
   return exitFacts(ctx, version, { pods, known });
 }
@@ -110,26 +139,21 @@ async function exitFacts(
   version: Version & { job: Job },
   { pods, known }: { pods: KubeObject[]; known: JobFacts },
 ): Promise<JobFacts> {
-  const { job, launch } = version;
+  const { job } = version;
+  const { startedByJobManager, startedBySubmitter } = traitsOf(version);
   // A submitter's `main` can fail after the job is there.
   const isThere = typeof known.listing === 'object' ? known.listing.end !== 'failed' : job.accepted;
   const isListed = typeof known.listing === 'object';
-  const isLost = isThere && !isListed && launch === 'embedded';
-  if (!isLost && (isThere || (launch === 'submitter' && known.listing === undefined))) return {};
+  const isLost = isThere && !isListed && startedByJobManager;
+  if (!isLost && (isThere || (startedBySubmitter && known.listing === undefined))) return {};
   const args = (await releaseSpecOf(ctx, version))?.program.args ?? [];
-  const starters = { pods: startersOf(pods, launch, job), memo: ctx.cache.job(job.id) };
+  const starters = { pods: startersOf(pods, version, job), memo: ctx.cache.job(job.id) };
   const exit = refusalIn(pods, version, job, {
     args,
     isListed,
     exceptions: await rootExceptions(ctx, version, starters),
   });
   return isLost ? { crash: exit?.message } : { refusal: exit ?? incompatibleState(known) };
-}
-
-/** What kept the job from starting may keep every JobManager of its version from starting. */
-function impossibleSearch(job: Job, { podProblem }: ClusterFacts, known: JobFacts): JobFacts {
-  const message = job.refused && podProblem?.definite && !known.store && podProblem.message;
-  return message ? { store: { status: 'unsearchable', message } } : {};
 }
 
 async function askAboutJob(

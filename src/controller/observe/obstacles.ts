@@ -1,6 +1,6 @@
 // What keeps a cluster from being made, or would once the job that it replaces has been stopped.
 import type { V1JobStatus } from '@kubernetes/client-node';
-import { activeJobOf, type Cause, type ClusterFacts, type Version } from '../../../machines/index.ts';
+import { activeJobOf, type Cause, type ClusterFacts, traitsOf, type Version } from '../../../machines/index.ts';
 import { type KubeObject, resourceTypes, unlessForbidden } from '../../kube/api.ts';
 import { messageOf } from '../../util/log.ts';
 import { isWorkload, type RenderedObject } from '../../workload/object.ts';
@@ -94,7 +94,7 @@ export async function silentRefusal(
 ): Promise<ClusterFacts['podProblem']> {
   const { clock } = ctx.ports;
   const known = ctx.cache.cluster(version.cluster);
-  const workloads = version.launch === 'hosted' || version.trial ? [] : workloadsIn(ctx, version.cluster);
+  const workloads = !traitsOf(version).ownsPods || version.trial ? [] : workloadsIn(ctx, version.cluster);
   const lacking = rolesLackingPods(version, workloads, pods);
   known.lackingSince = lacking.length > 0 ? (known.lackingSince ?? clock.elapsed()) : undefined;
   if (clock.elapsed() - (known.lackingSince ?? Infinity) < intervalMs) return undefined;

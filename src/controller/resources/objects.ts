@@ -3,6 +3,7 @@ import {
   type DesiredCluster,
   desiredClusters,
   type Ending,
+  isSubmittedToOwnCluster,
   type MachineMemory,
   pathOf,
 } from '../../../machines/index.ts';
@@ -51,7 +52,7 @@ export async function reconcileObjects(ctx: ReconcileContext, memory: MachineMem
       version.id,
       version.cluster,
       size,
-      version.launch && job?.id,
+      !isSubmittedToOwnCluster(version) && job?.id,
       active,
     ]),
     ...existing.map(({ object }) => object.metadata.resourceVersion),

@@ -1,17 +1,31 @@
-import type { DesiredCluster } from '../../../machines/index.ts';
+import { type DesiredCluster, nameReuseBlocker, type PreviousCluster } from '../../../machines/index.ts';
 import { type KubeObject, resourceTypes } from '../../kube/api.ts';
 import type { RenderedObject } from '../../workload/object.ts';
 import { listWorkloads } from '../context/cluster-objects.ts';
 import { assertNotStale, labelOf, type ReconcileContext } from '../context/context.ts';
 import { listActiveReplicaSets, listPods } from '../context/pod-ownership.ts';
-import { blocksNameReuse } from '../context/pods.ts';
+import { blocksNameReuse, podStateOf } from '../context/pods.ts';
 import { keyOf } from '../runtime/keys.ts';
 import { writtenByFlink } from './ha-data.ts';
 
-/** With no ReplicaSet left to make pods, such a Deployment waits only for pods that have ended. */
-function isSpent(workload: KubeObject, endedPods: KubeObject[]): boolean {
-  const isOwn = (pod: KubeObject): boolean => labelOf(pod, 'cluster') === labelOf(workload, 'cluster');
-  return workload.kind === 'Deployment' && workload.metadata.deletionTimestamp !== undefined && endedPods.some(isOwn);
+/** Asks the API server itself. The order matters: each kind is listed before the kind that it creates. */
+async function listPreviousCluster(
+  ctx: ReconcileContext,
+  isEarlier: (object: KubeObject) => boolean,
+): Promise<PreviousCluster<KubeObject>> {
+  const { kube, kind } = ctx.ports;
+  const workloads = (await listWorkloads(ctx)).filter(isEarlier);
+  const replicaSets = (await listActiveReplicaSets(kube, kind, ctx.owner)).filter(isEarlier);
+  const pods = (await listPods(kube, kind, ctx.owner)).filter(isEarlier);
+  return {
+    pods: pods.map((object) => ({ object, cluster: labelOf(object, 'cluster'), ...podStateOf(object) })),
+    replicaSets,
+    workloads: workloads.map((object) => ({
+      object,
+      cluster: labelOf(object, 'cluster'),
+      deletingDeployment: object.kind === 'Deployment' && object.metadata.deletionTimestamp !== undefined,
+    })),
+  };
 }
 
 /**
@@ -24,7 +38,7 @@ export async function cleanUpPreviousCluster(
   first: RenderedObject,
   allowedClusters: string[],
 ): Promise<KubeObject | undefined> {
-  const { kube, caches, kind } = ctx.ports;
+  const { kube, caches } = ctx.ports;
   const isMade = (object: KubeObject | undefined): boolean =>
     object !== undefined && labelOf(object, 'cluster') === cluster.version.cluster;
   if (isMade(caches[first.kind].get(first.metadata))) return undefined;
@@ -36,12 +50,12 @@ export async function cleanUpPreviousCluster(
   // Listed before the first object is seen missing, so none of it can be this cluster's.
   const staleData = ctx.parsed.session || cluster.job?.accepted ? [] : await writtenByFlink(ctx, cluster.version);
   if (isMade(await kube.get(resourceTypes[first.kind], first.metadata))) return undefined;
-  const workloads = (await listWorkloads(ctx)).filter(isEarlier);
-  const replicaSet = (await listActiveReplicaSets(kube, kind, ctx.owner)).find(isEarlier);
-  const pods = (await listPods(kube, kind, ctx.owner)).filter(isEarlier);
-  const obstacle = pods.find(blocksNameReuse) ?? replicaSet ?? workloads.find((workload) => !isSpent(workload, pods));
-  if (obstacle) return obstacle;
-  for (const { metadata } of workloads) {
+  const previous = await listPreviousCluster(ctx, isEarlier);
+  const blocker = nameReuseBlocker(previous);
+  if (blocker) return blocker;
+  for (const {
+    object: { metadata },
+  } of previous.workloads) {
     await assertNotStale(ctx);
     await kube.delete(resourceTypes.Deployment, { ...metadata, uid: metadata.uid ?? '' }, 'Background');
   }

@@ -8,35 +8,27 @@ import {
 import { hasStatusCode } from '../../kube/api.ts';
 import { assertNotStale, type ReconcileContext } from '../context/context.ts';
 import { desiredOf } from '../context/desired.ts';
-import { requireJobManager } from '../context/jobmanager.ts';
 import { subjectKey } from '../runtime/keys.ts';
 
 /** Places the savepoint machine's orders, and prunes the resources that came of earlier ones. */
 export async function reconcileSnapshots(ctx: ReconcileContext, memory: MachineMemory): Promise<void> {
   const { cache } = ctx;
   const orders = memory.savepoints?.orders ?? [];
-  if (cache.placed.length > 0) cache.placed = cache.placed.filter((at) => orders.some((order) => order.at === at));
-  for (const order of orders.filter(({ at }) => !cache.placed.includes(at))) {
+  if (cache.placed.length > 0) cache.placed = cache.placed.filter((at) => orders.some((request) => request.at === at));
+  for (const request of orders.filter(({ at }) => !cache.placed.includes(at))) {
     await assertNotStale(ctx);
-    await place(ctx, memory, order);
-    cache.placed = [...cache.placed, order.at];
+    await createSnapshot(ctx, request);
+    cache.placed = [...cache.placed, request.at];
     cache.deps.wake();
   }
   if (activeJobOf(memory.live)) await prune(ctx, memory);
 }
 
-async function place(ctx: ReconcileContext, { live }: MachineMemory, order: SnapshotRequest): Promise<void> {
+async function createSnapshot(ctx: ReconcileContext, request: SnapshotRequest): Promise<void> {
   const { snapshots, kube, kind } = ctx.ports;
   const { snapshotPolicy } = ctx.parsed;
-  if (!snapshots || !snapshotPolicy) {
-    const job = activeJobOf(live);
-    if (order.path !== undefined || !live || !job) return;
-    const { checkpoint } = ctx.cache.job(job.id);
-    if (!checkpoint.running)
-      checkpoint.start(async () => (await requireJobManager(ctx, live)).triggerCheckpoint(job.id));
-    return;
-  }
-  const resource = snapshots.api.forRequest({ ...ctx.owner, kind: kind.type.kind }, order, snapshotPolicy);
+  if (!snapshots || !snapshotPolicy) return;
+  const resource = snapshots.api.forRequest({ ...ctx.owner, kind: kind.type.kind }, request, snapshotPolicy);
   await kube.create(snapshots.api.type, { ...resource }).catch((error: unknown) => {
     if (hasStatusCode(error, 409)) return;
     if (!hasStatusCode(error, 400, 403, 404, 422)) throw error;

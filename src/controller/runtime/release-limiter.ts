@@ -1,5 +1,3 @@
-import type { MachineMemory } from '../../../machines/index.ts';
-
 /** Bounds the releases that are under way at once, over all kinds. Turns are given in the order they were asked for. */
 export class ReleaseLimiter {
   readonly #max: number;
@@ -32,8 +30,4 @@ export class ReleaseLimiter {
       wake();
     }
   }
-}
-
-export function countsAgainstLimit({ live, candidate, outgoing }: MachineMemory): boolean {
-  return live !== undefined && (candidate ?? outgoing) !== undefined;
 }

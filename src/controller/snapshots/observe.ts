@@ -37,7 +37,7 @@ export async function observeSnapshot(
     job: await jobOf(snapshot),
     progress: state === 'IN_PROGRESS' && trigger ? await progressOf(snapshot, trigger) : undefined,
     needed: isLeaving && (isNeededByAny(snapshot, path) || isSharedBySubject(snapshot, triggeredAt)),
-    disposable: isLeaving && (await isDisposable(snapshot, path)),
+    ...(isLeaving ? await disposalFacts(snapshot, path) : { disposable: false }),
     disposal: isLeaving ? snapshot.subject?.ctx.cache.disposal(path).result : undefined,
   };
 }
@@ -91,15 +91,16 @@ function isNeededByAny({ cache, resource }: SnapshotContext, path: string): bool
   );
 }
 
-/** While it is the newest state of a job that checkpoints, a recovery would look for it. */
-async function isDisposable({ subject }: SnapshotContext, path: string): Promise<boolean> {
+async function disposalFacts(
+  { subject }: SnapshotContext,
+  path: string,
+): Promise<Pick<Observed, 'disposable' | 'isNewestState'>> {
   const { jobManager, live } = subject ?? {};
   const job = activeJobOf(live);
-  if (!jobManager || !job) return jobManager !== undefined;
+  if (!jobManager || !job) return { disposable: jobManager !== undefined };
   const statistics = await jobManager.checkpoints(job.id).catch(() => undefined);
-  if (!statistics) return false;
+  if (!statistics) return { disposable: false };
   const { periodic, latest, latestSavepoint } = statistics;
-  if (!periodic || latestSavepoint?.path !== path || (latest?.id ?? -1) > latestSavepoint.id) return true;
-  await jobManager.triggerCheckpoint(job.id).catch(() => undefined);
-  return false;
+  const isNewestState = periodic && latestSavepoint?.path === path && (latest?.id ?? -1) <= latestSavepoint.id;
+  return { disposable: true, isNewestState };
 }

@@ -83,6 +83,12 @@ async function act(
   const resource = cache.latest as KubeObject;
   if (effect.type === 'emitEvent') return ports.emitEvent(resource, effect.params);
   if (effect.type === 'take') return take(snapshot, trigger);
+  if (effect.type === 'takeCheckpoint') {
+    const [id, jobManager] = [subject?.live?.job?.id, subject?.jobManager];
+    // The machine asks again on the next reconcile, so a failed request needs no handling.
+    if (id) await jobManager?.triggerCheckpoint(id).catch(() => undefined);
+    return;
+  }
   if (effect.type === 'dispose') {
     const { ctx, jobManager } = subject ?? {};
     const call = ctx?.cache.disposal(path);

@@ -1,8 +1,22 @@
-import type { Cause, Condition, Desired, MachineMemory } from '../../../machines/index.ts';
+import {
+  type Cause,
+  decideWithoutMemory,
+  type Desired,
+  firstMemory,
+  firstStep,
+  isPaused,
+  type MachineMemory,
+  shiftTimestamps,
+  type Step,
+  stepNamed,
+  withInitialNonces,
+} from '../../../machines/index.ts';
 import type { ReconcileContext } from '../context/context.ts';
+import { desiredOf } from '../context/desired.ts';
 import { hasFinalizer, removeFinalizer } from '../context/finalizer.ts';
-import { readStored, type StoredState } from '../context/state-schema.ts';
+import { readStored, storedIn, type StoredState } from '../context/state-schema.ts';
 import { adopt } from './adoption.ts';
+import { refingerprinted } from './refingerprint.ts';
 import { commonStatus, newFault, statusOf, writeStatus } from './status.ts';
 
 const advice =
@@ -11,8 +25,43 @@ const advice =
 
 const unreadable = (problem: string) => ({ cause: { reason: 'MemoryUnreadable', message: `${problem}. ${advice}` } });
 
-/** The machine's memory: our own, one made of what another operator left, none for a new resource, or why it is lost. */
-export async function loadState(
+/** Where the machine stands at the start of a reconcile. */
+export interface LoadedState {
+  step: Step;
+  memory: MachineMemory;
+  desired: Desired;
+  /** The content of `status.machine`, which a new or newly adopted resource lacks. */
+  stored?: StoredState;
+  /** The memory was just made from what another operator left running. */
+  adopted: boolean;
+}
+
+/** Resolves to undefined if the machine must not run for this resource. If that is for a fault, status then says so. */
+export async function loadState(ctx: ReconcileContext): Promise<LoadedState | undefined> {
+  const desired = desiredOf(ctx.resource, ctx.parsed);
+  if (desired.deleting && !hasFinalizer(ctx)) return undefined;
+  // A paused resource is not adopted, since adoption writes to its objects.
+  if (isPaused(desired) && !storedIn(ctx.resource)) return undefined;
+  const found = await findMemory(ctx, desired);
+  if ('cause' in found) return reportUnreadableState(ctx, desired, found.cause).then(() => undefined);
+  const { stored, adopted } = found;
+  const now = ctx.ports.clock.now();
+  const memory = stored
+    ? await refingerprinted(ctx, memoryAt(now, stored))
+    : withInitialNonces(adopted ?? firstMemory(now), desired);
+  const step = stored ? stepNamed(stored.state) : firstStep(desired);
+  return { step, memory, desired, stored, adopted: adopted !== undefined };
+}
+
+/** A new leader's clock may differ a little from the last one's, which is not worth a write. */
+const skewMs = 5_000;
+
+function memoryAt(now: number, stored: StoredState): MachineMemory {
+  return stored.reportedAt - now > skewMs ? shiftTimestamps(stored.memory, stored.reportedAt - now) : stored.memory;
+}
+
+/** The memory is our own, or is made from what another operator left. A new resource has none. */
+async function findMemory(
   ctx: ReconcileContext,
   desired: Desired,
 ): Promise<{ stored?: StoredState; adopted?: MachineMemory } | { cause: Cause }> {
@@ -36,24 +85,13 @@ export async function loadState(
   return hasFinalizer(ctx) ? unreadable('This resource has been run before, and status.machine is missing') : {};
 }
 
-/** With no memory there is no telling what runs or where its state is, so the only safe act is to say so. */
-export async function reportUnreadableState(ctx: ReconcileContext, cause: Cause): Promise<void> {
-  const { ports, resource, parsed } = ctx;
-  if (resource.metadata.deletionTimestamp && parsed.policy.onDelete !== 'Savepoint') return removeFinalizer(ctx);
-  const conditions: Condition[] = [
-    { type: 'Ready', status: 'False', ...cause },
-    { type: 'Progressing', status: 'False', ...cause },
-    { type: 'Degraded', status: 'True', ...cause },
-  ];
+/** Writes the cause to status and leaves `status.machine` as it is, so that a user can repair it. */
+async function reportUnreadableState(ctx: ReconcileContext, desired: Desired, cause: Cause): Promise<void> {
+  const { ports, resource } = ctx;
+  const report = decideWithoutMemory(desired, cause, ports.clock.now());
+  if (report === 'removeFinalizer') return removeFinalizer(ctx);
+  const { conditions } = report;
   const fault = newFault(ctx, conditions);
-  const report = {
-    phase: 'DeployFailed' as const,
-    since: 0,
-    mode: parsed.policy.mode,
-    conditions,
-    gates: [],
-    history: [],
-  };
   const status = (resource.status ?? {}) as { machine?: unknown };
   // Our own status is cleared, since its health can no longer be vouched for. Another operator's is left as it is.
   const rest =
@@ -62,5 +100,5 @@ export async function reportUnreadableState(ctx: ReconcileContext, cause: Cause)
       : { phase: ports.kind.status(report, resource).phase, machine: status.machine };
   await writeStatus(ctx, { ...rest, ...commonStatus(ctx, conditions) });
   if (fault) ports.emitEvent(ctx.resource, fault);
-  ports.monitor.reported(ctx.owner, { ...report, since: ports.clock.now() });
+  ports.monitor.reported(ctx.owner, report);
 }

@@ -63,7 +63,7 @@ export function newFault(ctx: ReconcileContext, conditions: Condition[]): KubeEv
 }
 
 /** Records the decision at once if it or the gist of the report changed, and mere figures at most once a minute. */
-export async function record(
+export async function saveDecision(
   ctx: ReconcileContext,
   before: StoredState | undefined,
   { step, memory }: Decision,

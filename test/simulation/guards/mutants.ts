@@ -19,7 +19,7 @@ export const mutants: Mutant[] = [
   {
     guard: 'the main of a release that is given up is dropped',
     promise: 'P5',
-    file: 'src/controller/reconcile.ts',
+    file: 'src/controller/act.ts',
     find: 'dropUnwantedMains(ctx, memory);',
     replace: '',
   },
@@ -89,7 +89,7 @@ export const mutants: Mutant[] = [
   {
     guard: 'a finalizer holds the resource until its job is saved',
     promise: 'P1',
-    file: 'src/controller/reconcile.ts',
+    file: 'src/controller/act.ts',
     find: 'await addFinalizer(ctx);',
     replace: '',
   },
@@ -138,8 +138,8 @@ export const mutants: Mutant[] = [
   {
     guard: 'a cluster takes the names of another only once its pods have ended',
     promise: 'P2',
-    file: 'src/controller/context/pods.ts',
-    find: 'return !pod.metadata.deletionTimestamp || !hasEnded(pod) ||',
+    file: 'machines/model/name-reuse.ts',
+    find: 'return !deleting || !ended ||',
     replace: 'return',
   },
   {
@@ -195,9 +195,8 @@ export const mutants: Mutant[] = [
     guard: 'a decision is recorded before it is acted on',
     promise: 'P4',
     file: 'src/controller/reconcile.ts',
-    find: 'await record(ctx, stored, decision, summary);',
-    replace:
-      'await runEffects(pass, decision.memory, decision.effects); await record(pass, stored, decision, summary);',
+    find: 'const decision = decide(state.step, context);',
+    replace: 'const decision = decide(state.step, context); await act(ctx, state.desired, decision);',
   },
   {
     guard: 'no pass waits for a slow call',
