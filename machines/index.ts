@@ -11,9 +11,7 @@ export { type AdoptedApplication, type AdoptedJob, adoptedMemory, type AdoptedVe
 export {
   abortIsAsked,
   candidateIsOutdated,
-  candidateIsStarting,
   candidateMayOverlap,
-  candidateRuns,
   candidateTearDownIsAsked,
   promotionIsAsked,
   releaseIsLimited,
@@ -21,12 +19,12 @@ export {
   specHasFailed,
   specIsLive,
 } from './application/guards/release.ts';
-export { policyKeepsCluster } from './application/guards/rescale.ts';
 export { outcomeWithoutFlink, type Resizing } from './application/in-place.ts';
-export { findRestorePoint, newestKnownState } from './application/latest-state.ts';
+export { newestKnownState } from './application/latest-state.ts';
 export { identified, storageReaders, trustsEmptyListing } from './application/storage-search.ts';
 export { decide, type Decision, firstMemory } from './decide.ts';
 export { isServing } from './drain/nodes.ts';
+export { plannedUpdate, type PlannedUpdate, type StartingState } from './forecast/plan.ts';
 export { shiftTimestamps } from './model/clock.ts';
 export { type DesiredCluster, desiredClusters } from './model/clusters.ts';
 export {
@@ -41,7 +39,7 @@ export {
   sides,
 } from './model/context.ts';
 export { nameReuseBlocker, podBlocksNameReuse, type PodState, type PreviousCluster } from './model/name-reuse.ts';
-export { pathOf, pendingRestore, pointAt, withInitialNonces } from './model/restore.ts';
+export { pathOf, withInitialNonces } from './model/restore.ts';
 export { claimOnLimit, countsAgainstLimit } from './release-limit.ts';
 export { report } from './report/report.ts';
 export { decideWithoutMemory } from './report/without-memory.ts';

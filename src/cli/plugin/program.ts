@@ -134,14 +134,17 @@ verb('savepoint <name>', {
 });
 
 const suspension = {
-  suspend: 'stop the job with a savepoint and remove its pods',
-  resume: 'start a suspended job again, from its state',
+  suspend: 'stop the job and remove its pods',
+  resume: 'start a suspended job again',
 };
 
 for (const [name, summary] of Object.entries(suspension)) {
   verb(`${name} <name>`, {
     summary,
-    details: 'It edits the spec, and `kubectl flink status` waits for the result.',
+    details:
+      "It edits the spec, and prints the state that the next job starts from. That is a savepoint, except for Apache's kinds, " +
+      'which follow their upgradeMode: last-state keeps a checkpoint, and stateless keeps nothing. ' +
+      '`kubectl flink status` waits for the result.',
     options: [output],
     examples: ['ledger'],
     run: async (session, app) => (await import('./verbs/edits.ts')).suspend(session, app, name === 'suspend'),
