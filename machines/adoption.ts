@@ -9,9 +9,9 @@ export interface AdoptedVersion {
   cluster: string;
   target: Target;
   colour?: Colour;
-  /** By default, Dual or, with a colour, BlueGreen. */
+  /** If absent, the mode is BlueGreen for a version with a colour and Dual for any other. */
   mode?: Mode;
-  /** Its cluster is gone. */
+  /** The other operator has already removed the version's cluster. */
   parked?: boolean;
   /** Absent for a session cluster. */
   job?: AdoptedJob;
@@ -22,20 +22,20 @@ export interface AdoptedJob {
   startedAt?: number;
   restoredFrom?: string;
   checkpointedAt?: number;
-  /** It is over, and the next job starts from `path`. */
+  /** The job has ended, and the next job starts from `path`. */
   end?: { how: Ending; path?: string };
 }
 
 /** What another operator left of one application. */
 export interface AdoptedApplication<Each extends AdoptedVersion = AdoptedVersion> {
   live: Each;
-  /** It runs beside the live one. */
+  /** A BlueGreen candidate, which runs beside the live version. */
   candidate?: Each;
   /** Why the spec is not what runs. The spec is then held back, so that adoption restarts nothing. */
   unreleased?: Cause;
 }
 
-/** The memory that the machine would have, had it started the jobs itself. It goes on from the step `New`. */
+/** Returns the memory that the machine would have if it had started these jobs itself. It belongs to the step `New`. */
 export function adoptedMemory(
   discovered: AdoptedApplication,
   desired: Desired,
@@ -81,7 +81,8 @@ function adoptedJob(
     submittedAt: startedAt ?? now,
     hosts: [],
     accepted: true,
-    // Which checkpoint it was is not trusted. That there was one keeps the job from ever starting on less.
+    // The id and path of the other operator's last checkpoint are not trusted. Recording that there was one still keeps
+    // the next job from starting empty.
     checkpoint: checkpointedAt === undefined ? undefined : { id: 0, at: checkpointedAt },
     ...(end && { end: { how: end.how, at: now, advanced: true } }),
   };

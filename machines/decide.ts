@@ -18,11 +18,15 @@ export interface Decision {
   effects: Effect[];
 }
 
+/** Returns the memory of a resource that has never been reconciled. */
 export function firstMemory(now: number): MachineMemory {
   return { since: now, releases: 0, history: [] };
 }
 
-/** One transition of the application's or session cluster's machine, restored at `step`, and then one of each small machine. */
+/**
+ * Takes one transition of the application's or session cluster's machine from `step`, and then one each of the
+ * savepoint and drain machines. It is pure: the same input gives the same decision.
+ */
 export function decide(step: Step, input: MachineContext): Decision {
   const context = { ...input, memory: mergeObservations(input), observed: withImpossibleSearches(input) };
   if (isPaused(context.desired)) return { step, memory: context.memory, effects: [] };
@@ -55,7 +59,7 @@ function decideOnSavepoints({ tags }: Step, context: MachineContext): Omit<Decis
     desired.requests.checkpointNonce,
     openRequest(context),
   ];
-  // Most applications ask for none of this.
+  // Most applications ask for no savepoints, so the machine is not restored for them.
   if (value === 'idle' && !asked.some(Boolean)) return { memory, effects: [] };
   const type = tags.includes('resting') || tags.includes('waitsForUser') ? 'steady' : 'releasing';
   const [after, actions] = transition(savepointMachine, savepointMachine.resolveState({ value, context }), { type });

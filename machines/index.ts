@@ -6,6 +6,7 @@ export * from './model/observed.ts';
 export * from './model/report.ts';
 export * from './model/launch.ts';
 export * from './model/tags.ts';
+export * from './model/advice.ts';
 
 export { type AdoptedApplication, type AdoptedJob, adoptedMemory, type AdoptedVersion } from './adoption.ts';
 export {

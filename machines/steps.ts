@@ -7,7 +7,7 @@ import type { Phase } from './model/report.ts';
 import type { Tag } from './model/tags.ts';
 import { sessionMachine } from './session/machine.ts';
 
-/** A state that the machine can stay in between passes. */
+/** A state that the machine can stay in between reconciles. */
 export interface Step {
   /** The path of state names, joined by dots, as it is stored. */
   name: string;
@@ -39,6 +39,7 @@ function nameOf(path: string[], session: boolean): string {
   return (session ? ['Session', ...path] : path).join('.');
 }
 
+/** Returns the step of a resource that has never been reconciled. */
 export function firstStep({ session = false }: Pick<Desired, 'session'>): Step {
   return stepNamed(nameOf(['New'], session));
 }
@@ -47,12 +48,14 @@ export const steps: ReadonlyMap<string, Step> = new Map(
   [applicationMachine, sessionMachine].flatMap(({ root }) => stepsUnder(root)).map((step) => [step.name, step]),
 );
 
+/** Returns the step with this stored name, and throws if there is none. */
 export function stepNamed(name: string): Step {
   const step = steps.get(name);
   if (!step) throw new Error(`The machine has no step named ${name}`);
   return step;
 }
 
+/** Returns the step for an XState state value, and throws if it is not one that can be stored. */
 export function stepAt(value: StateValue, session = false): Step {
   const path: string[] = [];
   for (let rest: StateValue | undefined = value; rest !== undefined;) {

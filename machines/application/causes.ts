@@ -1,3 +1,4 @@
+import { withAdvice } from '../model/advice.ts';
 import {
   activeJobOf,
   clusterOf,
@@ -9,6 +10,7 @@ import {
   savepointOf,
   sides,
 } from '../model/context.ts';
+import type { Desired } from '../model/desired.ts';
 import { isSubmittedToOwnCluster } from '../model/launch.ts';
 import type { Job } from '../model/memory.ts';
 import type { Cause } from '../model/observed.ts';
@@ -18,7 +20,7 @@ import { moveLandsOnSameNode } from './guards/move.ts';
 import { abortIsAsked, preflightPodHasObstacle } from './guards/release.ts';
 import { jobCannotCheckpoint, restoreIsOverdue } from './guards/stability.ts';
 
-/** A failure that a job had got over is not why it finished, or was cancelled from outside. */
+/** Flink's last exception is not given as the cause for a job that later finished or was cancelled from outside. */
 function mayHaveFailed({ job, listing }: Pick<JobView, 'job' | 'listing'>): boolean {
   if (listing?.end === 'cancelled') return job.makesWay === true || job.fault !== undefined;
   return listing?.end !== 'finished';
@@ -26,10 +28,10 @@ function mayHaveFailed({ job, listing }: Pick<JobView, 'job' | 'listing'>): bool
 
 const verdicts = new Set(['RestoreTimedOut', 'CheckpointFailed']);
 
-/** Why a job is not running, as far as this pass can tell. */
+/** Returns why a job is not running, as far as this reconcile can tell. */
 export function jobFault({ version, job, facts, listing, cluster }: JobView): Cause {
   if (job.refused && job.fault) return job.fault;
-  // A failure that was tolerated is not what the job was given up for.
+  // The operator's own verdict wins over Flink's last exception, which may be a failure that was tolerated.
   if (job.fault && verdicts.has(job.fault.reason)) return job.fault;
   const rootCause = facts.failures?.rootCause;
   if (rootCause && mayHaveFailed({ job, listing })) return { reason: 'JobFailed', message: rootCause };
@@ -64,7 +66,11 @@ function absenceFault({ version, job, facts }: Pick<JobView, 'version' | 'job' |
 
 export function abortCause({ desired }: MachineContext): Cause {
   return desired.policy.holdReleases
-    ? { reason: 'ForcedRollback', message: 'the spec forces a rollback; no release starts until that is unset' }
+    ? withAdvice(
+        { reason: 'ForcedRollback', message: 'the spec forces a rollback, so no release starts' },
+        desired.advice,
+        'allowReleases',
+      )
     : { reason: 'Aborted', message: 'the release was aborted on request' };
 }
 
@@ -84,7 +90,7 @@ export function clusterFault(context: MachineContext): Cause {
   if (live?.blocked) return { reason: 'NoSafeState', message: live.blocked.message };
   if (context.observed.predecessorPods) {
     const which = cluster?.obstacle ? `: ${cluster.obstacle.message}` : '';
-    const message = `pods of an earlier resource with this name are still there; delete them${which}`;
+    const message = `pods of an earlier resource with this name are still there, and must be deleted first${which}`;
     return { reason: 'PredecessorRunning', message };
   }
   if (cluster?.obstacle) return cluster.obstacle;
@@ -102,10 +108,12 @@ function whatIsMissing(context: MachineContext): string {
   return lacksSlots ? `it has ${capacity.slots} of ${slots} slots` : "the job's main method has not reached execute";
 }
 
-/** Pods take some seconds to come and go, which is no news. */
+/** A wait is reported only after this long, since pods always take some seconds to come and go. */
 const usualWaitMs = 15_000;
 
-/** The object that a step under way has been waiting on for some time, or that holds up a release. */
+/**
+ * Returns the object that holds up the current step, if the step has waited unusually long or a release cannot go on.
+ */
 export function blockerOf(context: MachineContext): Cause | undefined {
   const { memory, observed, now } = context;
   if (preflightPodHasObstacle(context)) return clusterOf(context, 'candidate')?.obstacle;
@@ -134,7 +142,7 @@ export function gateFault(context: MachineContext): Cause {
   return { reason: failed.length ? 'GateFailed' : 'GatesTimedOut', message };
 }
 
-/** Why a candidate that got as far as its launch is given up. */
+/** Returns why a candidate is given up after the old job was stopped or its own job was submitted. */
 export function launchFault(context: MachineContext): Cause {
   if (abortIsAsked(context)) return abortCause(context);
   const view = jobView(context, 'candidate');
@@ -142,12 +150,15 @@ export function launchFault(context: MachineContext): Cause {
   return startFault(context, view) ?? jobFault(view);
 }
 
-/** These two show nowhere in the job's own failures. */
+/**
+ * A restore that is too slow and a first checkpoint that fails are not among Flink's exceptions, so they are worded
+ * here.
+ */
 function startFault(context: MachineContext, { job, facts }: JobView): Cause | undefined {
   if (restoreIsOverdue(context, 'candidate')) {
     const limit = (context.desired.policy.restoreMs ?? 0) / 1000;
-    const message = `job ${job.id} has not restored its state within ${limit} s; raise or remove the resource's limit`;
-    return { reason: 'RestoreTimedOut', message };
+    const message = `job ${job.id} has not restored its state within ${limit} s`;
+    return withAdvice({ reason: 'RestoreTimedOut', message }, context.desired.advice, 'raiseRestoreTimeout');
   }
   if (!jobCannotCheckpoint(context, 'candidate')) return undefined;
   const why = facts.checkpoints?.lastFailure ?? 'Flink started none';
@@ -161,11 +172,11 @@ export function secondJobFault({ id }: Job): Cause {
   return { reason: 'SecondJobRefused', message };
 }
 
-export function claimFault({ id, from }: Job): Cause {
+export function claimFault({ id, from }: Job, { advice }: Desired): Cause {
   const message =
     `job ${id} is left running, since ending it would make Flink delete ${pathOf(from)}, which it has claimed and ` +
-    'does not retain. Copy that folder, and name the copy in a restore';
-  return { reason: 'StateAtRisk', message };
+    'does not retain. Copy that folder, and start from the copy';
+  return withAdvice({ reason: 'StateAtRisk', message }, advice, 'restore');
 }
 
 export function uncommittedFault(): Cause {

@@ -8,7 +8,7 @@ import { jobFault, savepointFault } from './causes.ts';
 import { preflightPodOverQuota } from './guards/release.ts';
 import { newestKnownState } from './latest-state.ts';
 
-/** Words an event from the situation as it is at that point of a transition. */
+/** Builds a Kubernetes event from the context as it is at that point of a transition. Undefined means no event. */
 export type EventBuilder = (context: MachineContext, which: JobSelector) => KubeEvent | undefined;
 
 const normal = (reason: string, message: string): KubeEvent => ({ severity: 'Normal', reason, message });
@@ -22,13 +22,13 @@ const jobId = (context: MachineContext, which: JobSelector): string => jobView(c
 
 export const events = {
   clusterCreation: ({ memory: { candidate } }) =>
-    normal('CreatingCluster', `Creating cluster ${candidate?.cluster} for release ${candidate?.number}`),
+    normal('CreatingCluster', `Creating cluster ${candidate?.cluster} for revision ${candidate?.number}`),
   clusterReady: (context) => {
     const { candidate } = context.memory;
     if (preflightPodOverQuota(context)) {
       return warning(
         'PreflightSkipped',
-        `A quota leaves no room to try release ${candidate?.number}, so it goes unchecked`,
+        `A ResourceQuota rejected the pre-flight pod, so revision ${candidate?.number} is deployed without the check`,
       );
     }
     if (traitsOf(candidate).clusterPerJob && !candidate?.trial) return undefined;
@@ -51,7 +51,10 @@ export const events = {
       `Rescaling from ${live?.parallelism} to ${candidate?.parallelism} on cluster ${live?.cluster}`,
     ),
   noAdaptation: (context) =>
-    warning('NotAdapted', `Job ${jobId(context, 'live')} did not adapt, so it is stopped and started anew`),
+    warning(
+      'NotAdapted',
+      `The in-place rescale of job ${jobId(context, 'live')} failed, so it is stopped and started again`,
+    ),
   noCheckpoint: (context) =>
     warning('NoLastCheckpoint', `Job ${jobId(context, 'live')} gave no retained checkpoint, so a savepoint is taken`),
   suspension: (context) => {
@@ -86,42 +89,43 @@ export const events = {
     const { resume: point, restore, proven } = jobView(context, which)?.version ?? {};
     if (restore && !proven)
       return normal('Restoring', `Restore ${restore.sequence} starts from ${describe(pointAt(restore.path))}`);
-    if (point?.kind === 'checkpoint') return normal('RestoringExternalizedCheckpoint', `Going on from ${point.path}`);
+    if (point?.kind === 'checkpoint')
+      return normal('RestoringExternalizedCheckpoint', `Restoring from checkpoint ${point.path}`);
     return point?.kind === 'empty' && !context.desired.policy.stateless
-      ? warning('RestoringWithoutExternalizedCheckpoint', 'There is no state to go on from, so the job starts empty')
+      ? warning('RestoringWithoutExternalizedCheckpoint', 'There is no state to restore, so the job starts empty')
       : undefined;
   },
   deployment: ({ memory: { live } }) =>
-    normal('Deployed', `Release ${live?.number} is live${live?.job ? ` as job ${live.job.id}` : ''}`),
+    normal('Deployed', `Revision ${live?.number} is live${live?.job ? ` as job ${live.job.id}` : ''}`),
   resize: ({ memory: { live } }) =>
     normal('ClusterScaled', `Cluster ${live?.cluster} is to have ${live?.workers} TaskManagers`),
   overlap: ({ memory: { candidate } }) =>
     normal('DualRunning', `Version ${candidate?.cluster} (${candidate?.colour}) runs beside the live one`),
   failure: ({ memory: { failure, candidate, moves } }) => {
     if (candidate?.moves)
-      return warning('MoveFailed', `Release ${candidate.number} was not moved: ${moves?.failure?.message}`);
+      return warning('MoveFailed', `Revision ${candidate.number} was not moved: ${moves?.failure?.message}`);
     return failure && warning('DeployFailed', `${failure.reason}: ${failure.message}`);
   },
   move: (context) => {
     const { number, cluster } = context.memory.candidate ?? {};
     return normal(
       'Moving',
-      `Moving release ${number} off node ${drainedCluster(context)?.node}, to cluster ${cluster}`,
+      `Moving revision ${number} off node ${drainedCluster(context)?.node}, to cluster ${cluster}`,
     );
   },
   moved: ({ memory: { candidate } }) =>
     candidate?.moves
-      ? normal('Moved', `Release ${candidate.number} has moved to cluster ${candidate.cluster}`)
+      ? normal('Moved', `Revision ${candidate.number} has moved to cluster ${candidate.cluster}`)
       : undefined,
   rollback: ({ memory: { live } }) =>
     normal(
       'RollbackSucceeded',
-      `Release ${live?.number} is back as job ${live?.job?.id}, from ${describe(live?.job?.from)}`,
+      `Revision ${live?.number} is back as job ${live?.job?.id}, from ${describe(live?.job?.from)}`,
     ),
   noRollback: ({ memory: { live } }) =>
     warning(
       'RollbackFailed',
-      `Release ${live?.number} stays: going back could repeat output that its job has committed`,
+      `Revision ${live?.number} stays: going back could repeat output that its job has committed`,
     ),
   jobDown: (context) => {
     const view = jobView(context, 'live');

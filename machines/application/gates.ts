@@ -33,7 +33,10 @@ function soakGate({ listing }: JobView, wantedMs: number): Verdict {
   return { status: steadyMs >= wantedMs ? 'Passed' : 'Pending', message };
 }
 
-/** Flink remembers only the last 16 failures or so, but counts every restore, the one at the start included. */
+/**
+ * Restarts are also counted by restores, less the one at the start, since Flink remembers only the last 16 or so
+ * failures.
+ */
 function restartGate({ facts }: JobView, allowed: number): Verdict {
   if (!facts.failures) return noAnswer;
   const { count: listed, rootCause } = facts.failures;

@@ -4,16 +4,22 @@ import type { Job, RestorePoint } from '../model/memory.ts';
 import type { Checkpoints, FoundState, Snapshot, StoreFinding } from '../model/observed.ts';
 import { pathOf } from '../model/restore.ts';
 
-/** What a job that is over has left for the next one. Every rule that guards state against rewinding is here. */
+/**
+ * What a job that has ended leaves for the next one. This file decides that (P1); `storage-search.ts` decides whose
+ * listing of storage is trusted.
+ */
 export type LatestState =
   | { kind: 'state'; point: RestorePoint; stoppedJob?: boolean }
-  /** It got no further than where it started. */
+  /** The job got no further than the state that it started from. */
   | { kind: 'nothing' }
-  /** It ran to its end, so there is nothing to resume. */
+  /** The job ran to its end, so there is nothing to resume. */
   | { kind: 'finished' }
   | { kind: 'unsafe'; message: string; certain: boolean };
 
-/** What the job's own JobManager can vouch for. Undefined while it runs, and when only the store can tell. */
+/**
+ * Returns the job's newest state as its own JobManager knows it. Undefined while the job runs, and when only checkpoint
+ * storage can tell.
+ */
 export function stateFromJobManager(view: JobView): LatestState | undefined {
   const { job, facts, listing } = view;
   if (!listing?.end) return undefined;
@@ -46,13 +52,15 @@ function fromStatistics(view: JobView, statistics: Checkpoints): LatestState | u
   }
   if (!latest) return { kind: 'nothing' };
   if (latest.path) return { kind: 'state', point: { kind: 'checkpoint', path: latest.path } };
-  // A failed job can keep a checkpoint that a cancelled one would not, so the store has the last word.
+  // The result is not certain, since a failed job can keep a checkpoint that a cancelled one would not. A search of
+  // storage settles it.
   return { kind: 'unsafe', certain: false, message: `checkpoint ${latest.id} of job ${view.job.id} was not retained` };
 }
 
 /**
- * A savepoint that lets the job run on commits nothing. A failover goes back behind it, and a sink then aborts what it
- * holds, so restoring it could lose records. It serves only where checkpoints do not, and no failover has followed it.
+ * Returns the newest savepoint if it is safe to restore. One that stopped the job is. One that let it run on committed
+ * nothing: a failover goes back behind it and a sink then aborts its transactions, so restoring it could lose records.
+ * It is used only if there is no usable checkpoint and no failover has followed it.
  */
 function usableSavepoint(job: Job, statistics: Checkpoints): Checkpoints['latestSavepoint'] {
   const { periodic, latest, latestSavepoint: savepoint, restoredFrom } = statistics;
@@ -63,36 +71,48 @@ function usableSavepoint(job: Job, statistics: Checkpoints): Checkpoints['latest
   return stoppedJob || mayStandIn ? { ...savepoint, stoppedJob } : undefined;
 }
 
-/** A JobManager that took the job over from another counts from zero, and knows nothing of earlier checkpoints. */
+/**
+ * The statistics cover the job's whole life. They may not after a JobManager failover, since the new leader knows
+ * nothing of earlier checkpoints.
+ */
 function statisticsAreComplete({ version, job }: JobView, statistics: Checkpoints, newest?: Snapshot): boolean {
   if (newest) return newest.id >= (job.checkpoint?.id ?? -1);
   return !job.checkpoint && !version.highlyAvailable && !statistics.restoredFrom?.path.includes(job.id);
 }
 
-/** The state that a version must go on from has been deleted, and no restart will bring it back. */
+/**
+ * Returns `unsafe` if Flink refused the job because the state that it must start from has been deleted. No restart
+ * would help.
+ */
 export function missingRestorePath({ version, job }: JobView): LatestState | undefined {
   if (!version.resume || !job.refused || job.fault?.reason !== 'StateNotFound') return undefined;
   return { kind: 'unsafe', certain: true, message: `the newest state is gone: ${job.fault.message}` };
 }
 
-/** A version that has run before has refused its state, and would again. The state is still there, for another spec. */
+/**
+ * Returns `unsafe` if a version that has run before refused its state, as it would again. The state is still there for
+ * another spec.
+ */
 export function incompatibleState({ version, job }: JobView, { target }: Desired): LatestState | undefined {
   const isRefused = job.refused && job.fault?.reason === 'StateIncompatible' && !version.unstableIds;
   if (!isRefused || !version.proven || (target && target.fingerprint !== version.fingerprint)) return undefined;
   return { kind: 'unsafe', certain: false, message: `${pathOf(version.resume)} does not fit the job` };
 }
 
-/** What the state store shows, checked against what the job was seen to do. */
+/**
+ * Returns the newest state that checkpoint storage shows, or `unsafe` if that is older than what the job was seen to
+ * complete.
+ */
 export function stateFromStorage(job: Job, finding: StoreFinding | undefined): LatestState {
   const seen = job.checkpoint;
-  if (!finding) return unsafe(job, false, 'the state store could not be searched yet');
+  if (!finding) return unsafe(job, false, 'its checkpoint directory could not be listed yet');
   if (finding.status === 'unsearchable') {
     if (job.refused && !seen && !job.finished) return { kind: 'nothing' };
-    return unsafe(job, !seen?.path, `the state store cannot be searched (${finding.message})`);
+    return unsafe(job, !seen?.path, `its checkpoint directory cannot be listed (${finding.message})`);
   }
   if (finding.status === 'found')
     return isCheckpoint(finding) ? atLeastSeen(job, finding) : fromSavepoint(job, finding);
-  if (seen || job.finished) return unsafe(job, true, 'the state store holds no checkpoint or savepoint of it');
+  if (seen || job.finished) return unsafe(job, true, 'checkpoint storage holds no checkpoint or savepoint of it');
   return { kind: 'nothing' };
 }
 
@@ -102,14 +122,17 @@ const isCheckpoint = ({ path }: Stored): boolean => /\/chk-\d+\/?$/.test(path);
 
 function atLeastSeen(job: Job, found: Stored): LatestState {
   if (found.id < (job.checkpoint?.id ?? -1))
-    return unsafe(job, true, `the state store holds only the older ${found.path}`);
+    return unsafe(job, true, `checkpoint storage holds only the older ${found.path}`);
   return { kind: 'state', point: { kind: isCheckpoint(found) ? 'checkpoint' : 'savepoint', path: found.path } };
 }
 
-/** The store does not show failovers, so a job that takes checkpoints goes on from a savepoint only if that stopped it. */
+/**
+ * A job that takes checkpoints goes on from a savepoint only if that savepoint stopped it. Storage does not show
+ * whether a failover went back behind any other.
+ */
 function fromSavepoint(job: Job, found: FoundState): LatestState {
   const checkpoint = found.checkpoint === 'unknown' ? undefined : found.checkpoint;
-  // A stop deletes the job's checkpoints.
+  // A stop with a savepoint deletes the job's checkpoints, so their absence is a sign of one.
   const looksStopped = job.savepoint?.stops || job.finished || (job.checkpoint?.path !== undefined && !checkpoint);
   if (found.doubtful && (looksStopped || !checkpoint)) {
     return unsafe(job, false, `its id does not tell whether ${found.path} is its own savepoint or another job's`);
@@ -118,17 +141,20 @@ function fromSavepoint(job: Job, found: FoundState): LatestState {
   if (checkpoint) return atLeastSeen(job, checkpoint);
   if (!job.checkpoint && !job.periodic) return atLeastSeen(job, found);
   if (!job.checkpoint && !job.finished && !found.checkpoint) return { kind: 'nothing' };
-  return unsafe(job, true, `the state store holds only ${found.path}, which a failover may have gone back behind`);
+  return unsafe(job, true, `checkpoint storage holds only ${found.path}, which a failover may have gone back behind`);
 }
 
 function unsafe({ id, checkpoint }: Job, certain: boolean, why: string): LatestState {
   const seen = checkpoint
     ? `; the last checkpoint seen was ${checkpoint.path ?? `${checkpoint.id}, not retained`}`
     : '';
-  return { kind: 'unsafe', certain, message: `job ${id} is over and ${why}${seen}` };
+  return { kind: 'unsafe', certain, message: `job ${id} ended, and ${why}${seen}` };
 }
 
-/** What frees a live version that has no safe state: the store, or a spec that says where to go on from. */
+/**
+ * Returns the state that unblocks a live version with no safe state: one that storage now shows, or one that the spec
+ * newly names or allows.
+ */
 export function findRestorePoint(context: MachineContext): LatestState | undefined {
   const view = jobView(context, 'live');
   const block = view?.version.blocked;
@@ -150,7 +176,10 @@ function resumeFrom(point: RestorePoint): LatestState {
   return { kind: 'state', point };
 }
 
-/** The best that memory can name. Only for a job that was stopped in good order is it sure to be the newest. */
+/**
+ * Returns the path of the newest state that memory knows. It is sure to be the newest there is only for a job that was
+ * stopped with a savepoint.
+ */
 export function newestKnownState({ memory: { live, candidate } }: Pick<MachineContext, 'memory'>): string | undefined {
   const version = candidate?.job && !candidate.overlaps ? candidate : live;
   const { job, resume } = version ?? {};

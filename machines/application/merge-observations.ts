@@ -3,7 +3,10 @@ import { traitsOf } from '../model/launch.ts';
 import type { Job, MachineMemory, Side } from '../model/memory.ts';
 import { withoutCreatedSnapshots } from '../savepoints/requests.ts';
 
-/** Keeps the facts that a JobManager may not live to repeat. It decides nothing. */
+/**
+ * Returns the memory with the observed facts that a JobManager may not live to repeat, such as a job's last checkpoint.
+ * It changes no step and starts nothing.
+ */
 export function mergeObservations(context: MachineContext): MachineMemory {
   const memory = { ...withoutCreatedSnapshots(context) };
   for (const side of sides) {
@@ -28,7 +31,7 @@ export function mergeObservations(context: MachineContext): MachineMemory {
   return memory;
 }
 
-/** Where a pod runs `main`, all that shows is a JobManager that is up and has no job yet. */
+/** Where a pod runs `main`, a slow one shows only as a JobManager that is up and has listed no job for a long time. */
 function mainIsSlow(context: MachineContext, side: Side): boolean {
   const { mainRunningForMs, podProblem } = clusterOf(context, side) ?? {};
   const { version, job, facts } = activeJobView(context, side) ?? {};
@@ -39,14 +42,15 @@ function mainIsSlow(context: MachineContext, side: Side): boolean {
 function listingUpdate({ version, job, facts, listing, cluster }: JobView, now: number): Partial<Job> {
   const refusal = facts.refusal && !job.refused ? { refused: true, fault: facts.refusal } : {};
   const hosts = cluster?.jobManagers.length ? cluster.jobManagers : job.hosts;
-  // However long its pod waited, the job has its full time to arrive.
+  // The job's time to arrive counts from when its JobManager started, however long the pod waited.
   const woken = job.dormant &&
     (listing !== undefined || cluster?.neverStarted === false) && { dormant: undefined, submittedAt: now };
   const firstHosts = traitsOf(version).startedByJobManager && job.hosts.length === 0 && { hosts };
-  // A hosted job's pods cannot be removed, so only the time for which its cluster has denied it shows that it is over.
+  // For a session job only time in which its cluster answered and did not list it counts. Its pods cannot be removed,
+  // so nothing else shows that it has ended.
   const missingSince = !traitsOf(version).ownsPods && !facts.listing ? undefined : (job.missingSince ?? now);
   if (!listing) return { ...refusal, ...woken, ...firstHosts, missingSince };
-  // The limits that count from the submission are not meant for the time in `main`.
+  // After a slow `main`, the job's limits count from when Flink first listed it.
   const afterMain = version.slowMain && !job.accepted && { submittedAt: now };
   const bound = traitsOf(version).startedByJobManager && !version.highlyAvailable && { container: cluster?.container };
   return { ...refusal, ...woken, ...afterMain, ...bound, accepted: true, missingSince: undefined, hosts };

@@ -19,7 +19,7 @@ import * as savepointGuards from './guards/savepoint.ts';
 import * as stabilityGuards from './guards/stability.ts';
 import * as suspensionGuards from './guards/suspension.ts';
 
-/** A pass sends `deleted` once, and otherwise `observed`. What it saw is in the context. */
+/** A reconcile sends `deleted` once, and otherwise `observed`. What was observed is in the context. */
 export type MachineEvent = { type: 'observed' } | { type: 'deleted' };
 
 const faults = {
@@ -33,7 +33,7 @@ const faults = {
 };
 export type Fault = keyof typeof faults;
 
-/** `transition()` hands these back as data and never calls them. */
+/** An effect does nothing here: `transition()` returns it as data, and the controller runs it. */
 const effect = (_args: unknown, _subject: JobSelector): void => {};
 
 export const memoryActions = asActions({

@@ -9,7 +9,10 @@ export function drainIsOver(context: MachineContext): boolean {
   return drainedCluster(context)?.cluster !== context.memory.drain?.cluster;
 }
 
-/** A job that is stopped for a moment is still on its node, so only the node's return counts. */
+/**
+ * A failed move is forgotten once its cluster is replaced or its node is no longer drained. A job that stops for a
+ * moment is still on that node.
+ */
 export function failedMoveIsPast({ memory: { moves, live }, observed }: MachineContext): boolean {
   const cluster = moves?.failure?.cluster;
   return cluster !== undefined && (cluster !== live?.cluster || !observed.clusters[cluster]?.drainingNodes);
@@ -20,7 +23,7 @@ export function holdIsOver(context: MachineContext): boolean {
   return whyItCannotMove(context) !== undefined || now - (memory.drain?.since ?? now) >= limits.drainMs;
 }
 
-/** It has come, or it cannot be had in time. */
+/** The last checkpoint before an eviction has completed, or cannot be had in time. */
 export function checkpointIsNotAwaited(context: MachineContext): boolean {
   const { memory, now, limits } = context;
   const { checkpointToBeat = Infinity, since = now } = memory.drain ?? {};

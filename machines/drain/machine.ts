@@ -10,7 +10,7 @@ import { drainedCluster } from './nodes.ts';
 
 type Context = { context: MachineContext };
 
-/** For the condition, and for the event as a state begins. */
+/** Returns the reason and message of the `Draining` condition, which are also those of the event as a state begins. */
 export function drainCause({ state, node, why }: Drain): Cause {
   const words = {
     holding: ['EvictionHeld', 'Evictions are held back while the job moves'],
@@ -33,7 +33,10 @@ const takeCheckpoint = {
 } as const;
 const over = { guard: 'drainIsOver', target: 'idle', actions: 'forgetDrain' } as const;
 
-/** For how long evictions are held back from a node that is to be removed. The move itself is a release. */
+/**
+ * Decides for how long evictions are held back from a node that is to be removed. The move itself is a release of the
+ * application's machine.
+ */
 export const drainMachine = setup({
   types: { context: {} as MachineContext, input: {} as MachineContext, events: {} as { type: 'observed' } },
   guards: asGuards(guards),

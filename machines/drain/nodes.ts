@@ -4,15 +4,18 @@ import { jobHealth } from '../model/job-health.ts';
 import type { MachineMemory, Side, Version } from '../model/memory.ts';
 import { missingTooLong } from '../model/missing-job.ts';
 
-/** A pool that is replaced again and again must not keep a job moving. */
+/**
+ * A job begins at most this many moves an hour, so that a pool which is replaced node by node cannot keep it moving.
+ */
 export const maxMoves = 5;
 const movesWindowMs = 3_600_000;
 
-/** To evict one of its pods would interrupt a job. */
+/** The version's cluster runs a job, so evicting one of its pods would interrupt it. */
 export function isServing(version: Version, { live }: MachineMemory, session = false): boolean {
   return session ? version === live && !version.parked : activeJobOf(version)?.cluster === version.cluster;
 }
 
+/** Returns the cluster that runs a job and has a pod on a node that is to be removed. */
 export function drainedCluster(context: MachineContext): { side: Side; cluster: string; node: string } | undefined {
   const { memory, desired } = context;
   for (const side of ['live', 'candidate'] as const) {
@@ -22,7 +25,10 @@ export function drainedCluster(context: MachineContext): { side: Side; cluster: 
   return undefined;
 }
 
-/** No resource would stop them with their state, or start them again. */
+/**
+ * The session cluster runs jobs that no resource manages. Nothing would stop those with their state, or start them
+ * again.
+ */
 export function hasUnmanagedJobs(context: MachineContext): boolean {
   return (clusterOf(context, 'live')?.activeJobs ?? 0) > (context.observed.sessionJobs?.running.length ?? 0);
 }
@@ -33,6 +39,9 @@ function jobIsFailing(context: MachineContext, side: Side): boolean {
   return view.listing.steadyForMs === undefined && jobHealth(view, context.now) === 'Red';
 }
 
+/**
+ * Returns why evictions need not be held back for a move, as a clause for a message, or undefined if the job can move.
+ */
 export function whyItCannotMove(context: MachineContext): string | undefined {
   const { memory, now } = context;
   const { side = 'live', cluster } = drainedCluster(context) ?? {};

@@ -1,6 +1,9 @@
 import type { MachineMemory, Version } from './memory.ts';
 
-/** The wall clock went back by `ms`. Stored times go back with it, or every wait would grow by as much. */
+/**
+ * Moves every stored time back by `ms`, after the wall clock went back by as much. Otherwise every wait would grow by
+ * that time.
+ */
 export function shiftTimestamps(memory: MachineMemory, ms: number): MachineMemory {
   const earlier = (time: number | undefined): number | undefined => time && time - ms;
   const version = (old: Version | undefined): Version | undefined =>

@@ -4,17 +4,17 @@ import type { Job, MachineMemory, Version } from './memory.ts';
 
 export interface DesiredCluster {
   version: Version;
-  /** The application's plain name leads to it. */
+  /** The Service and Ingress with the application's plain name lead to this cluster. */
   active: boolean;
-  /** How much of its cluster should exist. A `trial` is one small JobManager that takes jars. */
+  /** How much of the cluster should exist. A `trial` is the pre-flight pod: one small JobManager that takes jars. */
   size: 'whole' | 'trial' | 'none';
   /** The latest job of that cluster. */
   job?: Job;
 }
 
 /**
- * One for each cluster that should exist, and for a version with none, which keeps its names. Any other cluster of the
- * application is to be removed.
+ * Returns an entry for each cluster that should exist, and for each version with no cluster, which keeps its Services.
+ * Any other cluster of the application is to be removed.
  */
 export function desiredClusters(memory: MachineMemory): DesiredCluster[] {
   const { live, candidate, outgoing } = memory;
@@ -24,11 +24,9 @@ export function desiredClusters(memory: MachineMemory): DesiredCluster[] {
   }
   const takesOver = candidate?.job ? !candidate.overlaps : live?.parked && candidate?.mode === 'Single';
   const active = candidate && (!live || takesOver) ? candidate : live;
-  // An outgoing version that gave its cluster up needs no other.
-  const drainedCluster = outgoing?.cluster === outgoing?.job?.cluster ? outgoing : undefined;
-  return [live, candidate, drainedCluster].flatMap((version) =>
-    version ? desiredCluster(version, version === active) : [],
-  );
+  // An outgoing version whose cluster was fenced gets no new one.
+  const retiring = outgoing?.cluster === outgoing?.job?.cluster ? outgoing : undefined;
+  return [live, candidate, retiring].flatMap((version) => (version ? desiredCluster(version, version === active) : []));
 }
 
 function desiredCluster(version: Version, active: boolean, latest = version.job): DesiredCluster {

@@ -1,3 +1,4 @@
+import { withAdvice } from './advice.ts';
 import type { Desired, Policy } from './desired.ts';
 import { traitsOf } from './launch.ts';
 import type { Job, MachineMemory, Side, Version } from './memory.ts';
@@ -9,7 +10,7 @@ export interface MachineContext {
   desired: Desired;
   observed: Observed;
   now: number;
-  /** Unused ids, of which one decision takes at most one each. */
+  /** Random ids that nothing uses yet. A decision takes each at most once. */
   fresh: { cluster: string; recreatedCluster: string; job: string; trigger: string; extraTrigger: string };
   limits: Limits;
 }
@@ -21,7 +22,7 @@ export const defaultLimits = {
   jobStartMs: 180_000,
   /** Added to each of those two once the job's `main` has been seen to take long. */
   mainMs: 1_200_000,
-  /** A new job that has run this long with no restart is asked for a checkpoint or, if it takes none, has proved itself. */
+  /** A new job that has run this long with no restart is asked for a checkpoint or, if it takes none, is stable. */
   soakMs: 10_000,
   /** For a JobManager to answer, or to show that a savepoint is under way. */
   jobManagerTimeoutMs: 60_000,
@@ -46,7 +47,7 @@ export function limitsUnder({ startMs }: Policy, limits: Limits): Limits {
 
 export const sides: readonly Side[] = ['live', 'candidate', 'outgoing'];
 
-/** A deletion goes on all the same. */
+/** The user has paused the operator for this resource. A deletion is never paused. */
 export function isPaused({ requests, deleting }: Desired): boolean {
   return requests.pause === true && !deleting;
 }
@@ -56,7 +57,7 @@ export function isSuspended({ desired, observed }: MachineContext): boolean {
   return desired.policy.suspended || observed.sessionClusterIsReplaced === true;
 }
 
-/** A side, or `remaining`: the first whose job may still run. */
+/** Selects a job by its side, or with `remaining` the first job that may still run. */
 export type JobSelector = Side | 'remaining';
 
 export function sideOf({ memory }: MachineContext, which: JobSelector): Side {
@@ -64,7 +65,7 @@ export function sideOf({ memory }: MachineContext, which: JobSelector): Side {
   return sides.find((side) => activeJobOf(memory[side])) ?? 'live';
 }
 
-/** The version's job, unless it is known to be over. */
+/** Returns the version's job, unless it is known to have ended. */
 export function activeJobOf(version: Version | undefined): Job | undefined {
   return version?.job?.end ? undefined : version?.job;
 }
@@ -78,7 +79,7 @@ export interface JobView {
   cluster: ClusterFacts | undefined;
 }
 
-/** A job beside what this pass saw of it. */
+/** Returns a job's memory together with what this reconcile observed of it and of its cluster. */
 export function jobView(context: MachineContext, which: JobSelector): JobView | undefined {
   const version = context.memory[sideOf(context, which)];
   const job = version?.job;
@@ -88,6 +89,7 @@ export function jobView(context: MachineContext, which: JobSelector): JobView | 
   return { version, job, facts, listing, cluster: context.observed.clusters[job.cluster] };
 }
 
+/** Returns the same as `jobView`, but only for a job that may still run. */
 export function activeJobView(context: MachineContext, which: JobSelector): JobView | undefined {
   const view = jobView(context, which);
   return view?.job.end ? undefined : view;
@@ -95,7 +97,7 @@ export function activeJobView(context: MachineContext, which: JobSelector): JobV
 
 type JobGuard = (context: MachineContext, which: JobSelector) => boolean;
 
-/** A guard that is false unless the subject has a job that may still run. */
+/** Makes a guard that is false unless the selected job may still run. */
 export function forActiveJob(test: (view: JobView, context: MachineContext) => boolean | undefined): JobGuard {
   return (context, which) => {
     const view = activeJobView(context, which);
@@ -103,6 +105,7 @@ export function forActiveJob(test: (view: JobView, context: MachineContext) => b
   };
 }
 
+/** A JobManager process that the job was recorded with is no longer there. */
 export function jobManagerRestarted({ job, cluster }: JobView): boolean {
   if (!cluster) return false;
   return cluster.exhausted === true || job.hosts.some((host) => !cluster.jobManagers.includes(host));
@@ -117,12 +120,14 @@ export function clusterOf({ memory, observed }: MachineContext, side: Side): Clu
   return version && observed.clusters[version.cluster];
 }
 
-/** What the candidate's plan or rehearsal found, as far as the policy asks for them. */
+/** Returns why the candidate failed its pre-flight check or its warm-up job, as far as the policy asks for those. */
 export function failedCheck(context: MachineContext): Cause | undefined {
   const { plan, rehearsal } = clusterOf(context, 'candidate') ?? {};
   const { preflight, rehearse } = context.desired.policy;
-  if (preflight && plan?.verdict === 'failed') return plan.cause;
-  return rehearse && rehearsal?.verdict === 'failed' ? rehearsal.cause : undefined;
+  const failed = [preflight ? plan : undefined, rehearse ? rehearsal : undefined].find(
+    (check) => check?.verdict === 'failed',
+  );
+  return failed && withAdvice(failed.cause, context.desired.advice, failed.remedy);
 }
 
 /** The candidate is a change of parallelism, made on the live version's cluster. */
@@ -130,7 +135,7 @@ export function sharesCluster({ live, candidate }: MachineMemory): boolean {
   return candidate !== undefined && candidate.cluster === live?.cluster;
 }
 
-/** An embedded job's deadline covers the start of its cluster too. */
+/** Returns the time that a job has to start. It includes the cluster's start if the cluster is created with the job. */
 export function launchMs(version: Version, { clusterStartMs, jobStartMs }: Limits): number {
   return traitsOf(version).clusterPerJob ? clusterStartMs + jobStartMs : jobStartMs;
 }

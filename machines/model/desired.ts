@@ -1,10 +1,11 @@
+import type { Advice } from './advice.ts';
 import type { LaunchType } from './launch.ts';
 
 /** What the user asks for, whichever kind of resource says it. */
 export interface Desired {
   generation: number;
   deleting: boolean;
-  /** It is a cluster with no job of its own. */
+  /** The resource is a session cluster, which has no job of its own. */
   session?: boolean;
   /** Absent while the spec is invalid, which leaves whatever runs alone. */
   target?: Target;
@@ -14,19 +15,23 @@ export interface Desired {
   warnings?: string;
   policy: Policy;
   requests: Requests;
+  advice?: Advice;
 }
 
 /** The part of a spec whose change needs a new release. */
 export interface Target {
   fingerprint: string;
-  /** Equal for two specs that differ in parallelism alone. */
+  /** A hash of the spec without its parallelism. */
   shape: string;
-  /** Stands for what shapes the pods beside the spec. One cluster can serve two specs only if this is equal too. */
+  /**
+   * A hash of the pods' inputs from outside the spec, such as the job defaults. A rescale keeps its cluster only if
+   * this is unchanged.
+   */
   backdrop: string;
   parallelism: number;
-  /** How many TaskManagers it needs. */
+  /** The number of TaskManagers. */
   workers: number;
-  /** Its job can change parallelism while it runs. */
+  /** The job can change its parallelism while it runs. */
   adaptive: boolean;
   /** Flink's own high availability is on, so a job outlives its JobManager. */
   highlyAvailable: boolean;
@@ -34,12 +39,12 @@ export interface Target {
   launch?: LaunchType;
   /** How many slots its cluster has before there is a job. If absent, enough for its parallelism. */
   slots?: number;
-  /** Only a savepoint is sure to carry state between two versions that differ in this. */
+  /** The Flink version. Only a savepoint is sure to carry state from one to another. */
   engine?: string;
   summary: Summary;
 }
 
-/** `stopped` means by the operator. */
+/** The ways in which a job ends. `stopped` means that the operator stopped or cancelled it on purpose. */
 export const endings = ['finished', 'stopped', 'failed', 'cancelled', 'lost'] as const;
 export type Ending = (typeof endings)[number];
 
@@ -60,22 +65,22 @@ export const defaultToleratedFailures = 2;
 export interface Policy {
   mode: Mode;
   preflight: boolean;
-  /** Warm the new cluster with a job of the operator's before the old job stops. */
+  /** Run a warm-up job on the new cluster before the old job stops. */
   rehearse?: boolean;
   restartOnFailure: boolean;
-  /** Where these endings are not to be treated as failures are. */
+  /** Overrides `restartOnFailure` for a job that was lost or cancelled. */
   restartAfter?: { lost?: boolean; cancelled?: boolean };
   /** A new job that fails is not rolled back. */
   keepsFailedRelease?: boolean;
   onDelete: 'Savepoint' | 'Cancel' | 'Abandon';
   /** What holds up the deletion of a session cluster. */
   deletionAwaits?: { sessionJobs: boolean; jobs: boolean };
-  /** Where the first job starts from, and the way out when no safe state can be found. */
+  /** The path that the first job starts from. A new value also unblocks a version that has no safe state. */
   initialState?: string;
   /** Updates carry no state over. */
   stateless: boolean;
   allowNonRestoredState: boolean;
-  /** The oldest checkpoint that may stand in for a savepoint that failed. */
+  /** The age of the oldest checkpoint that may be used in place of a savepoint that failed. */
   maxCheckpointAgeMs: number;
   mayStartEmpty: boolean;
   /** Aborts the release in flight and holds back later ones. */
@@ -91,18 +96,18 @@ export interface Policy {
   restore?: Restore;
   /** How long a cluster outlives a job that is not restarted. If absent: not at all when suspended, else for ever. */
   idleClusterMs?: Partial<Record<Ending, number>>;
-  /** When a job that runs is restarted all the same. */
+  /** The health check, which restarts a job that Flink still runs. */
   health?: {
     maxRestarts: number;
     windowMs: number;
     /** The least time to allow for a checkpoint. The job's own interval and timeout may call for more. */
     checkpointWindowMs?: number;
   };
-  /** In place of the operator's own, for a new cluster and a new job each. */
+  /** Overrides the operator's timeouts for the start of a cluster and of a job. */
   startMs?: number;
-  /** How often a job that has yet to prove itself may fail, and how many of its checkpoints may. */
+  /** How often a job that is not yet stable may fail, and how many of its checkpoints may. */
   toleratedFailures?: number;
-  /** How long a job may take to restore its state. If absent, for as long as its tasks are at it. */
+  /** How long a job may take to restore its state. If absent, there is no limit while its tasks are restoring. */
   restoreMs?: number;
   /** How many specs of ended releases are kept. If absent, all that history holds. */
   revisionLimit?: number;
@@ -112,7 +117,10 @@ export interface Policy {
 /** A start from other state than the newest. It is made once, when its sequence is above all that were made before. */
 export interface Restore {
   sequence: number;
-  /** Any sequence but the last one counts, except the one that the resource was created with. It needs a path. */
+  /**
+   * The sequence is a nonce: any change asks for a restore, and the value that the resource was created with does not.
+   * Such a restore needs a path.
+   */
   byChange?: boolean;
   /** If absent, the job starts empty. */
   path?: string;
@@ -120,18 +128,18 @@ export interface Restore {
 
 export interface SavepointPolicy {
   native: boolean;
-  /** When the next one is due, given when the last was. Absent with no schedule. */
+  /** Returns when the next savepoint is due, given when the last one was. Absent with no schedule. */
   dueAfter?: (time: number) => number;
-  /** With neither limit, none is deleted. */
+  /** With neither this nor `maxAgeMs`, no savepoint is deleted. */
   maxCount?: number;
   maxAgeMs?: number;
   /** The spec lets a job's checkpoints use the files of the savepoint that it started from. */
   claimed?: boolean;
-  /** For a job whose own release names none. */
+  /** The savepoint directory for a job whose own revision names none. */
   directory?: string;
   /** The same as `dueAfter`, for checkpoints. */
   checkpointDueAfter?: (time: number) => number;
-  /** The one that ends a job on deletion fires all its timers. */
+  /** The savepoint that ends a job on deletion drains it, which fires all its timers. */
   drainsOnDelete?: boolean;
   /** Each savepoint, and each checkpoint that is asked for, gets a resource of its own. */
   published?: boolean;
@@ -148,20 +156,23 @@ export interface Gates {
   query?: { text: string; min?: number; max?: number };
 }
 
-/** Each names the version it is meant for, so a late or left-over request hits nothing. */
+/**
+ * What a user asks for by annotation or nonce. The first four name the version that they are meant for, so a late or
+ * left-over request does nothing.
+ */
 export interface Requests {
   promote?: string;
   abort?: string;
   retry?: string;
   tearDown?: string;
-  /** Unlike the others, any text: each new value asks for one savepoint. */
+  /** Each new value asks for one savepoint. */
   savepoint?: string;
-  /** The same, from a second source. */
+  /** A savepoint request from FlinkCluster's control annotation. */
   savepointControl?: string;
-  /** The same, except for the value that the resource was created with. */
+  /** A savepoint request from a nonce in the spec. The value that the resource was created with asks for nothing. */
   savepointNonce?: string;
   checkpointNonce?: string;
-  /** These two name nothing, and hold for as long as they stand. */
+  /** `pause` and `stayOnDrain` hold for as long as their annotation is there. */
   pause?: boolean;
   stayOnDrain?: boolean;
 }

@@ -1,6 +1,6 @@
 import type { Side } from './memory.ts';
 
-/** An act that the machine asks for. Its subject is in the memory just recorded, and it is safe to repeat. */
+/** An act that the machine asks for. Its subject is in the memory that was just recorded, and it is safe to repeat. */
 export type Effect =
   | { type: 'planJob' | 'rehearse' | 'rescaleJob'; side: Side }
   | { type: 'submitJob' | 'takeSavepoint' | 'takeCheckpoint' | 'cancelJob' | 'findLatestState'; side: Side }

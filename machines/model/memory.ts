@@ -1,7 +1,10 @@
 import type { Ending, Mode, Restore, Target } from './desired.ts';
 import type { Cause, Snapshot } from './observed.ts';
 
-/** All that the machine remembers between passes. It is stored in status, so every name here is a stored format. */
+/**
+ * All that the machine remembers between reconciles. It is stored in status, so every name here is a stored format;
+ * docs/glossary.md explains them.
+ */
 export interface MachineMemory {
   /** When the current phase began. */
   since: number;
@@ -9,11 +12,11 @@ export interface MachineMemory {
   deadline?: number;
   /** How many releases have begun. */
   releases: number;
-  /** Owns the stream. */
+  /** The version in production. */
   live?: Version;
-  /** Is being released. */
+  /** The version that is being released. */
   candidate?: Version;
-  /** Ran beside the live version and is being stopped. */
+  /** A version that ran beside the live one and is being stopped. */
   outgoing?: Version;
   /** The latest release, if it did not go live. It is not tried again until the user acts. */
   failure?: Failure;
@@ -41,7 +44,7 @@ export interface Drain {
 }
 
 export interface Moves {
-  /** When the latest few began. */
+  /** When the latest few moves began. */
   begunAt: number[];
   /** Why this cluster could not be moved. That is not tried again while its node is to be removed. */
   failure?: { cluster: string; message: string };
@@ -49,30 +52,33 @@ export interface Moves {
 
 /** The memory of the savepoint machine. */
 export interface Savepoints {
-  /** Newest first. */
+  /** The savepoints that the operator took, newest first. */
   kept: SavepointEntry[];
-  /** One that is being taken on request or by the schedule. */
+  /** The savepoint that is being taken on request or by the schedule. */
   taking?: { trigger: string; job: string; request?: string };
-  /** The path of one that is being deleted. */
+  /** The path of the savepoint that is being deleted. */
   pruning?: string;
-  /** When the schedule last had its turn. */
+  /** When the last scheduled savepoint ended. */
   scheduledAt?: number;
-  /** The latest request that was dealt with. */
+  /** The latest request that was answered, with its result. */
   answer?: { request: string; path?: string; error?: string };
-  /** Why the latest one failed. */
+  /** Why the latest savepoint failed. */
   error?: string;
-  /** The requests that still stand and were dealt with. */
+  /** The answered requests that are still on the resource, so that they are not answered twice. */
   answered?: string[];
-  /** How many there have been. */
+  /** How many savepoints have been taken. */
   count?: number;
   checkpointNonce?: string;
-  /** When the schedule of checkpoints last had its turn. */
+  /** When the last scheduled or requested checkpoint was asked for. */
   checkpointAt?: number;
-  /** Yet to be placed. */
+  /** The snapshot resources that are yet to be created. */
   orders?: SnapshotRequest[];
 }
 
-/** A savepoint to publish or, with no path, a checkpoint to take. Its time makes it unique. */
+/**
+ * Asks for a snapshot resource: for a savepoint that exists or, with no path, for a checkpoint to take. Its time is its
+ * id.
+ */
 export interface SnapshotRequest {
   at: number;
   cause: SavepointEntry['cause'];
@@ -85,38 +91,41 @@ export interface SavepointEntry {
   job: string;
   /** `Stop` ended its job, and `Copy` started a BlueGreen candidate. */
   cause: 'Request' | 'Schedule' | 'Stop' | 'Copy';
-  /** When Flink last failed to delete it. */
+  /** When Flink last failed to delete the savepoint. */
   resistedAt?: number;
 }
 
 export type Side = 'live' | 'candidate' | 'outgoing';
 export type Colour = 'blue' | 'green';
 
-/** One release of the application: a pinned spec, a cluster to run it on, and its job. */
+/** What one release deploys: a revision of the spec, a cluster to run it on, and its job. */
 export interface Version extends Target {
-  /** Names the pinned spec. It is also the id of the version's first cluster, unless it took over another's. */
+  /**
+   * Names the version's ControllerRevision. It is also the id of its first cluster, unless it took over another
+   * version's.
+   */
   id: string;
   number: number;
   generation: number;
   mode: Mode;
   allowNonRestoredState: boolean;
-  /** It was released to start from this. */
+  /** The restore that this version was released to make. */
   restore?: Restore;
   colour?: Colour;
   createdAt: number;
-  /** The cluster it should have. An id that was given up is never used again. */
+  /** The id of the cluster that the version should have. An id that was given up is never used again. */
   cluster: string;
-  /** It should have no cluster for now. */
+  /** The version should have no cluster for now. */
   parked?: boolean;
-  /** Its cluster is one small JobManager, there only to check the release. */
+  /** The version's cluster is only the pre-flight pod. */
   trial?: boolean;
-  /** It is the live version once more, under the same id, on its way to other nodes. */
+  /** This is the live version once more, under the same id, being moved to other nodes. */
   moves?: boolean;
-  /** A job of this version has proved itself. */
+  /** A job of this version has become stable. */
   proven?: boolean;
-  /** Its job runs beside the live one. */
+  /** The version's job runs beside the live one. */
   overlaps?: boolean;
-  /** All its gates have passed at once, so it has met their deadline for good. */
+  /** All its gates have passed at the same time, so their deadline no longer applies. */
   vetted?: boolean;
   /** Its `main` has been seen to take long, so its check and its launches get more time. */
   slowMain?: boolean;
@@ -125,7 +134,7 @@ export interface Version extends Target {
   /** Where its next job starts. Absent until there has been state: the spec says where to start. */
   resume?: RestorePoint;
   blocked?: NoSafeState;
-  /** Jobs that ended early in a row, for the back-off. */
+  /** How many of its jobs in a row ended early, which sets the back-off. */
   restarts?: number;
   job?: Job;
 }
@@ -133,40 +142,46 @@ export interface Version extends Target {
 /** No safe state was found, so no job may start. */
 export interface NoSafeState {
   message: string;
-  /** There is none, as opposed to one that could not be looked for. */
+  /** The state is known to be gone. If false, storage could not be searched. */
   certain: boolean;
-  /** What the spec said at the time, so that a new value can be told from a forgotten one. */
+  /**
+   * The spec's initial state when the version was blocked. Only another value unblocks it, so that a path left in the
+   * spec rewinds nothing.
+   */
   initialState?: string;
 }
 
 export type RestorePoint = { kind: 'empty' } | { kind: 'savepoint' | 'checkpoint'; path: string };
 
-/** Recorded before it is submitted. It may be running until it has an `end`. */
+/**
+ * One run of a version. It is recorded before it is submitted, and may be running until it has an `end`.
+ * docs/glossary.md lists how its flags combine.
+ */
 export interface Job {
   id: string;
   cluster: string;
   from: RestorePoint;
   submittedAt: number;
-  /** The JobManager processes that ran when it was last known to be there. */
+  /** The JobManager processes, by pod uid and restart count, that ran when the job was last known to be there. */
   hosts: string[];
-  /** The container that ran it, if it is embedded and no other may. */
+  /** The id of the container that ran the job, in application mode with no HA, where no other container may. */
   container?: string;
-  /** It is embedded, and its JobManager has never started. */
+  /** In application mode: the job's JobManager has never started. */
   dormant?: boolean;
   /** The JobManager has listed it. */
   accepted?: boolean;
   refused?: boolean;
-  /** It was seen finished, which deletes its checkpoints. */
+  /** The job was seen finished, which deletes its checkpoints. */
   finished?: boolean;
-  /** It was seen failed, which its JobManager may not live to repeat. */
+  /** The job was seen failed, which its JobManager may not live to repeat. */
   failed?: boolean;
   /** Since when its JobManager has not listed it. */
   missingSince?: number;
   /** The newest checkpoint seen; there may be a newer one. */
   checkpoint?: Snapshot;
-  /** It takes periodic checkpoints. This is noted only while it has none. */
+  /** The job takes periodic checkpoints. This is noted only while it has completed none. */
   periodic?: boolean;
-  /** It owns the state that it started from, which then outlives it only if its checkpoints do. */
+  /** The job owns the state that it started from, which then outlives it only if its checkpoints are retained. */
   claimed?: 'retained' | 'unretained';
   /** Its `main` tried to start another job, which Flink refused. */
   secondJob?: boolean;
@@ -177,11 +192,11 @@ export interface Job {
   /** The id of the checkpoint that was newest when an update asked for a last one. */
   checkpointToBeat?: number;
   savepoint?: { trigger: string; stops: boolean; attempt: number };
-  /** Its state is not wanted, so nothing needs to be found once it is over. */
+  /** The job's state is not wanted, so nothing needs to be found once it has ended. */
   disposable?: boolean;
-  /** Its state was given up as too old, so a checkpoint with a higher id than this is wanted after all. */
+  /** The job's state was given up as too old, but a checkpoint with a higher id than this is kept after all. */
   keepsNewerThan?: number;
-  /** We are cancelling it for a release. */
+  /** The operator is cancelling the job for a release. */
   makesWay?: boolean;
   /** What went wrong with it. */
   fault?: Cause;
@@ -191,7 +206,7 @@ export interface Job {
 export interface JobEnd {
   how: Ending;
   at: number;
-  /** It left newer state than it started from, so it may have committed output. */
+  /** The job left newer state than it started from, so it may have committed output. */
   advanced: boolean;
 }
 
@@ -199,7 +214,10 @@ export interface Failure extends Cause {
   /** The version that failed. */
   id: string;
   fingerprint: string;
-  /** Any other generation is tried again. Absent when the user turned this very release down. */
+  /**
+   * The generation that failed; any other is tried again. Absent if the user aborted the release, which then waits for
+   * another fingerprint or a retry.
+   */
   generation?: number;
   /** The sequence of the restore that it was to make. */
   restore?: number;

@@ -5,7 +5,10 @@ export function missingTooLong({ job }: JobView, { now, limits }: MachineContext
   return job.missingSince !== undefined && now - job.missingSince >= limits.jobManagerTimeoutMs;
 }
 
-/** Silence alone is never loss: it takes a JobManager that died, or one that denies a job that it had. */
+/**
+ * The job is lost: its JobManager restarted, or no longer lists a job that it had. With HA that must last a while,
+ * since Flink may recover the job. Silence alone is never loss.
+ */
 export function isLost(view: JobView, context: MachineContext): boolean {
   const { version, job, facts, listing } = view;
   if (listing) return false;
@@ -23,6 +26,7 @@ export function mainIsAwaited({ version, job }: JobView, context: MachineContext
   return version.slowMain === true && !job.accepted && !job.refused && isWanted && hasTime;
 }
 
+/** The job was refused, or its JobManager has not listed it by the time that it should have started. */
 export function neverArrived(view: JobView, context: MachineContext): boolean {
   const { version, job, facts, listing } = view;
   if (listing || job.accepted || mainIsAwaited(view, context)) return false;

@@ -1,19 +1,21 @@
+import type { Remedy } from './advice.ts';
+
 /**
- * What one pass saw. Facts are keyed by the id of their subject. A missing key or field means unknown, which is never
- * the same as `'absent'`: that is somebody's answer.
+ * What one reconcile observed. Facts are keyed by the id of their cluster or job. A missing key or field means unknown,
+ * which is never the same as `'absent'`: that is an answer from Flink or Kubernetes.
  */
 export interface Observed {
   clusters: Record<string, ClusterFacts>;
   jobs: Record<string, JobFacts>;
   /** Pods of an earlier resource with this name are still there, and may be running its job. */
   predecessorPods: boolean;
-  /** How the savepoint that is being pruned fared. */
+  /** The result of deleting the savepoint that is being pruned. */
   disposal?: { error?: string };
-  /** The times of the orders that have been placed. */
+  /** The times of the snapshot requests whose resources have been created. */
   placed?: number[];
   /** As many other releases are under way as the operator allows. */
   queued?: boolean;
-  /** The resources whose jobs a session cluster hosts, and those of them that may have one running. */
+  /** For a session cluster: the names of its session jobs, and of those that may have a job running. */
   sessionJobs?: { all: string[]; running: string[] };
   /** The session cluster that runs this resource's job is about to be replaced, or is being replaced. */
   sessionClusterIsReplaced?: boolean;
@@ -33,23 +35,26 @@ export interface ClusterFacts {
   /** The container of the JobManager that was asked. */
   container?: string;
   taskManagers: { wanted: number; available: number };
-  /** For an embedded job: its JobManager's pod waits to be let start. */
+  /** In application mode: the JobManager's pod waits behind its scheduling gate. */
   held?: boolean;
-  /** For an embedded job: whether its JobManager is known never to have started. */
+  /** In application mode: the JobManager is known never to have started. */
   neverStarted?: boolean;
-  /** For an embedded job: its JobManager's pod has gone, and Kubernetes will make no other. */
+  /** In application mode: the JobManager's pod has gone, and Kubernetes will create no other. */
   exhausted?: boolean;
   /** The nodes of its pods that are to be removed. */
   drainingNodes?: string[];
-  /** For a session cluster that is being deleted or has to move. */
+  /** The number of jobs that run. It is asked only of a session cluster that is being deleted or has to move. */
   activeJobs?: number;
-  /** Why it is not up. Only a definite cause fails a release: the others may pass with time. */
+  /** Why the cluster is not up. Only a definite cause fails a release: the others may pass with time. */
   podProblem?: Cause & { definite: boolean; overQuota?: boolean };
-  /** What keeps it from being made, or from being gone. For a trial, what would keep the real cluster from being made. */
+  /**
+   * What keeps the cluster from being created, or from being gone. For a pre-flight pod, it is what would keep the real
+   * cluster from being created.
+   */
   obstacle?: Cause;
   /** Present when the JobManager answered. */
   capacity?: { slots: number; freeSlots: number; taskManagers: number; version?: string; commit?: string };
-  /** Why it did not. */
+  /** Why the JobManager did not answer. */
   unreachableReason?: string;
   plan?: Check;
   /** For how long the version's `main` has been on its way to `execute` there. */
@@ -58,10 +63,11 @@ export interface ClusterFacts {
 }
 
 /** `unheld` says why `main` could not be held, and `unstableIds` that it then gave other operator ids on a second run. */
-export type Check = { verdict: 'passed'; unheld?: string; unstableIds?: boolean } | { verdict: 'failed'; cause: Cause };
+export type Check =
+  { verdict: 'passed'; unheld?: string; unstableIds?: boolean } | { verdict: 'failed'; cause: Cause; remedy?: Remedy };
 
 export interface JobFacts {
-  /** For how long this process has heard it denied without a break, by a clock that cannot jump. */
+  /** For how long the JobManager has answered without listing the job, by a monotonic clock of this process. */
   notListedForMs?: number;
   /** From the JobManager's list of jobs, which is never cached. */
   listing?: JobOverview | 'absent';
@@ -82,11 +88,11 @@ export interface JobFacts {
   firstCheckpoint?: { possible: boolean; failed: number };
   /** The savepoint named by the job's `savepoint.trigger`. */
   savepoint?: SavepointProgress | 'absent';
-  /** The one that the savepoint machine is taking. */
+  /** The requested or scheduled savepoint that the savepoint machine is taking. */
   extraSavepoint?: SavepointProgress | 'absent';
-  /** Whether it has come to run at the candidate's parallelism. */
+  /** The outcome of a rescale in place. Absent while the job does not yet run at the candidate's parallelism. */
   rescale?: 'done' | 'refused';
-  /** What the state store holds for this job, asked only once it cannot write there any more. */
+  /** What checkpoint storage holds for this job. It is asked only once the job can no longer write there. */
   store?: StoreFinding;
   /** Restarts within the window of the health policy; asked only under one. */
   recentRestarts?: number;
@@ -97,7 +103,7 @@ export interface JobFacts {
 }
 
 export interface JobOverview {
-  /** Flink's own word. */
+  /** The job's state as Flink spells it. */
   state: string;
   name?: string;
   end?: 'finished' | 'failed' | 'cancelled';
@@ -113,15 +119,17 @@ export interface JobOverview {
 }
 
 export interface Checkpoints {
-  /** Read after the job ended and Flink's cache of these figures had expired, so nothing newer can exist. */
+  /**
+   * These statistics were read after the job ended and Flink's cache of them had expired, so nothing newer can exist.
+   */
   final: boolean;
   /** The job takes periodic checkpoints. */
   periodic: boolean;
-  /** They are known to die with it when it is cancelled. */
+  /** Flink is known to delete the checkpoints when the job is cancelled. */
   unretained?: boolean;
-  /** It has taken ownership of the state that it started from. */
+  /** The job has taken ownership of the state that it started from. */
   claimed?: 'retained' | 'unretained';
-  /** After this long with no checkpoint, it has missed more of them than it tolerates. */
+  /** After this long with no checkpoint, the job has missed more of them than it tolerates. */
   overdueAfterMs?: number;
   inProgress?: boolean;
   /** Why the latest one that failed did so. */
@@ -156,9 +164,9 @@ export interface FoundState {
   status: 'found';
   id: number;
   path: string;
-  /** Absent if that is not known. */
+  /** Whether the savepoint stopped the job. Absent if that is not known. */
   stoppedJob?: boolean;
-  /** Its name does not tell it from another job's. */
+  /** The savepoint's name does not tell it from another job's. */
   doubtful?: boolean;
   /** The newest checkpoint before it, or `unknown` if there was no directory to look in. */
   checkpoint?: { id: number; path: string } | 'unknown';

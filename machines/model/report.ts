@@ -23,7 +23,10 @@ export type Phase = (typeof phases)[number];
 
 export type Health = 'Green' | 'Yellow' | 'Red';
 
-/** What is true of an application after a pass. Each kind words it as its own status, and metrics are read from it. */
+/**
+ * What is true of an application after a reconcile. Each kind turns it into its own status, and metrics are read from
+ * it.
+ */
 export interface Report extends Partial<Record<Side, VersionReport>> {
   phase: Phase;
   /** The tags of the machine's step, for a kind whose status is finer than the phases. */
@@ -64,7 +67,7 @@ export interface VersionReport {
   proven: boolean;
   summary: Summary;
   parallelism: number;
-  /** It has no safe state to go on from. */
+  /** The version has no safe state to start from. */
   blocked?: boolean;
   /** How often in a row its job ended early. */
   restarts?: number;
@@ -82,7 +85,7 @@ export interface ClusterReport {
   healthyTaskManagers: number;
   slots: number;
   freeSlots: number;
-  /** It is one small JobManager, there to check a release or to search for state. */
+  /** The cluster is one small JobManager, which checks a release or searches for state. */
   trial?: boolean;
   jobManagers?: number;
   podProblem?: ClusterFacts['podProblem'];
@@ -92,9 +95,9 @@ export interface ClusterReport {
 export interface JobReport {
   id: string;
   health: Health;
-  /** Flink's word for it; absent when it is not known. */
+  /** The job's state as Flink spells it. Absent if it is not known. */
   state?: string;
-  /** It is known to be over. */
+  /** The job is known to have ended. */
   ended: boolean;
   end?: JobEnd;
   name?: string;

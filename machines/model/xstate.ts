@@ -1,4 +1,4 @@
-// Guards and updates are plain functions of a situation. These hand them to XState under their own names.
+// Guards and actions are plain functions of the context. These two functions hand them to XState under their own names.
 import { assign } from 'xstate';
 import type { MachineContext } from './context.ts';
 import type { MachineMemory } from './memory.ts';

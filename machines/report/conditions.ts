@@ -10,6 +10,7 @@ import {
 import { endWouldDeleteState, jobIsDown } from '../application/guards/job.ts';
 import { specHasFailed, specIsLive } from '../application/guards/release.ts';
 import { drainCause } from '../drain/machine.ts';
+import { withAdvice } from '../model/advice.ts';
 import { activeJobView, clusterOf, isPaused, jobView, type MachineContext, sides } from '../model/context.ts';
 import { jobHealth } from '../model/job-health.ts';
 import type { Side } from '../model/memory.ts';
@@ -18,7 +19,11 @@ import type { Condition } from '../model/report.ts';
 import { deletionBlocker } from '../session/deletion.ts';
 import type { Step } from '../steps.ts';
 
-const pause = { reason: 'Paused', message: 'The operator is paused for this resource, and only keeps its status' };
+const pause = {
+  reason: 'Paused',
+  message:
+    'The operator is paused for this resource, and only keeps its status. To go on, remove the annotation flink.k8s.io/paused',
+};
 
 function activity(step: Step, context: MachineContext): Cause {
   const awaited = stepBlocker(step, context);
@@ -26,6 +31,10 @@ function activity(step: Step, context: MachineContext): Cause {
   return { reason: step.phase, message: step.description + (awaited ? `: ${awaited.message}` : progress) };
 }
 
+/**
+ * Returns the conditions that every kind has. `Complete`, `Draining` and `FieldsHonoured` are present only when they
+ * apply.
+ */
 export function conditions(step: Step, context: MachineContext): Condition[] {
   const fault =
     stopFault(step, context) ??
@@ -99,10 +108,11 @@ function whyNotReady(step: Step, context: MachineContext): Cause | undefined {
 function stopFault(step: Step, context: MachineContext): Cause | undefined {
   if (!step.tags.includes('retriesSavepoint')) return undefined;
   const { reason, message } = savepointFault(context, 'remaining');
-  return { reason, message: `${message}. ${step.description}` };
+  const remedy = context.desired.deleting ? 'deleteWithoutSavepoint' : 'giveUpState';
+  return withAdvice({ reason, message: `${message}. ${step.description}` }, context.desired.advice, remedy);
 }
 
-/** The gravest cause leads, and the others follow in the message. */
+/** Returns the reason of the most serious fault, with the messages of all. */
 function applicationFault(step: Step, context: MachineContext): Cause | undefined {
   const { errors } = context.desired;
   const faults = [
@@ -126,22 +136,21 @@ function secondJobOf({ memory: { live, candidate } }: MachineContext): Cause | u
 
 function claimedStateFault({ phase }: Step, context: MachineContext): Cause | undefined {
   const job = context.memory.live?.job;
-  return job && phase === 'DeployFailed' && endWouldDeleteState(context, 'live') ? claimFault(job) : undefined;
+  return job && phase === 'DeployFailed' && endWouldDeleteState(context, 'live')
+    ? claimFault(job, context.desired)
+    : undefined;
 }
 
-/** A job adapts by restarting. */
+/** A job that is rescaled in place restarts its tasks, which is no fault. */
 function unlessAdapting(step: Step, fault: Cause | undefined): Cause | undefined {
   return step.tags.includes('rescalesInPlace') && fault?.reason === 'JobNotRunning' ? undefined : fault;
 }
 
-function blockFault({ memory }: MachineContext): Cause | undefined {
+function blockFault({ memory, desired }: MachineContext): Cause | undefined {
   const block = memory.live?.blocked;
   if (!block) return undefined;
-  const empty = block.certain ? ', or allow a start without state' : '';
-  return {
-    reason: 'NoSafeState',
-    message: `${block.message}. To go on, set the spec's savepoint path to a new value${empty}`,
-  };
+  const cause = { reason: 'NoSafeState', message: block.message };
+  return withAdvice(cause, desired.advice, 'nameState', block.certain ? 'giveUpState' : undefined);
 }
 
 function releaseFault(step: Step, context: MachineContext): Cause | undefined {
@@ -150,12 +159,10 @@ function releaseFault(step: Step, context: MachineContext): Cause | undefined {
   if (memory.failure && specHasFailed(context)) {
     if (memory.failure.reason === 'TornDown') return undefined;
     if (memory.failure.reason === 'StateNotFound') {
-      return {
-        ...memory.failure,
-        message: `${memory.failure.message}. Correct the path, or name other state in a restore`,
-      };
+      const cause = { ...memory.failure, message: `${memory.failure.message}. Check the path` };
+      return withAdvice(cause, desired.advice, 'restore');
     }
-    // A first job is left running, and what it says now is better than what it said when it first stumbled.
+    // A failed first job is left running, so its current fault is more useful than the one that was recorded.
     return (memory.failure.id === memory.live?.id ? liveJobFault(context) : undefined) ?? memory.failure;
   }
   const held = desired.target && desired.policy.holdReleases && !specIsLive(context);
@@ -178,7 +185,9 @@ function obstacleAtRest({ tags }: Step, context: MachineContext): Cause | undefi
   return tags.includes('resting') ? clusterOf(context, 'live')?.obstacle : undefined;
 }
 
-/** A cluster that is only starting is not at fault. */
+/**
+ * A pod's problem is reported only if it is definite or the application is at rest, since every start has passing ones.
+ */
 function podFault(step: Step, context: MachineContext): Cause | undefined {
   const podProblem = context.memory.live?.parked ? undefined : clusterOf(context, 'live')?.podProblem;
   return podProblem && (podProblem.definite || step.tags.includes('resting')) ? podProblem : undefined;

@@ -8,7 +8,7 @@ import type { Step } from '../steps.ts';
 import { conditions, stepBlocker } from './conditions.ts';
 import { versionReport } from './versions.ts';
 
-/** What is true once the machine has reached `step`; `situation` holds the memory that it left. */
+/** Returns what is true once the machine has reached `step`. `context` holds the memory that the decision left. */
 export function report(step: Step, context: MachineContext): Report {
   const { memory, desired } = context;
   const saving = step.phase === 'Savepointing' || step.phase === 'Deleting';

@@ -19,7 +19,10 @@ export function beginScheduled(context: MachineContext): MachineMemory {
   return begin(context);
 }
 
-/** The schedule counts from the end of a try, so that slow savepoints do not follow each other with no break. */
+/**
+ * Records the savepoint's result. The schedule counts from now, so that slow savepoints do not follow each other with
+ * no break.
+ */
 export function recordOutcome(context: MachineContext): MachineMemory {
   const { memory, now } = context;
   const { job = '', request } = memory.savepoints?.taking ?? {};

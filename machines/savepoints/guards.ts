@@ -28,7 +28,10 @@ export function scheduleIsDue(context: MachineContext): boolean {
   return liveJobRuns(context) && now >= (desired.policy.savepoints.dueAfter?.(last) ?? Infinity);
 }
 
-/** An invalid spec may hide a path that it names. */
+/**
+ * A savepoint is past its limits and a JobManager can delete it. Nothing is deleted while the spec is invalid, since it
+ * may name a path that cannot be read from it.
+ */
 export function savepointHasExpired(context: MachineContext): boolean {
   const { memory, desired, observed } = context;
   const answers = memory.live && !memory.live.parked && observed.clusters[memory.live.cluster]?.capacity;

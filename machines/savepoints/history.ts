@@ -4,10 +4,10 @@ import type { MachineMemory, SavepointEntry } from '../model/memory.ts';
 import { pathOf } from '../model/restore.ts';
 import { withSnapshotRequest } from './requests.ts';
 
-/** Status holds the list. One that falls off its end is forgotten, and stays in the store. */
+/** Status lists at most this many savepoints. One that falls off the end is forgotten, and its files stay. */
 export const maxSavepointsKept = 100;
 const maxSavepointsShown = 10;
-/** Room for those that are past the count but still needed, or not yet deleted. */
+/** The list has this much more room, for savepoints that are past the count but still needed or not yet deleted. */
 const slack = 10;
 
 export function withSavepoint({ memory, desired }: MachineContext, entry: SavepointEntry): MachineMemory {
@@ -22,7 +22,7 @@ export function withSavepoint({ memory, desired }: MachineContext, entry: Savepo
   return { ...memory, savepoints: { ...memory.savepoints, kept, count: count + 1, ...published } };
 }
 
-/** A start, a rollback or a recovery may restore it. */
+/** A start, a rollback or a recovery may restore the savepoint at this path, so it must not be deleted. */
 export function isNeeded({ memory, desired }: Pick<MachineContext, 'memory' | 'desired'>, path: string): boolean {
   const kept = memory.savepoints?.kept ?? [];
   const versions = sides.flatMap((side) => memory[side] ?? []);
@@ -35,12 +35,15 @@ export function isNeeded({ memory, desired }: Pick<MachineContext, 'memory' | 'd
       kept.find((entry) => entry.job === job?.id)?.path,
     ]),
   ];
-  // One folder has many spellings, but Flink gives each savepoint a name of its own.
+  // Paths are compared by the savepoint's own name, which is unique, since one directory has many spellings.
   const name = path.split('/').findLast(Boolean) ?? path;
   return named.some((other) => other?.split('/').includes(name));
 }
 
-/** A job that claims its state may have come, through the checkpoints of earlier jobs, to use the files of any older savepoint. */
+/**
+ * A running job may use the files of a savepoint taken at this time. A job that claims its state can inherit those of
+ * any older savepoint, through the checkpoints of earlier jobs.
+ */
 export function mayBeShared({ memory, desired }: Pick<MachineContext, 'memory' | 'desired'>, takenAt: number): boolean {
   return sides.some((side) => {
     const job = memory[side]?.job;
@@ -49,7 +52,7 @@ export function mayBeShared({ memory, desired }: Pick<MachineContext, 'memory' |
   });
 }
 
-/** The oldest one that the policy no longer keeps. */
+/** Returns the oldest savepoint that the policy no longer keeps and that is safe to delete. */
 export function expiredSavepoint(context: MachineContext): SavepointEntry | undefined {
   const { memory, desired, now, limits } = context;
   const { maxAgeMs, maxCount = maxAgeMs && maxSavepointsKept } = desired.policy.savepoints;

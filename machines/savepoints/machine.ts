@@ -7,7 +7,10 @@ import * as actions from './actions.ts';
 import * as guards from './guards.ts';
 import { outcomeOf } from './requests.ts';
 
-/** `calm` while the application has no other use for its job; otherwise `busy`, and nothing new is asked of Flink. */
+/**
+ * `steady` is sent while the application has no other use for its job. Otherwise `releasing` is sent, and nothing new
+ * is asked of Flink.
+ */
 export type SavepointEvent = { type: 'steady' } | { type: 'releasing' };
 
 const effect = (_args: unknown, _side: Side): void => {};
@@ -35,7 +38,10 @@ const announceDisposal = emitEvent(({ memory, observed }) => {
     : { severity: 'Warning', reason: 'SavepointNotPruned', message: `Savepoint ${path} stays for now: ${error}` };
 });
 
-/** Savepoints that no release asks for, and the pruning of all. It runs beside the application's machine. */
+/**
+ * Takes the savepoints that a user or a schedule asks for, and prunes all savepoints. It runs beside the application's
+ * machine.
+ */
 export const savepointMachine = setup({
   types: { context: {} as MachineContext, input: {} as MachineContext, events: {} as SavepointEvent },
   guards: asGuards({ ...guards }),
@@ -67,7 +73,8 @@ export const savepointMachine = setup({
       on: {
         steady: { guard: 'savepointNotTriggered', actions: ofLiveJob('takeExtraSavepoint') },
         '*': [
-          // Such a savepoint commits nothing, and a failover would abort what it holds. A checkpoint makes that good.
+          // A checkpoint follows the savepoint. The savepoint commits nothing, and a failover before the next
+          // checkpoint would abort its transactions.
           {
             guard: 'savepointHasEnded',
             target: 'idle',
@@ -92,7 +99,7 @@ export const savepointMachine = setup({
   },
 });
 
-/** Its state follows from its memory, so it is not stored. */
+/** Returns the savepoint machine's state, which follows from its memory and so is not stored. */
 export function savepointStateOf({ savepoints }: MachineMemory): 'idle' | 'taking' | 'pruning' {
   if (savepoints?.taking) return 'taking';
   return savepoints?.pruning === undefined ? 'idle' : 'pruning';

@@ -2,7 +2,7 @@ import { activeJobOf, activeJobView, type JobView, type MachineContext } from '.
 import type { Desired } from '../model/desired.ts';
 import type { MachineMemory, SnapshotRequest } from '../model/memory.ts';
 
-/** The job that the savepoint under way is of, for as long as it is the live one. */
+/** Returns the job of the savepoint that is under way, for as long as it is the live job. */
 export function savepointedJob(context: MachineContext): JobView | undefined {
   const view = activeJobView(context, 'live');
   return view?.job.id === context.memory.savepoints?.taking?.job ? view : undefined;
@@ -26,7 +26,7 @@ export function openRequest({ desired, memory }: MachineContext): string | undef
   return pendingTriggers(desired).find((request) => !isAnswered(memory, request));
 }
 
-/** Past this, the oldest is dropped: orders pile up only while they cannot be placed. */
+/** Past this many the oldest request is dropped. They pile up only while their resources cannot be created. */
 const maxSnapshotRequests = 10;
 
 export function withSnapshotRequest(orders: SnapshotRequest[] | undefined, order: SnapshotRequest): SnapshotRequest[] {

@@ -43,7 +43,10 @@ export function resizeIsWanted(context: MachineContext): boolean {
   );
 }
 
-/** A job that is still there by the deadline goes on from its newest checkpoint. */
+/**
+ * The session jobs have stopped, or the deadline has passed. A job that still runs then goes on from its newest
+ * checkpoint.
+ */
 export function sessionJobsStopped(context: MachineContext): boolean {
   return !context.observed.sessionJobs?.running.length || deadlinePassed(context);
 }

@@ -14,7 +14,7 @@ const dropOrAbort = [
   { guard: 'abortIsAsked', target: next, actions: failRelease('aborted') },
 ] as const;
 
-/** The life of a cluster with no job of its own. It shares the application's memory, guards and updates. */
+/** The life of a session cluster. It shares the application's memory, guards and actions. */
 export const sessionMachine = setup({
   types: { context: {} as MachineContext, input: {} as MachineContext, events: {} as MachineEvent, tags: {} as Tag },
   guards: asGuards({ ...moveGuards, ...releaseGuards, ...guards }),
@@ -29,7 +29,7 @@ export const sessionMachine = setup({
   initial: 'New',
   on: { deleted: '#Deleting' },
   states: {
-    New: { description: 'Not looked at yet', on: { observed: next } },
+    New: { description: 'Not reconciled yet', on: { observed: next } },
     Next: {
       id: 'next',
       tags: 'choice',
@@ -46,7 +46,7 @@ export const sessionMachine = setup({
       ],
     },
     Updating: {
-      description: 'Pinning the spec and creating its cluster',
+      description: 'Saving the spec as a ControllerRevision, and creating its cluster',
       entry: ['beginRelease', emitEvent('clusterCreation')],
       on: { observed: 'ClusterStarting' },
     },
@@ -90,7 +90,7 @@ export const sessionMachine = setup({
       },
     },
     DeployFailed: {
-      description: 'The spec is not what runs, and is not tried again until it changes or a retry is asked for',
+      description: 'The spec is not what runs, and is not tried again until it changes or kubectl flink retry is run',
       tags: 'resting',
       entry: ['clearDeadline', 'recreateClusterUnlessReplaced'],
       on: {
@@ -111,7 +111,7 @@ export const sessionMachine = setup({
           on: { observed: { guard: 'deletionIsUnblocked', target: 'released' } },
         },
         released: {
-          description: 'Letting the resource go',
+          description: 'Removing the finalizer',
           tags: 'removesFinalizer',
           entry: ['clearDeadline', 'removeFinalizer'],
           on: { observed: { actions: 'removeFinalizer' } },

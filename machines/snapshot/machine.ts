@@ -83,7 +83,8 @@ export const snapshotMachine = setup({
   guards: {
     existsAlready: ({ context }) => context.desired.existing !== undefined,
     jobIsAbsent: ({ context }) => context.observed.job === 'absent',
-    // A failure that lies far ahead was timed by a clock that has since been set back.
+    // The distance is taken either way, since a failure that lies far ahead was timed by a clock that has since been
+    // set back.
     tryIsDue: ({ context: { memory, observed, now } }) =>
       observed.job === 'running' &&
       Math.abs(now - (memory.endedAt ?? -Infinity)) >= firstPauseMs * 2 ** (memory.failures - 1),
@@ -179,6 +180,7 @@ export const snapshotMachine = setup({
   },
 });
 
+/** Takes one transition of the snapshot's machine. It is pure, like `decide`. */
 export function decideOnSnapshot(
   state: SnapshotState,
   context: SnapshotMachineContext,

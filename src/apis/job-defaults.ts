@@ -45,7 +45,10 @@ export const jobDefaultsSchema = z
 
 export type JobDefaults = z.infer<typeof jobDefaultsSchema>;
 
-/** Apart from the schema, so that a stricter operator can still read what an older one pinned. */
+/**
+ * Adds the checks across fields. They are kept out of the schema, so that a stricter operator can still read an older
+ * one's revisions.
+ */
 export const checkedJobDefaults = jobDefaultsSchema.superRefine((defaults, context) => {
   const refuse = (path: (string | number)[], message: string) => context.addIssue({ code: 'custom', path, message });
   for (const { key, message } of configErrors(toConfig(defaults.flinkConfig))) refuse(['flinkConfig', key], message);
@@ -60,8 +63,8 @@ export const checkedJobDefaults = jobDefaultsSchema.superRefine((defaults, conte
 });
 
 /**
- * The defaults that hold in one namespace. A tenant can read what is pinned, so the list of namespaces stays out.
- * So does the mode, which shapes no pod of a FlinkApplication.
+ * Returns the defaults that hold in one namespace. The list of namespaces is left out, since a tenant can read its
+ * revisions. So is the mode, which shapes no pod of a FlinkApplication.
  */
 export function defaultsIn(namespace: string, given: JobDefaults): JobDefaults {
   const { serviceAccount, deploymentMode: _, ...others } = given;

@@ -1,4 +1,4 @@
-/** Apart from the kinds themselves, so that reading the flags loads none of them. */
+/** The names are listed apart from the kinds, so that parsing the flags loads none of those. */
 export const kindNames = [
   'FlinkApplication',
   'FlinkDeployment',

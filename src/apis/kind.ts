@@ -1,6 +1,7 @@
 import type {
   AdoptedApplication,
   AdoptedVersion,
+  Advice,
   Colour,
   Ending,
   GateReport,
@@ -22,7 +23,7 @@ import type { Launch, Program, RestTls } from '../flink/jobmanager.ts';
 import type { ObjectKind, RenderedObject } from '../workload/object.ts';
 import type { JobDefaults } from './job-defaults.ts';
 
-/** The category of our CRDs. Another operator's CRD of the same name has no room for our status. */
+/** The category that marks a CRD as ours. Another operator's CRD of the same name has no room for our status. */
 export const crdCategory = 'flink-operator';
 
 /** Any type of resource that the operator serves. Every function is pure. */
@@ -31,32 +32,34 @@ export interface Api {
   /** Also served, with the same schema. */
   olderApiVersions?: string[];
   finalizer: string;
-  /** Never throws, whatever the resource holds. */
+  /** Parses and checks a resource. It never throws, whatever the resource holds. */
   read(resource: Resource): Pick<ParsedResource, 'errors' | 'warnings'>;
 }
 
 /** All that the controller and the commands know of a kind that has a cluster, a job or both. */
 export interface Kind extends Api {
-  /** What it creates. */
+  /** The kinds of object that it creates. */
   children: readonly ObjectKind[];
-  /** For a kind whose jobs run on the cluster of another resource. */
+  /** Present for session jobs: the kind of their session cluster, and its name for a given resource. */
   host?: { kind: string; nameOf(resource: Resource): string };
   read(resource: Resource, host?: SessionClusterRef): ParsedResource;
-  /** Throws if `pinned` did not come from `read`. */
+  /** Returns what a revision runs. Throws if `pinned` did not come from `read`. */
   release(owner: Owner, pinned: unknown): ReleaseSpec;
   /** Whether what was pinned and what `read` gives now ask for the same, although their fingerprints differ. */
   isSameRelease?(pinned: unknown, current: unknown): boolean;
   /** The kind's own status. The controller adds `machine`, our `conditions` and, if it is absent, `observedGeneration`. */
   status(report: Report, resource: Resource, statusContext?: StatusContext): Record<string, unknown>;
-  /** The part of that status whose change is written at once, beyond the gist of the report. */
+  /** Returns the part of that status whose change is written at once. Any other change may wait a minute. */
   gist?(status: Record<string, unknown>): unknown;
-  /** The events that go with a change of status, given the machine's. */
+  /** Returns the events to emit for a change of status, given those of the machine. */
   mapEvents?(events: KubeEvent[], status: { before: unknown; after: unknown }): KubeEvent[];
   /** A merge patch for the resource's metadata, if its contract calls for one. */
   metadataPatch?(resource: Resource): object | undefined;
   /** Reads back what `status` wrote. Never throws. */
   stats(resource: Resource): StatusStats;
   edits: Edits;
+  /** A test applies each instruction to the kind's schema, and checks that it does what it is for. */
+  advice: Advice;
   adoption: Adoption;
 }
 
@@ -77,11 +80,17 @@ export interface Adoption {
   podSelector: string;
   /** Together these find a resource's pods. The first finds the objects that the other operator made for it. */
   selectors(name: string): Record<string, string>[];
-  /** Our labels, less the owner, for an object or pod of the other's clusters. Adopted pods never get them. */
+  /**
+   * Returns our labels, without the owner, for an object or pod of the other operator's. Adopted pods get them only in
+   * the cache.
+   */
   labelsFor(object: Resource): Record<string, string>;
-  /** Its status was written by the other operator. */
+  /** Whether the resource's status was written by the other operator. */
   isForeign(resource: Resource): boolean;
-  /** From the resource and the workloads that it owns. Undefined if the other operator never started anything. */
+  /**
+   * Reads what runs from the resource and the workloads that it owns. Undefined if the other operator never started
+   * anything.
+   */
   discover(
     resource: Resource,
     workloads: Resource[],
@@ -94,9 +103,9 @@ export interface SnapshotApi extends Api {
   recall(resource: Resource): { state: SnapshotState; memory: SnapshotMemory };
   status(state: SnapshotState, memory: SnapshotMemory): object;
   labels(resource: Resource, state: SnapshotState): Record<string, string>;
-  /** The resource for an order of the savepoint machine. */
+  /** Returns the resource to create for a request of the savepoint machine. */
   forRequest(subject: Owner & { kind: string }, order: SnapshotRequest, snapshotPolicy: SnapshotPolicy): Resource;
-  /** Those of one subject's resources that are no longer kept. */
+  /** Returns those of one application's snapshots that are past the limits of its policy. */
   expired<Each extends Resource>(resources: Each[], snapshotPolicy: SnapshotPolicy, now: number): Each[];
 }
 
@@ -167,12 +176,12 @@ export interface Owner {
 export interface ParsedResource {
   /** Absent if there are errors. `pinned` is the JSON that a release keeps in its ControllerRevision. */
   valid?: { target: Target; pinned: unknown; restTls?: RestTls };
-  /** Present even then, field by field with safe defaults, so that an invalid resource can still be deleted. */
+  /** Present even for an invalid resource, field by field with safe defaults, so that it can still be deleted. */
   policy: Policy;
   requests: Requests;
-  /** It is a cluster with no job of its own. */
+  /** The resource is a session cluster. */
   session?: boolean;
-  /** How its host's JobManagers are reached. */
+  /** For a session job: how its cluster's JobManagers are reached. */
   sessionClusterAccess?: Pick<ReleaseSpec, 'restPort' | 'restTls'>;
   /** Present if its snapshots get resources of their own. */
   snapshotPolicy?: SnapshotPolicy;
@@ -181,20 +190,20 @@ export interface ParsedResource {
   warnings: FieldError[];
 }
 
-/** The message gives the cause and the way out. It quotes no value that could be a secret. */
+/** A fault in one field. The message gives the cause and the fix, and quotes no value that could be a secret. */
 export interface FieldError {
   path: (string | number)[];
   message: string;
   /** The operator's job defaults could supply what is missing. */
   fixableByDefaults?: boolean;
-  /** It does not hold for an operator that has this. */
+  /** The error does not apply to an operator that has this. */
   unless?: 'hasAuthority' | 'hasClientCertificate';
 }
 
 export interface ClusterInstance {
   cluster: string;
   colour?: Colour;
-  /** One JobManager that asks for no resources. */
+  /** The cluster is only the pre-flight pod: one JobManager that requests no resources. */
   trial?: boolean;
   mode?: Mode;
   launch?: LaunchType;
@@ -204,10 +213,10 @@ export interface ClusterInstance {
   ended?: Ending;
 }
 
-/** What a pinned spec runs. */
+/** What a revision runs: its program, and the objects of its clusters. */
 export interface ReleaseSpec {
   program: Program;
-  /** Where the program can be planned, if not on any cluster of the release. */
+  /** Where the pre-flight check can run `main`, if not on every cluster: only in the pre-flight pod, or nowhere. */
   plannedOn?: 'trial' | 'nothing';
   /** How a running job takes a new size, if not by a plan: its vertices are named, or only its cluster changes. */
   resizing?: Resizing;
@@ -231,7 +240,7 @@ export interface ReleaseSpec {
   stableObjects(instance: ClusterInstance, active: boolean, current?: unknown): RenderedObject[];
   /** The labels of the ConfigMaps that Flink makes for a cluster with Kubernetes HA. */
   haLabels(instance: ClusterInstance): Record<string, string> | undefined;
-  /** For its ControllerRevision. */
+  /** Labels to add to the ControllerRevision. */
   revisionLabels?: Record<string, string>;
 }
 
@@ -240,13 +249,13 @@ export interface RenderOptions {
   ingressUrlFormat?: string;
   containerNameFormat?: string;
   schedulerName?: string;
-  /** Pinned with each release, so that a cluster keeps those that it was built under. */
+  /** They are saved with each revision, so that a cluster keeps those that it was built under. */
   jobDefaults?: JobDefaults;
   /** For Flink's REST port, the operator has certificates to trust, and one to show. */
   hasAuthority?: boolean;
   hasClientCertificate?: boolean;
-  /** The cluster has no resources for snapshots, or the operator does not serve them. */
+  /** The cluster has no CRD for snapshots, or the operator does not serve it. */
   withoutSnapshots?: boolean;
-  /** For a reader that cannot know them: an error that they could mend is then only a warning. */
+  /** The reader cannot know the job defaults, so an error that they could fix is only a warning. */
   jobDefaultsAreUnknown?: boolean;
 }

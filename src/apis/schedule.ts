@@ -20,12 +20,12 @@ export function cronError(expression: string): string | undefined {
   }
 }
 
-/** The first time after a given one. */
+/** Returns a function that gives the first time of the schedule after a given one. */
 export function cronSchedule(expression: string, timezone = 'UTC'): (time: number) => number {
   return remembering(new Cron(expression, { timezone }));
 }
 
-/** The latest answer is kept, since every pass asks the same. */
+/** The latest answer is kept, since every reconcile asks the same. */
 function remembering(cron: Cron): (time: number) => number {
   let last = { time: NaN, next: Infinity };
   return (time) => {

@@ -14,7 +14,7 @@ export interface RenderCommandOptions {
   'operator.schedulerName'?: string;
 }
 
-/** Stand-ins for what the operator and the API server choose at run time. */
+/** Placeholders for what the operator and the API server choose at run time. */
 const placeholder = { cluster: '00000000', job: '0'.repeat(32), uid: '00000000-0000-0000-0000-000000000000' };
 
 /** Returns the exit code. Standard output gets all the objects or nothing, so that it can be piped on. */

@@ -17,12 +17,15 @@ import { hasNewEdit } from './scheduling/priority.ts';
 export type { ControllerOptions };
 
 export interface Controller {
-  /** Resolves once the passes under way have ended. Calls to Flink are left to run: the next leader sees their result. */
+  /**
+   * Resolves once the reconciles under way have ended. Calls to Flink are left to run: the next leader sees their
+   * result.
+   */
   stop(): Promise<void>;
   queueDepth(): number;
 }
 
-/** Keeps every resource in the cache, which must be filled, moving towards its spec. */
+/** Starts to reconcile every resource of one kind. The caches must have synced. */
 export function startController(ports: Ports, options: Partial<ControllerOptions> = {}): Controller {
   return new ResourceController(ports, { ...defaultOptions, ...options });
 }
@@ -46,7 +49,7 @@ class ResourceController implements Controller {
     const { resources, ...children } = ports.caches;
     resources.onChange((resource) => {
       const cache = this.#resourceCaches.get(keyOf(resource.metadata));
-      // One copy of it is enough.
+      // Our own write needs no reconcile. The watch's copy replaces ours, so that only one is kept in memory.
       if (cache && this.#isOurOwnWrite(resource, cache)) cache.latest = resource;
       else this.#queue.add(keyOf(resource.metadata));
     });
@@ -59,7 +62,7 @@ class ResourceController implements Controller {
     this.#enqueueAll();
   }
 
-  /** Those that were at rest take turns, so that a new leader is not deaf to edits while it catches up. */
+  /** Resources that were at rest are spread over time, so that a new leader answers edits while it catches up. */
   #enqueueAll(): void {
     const { caches, releaseLimiter, kind } = this.#ports;
     const all = caches.resources.all();
@@ -73,7 +76,10 @@ class ResourceController implements Controller {
     }
   }
 
-  /** A session cluster and its guests each wait for the other at times. */
+  /**
+   * A session cluster and its session jobs are each reconciled when the other changes, since each waits for the other
+   * at times.
+   */
   #followPeers(): void {
     const { kind, peers, caches } = this.#ports;
     for (const peer of peers) {
@@ -142,7 +148,10 @@ class ResourceController implements Controller {
     return cache;
   }
 
-  /** The decision was made on a stale copy. A fresh one lets the next pass start now, and not when the cache catches up. */
+  /**
+   * Reads the resource again after a conflict, so that the next reconcile can start now and not when the cache catches
+   * up.
+   */
   async #reread(name: ObjectName, cache: ResourceCache): Promise<number> {
     const current = await this.#ports.kube.get(this.#ports.kind.type, name).catch(() => undefined);
     const moved =
@@ -154,13 +163,16 @@ class ResourceController implements Controller {
   }
 
   #retryLater(cache: ResourceCache, error: unknown): number {
-    cache.deps.ports.log.error('A pass failed', { error: messageOf(error) });
+    cache.deps.ports.log.error('Reconcile failed', { error: messageOf(error) });
     const jittered = retryDelay(this.#options, ++cache.failedReconciles) * (1 + this.#ports.random.fraction());
     return Math.max(jittered, (error instanceof KubeError ? error.retryAfterMs : undefined) ?? 0);
   }
 }
 
-/** Resource versions of one type rise with time. Were that ever untrue, a write would conflict and do no harm. */
+/**
+ * Returns the newer of two copies. Resource versions of one type rise with time; were that ever untrue, a write would
+ * conflict and do no harm.
+ */
 export function newer(cached: KubeObject, latest: KubeObject | undefined): KubeObject {
   return latest && Number(latest.metadata.resourceVersion) > Number(cached.metadata.resourceVersion) ? latest : cached;
 }

@@ -1,7 +1,7 @@
 import { isSuspended, jobView, type MachineContext, type MachineMemory, sides } from '../../machines/index.ts';
 import type { ReconcileContext } from './context/context.ts';
 
-/** Tells the monitor of releases, savepoints and downtime that ended in this pass. */
+/** Tells the monitor of the releases, savepoints and downtime that ended in this reconcile. */
 export function recordMetrics(ctx: ReconcileContext, before: MachineContext, after: MachineMemory): void {
   measureRelease(ctx, before, after);
   measureSavepoints(ctx, before);

@@ -19,7 +19,9 @@ import { readCacheLifetimeMs } from './rest/settings.ts';
 
 export { directRoute, type Route, type Router } from './rest/route.ts';
 
-/** More than the jobs of the largest fleet. Past it, the oldest entry goes and is read again if still needed. */
+/**
+ * This is more than the jobs of the largest fleet. Past it, the oldest entry goes and is read again if still needed.
+ */
 const MAX_REMEMBERED = 20_000;
 
 function remember<Value>(map: Map<string, Value>, key: string, value: Value | undefined): void {
@@ -78,7 +80,7 @@ export function connectJobManagers(route: Router, limits: Partial<RestLimits> = 
       },
       isSql: async (jobId) => isSql(await readJobPlan(rest, jobId)),
       async triggerSavepoint(jobId, id, options) {
-        // The job's own word counts, since `main` can choose the backend.
+        // The running job's backend decides the format, since `main` can choose one that the spec does not show.
         const native =
           options.native || savesOnlyNatively((await policyOf(jobId).catch(() => undefined))?.stateBackend);
         const { requestId, ...verdict } = await triggerSavepoint(rest, { jobId, id, ...options, native });

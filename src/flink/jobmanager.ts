@@ -22,9 +22,9 @@ export interface JobManager {
   start(program: Program, main: MainName, launch: Launch): Promise<Verdict | undefined>;
   /** Ends a held `main` with no job started. Resolves too if there is none. */
   drop(program: Program, main: MainName): Promise<void>;
-  /** Runs, saves and restores a small job of ours. It is refused only if the state store cannot be written to. */
+  /** Runs, saves and restores the warm-up job. It is refused only if the savepoint directory cannot be written to. */
   rehearse(rehearsal: Rehearsal): Promise<Verdict>;
-  /** For a `main` that cannot be held. A job id that is already taken counts as accepted. */
+  /** Submits a program whose `main` cannot be held. A job id that is already taken counts as accepted. */
   run(program: Program, launch: Launch): Promise<Verdict>;
   /** Whether Flink's SQL planner made the job. */
   isSql(jobId: string): Promise<boolean>;
@@ -32,7 +32,7 @@ export interface JobManager {
   triggerSavepoint(jobId: string, trigger: string, options: SavepointOptions): Promise<Verdict>;
   /** Undefined when Flink does not know the trigger, or no longer does. */
   savepoint(jobId: string, trigger: string): Promise<SavepointStatus | undefined>;
-  /** Deletes it from the store. One that is not there counts as deleted. */
+  /** Deletes a savepoint's files. One that is not there counts as deleted. */
   disposeOfSavepoint(path: string): Promise<{ error?: string }>;
   /**
    * Asks a job under the adaptive scheduler for the parallelism that the program would have, and resolves to that of
@@ -44,7 +44,7 @@ export interface JobManager {
     main: MainName,
     state: StateCheck,
   ): Promise<Record<string, number> | undefined>;
-  /** The same for vertices that are named. Undefined if the job cannot adapt, or lacks one of them. */
+  /** Does the same for vertices that are named. Undefined if the job cannot adapt, or lacks one of them. */
   adaptVertices(jobId: string, vertices: Record<string, number>): Promise<Record<string, number> | undefined>;
   /** The names of the job's vertices, by id. */
   vertexNames(jobId: string): Promise<Record<string, string>>;
@@ -61,7 +61,7 @@ export interface JobManager {
   cancel(jobId: string): Promise<void>;
   /** Records waiting at the job's sources; undefined when no source reports them. */
   backlog(jobId: string): Promise<number | undefined>;
-  /** Has the helper look in the state store, with the JobManager's own file systems and rights. */
+  /** Has the helper list checkpoint storage, with the JobManager's own file systems and credentials. */
   findNewestState(query: StateQuery): Promise<StateFinding>;
 }
 
@@ -69,7 +69,7 @@ export interface SavepointOptions {
   stop: boolean;
   /** In the state backend's own format. Flink before 1.15 has only the canonical one. */
   native?: boolean;
-  /** In place of the cluster's. */
+  /** The directory to use in place of the cluster's. */
   directory?: string;
   /** Before it stops, the job fires all its event-time timers. */
   drain?: boolean;
@@ -86,7 +86,7 @@ export interface Program {
   jar: string;
   /** Where the JobManager fetches the jar from, if it has none of that name. Empty if the class is Flink's own. */
   source?: string;
-  /** For the request that fetches it. */
+  /** HTTP headers for the request that fetches the jar. */
   headers?: Record<string, string>;
   /** A folder whose jars go with it, as in application mode. */
   libraries?: string;
@@ -96,7 +96,7 @@ export interface Program {
   settings?: Record<string, string>;
   /** Those of its settings that the operator added, and that may be left out where Flink takes none. */
   optionalSettings?: string[];
-  /** From the cluster's settings, which Flink 1.15 does not consult for this. */
+  /** The claim mode of the cluster's settings, which Flink 1.15 takes only from the request. */
   claimMode?: string;
   entryClass: string;
   args: string[];
@@ -120,12 +120,12 @@ export interface StateCheck {
   allowNonRestoredState?: boolean;
   /** The helper will start the job, and so can give the SQL planner's operators the ids that the state has. */
   renumbers?: boolean;
-  /** Of the old job's vertices, by id. */
+  /** The names of the old job's vertices, by id. */
   names: Record<string, string>;
 }
 
 export interface Rehearsal {
-  /** Tells its folder in the store from other applications'. */
+  /** Tells the warm-up job's savepoint folder from other applications'. */
   owner: string;
   parallelism: number;
   savepointDirectory?: string;
@@ -142,7 +142,14 @@ export interface Launch {
   isFirstTry?: boolean;
 }
 
-export type Verdict = Acceptance | { accepted: false; reason: RefusalReason; message: string };
+export type Verdict = Acceptance | ({ accepted: false } & Refusal);
+
+export interface Refusal {
+  reason: RefusalReason;
+  message: string;
+  /** The edit of the resource that would help. The message does not name it, since its field differs by kind. */
+  remedy?: 'dropUnmappedState' | 'lowerParallelism' | 'skipRehearsal';
+}
 
 export interface Acceptance {
   accepted: true;
@@ -170,7 +177,7 @@ export interface JobSummary {
   name?: string;
   state: string;
   startedAt: number;
-  /** Moves whenever the job changes state, so it reveals a restart between two looks. */
+  /** Changes whenever the job changes state, so it reveals a restart between two polls. */
   changedAt: number;
   tasks: { total: number; running: number; finished: number; initializing?: number };
 }
@@ -178,11 +185,11 @@ export interface JobSummary {
 export interface CheckpointStatistics {
   /** The job takes periodic checkpoints. */
   periodic: boolean;
-  /** They are known to die with it when it is cancelled. */
+  /** Flink is known to delete the checkpoints when the job is cancelled. */
   unretained?: boolean;
-  /** It has taken ownership of the state that it started from. */
+  /** The job has taken ownership of the state that it started from. */
   claimed?: 'retained' | 'unretained';
-  /** After this long with no checkpoint, it has missed more of them than it tolerates. */
+  /** After this long with no checkpoint, the job has missed more of them than it tolerates. */
   overdueAfterMs?: number;
   inProgress?: boolean;
   /** Why the latest one that failed did so. */
@@ -205,7 +212,7 @@ export interface CheckpointStatistics {
 export interface JobFailures {
   /** Stops rising past `web.exception-history-size`, 16 by default. */
   count: number;
-  /** The same, with the tasks that failed in one attempt counted as one. */
+  /** The number of failures, with the tasks that failed in one attempt counted as one. */
   attempts?: number;
   lastAt?: number;
   /** One line: the innermost exception of the latest failure. */

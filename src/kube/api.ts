@@ -88,7 +88,10 @@ export function hasStatusCode(error: unknown, ...codes: number[]): error is Kube
   return error instanceof KubeError && codes.includes(error.code);
 }
 
-/** For `catch`, where rights that were written for an earlier release may lack the call, and the operator can do without. */
+/**
+ * For `catch`: ignores a refusal by RBAC. Use it for calls that a Role written for an earlier release may lack, and
+ * that the operator can do without.
+ */
 export function unlessForbidden(error: unknown): undefined {
   if (hasStatusCode(error, 403) && /cannot \w+ resource/.test(error.message)) return undefined;
   throw error;

@@ -44,7 +44,10 @@ export class Connection {
     return { url, headers, agent };
   }
 
-  /** After a 401 or a broken call: the credentials may have rotated, and the idle sockets may be dead too. */
+  /**
+   * Drops the credentials and idle sockets after a 401 or a broken call, since the one may have rotated and the others
+   * may be dead.
+   */
   resetCredentials(wereRefused = false): void {
     this.#wereRefused ||= wereRefused;
     this.#reading = undefined;

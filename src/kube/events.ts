@@ -17,7 +17,7 @@ export interface RecorderOptions {
   dropped?: () => void;
 }
 
-/** One Event object, which stands for all repeats of a notice. */
+/** One Event object, which stands for all repeats of an event. */
 interface Series {
   event: KubeObject & { count: number; lastTimestamp: string };
   lastAt: number;

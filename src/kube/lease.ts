@@ -24,7 +24,7 @@ export interface ElectionOptions {
   timing?: LeaseTiming;
 }
 
-/** One unbroken spell as leader. Once over, it never resumes. */
+/** One unbroken period as leader. Once over, it never resumes. */
 export interface LeaderTerm {
   /** Reads the clock, so it is right even straight after a pause of the process, before any timer has run. */
   isLeading(): boolean;

@@ -17,7 +17,10 @@ interface Options {
   onChange: (isEnding: boolean) => void;
 }
 
-/** Tells whether a namespace is being deleted, until the signal. Only under this older path can a Role allow that. */
+/**
+ * Watches whether a namespace is being deleted, until the signal aborts. It uses the older `watch` path, since only
+ * there can a Role allow that.
+ */
 export async function watchNamespaceEnd({ connection, namespace, time, signal, onChange }: Options): Promise<void> {
   const { watchMs, graceMs, retryMaxMs } = watchTiming;
   const path = `/api/v1/watch/namespaces/${encodeURIComponent(namespace)}`;

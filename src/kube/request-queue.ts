@@ -2,11 +2,14 @@ import pLimit from 'p-limit';
 import { type Clock, systemTime } from '../util/clock.ts';
 
 export const queueLimits = {
-  /** More would only queue in the API server, in front of everyone else's calls. */
+  /** This many calls are sent at once. More would only queue in the API server, in front of everyone else's. */
   places: 4,
   /** A call that takes longer is waiting on something else, such as one tenant's admission webhook, and gives up its place. */
   placeMs: 250,
-  /** Each call at once needs a TLS connection of its own, and the memory for a burst of those is never given back. */
+  /**
+   * At most this many calls are open, slow ones included. Each needs a TLS connection, and the memory for a burst of
+   * those is never given back.
+   */
   maxConcurrency: 32,
 };
 

@@ -1,7 +1,7 @@
 import type { V1ContainerStatus, V1PodCondition, V1PodSpec, V1PodStatus } from '@kubernetes/client-node';
 import type { KubeObject, ObjectMeta } from './api.ts';
 
-/** A write that leaves them out keeps the ones that the API server has. */
+/** Drops `managedFields` to save memory. A write that leaves them out keeps the ones that the API server has. */
 export function withoutManagedFields(object: KubeObject): KubeObject {
   const { managedFields: _, ...metadata } = object.metadata as ObjectMeta & { managedFields?: unknown };
   return { ...object, metadata };
@@ -15,7 +15,10 @@ export function withoutLastApplied(whole: KubeObject): KubeObject {
   return applied === undefined ? object : { ...object, metadata: { ...object.metadata, annotations } };
 }
 
-/** A workload's pod template is most of its size, and is never read from a cache. */
+/**
+ * Keeps only a workload's replica count and status. Its pod template is most of its size, and is never read from a
+ * cache.
+ */
 export function sizeAndStatus(object: KubeObject): KubeObject {
   const { replicas } = (object.spec ?? {}) as { replicas?: number };
   const { conditions, ...counts } = (object.status ?? {}) as { conditions?: { type: string }[] };
@@ -27,12 +30,15 @@ export function sizeAndStatus(object: KubeObject): KubeObject {
   return { ...object, metadata, spec: { replicas }, status };
 }
 
-/** A kubelet gives a reason why a pod is not ready. The node controller, which has lost touch with it, gives none. */
+/**
+ * Whether a pod's condition shows that its node is unreachable. A kubelet gives a reason why a pod is not ready, and
+ * the node controller gives none.
+ */
 export function showsLostNode({ type, status, reason }: V1PodCondition): boolean {
   return type === 'Ready' && status !== 'True' && !reason;
 }
 
-/** Of a pod, only who and where it is, and how its containers fare. */
+/** Keeps only a pod's identity, its node and the status of its containers. */
 export function identityAndStatus({ apiVersion, kind, metadata, spec, status }: KubeObject): KubeObject {
   const { name, namespace, uid, resourceVersion, labels, creationTimestamp, deletionTimestamp } = metadata;
   const { phase, podIP, conditions, containerStatuses, initContainerStatuses } = (status ?? {}) as V1PodStatus;

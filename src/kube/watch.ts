@@ -42,7 +42,7 @@ export interface WatchOptions {
   timing?: Partial<WatchTiming>;
   count?: (event: WatchEvent, times: number) => void;
   /** Called when `isForbidden` changes. */
-  onRights?: () => void;
+  onForbidden?: () => void;
 }
 
 type Frame =
@@ -59,7 +59,7 @@ export class Watch {
   readonly #stopping = new AbortController();
   readonly #sync = Promise.withResolvers<void>();
   readonly #loop: Promise<void>;
-  /** The API server has forbidden it, and it has not opened since. */
+  /** The API server has forbidden the watch, and it has not opened since. */
   isForbidden = false;
   #everOpened = false;
   #refusals = 0;
@@ -80,7 +80,10 @@ export class Watch {
     return this.#sync.promise;
   }
 
-  /** For how long no watch has shown that it hears. Lists do not count: they would hide a deaf watch. */
+  /**
+   * For how long no watch has shown that it works. Lists do not count, since they would hide a watch that delivers
+   * nothing.
+   */
   silentForMs(): number {
     return this.#options.time.elapsed() - this.#heardAt;
   }
@@ -115,7 +118,8 @@ export class Watch {
       type,
       namespace,
       selector,
-      // Second copies of all that is unchanged would grow the heap by the cache's size, for good.
+      // An unchanged object keeps its stored copy, since second copies would grow the heap by the cache's size, for
+      // good.
       trim: (object) => store.sameAs(object) ?? trim(object),
       deadlineMs: this.#timing.pageDeadlineMs,
       signal: this.#stopping.signal,
@@ -164,7 +168,7 @@ export class Watch {
     if (isForbidden === this.isForbidden) return;
     this.isForbidden = isForbidden;
     this.#heardAt = this.#options.time.elapsed();
-    this.#options.onRights?.();
+    this.#options.onForbidden?.();
   }
 
   #failed(error: unknown): void {
@@ -180,8 +184,8 @@ export class Watch {
 }
 
 /**
- * 410: our version is too old. 504: it is too new, as after etcd was restored. Silence and garbage may hide changes,
- * and so may a time with no rights.
+ * Whether the watch can go on from its version with no new list. It cannot after a 410 (too old) or a 504 (too new, as
+ * after etcd was restored), nor after silence, garbage or a refusal, which may hide changes.
  */
 function canResume(error: unknown): boolean {
   if (error instanceof KubeError) return !hasStatusCode(error, 403, 410, 504);

@@ -24,7 +24,8 @@ export const applicationSamples: Record<keyof typeof applicationMetrics, Sampler
   application_release_number: perVersion(({ number, colour }) => figure(number, colour ? { colour } : {})),
   application_cluster_health: perVersion(({ cluster }) => (cluster.health ? [[{ health: cluster.health }, 1]] : [])),
   application_job_health: perJob(({ health }) => [[{ health }, 1]]),
-  // A tenant's JobManager can say anything, and must not be able to invent series.
+  // Only known states become a label, since a tenant's JobManager can say anything and must not be able to invent
+  // series.
   application_job_state: perJob((job) => [[{ state: labelValues.state.find((s) => s === job.state) ?? 'UNKNOWN' }, 1]]),
   application_job_age_seconds: perJob(({ ended, startedAt }, now) => (ended ? [] : age(startedAt, now))),
   application_job_restarts_total: perJob(({ failures }) => figure(failures)),

@@ -18,7 +18,7 @@ interface OfPhase {
   errors: Counter;
 }
 
-/** The `state_machine` scope of Lyft's metrics. A pass counts under the phase that it was last reported in. */
+/** The `state_machine` scope of Lyft's metrics. A reconcile counts under the phase that was last reported. */
 export class LyftPhaseMetrics {
   readonly #metrics: Map<Phase, OfPhase>;
   readonly #phases = new Map<string, Phase>();

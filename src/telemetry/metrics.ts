@@ -81,7 +81,7 @@ export function createMetrics(options: MetricsOptions): Metrics {
   };
 }
 
-/** Node's own figures, under the names that other dashboards know. They last as long as the process. */
+/** Adds Node's own metrics, under the names that other dashboards know. They last as long as the process. */
 export function addProcessMetrics(registry: Registry): void {
   collectDefaultMetrics({ register: registry });
   // These are gauges with a counter's suffix, against Prometheus's rules. Each is the sum of a metric that stays.

@@ -7,7 +7,7 @@ import { type Application, applicationSamples } from './application-samples.ts';
 import { labelValues } from './catalog.ts';
 import type { Instruments, Sample } from './instruments.ts';
 
-/** Turns what the loop reports into the metrics of applications, releases and passes. */
+/** Turns what the controller reports into the metrics of applications, releases and reconciles. */
 export class MetricsMonitor implements Monitor {
   readonly #applications = new Map<string, Application>();
   readonly #now: () => number;

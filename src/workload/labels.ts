@@ -8,7 +8,7 @@ export const labels = {
   cluster: 'flink.k8s.io/cluster',
   /** `jobmanager`, `taskmanager` or `submitter`, on workloads and pods. */
   role: 'flink.k8s.io/role',
-  /** `true`, on the objects of a trial. */
+  /** `true`, on the objects of a pre-flight pod. */
   trial: 'flink.k8s.io/trial',
   /** The id of the job that it submits, on a submitter's pod. */
   job: 'flink.k8s.io/job',

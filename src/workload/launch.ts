@@ -31,8 +31,11 @@ export function startedOnce(command: string[]): PodTemplate {
   return { spec: { volumes: [{ name: marker, emptyDir: {} }], containers: [flink] } };
 }
 
-/** Makes a pod one that only answers questions, and fits beside the live pods, whose labels are given. */
-export function asTrial(
+/**
+ * Turns a pod template into the pre-flight pod's, which requests nothing and so fits beside the live pods, whose labels
+ * are given.
+ */
+export function asPreflightPod(
   template: PodTemplate,
   rest: { port: number; scheme: ProbeScheme },
   beside: Strings,
@@ -40,7 +43,7 @@ export function asTrial(
   const { affinity, containers = [], hostNetwork: _, topologySpreadConstraints: __, ...spec } = template.spec ?? {};
   const [flink = { name: mainContainer }, ...sidecars] = containers;
   const { livenessProbe: _liveness, startupProbe: _startup, lifecycle: _hooks, ...kept } = flink;
-  // A volume that one node at a time can mount is where the live pods are.
+  // The pod prefers the live pods' node, since a volume that one node at a time can mount is there.
   const podAffinityTerm = { labelSelector: { matchLabels: beside }, topologyKey: 'kubernetes.io/hostname' };
   const podAffinity = { preferredDuringSchedulingIgnoredDuringExecution: [{ weight: 100, podAffinityTerm }] };
   return withoutRequests({

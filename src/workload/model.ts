@@ -58,8 +58,8 @@ export interface Component extends Naming {
   reporterPort?: number;
   /** Laid over the pod, each over the one before. */
   templates: PodTemplate[];
-  /** Its pods ask for no processor or memory, so that they fit on a full node. */
-  weightless?: boolean;
+  /** Its pods request no CPU or memory, so that they fit on a full node. */
+  requestsNothing?: boolean;
 }
 
 export interface Workload extends Naming {

@@ -20,7 +20,7 @@ export function runsFlink(kind: string | undefined): boolean {
   return kind === 'Pod' || kind === 'ReplicaSet' || isWorkload(kind);
 }
 
-/** An object whose note differs from the wanted one is replaced, and not edited. */
+/** An object whose value of this annotation differs from the wanted one is replaced, and not edited. */
 export const instanceAnnotation = 'flink.k8s.io/instance';
 
 /** A Kubernetes object that we create. */
@@ -36,6 +36,9 @@ export interface RenderedObject {
   /** A ConfigMap has `data` in its place. */
   spec?: Record<string, unknown>;
   data?: Record<string, string>;
-  /** It is not to be there for now, or is not to be made again if it has gone. This never reaches Kubernetes. */
-  presence?: 'withdrawn' | 'spent';
+  /**
+   * `absent`: the object is not to exist for now. `createOnce`: it is not created again if it has gone. This field
+   * never reaches Kubernetes.
+   */
+  presence?: 'absent' | 'createOnce';
 }

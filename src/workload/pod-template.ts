@@ -26,7 +26,7 @@ const keys: Record<string, string> = {
 const wholeLists = new Set(['command', 'args']);
 const probeHandlers = ['httpGet', 'tcpSocket', 'exec', 'grpc'];
 
-/** Flink's container is the first of `base`. */
+/** Lays a template over a pod. The template's `flink-main-container` means the first container of `base`. */
 export function overlaid(base: PodTemplate, { metadata, spec }: PodTemplate): PodTemplate {
   const flink = base.spec?.containers?.[0]?.name ?? mainContainer;
   const containers = spec?.containers?.map((each) => (each.name === mainContainer ? { ...each, name: flink } : each));
@@ -42,7 +42,10 @@ function merged(base: unknown, over: unknown, field: string): unknown {
   return Object.fromEntries(fields.filter(([, value]) => value !== undefined));
 }
 
-/** A container is merged with its namesake. Any other item replaces its own, as a variable or volume has one source. */
+/**
+ * A container is merged with the one of the same name. Any other item replaces the one with its key, since a variable
+ * or volume has one source.
+ */
 function joined(base: unknown[], over: unknown[], field: string): unknown[] {
   const key = Object.hasOwn(keys, field) ? keys[field] : undefined;
   const result = [...base];

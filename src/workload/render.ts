@@ -6,10 +6,15 @@ import type { Budget, Component, Endpoint, Naming, Port, Route, Scope, Strings, 
 import { instanceAnnotation, type RenderedObject } from './object.ts';
 import { overlaid, type PodTemplate, withoutRequests } from './pod-template.ts';
 
-/** State is saved before a pod is removed, and a recovery waits until the pods are gone. */
+/**
+ * The grace period is short, since state is saved before a pod is removed and a recovery waits until the pods are gone.
+ */
 export const terminationGracePeriodSeconds = 5;
 
-/** With no grace period, Kubernetes removes a pod's object without its kubelet's word that the pod has ended. */
+/**
+ * Raises a grace period of 0 to 1. With none, Kubernetes removes a pod's object without its kubelet's word that the pod
+ * has ended.
+ */
 export function withGracePeriod(template: PodTemplate): PodTemplate {
   return hasNoGracePeriod(template) ? overlaid(template, { spec: { terminationGracePeriodSeconds: 1 } }) : template;
 }
@@ -23,7 +28,7 @@ export function deployment(scope: Scope, component: Component): RenderedObject {
   return workload(scope, {
     ...component,
     kind: 'Deployment',
-    template: component.weightless ? withoutRequests(template) : template,
+    template: component.requestsNothing ? withoutRequests(template) : template,
   });
 }
 
@@ -128,7 +133,7 @@ export function disruptionBudget(scope: Scope, budget: Budget): RenderedObject {
     apiVersion: 'policy/v1',
     kind: 'PodDisruptionBudget',
     metadata: metadataOf(scope, budget),
-    // A pod that does not work protects nothing, and must not hold up a drain.
+    // An unready pod may always be evicted, since it protects nothing and must not hold up a drain.
     spec: { ...budget.limit, selector: { matchLabels: budget.selector }, unhealthyPodEvictionPolicy: 'AlwaysAllow' },
   };
 }
@@ -148,7 +153,10 @@ export function jobManagerPolicy(scope: Scope, name: string, peers: object[]): R
   };
 }
 
-/** An object whose spec is the user's. A field that was taken out cannot be told from a default, so a change replaces it. */
+/**
+ * Returns an object whose spec is the user's own. A change replaces the object, since a field that was taken out cannot
+ * be told from a default.
+ */
 export function verbatim(
   scope: Scope,
   type: Pick<RenderedObject, 'apiVersion' | 'kind'>,

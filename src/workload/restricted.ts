@@ -48,7 +48,8 @@ export function restricted(template: PodTemplate, { empty, copied, image }: Writ
     ],
     volumeMounts: [{ name: volume, mountPath: `/${volume}` }],
   };
-  // A pod with a context of its own may be on a platform that chooses the user.
+  // A user is set only for a pod with no security context, since one that has its own may be on a platform that chooses
+  // the user.
   const isBare = Object.keys(ownOf(securityContext)).length === 0;
   const user = isBare && { runAsUser: flinkUser, runAsGroup: flinkUser, fsGroup: flinkUser };
   const spec = {

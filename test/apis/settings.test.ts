@@ -125,7 +125,7 @@ describe("Apache's kinds on an older Flink", () => {
   });
 
   it('are told that a session job can have no settings of its own', () => {
-    const host = { resource: deployment.resourceOf({ flinkVersion: 'v1_16', job: null }), draining: false };
+    const host = { resource: deployment.resourceOf({ flinkVersion: 'v1_16', job: null }) };
     assert.match(sessionJob.read({}, {}, host).warnings[0].message, /needs Flink 1\.17/);
   });
 });

@@ -46,7 +46,7 @@ scenario('with its JobManager gone, the store tells where a job goes on from, on
   });
   await Then('it stays down and says what is needed, though the savepoint that it began from is there', async () => {
     await app.observed('NoSafeState', () => app.condition('Degraded')?.reason === 'NoSafeState');
-    note(await reportsCause(app, /holds no checkpoint or savepoint.*savepoint path/));
+    note(await reportsCause(app, /holds no checkpoint or savepoint.*set spec\.savepointPath/));
     // Longer than the pause before a restart.
     await staysDown(app, 8000);
   });

@@ -12,12 +12,17 @@ export function setDeadline({ memory, now, limits }: MachineContext, limit: keyo
   return { ...memory, deadline: now + limits[limit] };
 }
 
-/** Counted from the start of the release, so that a detour to restart the live job does not extend it. */
+/**
+ * The deadline counts from the start of the release, so that a restart of the live job in between does not extend it.
+ */
 export function setClusterStartDeadline({ memory, now, limits }: MachineContext): MachineMemory {
   return { ...memory, deadline: (memory.candidate?.createdAt ?? now) + limits.clusterStartMs };
 }
 
-/** The live job is down, so a cluster that was ready a moment ago gets little time to come back. */
+/**
+ * Sets the time to wait for the candidate's cluster once the old job is down. A cluster that is only now created or
+ * resized gets the full start time. One that was ready a moment ago gets little, since each second is downtime.
+ */
 export function setLaunchDeadline(context: MachineContext): MachineMemory {
   const { memory } = context;
   const changesNow = memory.candidate?.mode === 'Single' || sharesCluster(memory);

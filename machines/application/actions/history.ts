@@ -3,7 +3,10 @@ import { pathOf } from '../../model/restore.ts';
 
 const historyLength = 10;
 
-/** A first deploy can fail and then come up after all, so a version's entry may be written twice. */
+/**
+ * Writes the version's entry at the top of the history. It replaces an earlier entry, since a first deploy can fail and
+ * then come up after all.
+ */
 export function recordOutcome(
   memory: MachineMemory,
   version: Version,
@@ -17,7 +20,7 @@ export function recordOutcome(
     startedFrom: pathOf(from),
     ...ending,
   };
-  // The live version's entry outlasts any run of failures, so that there is always a good one to go back to.
+  // The live version's entry is never dropped, so that `undo` always has a good revision to go back to.
   const others = memory.history.filter(({ id }) => id !== version.id);
   const kept = others.filter(({ id }, index) => index < historyLength - 1 || id === memory.live?.id);
   return { ...memory, history: [entry, ...kept] };

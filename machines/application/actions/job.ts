@@ -43,7 +43,7 @@ export function recordJobStart(context: MachineContext, side: Side): MachineMemo
     ...(startedByJobManager ? { hosts: [], dormant: true } : { hosts: clusterOf(context, side)?.jobManagers ?? [] }),
   };
   const { allowNonRestoredState } = version.fingerprint === desired.target?.fingerprint ? desired.policy : version;
-  // The new cluster takes the names of the live one.
+  // A cluster that is created with its job takes the names of the live cluster, which must therefore go.
   const others = clusterPerJob && side === 'candidate' ? removeLiveCluster(context) : memory;
   return { ...others, [side]: { ...version, cluster, job, allowNonRestoredState } };
 }
@@ -61,7 +61,10 @@ function changeJob(
   };
 }
 
-/** A stop that is already on its way is waited for: a second one would fail behind it. */
+/**
+ * Records a request to stop with a savepoint. A stop that is already under way is kept, since a second one would fail
+ * behind it.
+ */
 export function requestStop(context: MachineContext, which: JobSelector): MachineMemory {
   const view = activeJobView(context, which);
   const underWay = view?.job.savepoint?.stops && savepointOf(view)?.status !== 'failed';
@@ -84,7 +87,9 @@ export function requestLastCheckpoint(context: MachineContext): MachineMemory {
   return changeJob(context, 'live', ({ job }) => ({ checkpointToBeat: job.checkpoint?.id ?? -1 }));
 }
 
-/** A stop whose outcome is unknown stays on record, since it may yet end the job. */
+/**
+ * Forgets the job's savepoint request. A stop whose outcome is unknown stays on record, since it may yet end the job.
+ */
 export function forgetFailedSavepoint(context: MachineContext): MachineMemory {
   return changeJob(context, 'live', (view) =>
     view.job.savepoint?.stops && savepointOf(view)?.status !== 'failed' ? {} : { savepoint: undefined },
@@ -95,12 +100,16 @@ export function disposeOfState(context: MachineContext, which: JobSelector): Mac
   return changeJob(context, which, () => ({ disposable: true }));
 }
 
-/** Only Flink's own word that the savepoint failed gives the state up. After silence, the store is asked first. */
+/**
+ * Gives up the state of a job that cannot be saved, but only if Flink itself said that the savepoint failed. After mere
+ * silence the savepoint may exist, so checkpoint storage is searched first.
+ */
 export function disposeOfUnsavableState(context: MachineContext): MachineMemory {
   return changeJob(context, 'live', (view) => {
     const { job, facts, listing } = view;
-    // With no checkpoint known, its start still holds all, and a first one that Flink has yet to report is kept.
-    // A job that takes none is at its start until all its tasks run, and again after each failure.
+    // The state that the job started from is kept if it still holds everything. That is so for a job that checkpoints
+    // and has no checkpoint yet. A job that takes none is at that state until all its tasks run, and again after each
+    // failure.
     const isAtItsStart = listing !== undefined && listing.steadyForMs === undefined;
     const startServes = job.from.kind === 'empty' || facts.checkpoints?.periodic || isAtItsStart;
     const unusable = facts.checkpoints && (job.checkpoint || !startServes);
@@ -123,19 +132,21 @@ export function recordHealthCheckFailure(context: MachineContext): MachineMemory
   return changeJob(context, 'live', () => ({ fault: healthCheckFailure(context) }));
 }
 
-/** The job is ended by us to make way, which is no failure of its own. */
+/** Notes that the operator cancels the job for a release, so that its end is not counted as a failure. */
 export function markCancelledForRelease(context: MachineContext, which: JobSelector): MachineMemory {
   return changeJob(context, which, ({ listing }) => (listing && !listing.end ? { makesWay: true } : {}));
 }
 
-/** The job has turned up again after its recovery began, and is ended by us all the same. */
+/**
+ * Notes that the operator cancels a job which turned up again after its recovery began, so that nobody else is blamed.
+ */
 export function markTakenForLost(context: MachineContext, which: JobSelector): MachineMemory {
   return changeJob(context, which, ({ job }) => ({
     fault: job.fault ?? { reason: 'JobLost', message: `job ${job.id} was taken for lost, and has been cancelled` },
   }));
 }
 
-/** With a new cluster id, the old cluster is no longer wanted and its pods are removed. */
+/** Removes the job's pods by giving its version a new cluster id: a cluster that memory does not name is deleted. */
 export function fenceCluster(context: MachineContext, which: JobSelector): MachineMemory {
   const view = activeJobView(context, which);
   if (!view) return context.memory;
@@ -147,14 +158,15 @@ export function fenceCluster(context: MachineContext, which: JobSelector): Machi
   return { ...memory, ...Object.fromEntries(moved) };
 }
 
-/** Records that the job is over, and with that where the next one starts. */
+/** Records that the job has ended, and where the next job starts. If no safe state is known, the version is blocked. */
 export function recordJobEnd(context: MachineContext, which: JobSelector): MachineMemory {
   const view = activeJobView(context, which);
   if (!view) return context.memory;
   const { version, job, facts } = view;
   const unwanted: LatestState | undefined = job.disposable ? { kind: 'state', point: { kind: 'empty' } } : undefined;
   const side = sideOf(context, which);
-  // A candidate's state is the live version's, which learns of the loss when it is brought back.
+  // Only the live version is blocked by missing or unfit state. A candidate inherits the live version's state, so the
+  // rollback meets the same fault and records it.
   const vanished = side === 'live' ? (missingRestorePath(view) ?? incompatibleState(view, context.desired)) : undefined;
   const neverStarted: LatestState | undefined = job.dormant ? { kind: 'nothing' } : undefined;
   const latestState =
@@ -181,7 +193,7 @@ export function unblock(context: MachineContext): MachineMemory {
   const version = jobView(context, 'live')?.version;
   const latestState = findRestorePoint(context);
   if (!version || !latestState) return context.memory;
-  // The spec that names the state also says how to restore it, even if it is not this version's.
+  // The current spec names the state, so its `allowNonRestoredState` applies even to an older version.
   const allowNonRestoredState = version.allowNonRestoredState || context.desired.policy.allowNonRestoredState;
   return setRestorePoint(context, 'live', { ...version, allowNonRestoredState }, latestState);
 }
@@ -191,7 +203,7 @@ function endOf({ job, listing }: JobView, latestState: LatestState): JobEnd['how
   if (job.makesWay || (job.savepoint?.stops && latestState.kind === 'state' && latestState.stoppedJob))
     return 'stopped';
   if (job.refused || job.failed) return 'failed';
-  // One that was blamed while it ran was cancelled by us, and not from outside.
+  // A job that had a fault on record while it ran was cancelled by the operator, and not from outside.
   const wasBlamed = job.fault !== undefined && job.fault.reason !== 'JobCancelled';
   return listing?.end && !wasBlamed ? 'cancelled' : 'lost';
 }
@@ -209,7 +221,7 @@ function setRestorePoint(
       certain: latestState.certain,
       initialState: desired.policy.initialState,
     };
-    // A JobManager with an embedded job cannot search the store, so it makes way for one that can.
+    // A JobManager that takes no jars cannot list checkpoints, so it is replaced by one that can.
     const needsOtherCluster = !traitsOf(version).acceptsJars && version.cluster === version.job?.cluster;
     return {
       ...memory,

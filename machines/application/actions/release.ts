@@ -49,7 +49,7 @@ export function beginRescale(context: MachineContext): MachineMemory {
   return withCandidate(beginRelease(context), { cluster, colour, trial: undefined });
 }
 
-/** The job runs on at its new parallelism, as the candidate's. */
+/** Hands the running job to the candidate, after it was rescaled in place. */
 export function takeOverJob({ memory }: MachineContext): MachineMemory {
   const { job, resume, restarts } = memory.live ?? {};
   return withCandidate({ ...memory, live: undefined }, { job, resume, restarts });
@@ -86,7 +86,7 @@ export function markGatesPassed({ memory }: MachineContext): MachineMemory {
 
 const refusals = new Set(['Aborted', 'TornDown']);
 
-/** Records why the candidate did not go live. What becomes of it is a separate step. */
+/** Records why the candidate did not go live. The candidate itself is left for another action to drop or keep. */
 export function recordFailure(context: MachineContext, cause: Cause): MachineMemory {
   const { memory, now, desired } = context;
   const { candidate, live } = memory;
@@ -123,7 +123,7 @@ export function dropCandidate({ memory }: MachineContext): MachineMemory {
   return { ...memory, candidate: undefined };
 }
 
-/** A failed first release is in the history already. */
+/** Drops the candidate and records it as superseded. A failed first release keeps the entry that it has. */
 export function supersedeCandidate(context: MachineContext): MachineMemory {
   const { candidate, failure } = context.memory;
   const memory = candidate?.id === failure?.id ? context.memory : recordSuperseded(context);
@@ -138,7 +138,9 @@ export function dropOutgoing({ memory }: MachineContext): MachineMemory {
   return { ...memory, outgoing: undefined };
 }
 
-/** The version that it replaces is kept as `outgoing` only while its job may still run. */
+/**
+ * Makes the candidate the live version. The version that it replaces is kept as `outgoing` while its job may still run.
+ */
 export function makeCandidateLive({ memory }: MachineContext): MachineMemory {
   const { candidate, live } = memory;
   if (!candidate) return memory;
@@ -151,14 +153,14 @@ export function makeCandidateLive({ memory }: MachineContext): MachineMemory {
   };
 }
 
-/** From here on the spec's initial state is history, and the version is worth restarting. */
+/** Marks the live version as stable. From now on the spec's initial state is ignored, and a failed job is restarted. */
 export function markLiveDeployed({ memory, now }: MachineContext): MachineMemory {
   const { live, failure } = memory;
   if (!live || live.proven) return memory;
   const proven = { ...live, proven: true, resume: live.resume ?? live.job?.from };
   const restored = live.restore?.sequence ?? memory.restored;
   const cleared = { ...memory, live: proven, restored, failure: failure?.id === live.id ? undefined : failure };
-  // A release that began before this one had proved itself must not make the same restore again.
+  // A candidate that began before this version was stable may carry the same restore, which must not be made twice.
   const { sequence, path } = memory.candidate?.restore ?? {};
   const isRepeated = live.restore !== undefined && sequence === live.restore.sequence && path === live.restore.path;
   const next = isRepeated ? withCandidate(cleared, { restore: undefined }) : cleared;

@@ -15,7 +15,7 @@ export function deadlinePassed({ memory, now }: MachineContext): boolean {
   return memory.deadline !== undefined && now >= memory.deadline;
 }
 
-/** It has ended, and its JobManager has said all it knows, which is not enough. */
+/** The job has ended and its JobManager's statistics are final, yet they do not show its newest state. */
 function finalStateIsUnknown(view: JobView): boolean {
   return view.facts.checkpoints?.final === true && !stateFromJobManager(view);
 }
@@ -28,7 +28,10 @@ export const jobIsDisposable = forActiveJob(({ job }) => job.disposable);
 
 export const jobHasNotStarted = forActiveJob(({ job }) => job.dormant);
 
-/** Only a pod that is on record is let start, so that no later one can run the job again from its old state. */
+/**
+ * The JobManager's pod waits behind its scheduling gate and is the one on record. No other pod is let start, so none
+ * can run the job again from its old state.
+ */
 const isHeld = (view: JobView): boolean =>
   view.cluster?.held === true && view.job.hosts.length > 0 && !jobManagerRestarted(view);
 
@@ -42,7 +45,10 @@ export const jobAwaitsSubmission = forActiveJob((view) => {
 
 export const jobRanToItsEnd = forActiveJob((view) => stateFromJobManager(view)?.kind === 'finished');
 
-/** A finished job counts only once it is known that it was stopped, and did not run to its end. */
+/**
+ * The job has failed, was cancelled, was lost or never arrived. One that Flink calls finished counts only once it is
+ * known that it was stopped, and did not run to its end.
+ */
 export const jobIsDown = forActiveJob((view, context) => {
   if (view.listing?.end !== 'finished') {
     return view.listing?.end !== undefined || isLost(view, context) || neverArrived(view, context);
@@ -53,7 +59,10 @@ export const jobIsDown = forActiveJob((view, context) => {
 
 export const finalStateIsKnown = forActiveJob((view) => stateFromJobManager(view) !== undefined);
 
-/** Its JobManager will never confirm its end. An unlisted job counts: a submission may still be on its way. */
+/**
+ * The job's JobManager will never confirm its end, so its pods must be removed. That includes a job that is not listed,
+ * since its submission may still be on its way.
+ */
 export const jobEndCannotBeConfirmed = forActiveJob((view) => {
   const { version, job, facts, listing } = view;
   const neverHeardOf = traitsOf(version).startedByJobManager && !job.accepted;
@@ -62,7 +71,9 @@ export const jobEndCannotBeConfirmed = forActiveJob((view) => {
   );
 });
 
-/** Removing the resource ends a job with its pods. A hosted one has none, and would run on. */
+/**
+ * Deleting the resource would leave the job running. That is so only for a session job, which has no pods of its own.
+ */
 export const jobWouldRunOn = forActiveJob(
   (view, context) => !traitsOf(view.version).ownsPods && !view.cluster?.gone && !goneFromSessionCluster(view, context),
 );
@@ -77,18 +88,28 @@ export const jobCannotBeSaved = forActiveJob(
     (view.facts.listing === 'absent' && (view.job.refused || deadlinePassed(context))),
 );
 
-/** Tasks outlive their JobManager until they miss its heartbeat, and a submission's `main` may run past its deadline. */
+/**
+ * A session job counts as gone once its cluster has not listed it for long enough. Its tasks outlive their JobManager
+ * until they miss its heartbeat, and the `main` of a submission may run past its deadline.
+ */
 function goneFromSessionCluster({ job, facts, listing }: JobView, { limits }: MachineContext): boolean {
   if (facts.listing !== 'absent') return listing?.end !== undefined;
   const waitMs = job.accepted ? limits.jobManagerTimeoutMs : 2 * limits.jobStartMs;
   return job.refused === true || (facts.notListedForMs ?? 0) >= waitMs;
 }
 
+/**
+ * Nothing of the job can still write (P2): its pods are gone or, for a session job, its cluster has long stopped
+ * listing it.
+ */
 export const podsAreGone = forActiveJob((view, context) =>
   !traitsOf(view.version).ownsPods ? goneFromSessionCluster(view, context) : view.cluster?.gone,
 );
 
-/** A restore needs nothing from the store, and a version whose JobManager does not answer cannot search it. */
+/**
+ * A newer spec ends a rollback's wait for checkpoint storage if it needs nothing from there, or if the failed version
+ * has no JobManager that could ever search.
+ */
 function specEndsTheWait({ version }: JobView, context: MachineContext): boolean {
   const { target, policy } = context.desired;
   const restore = pendingRestore(context);
@@ -99,8 +120,9 @@ function specEndsTheWait({ version }: JobView, context: MachineContext): boolean
 }
 
 /**
- * With no answer by the deadline the job is recorded as leaving no safe state, and the search goes on from there. That
- * would end a rollback for good, so a rollback waits on.
+ * The search for the job's newest state has an answer, is not needed, or has passed its deadline. After the deadline
+ * the version is blocked and searches on from there. A rollback ignores the deadline, since being blocked would end it
+ * for good.
  */
 export const searchIsOver = forActiveJob((view, context) => {
   const { version, job, facts } = view;
@@ -108,7 +130,10 @@ export const searchIsOver = forActiveJob((view, context) => {
   return facts.store !== undefined || job.disposable || job.dormant || (deadlinePassed(context) && !waitsOn);
 });
 
-/** Flink would delete the only state that there is, the one that the job started from, if we ended it now. */
+/**
+ * Ending the job now would make Flink delete its only state: it has claimed the savepoint that it started from, retains
+ * nothing, and has no checkpoint.
+ */
 export function endWouldDeleteState(context: MachineContext, which: JobSelector): boolean {
   const job = activeJobView(context, which)?.job;
   return job?.claimed === 'unretained' && !job.checkpoint && !jobIsDown(context, which);

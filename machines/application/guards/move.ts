@@ -14,13 +14,16 @@ export function moveIsWanted(context: MachineContext): boolean {
   return isAtWork && whyItCannotMove(context) === undefined;
 }
 
-/** Its pods tolerate the mark on the very node that they are to leave. */
+/** The new cluster's pods were scheduled on the very node that is drained, because they tolerate its taint. */
 export function moveLandsOnSameNode(context: MachineContext): boolean {
   const [from = [], to = []] = (['live', 'candidate'] as const).map((side) => clusterOf(context, side)?.drainingNodes);
   return context.memory.candidate?.moves === true && to.some((node) => from.includes(node));
 }
 
-/** Once the job is over, the new cluster is the quickest way to the next one, if there is to be any. */
+/**
+ * The move is given up because it is no longer needed or possible. Once the old job has ended it goes on if any job is
+ * to start, since the new cluster is the quickest way to one.
+ */
 export function moveIsOff(context: MachineContext): boolean {
   const { live } = context.memory;
   if (live?.job?.end) return !restartIsWanted(context);

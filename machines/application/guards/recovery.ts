@@ -7,17 +7,21 @@ import { findRestorePoint } from '../latest-state.ts';
 import { jobIsStable, startHasFailed } from './stability.ts';
 import { suspensionIsAsked } from './suspension.ts';
 
+/** The version's JobManager answers and has the slots for its job, and no pod of an earlier resource is left. */
 export function clusterIsReady(context: MachineContext, side: Side): boolean {
   const cluster = clusterOf(context, side);
   const version = context.memory[side];
   if (!version || version.parked || context.observed.predecessorPods) return false;
-  // Its cluster comes with its job.
+  // A cluster that is created with its job cannot be waited for beforehand.
   if (traitsOf(version).clusterPerJob && !version.trial) return true;
   const slots = version.trial ? 0 : (version.slots ?? version.parallelism);
   return Boolean(cluster?.jobManagers.length) && (cluster?.capacity?.slots ?? -1) >= slots;
 }
 
-/** A cluster that shrinks must have lost its spare TaskManagers, or the job could start on one that is about to go. */
+/**
+ * The candidate's cluster is ready for its job. A cluster that shrinks must first have lost its spare TaskManagers, or
+ * the job could start on one that is about to go.
+ */
 export function candidateMayLaunch(context: MachineContext): boolean {
   const { memory } = context;
   const registered = clusterOf(context, 'candidate')?.capacity?.taskManagers ?? 0;
@@ -35,7 +39,10 @@ export function restorePointFound(context: MachineContext): boolean {
   return findRestorePoint(context) !== undefined;
 }
 
-/** A version that failed before it ever ran would only fail again. A job that we stopped is no failure at all. */
+/**
+ * The live job has ended and is to start again. One that the operator stopped always is. One that failed before its
+ * version was ever stable is not, since it would only fail again.
+ */
 export function restartIsWanted(context: MachineContext): boolean {
   const { live } = context.memory;
   const how = live?.job?.end?.how;
@@ -54,8 +61,9 @@ export function liveJobStoppedForRelease({ memory: { live } }: MachineContext): 
 }
 
 /**
- * Whatever a restarted job wrote meanwhile would be written again. BlueGreen allows that, but not from the state that
- * the candidate needs: a job that claims it lets Flink delete it.
+ * The live job is not restarted while a restore is pending, since whatever it wrote meanwhile would be written again.
+ * BlueGreen allows duplicates, and waits only if both would start from the same path: a job that claims it lets Flink
+ * delete it.
  */
 function restoreIsOnItsWay({ memory: { live, candidate, failure } }: MachineContext): boolean {
   if (!candidate?.restore || candidate.id === failure?.id) return false;
@@ -74,7 +82,9 @@ export function liveJobBecameStable(context: MachineContext): boolean {
   return context.memory.live?.proven !== true && jobIsStable(context, 'live');
 }
 
-/** From here Flink's own restarts and the rules for a job at rest take over. */
+/**
+ * The restarted job did not become stable. It is then left to Flink's own restarts and to the rules for a running job.
+ */
 export function restartFailed(context: MachineContext): boolean {
   return startHasFailed(context, 'live');
 }

@@ -18,18 +18,25 @@ import { jobEndedOtherwise } from './savepoint.ts';
 import { jobHasEnded, restoreIsLong, startHasFailed } from './stability.ts';
 import { suspensionIsAsked } from './suspension.ts';
 
-/** Users read a version's cluster id in status, which differs from its own id after a recovery. */
+/**
+ * A request may name a version by its own id or by its cluster's. Status shows the cluster's, which changes in a
+ * recovery.
+ */
 function names(request: string | undefined, version: Version | undefined): boolean {
   return version !== undefined && (request === version.id || request === version.cluster);
 }
 
-/** An autoscaler goes on scaling a job that has run to its end, and that must not run it again. */
+/**
+ * The live version is stable and runs the current spec. For a job that has finished, parallelism is ignored, since an
+ * autoscaler goes on changing it and that must not run the job again.
+ */
 export function specIsLive(context: MachineContext): boolean {
   const { live } = context.memory;
   const mark = live?.job?.end?.how === 'finished' ? 'shape' : 'fingerprint';
   return live?.proven === true && live[mark] === context.desired.target?.[mark] && !pendingRestore(context);
 }
 
+/** The current spec has been tried and failed, and neither an edit nor a retry has come since. */
 export function specHasFailed(context: MachineContext): boolean {
   const { memory, desired } = context;
   const { failure } = memory;
@@ -38,13 +45,17 @@ export function specHasFailed(context: MachineContext): boolean {
   return (failure.generation ?? desired.generation) === desired.generation && desired.requests.retry !== failure.id;
 }
 
+/** The spec is valid, is not what runs, and has not failed, and nothing holds releases back. */
 export function releaseIsWanted(context: MachineContext): boolean {
   const { target, policy } = context.desired;
   if (!target || policy.holdReleases || isSuspended(context)) return false;
   return !specIsLive(context) && !specHasFailed(context);
 }
 
-/** Only a release that adds a cluster to a job that runs is made to wait. */
+/**
+ * The release that is wanted falls under the operator's limit on concurrent releases, because it adds a cluster to a
+ * running job.
+ */
 export function releaseIsLimited(context: MachineContext): boolean {
   const { live, candidate } = context.memory;
   return !candidate && activeJobOf(live)?.accepted === true && (releaseIsWanted(context) || moveIsWanted(context));
@@ -79,13 +90,17 @@ function nothingIsLive({ memory }: MachineContext): boolean {
   return !memory.live;
 }
 
-/** A rescale has its cluster's id from the live version, so only its own names it. */
+/**
+ * The spec or a request aborts the candidate. A rescale shares its cluster's id with the live version, so only its own
+ * id names it.
+ */
 export function abortIsAsked({ memory, desired: { policy, requests } }: MachineContext): boolean {
   const { candidate } = memory;
   const isNamed = sharesCluster(memory) ? requests.abort === candidate?.id : names(requests.abort, candidate);
   return candidate !== undefined && !candidate.moves && (policy.holdReleases || isNamed);
 }
 
+/** The spec no longer asks for the candidate. */
 export function candidateIsOutdated(context: MachineContext): boolean {
   const { candidate } = context.memory;
   const { target, policy } = context.desired;
@@ -101,7 +116,10 @@ export function candidateHasPreflightPod({ memory }: MachineContext): boolean {
   return memory.candidate?.trial === true;
 }
 
-/** Single mode is for those with no room, so a quota that keeps out even the trial does not hold up the release. */
+/**
+ * A quota rejects the pre-flight pod. The release then goes on unchecked, since Single mode is meant for namespaces
+ * with no room.
+ */
 export function preflightPodOverQuota(context: MachineContext): boolean {
   return candidateHasPreflightPod(context) && clusterOf(context, 'candidate')?.podProblem?.overQuota === true;
 }
@@ -110,7 +128,9 @@ export function preflightPodHasObstacle(context: MachineContext): boolean {
   return candidateHasPreflightPod(context) && clusterOf(context, 'candidate')?.obstacle !== undefined;
 }
 
-/** A restore needs none of the live job's state. */
+/**
+ * The candidate cannot start because the live version has no safe state. A restore is exempt, since it names its own.
+ */
 export function candidateAwaitsState(context: MachineContext): boolean {
   return stateIsUnsafe(context) && !context.memory.candidate?.restore;
 }
@@ -137,7 +157,10 @@ export function candidateNeedsPlan(context: MachineContext): boolean {
   return cluster?.capacity !== undefined && cluster.plan?.verdict !== 'passed';
 }
 
-/** Its check has run `main` on the very JobManager that was to start its job, which would now get other ids. */
+/**
+ * The pre-flight check found that `main` gives other operator ids on each run. It has already run on the JobManager
+ * that was to start the job, so that JobManager must be replaced.
+ */
 export function checkFoundUnstableIds(context: MachineContext): boolean {
   const { candidate } = context.memory;
   const plan = clusterOf(context, 'candidate')?.plan;
@@ -149,7 +172,10 @@ export function checkFoundUnstableIds(context: MachineContext): boolean {
   );
 }
 
-/** A rehearsal shortens the gap, so it is only for a release that has one. */
+/**
+ * The candidate's cluster is ready and has not run its warm-up job. A warm-up only shortens downtime, so it is skipped
+ * unless a job is running.
+ */
 export function candidateNeedsRehearsal(context: MachineContext): boolean {
   const { live, candidate } = context.memory;
   const hasOwnWorkers = !candidate?.trial && candidate?.slots !== 0 && !traitsOf(candidate).clusterPerJob;
@@ -157,7 +183,7 @@ export function candidateNeedsRehearsal(context: MachineContext): boolean {
   return clusterIsReady(context, 'candidate') && clusterOf(context, 'candidate')?.rehearsal?.verdict !== 'passed';
 }
 
-/** Nothing that can be known beforehand speaks against stopping the live job for it. */
+/** Every check that can be made beforehand has passed, so the live job may be stopped for the candidate. */
 export function preflightPassed(context: MachineContext): boolean {
   const job = activeJobOf(context.memory.live);
   const liveJobIsAccountedFor = !candidateAwaitsState(context) && (!job || job.accepted || job.dormant);
@@ -168,7 +194,10 @@ export function preflightPassed(context: MachineContext): boolean {
 
 const restartsWorthWaitingFor = 2;
 
-/** With no live job a BlueGreen candidate would take over ungated, so a passing failure must not let it. */
+/**
+ * A BlueGreen candidate waits a little for a live job that is being restarted. With no live job it would take over at
+ * once, and skip its gates.
+ */
 function overlapAwaitsLiveJob(context: MachineContext): boolean {
   const { memory, now, limits } = context;
   const { job, restarts = 0 } = memory.live ?? {};
@@ -176,12 +205,15 @@ function overlapAwaitsLiveJob(context: MachineContext): boolean {
   return candidateMayOverlap(context) && comesBack && now - (job?.end?.at ?? 0) < limits.jobManagerTimeoutMs;
 }
 
-/** The time is not for a release whose `main` is held, and that only lacks state to start from. */
+/**
+ * A slow `main` extends the deadline, unless it has reached `execute` and the release only lacks state to start from.
+ */
 function mainGetsMoreTime(context: MachineContext): boolean {
   const isHeld = clusterOf(context, 'candidate')?.plan?.verdict === 'passed';
   return context.memory.candidate?.slowMain === true && !(isHeld && candidateAwaitsState(context));
 }
 
+/** The candidate failed its check, its pods have a definite problem, or its deadline has passed. */
 export function candidateClusterFailed(context: MachineContext): boolean {
   const hopeless = clusterOf(context, 'candidate')?.podProblem?.definite === true;
   const { now, limits } = context;
@@ -228,7 +260,10 @@ export function jobFailsWithoutRollback(context: MachineContext): boolean {
   return rollbackIsImpossible(context) && candidateIsFailing(context);
 }
 
-/** The stream is down meanwhile, so a job that has ended is not given time to say why. */
+/**
+ * The new job is to be rolled back. One that has ended is not given time to report its exception, since that wait would
+ * be downtime.
+ */
 export function replacementIsFailing(context: MachineContext): boolean {
   const replaces = !rollbackIsImpossible(context) && !candidateOverlaps(context);
   return abortIsAsked(context) || candidateIsFailing(context) || (replaces && jobHasEnded(context, 'candidate'));
@@ -246,7 +281,10 @@ export function releaseIsPending(context: MachineContext): boolean {
   return candidateIsStarting(context) || candidateRuns(context) || specAsksForChange(context);
 }
 
-/** A restarted job need not prove itself before a release, but its tasks must run, or its savepoint would fail. */
+/**
+ * A pending release need not wait for a restarted job to become stable. The job's tasks must run, though, or its
+ * savepoint would fail.
+ */
 export function releaseMayGoOn(context: MachineContext): boolean {
   const runs = activeJobView(context, 'live')?.listing?.steadyForMs !== undefined;
   return (runs || restoreIsLong(context, 'live')) && releaseIsPending(context);
@@ -265,12 +303,18 @@ export function candidateCannotLaunch(context: MachineContext): boolean {
   return abortIsAsked(context) || hopeless || deadlinePassed(context);
 }
 
-/** The stream is down, so only a cluster that is in trouble gives way to a newer spec. */
+/**
+ * After the old job has stopped, a newer spec replaces the candidate only if its pods have a problem. Otherwise
+ * starting it is the quickest end to the downtime.
+ */
 export function failingCandidateIsOutdated(context: MachineContext): boolean {
   return clusterOf(context, 'candidate')?.podProblem !== undefined && candidateIsOutdated(context);
 }
 
-/** Once it has committed output, or may have, the older state must never run again. */
+/**
+ * The failed candidate completed a checkpoint and so committed output. A rollback would repeat that output, and is
+ * refused.
+ */
 export function candidateCommittedOutput({ memory }: MachineContext): boolean {
   return memory.candidate?.job?.end?.advanced === true;
 }
@@ -302,7 +346,10 @@ export function canAutoPromote(context: MachineContext): boolean {
   return context.desired.policy.gates.autoPromote && runs && !job?.secondJob && gatesPassed(context);
 }
 
-/** A candidate may wait long for its promotion, and an outage of metrics in that time is no verdict. */
+/**
+ * A gate has failed, or the gates have not all passed by their deadline. The deadline is ignored once they have, since
+ * a candidate may wait long for its promotion and an outage of metrics says nothing against it.
+ */
 export function gatesFailed(context: MachineContext): boolean {
   const { deadlineMs = Infinity } = context.desired.policy.gates;
   const { job, vetted } = context.memory.candidate ?? {};

@@ -33,8 +33,8 @@ export function rescaleIsOff(context: MachineContext): boolean {
 }
 
 /**
- * The check holds `main` for a job that is started anew, and tells whether an operator would outgrow its maximum
- * parallelism. A cluster of a set size keeps its job's.
+ * A rescale first runs the pre-flight check, which holds `main` and finds any operator that would pass its maximum
+ * parallelism. A cluster of a set size needs no check, since its job's parallelism stays.
  */
 export function rescaleNeedsPlan(context: MachineContext): boolean {
   return context.memory.candidate?.slots === undefined && candidateNeedsPlan(context);
@@ -44,7 +44,10 @@ export function clusterHasGrown(context: MachineContext): boolean {
   return clusterIsReady(context, 'candidate') && !rescaleNeedsPlan(context);
 }
 
-/** Only a plan tells which operators follow the job's parallelism, and a plan runs `main`. A cluster of a set size needs none. */
+/**
+ * The job can be rescaled without a stop. That needs the pre-flight check, since only `main` knows which operators
+ * follow the job's parallelism. A cluster of a set size needs no check.
+ */
 export function jobMayAdapt(context: MachineContext): boolean {
   const { memory, desired } = context;
   const { adaptive, slots } = memory.candidate ?? {};

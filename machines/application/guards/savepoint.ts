@@ -16,7 +16,10 @@ export const savepointNotTriggered = forActiveJob(
   ({ facts, listing }) => facts.savepoint === 'absent' && listing && !listing.end,
 );
 
-/** Flink bounds a savepoint itself, so one that it calls alive is waited for. Half the patience keeps writes rare. */
+/**
+ * A savepoint that Flink calls in progress has its deadline extended, since Flink has a timeout of its own. That is
+ * done only when half the time has passed, to keep status writes rare.
+ */
 export const savepointNeedsMoreTime = forActiveJob(
   (view, { memory, now, limits }) =>
     savepointOf(view)?.status === 'running' && (memory.deadline ?? now) - now < limits.jobManagerTimeoutMs / 2,
@@ -39,15 +42,15 @@ export function jobEndedOtherwise(context: MachineContext, which: JobSelector): 
 }
 
 /**
- * Until its first checkpoint, a job that takes them has committed nothing beyond the state that it started from. One
- * that runs may complete that checkpoint at any moment, so it must be retained.
+ * The job has committed nothing since the state that it started from, because it takes checkpoints and has completed
+ * none. If it runs it may complete one at any moment, so its checkpoints must be retained.
  */
 function noCheckpointSinceRestore({ job, facts, listing }: JobView): boolean {
   const { periodic, unretained } = facts.checkpoints ?? {};
   return job.from.kind !== 'empty' && periodic === true && !(unretained && listing?.steadyForMs !== undefined);
 }
 
-/** Cancelling loses nothing if recent state outlives the job, or if the version has never got going. */
+/** Cancelling the job loses nothing: recent state outlives it, or its version has never been stable. */
 const canFallBackToCheckpoint = forActiveJob((view, { desired, now }) => {
   const { checkpoint, submittedAt } = view.job;
   const isRecent = now - (checkpoint?.at ?? submittedAt) <= desired.policy.maxCheckpointAgeMs;
@@ -71,7 +74,10 @@ export function savepointFailedOutsideRelease(context: MachineContext): boolean 
   return savepointFailed(context, 'live') && !context.memory.candidate;
 }
 
-/** The live job checkpoints, and nothing shows that its checkpoints die with it. */
+/**
+ * The update is to use a checkpoint, and can: the live job runs, takes checkpoints that are retained as far as is
+ * known, and keeps its Flink version.
+ */
 export function checkpointMayCarryUpdate(context: MachineContext): boolean {
   const view = activeJobView(context, 'live');
   if (context.desired.policy.updateFrom !== 'checkpoint' || !view?.facts.checkpoints?.periodic) return false;
@@ -91,14 +97,20 @@ export function checkpointCannotCarryUpdate(context: MachineContext): boolean {
   return deadlinePassed(context) || (isKnown && !checkpointMayCarryUpdate(context));
 }
 
-/** BlueGreen spares a live job that works. One that keeps failing is replaced as in Dual mode, or it never could be. */
+/**
+ * The BlueGreen savepoint failed on a live job that keeps failing. That job is then replaced as in Dual mode, or it
+ * never could be.
+ */
 export function savepointFailedOnBrokenJob(context: MachineContext): boolean {
   const listing = activeJobView(context, 'live')?.listing;
   const broken = listing !== undefined && listing.steadyForMs === undefined;
   return broken && savepointFailed(context, 'live');
 }
 
-/** The live job may have failed over to a checkpoint from before its savepoint, and so have aborted what that holds. */
+/**
+ * The live job has failed over since its savepoint. It may have gone back to an older checkpoint and aborted the
+ * transactions that the savepoint holds.
+ */
 function savepointIsAbandoned(context: MachineContext): boolean {
   const { checkpoints, failures } = activeJobView(context, 'live')?.facts ?? {};
   const restartedAt = Math.max(checkpoints?.restoredFrom?.at ?? 0, failures?.lastAt ?? 0);
@@ -106,7 +118,10 @@ function savepointIsAbandoned(context: MachineContext): boolean {
   return path === pathOf(context.memory.candidate?.resume) && restartedAt >= at;
 }
 
-/** A live job that fails after every savepoint must not hold the release for ever. */
+/**
+ * An abandoned savepoint is taken again, but only for a limited time, so that a job which fails after every savepoint
+ * cannot hold the release for ever.
+ */
 export function savepointNeedsRetaking(context: MachineContext): boolean {
   const { memory, now, limits } = context;
   const isInTime = now - (memory.candidate?.createdAt ?? now) < limits.clusterStartMs + limits.checkpointTimeoutMs;
@@ -114,7 +129,10 @@ export function savepointNeedsRetaking(context: MachineContext): boolean {
   return isInTime && runs && savepointIsAbandoned(context);
 }
 
-/** Only a later checkpoint commits what the savepoint holds; until then both jobs would try to. */
+/**
+ * The live job has completed a checkpoint after its savepoint. That commits the savepoint's transactions, which both
+ * jobs would otherwise try to commit.
+ */
 export function savepointIsCommitted(context: MachineContext): boolean {
   const checkpoints = activeJobView(context, 'live')?.facts.checkpoints;
   const point = context.memory.candidate?.resume;
@@ -133,7 +151,10 @@ export function savepointKeepsFailingAndCanUseCheckpoint(context: MachineContext
   return nothingToLose && (view.job.savepoint?.attempt ?? 0) >= attemptsBeforeSettlingForCheckpoint;
 }
 
-/** The outgoing job's savepoint is a courtesy, which neither holds up the release nor the live job's recovery. */
+/**
+ * The outgoing job is cancelled with no savepoint if that fails or the live job is down. Nothing starts from that
+ * savepoint, so it must delay neither the release nor a recovery.
+ */
 export function retirementNeedsForce(context: MachineContext): boolean {
   return savepointFailed(context, 'outgoing') || jobEndedOtherwise(context, 'outgoing') || jobIsDown(context, 'live');
 }

@@ -1,4 +1,4 @@
-// The verdict on a job that was just started: whether it has proved itself, is still on its way, or has failed.
+// The verdict on a job that was just started: it is stable, is still starting, or has failed.
 import { forActiveJob, type JobView, type MachineContext } from '../../model/context.ts';
 import { defaultToleratedFailures } from '../../model/desired.ts';
 import { traitsOf } from '../../model/launch.ts';
@@ -19,9 +19,13 @@ function awaitsCheckpoint(view: JobView, ms: number): boolean {
   return ranFor(view, ms) && owesCheckpoint(view) && checkpoints !== undefined && !checkpoints.inProgress;
 }
 
-/** After a checkpoint it has committed output, so it counts whatever else has happened. */
+/**
+ * The job has completed a checkpoint or has finished. It has then committed output, so it goes live whatever else has
+ * happened.
+ */
 export const jobHasCommitted = forActiveJob(({ job }) => job.checkpoint !== undefined || job.finished);
 
+/** The job has completed a checkpoint or has finished. One that owes no checkpoint only has to outlast the soak. */
 export const jobIsStable = forActiveJob(
   (view, { limits }) =>
     view.job.checkpoint !== undefined || view.job.finished || (ranFor(view, limits.soakMs) && !owesCheckpoint(view)),
@@ -29,12 +33,18 @@ export const jobIsStable = forActiveJob(
 
 export const firstCheckpointIsDue = forActiveJob((view, { limits }) => awaitsCheckpoint(view, limits.soakMs));
 
-/** A job whose release has failed is asked only once, since a checkpoint may well make it fail again. */
+/**
+ * The job is due for its first checkpoint and was never asked for one. A job whose release has failed is asked only
+ * once, since a checkpoint may make it fail again.
+ */
 export const firstCheckpointNotTriggered = forActiveJob(
   (view, { limits }) => awaitsCheckpoint(view, limits.soakMs) && !view.facts.firstCheckpoint,
 );
 
-/** Flink bounds a checkpoint itself, so one that it calls in progress is waited for. */
+/**
+ * Too many of the job's first checkpoints have failed, or Flink has started none. One in progress is waited for, since
+ * Flink has a timeout of its own.
+ */
 export const jobCannotCheckpoint = forActiveJob((view, context) => {
   const { firstCheckpoint } = view.facts;
   const { soakMs, jobStartMs } = context.limits;
@@ -42,12 +52,12 @@ export const jobCannotCheckpoint = forActiveJob((view, context) => {
   return firstCheckpoint.failed > tolerated(context) || awaitsCheckpoint(view, soakMs + jobStartMs);
 });
 
-/** Where pods start the job, their trouble is its own. */
+/** A job that its pods start has failed if those pods have a definite problem. */
 function podsFailIt({ version, listing, cluster }: JobView): boolean {
   return traitsOf(version).startedByPod && cluster?.podProblem?.definite === true && listing?.steadyForMs === undefined;
 }
 
-/** It has failed for good or more often than is tolerated, and the cause can be told. */
+/** The job has failed for good, or more often than is tolerated, and its cause is known. */
 export const jobKeepsFailing = forActiveJob((view, context) => {
   const { count = 0, attempts = count } = view.facts.failures ?? {};
   return (
@@ -59,13 +69,16 @@ export const jobKeepsFailing = forActiveJob((view, context) => {
   );
 });
 
-/** The listing shows its end seconds before Flink's cached answers give the cause. */
+/** Flink lists the job as ended. That shows some seconds before its cached answers give the cause. */
 export const jobHasEnded = forActiveJob(({ listing }) => listing?.end !== undefined);
 
 const makesProgress = ({ listing }: JobView): boolean =>
   (listing?.steadyForMs ?? listing?.restoringForMs) !== undefined;
 
-/** The deadline limits a lack of progress. Renewing it at half time keeps writes rare. */
+/**
+ * The job is making progress, so its deadline is extended. That is done only when half the time has passed, to keep
+ * status writes rare.
+ */
 export const jobNeedsMoreTime = forActiveJob((view, context) => {
   const { memory, now, limits } = context;
   const isAtWork = makesProgress(view) || mainIsAwaited(view, context);
@@ -77,12 +90,18 @@ export const restoreIsOverdue = forActiveJob(
     listing?.restoringForMs !== undefined && now - job.submittedAt >= (desired.policy.restoreMs ?? Infinity),
 );
 
-/** Such a restore may never end, so a newer spec does not wait for it. */
+/**
+ * The job has been restoring for longer than a whole start may take. It may never finish, so a newer spec does not wait
+ * for it.
+ */
 export const restoreIsLong = forActiveJob(
   ({ listing }, { limits }) => (listing?.restoringForMs ?? -1) >= limits.jobStartMs,
 );
 
-/** The job's state is looked at first: an operator that was away must not fail a job that runs. */
+/**
+ * The job's deadline has passed and it is making no progress. The deadline alone is not enough, or an operator that was
+ * away would fail a job that runs.
+ */
 export const jobIsOverdue = forActiveJob(
   (view, context) =>
     deadlinePassed(context) &&

@@ -3,7 +3,7 @@ import { traitsOf } from '../../model/launch.ts';
 import { deadlinePassed, jobIsDown } from './job.ts';
 import { checkpointMayCarryUpdate } from './savepoint.ts';
 
-/** An invalid spec neither suspends nor resumes. */
+/** No job is to run, and the spec is valid. An invalid spec neither suspends nor resumes. */
 export function suspensionIsAsked(context: MachineContext): boolean {
   return context.desired.target !== undefined && isSuspended(context);
 }
@@ -44,7 +44,7 @@ export function clusterTtlExpired(context: MachineContext): boolean {
   const view = jobView(context, 'live');
   const end = view?.job.end;
   if (!view || !end || view.version.parked) return false;
-  // Such a JobManager refuses to start twice.
+  // An application-mode JobManager with no HA runs its job only once, so after a restart it is of no use.
   if (traitsOf(view.version).startedByJobManager && !view.version.highlyAvailable && jobManagerRestarted(view))
     return true;
   const { idleClusterMs = {} } = context.desired.policy;

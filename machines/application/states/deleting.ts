@@ -4,7 +4,10 @@ import { awaitSavepoint } from './shared.ts';
 const job = 'remaining';
 const recordEndAndGoOn = { target: 'choosing', actions: withParams('recordJobEnd', job) } as const;
 
-/** Takes each job that may still run in turn. The pods go with the resource, by garbage collection. */
+/**
+ * Stops each job that may still run, one after the other. Kubernetes' garbage collection removes the pods with the
+ * resource.
+ */
 export const Deleting = application.createStateConfig({
   id: 'Deleting',
   initial: 'choosing',
@@ -41,7 +44,7 @@ export const Deleting = application.createStateConfig({
       },
     },
     pausing: {
-      description: 'The savepoint failed and will be tried again; set the delete mode to cancel to go on without one',
+      description: 'The savepoint failed and will be tried again',
       tags: 'retriesSavepoint',
       entry: 'pauseBeforeNextSavepoint',
       on: {
@@ -63,7 +66,7 @@ export const Deleting = application.createStateConfig({
       },
     },
     released: {
-      description: 'Letting the resource go',
+      description: 'Removing the finalizer',
       tags: 'removesFinalizer',
       entry: ['clearDeadline', emitEvent('deletion'), 'removeFinalizer'],
       on: { observed: { actions: 'removeFinalizer' } },

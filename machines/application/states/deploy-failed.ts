@@ -3,7 +3,7 @@ import { monitorLiveJob, next, renewClusterForStableIds } from './shared.ts';
 
 export const DeployFailed = application.createStateConfig({
   id: 'DeployFailed',
-  description: 'The spec is not what runs, and is not tried again until it changes or a retry is asked for',
+  description: 'The spec is not what runs, and is not tried again until it changes or kubectl flink retry is run',
   tags: 'resting',
   entry: 'clearDeadline',
   on: {
@@ -11,7 +11,8 @@ export const DeployFailed = application.createStateConfig({
       { guard: 'liveJobBecameStable', target: next, actions: ['markLiveDeployed', emitEvent('deployment')] },
       ...monitorLiveJob,
       { guard: 'specIsDeployed', target: '#Running' },
-      // Only a first deploy keeps its failed cluster, since there is nothing to protect and it may yet come up.
+      // Only a first deploy still has a candidate here. Its failed cluster is kept, since there is no job to protect
+      // and it may yet come up.
       { guard: 'abortIsAsked', actions: [withParams('recordFailure', 'aborted'), 'dropCandidate'] },
       renewClusterForStableIds,
       {

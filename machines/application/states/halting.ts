@@ -7,7 +7,10 @@ type StateConfig = Parameters<typeof application.createStateConfig>[0];
 /** The action that records why the job is ended. */
 type Mark = 'markCancelledForRelease' | 'markTakenForLost';
 
-/** A job that was out of reach when the halt began is marked now, or its end would be taken for somebody else's act. */
+/**
+ * Cancels a job that Flink lists as active. It is marked here too, since it may have been unreachable when the halt
+ * began, and its end would then be taken for somebody else's act.
+ */
 function cancelIfActive(side: Side, mark?: Mark) {
   return {
     guard: withParams('jobIsListedAsActive', side),
@@ -36,7 +39,10 @@ const fencing = {
   entry: (side: Side) => [withParams('fenceCluster', side), 'clearDeadline', emitEvent('fence', side)] as const,
 };
 
-/** Makes sure that a job is over, and learns where the next one starts. */
+/**
+ * The steps that make sure that a job has ended, and learn where the next one starts: cancel it, remove its pods if
+ * that is not confirmed, and search storage.
+ */
 export function halting(side: Side, mark: Mark, onDone: StateConfig['onDone']): StateConfig {
   return {
     initial: 'cancelling',
@@ -48,13 +54,13 @@ export function halting(side: Side, mark: Mark, onDone: StateConfig['onDone']): 
         on: {
           observed: [
             { guard: withParams('podsAreGone', side), target: 'searching' },
-            // Only a hosted job can still be asked.
+            // A session job has no pods to remove, so it is cancelled again if it turns up.
             cancelIfActive(side, mark),
           ],
         },
       },
       searching: {
-        description: "Looking in the state store for the job's newest checkpoint or savepoint",
+        description: "Looking in checkpoint storage for the job's newest checkpoint or savepoint",
         entry: withParams('setDeadline', 'clusterStartMs'),
         on: {
           observed: [

@@ -1,7 +1,10 @@
 import { application } from '../setup.ts';
 import { next } from './shared.ts';
 
-/** The old job is over. A candidate that is outdated by now still starts: it is the quickest way to a running job. */
+/**
+ * Chooses what follows once the old job has ended. A candidate that is outdated by now still starts, since it is the
+ * quickest way to a running job.
+ */
 export const Handover = application.createStateConfig({
   id: 'handover',
   tags: 'choice',

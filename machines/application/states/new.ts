@@ -2,6 +2,6 @@ import { application } from '../setup.ts';
 import { next } from './shared.ts';
 
 export const New = application.createStateConfig({
-  description: 'Not looked at yet',
+  description: 'Not reconciled yet',
   on: { observed: next },
 });

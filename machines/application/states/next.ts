@@ -1,7 +1,7 @@
 import { application, emitEvent, withParams } from '../setup.ts';
 import { move } from './shared.ts';
 
-/** The order is the priority: a job that is down comes before any release. */
+/** Chooses the next piece of work. The order is the priority: a job that is down comes before any release. */
 export const Next = application.createStateConfig({
   id: 'next',
   tags: 'choice',

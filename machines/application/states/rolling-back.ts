@@ -6,7 +6,7 @@ export const RollingBack = application.createStateConfig({
   id: 'RollingBack',
   initial: 'halting',
   states: {
-    // The new job is ended first and asked afterwards, since it can complete a checkpoint until its last moment.
+    // The new job is ended before its checkpoints are read, since it can complete one until its last moment.
     halting: {
       tags: ['endsFailedCandidate', 'needsCandidate'],
       entry: ['recordCandidateFault', withParams('markCancelledForRelease', 'candidate')],

@@ -51,8 +51,7 @@ export const Savepointing = application.createStateConfig({
       },
     },
     pausing: {
-      description:
-        'The job runs on, and its savepoint will be tried again; allow a start without state to suspend without one',
+      description: 'The job runs on, and its savepoint will be tried again',
       tags: 'retriesSavepoint',
       entry: 'pauseBeforeNextSavepoint',
       on: {

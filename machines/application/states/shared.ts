@@ -2,7 +2,7 @@ import type { JobSelector } from '../../model/context.ts';
 import type { Side } from '../../model/memory.ts';
 import { emitEvent, type Fault, withParams } from '../setup.ts';
 
-/** Where every piece of work ends: a choice, never stored, of what to do next. */
+/** The target at which every piece of work ends. It leads to the choice `Next`. */
 export const next = '#next';
 
 /** Gives the release up before its job was submitted. */
@@ -29,7 +29,10 @@ export const launch = (side: Side) =>
     emitEvent('submission', side),
   ] as const;
 
-/** Helps a job that was launched towards its verdict. */
+/**
+ * The transitions that a starting job needs: submit it, extend its deadline while it makes progress, and ask for its
+ * first checkpoint.
+ */
 export const awaitStability = (side: Side) =>
   [
     { guard: withParams('jobAwaitsSubmission', side), actions: withParams('submitJob', side) },

@@ -8,7 +8,8 @@ export const Suspended = application.createStateConfig({
   entry: ['clearDeadline', 'supersedeCandidate', 'removeSuspendedCluster', emitEvent('suspension')],
   on: {
     observed: [
-      // The old job must not start again on a cluster that was kept, only to be stopped for the release.
+      // A cluster that was kept is removed first, so that the old job does not start on it only to be stopped for the
+      // release.
       { guard: 'releaseIsWanted', target: next, actions: ['removeLiveCluster', emitEvent('resumption')] },
       { guard: 'resumptionIsAsked', target: next, actions: emitEvent('resumption') },
       { guard: 'clusterTtlExpired', actions: 'removeLiveCluster' },

@@ -2,7 +2,7 @@ import { application, emitEvent } from '../setup.ts';
 
 export const Updating = application.createStateConfig({
   id: 'Updating',
-  description: 'Pinning the spec and creating its cluster',
+  description: 'Saving the spec as a ControllerRevision, and creating its cluster',
   tags: 'needsCandidate',
   entry: ['recreateClusterIfBlocked', 'beginRelease', emitEvent('clusterCreation')],
   on: { observed: '#ClusterStarting' },

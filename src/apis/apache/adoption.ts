@@ -14,7 +14,7 @@ type Found = AdoptedApplication<AdoptedVersion & { pinned: unknown }> | { proble
 const placeholder = 'KUBERNETES_OPERATOR_LAST_STATE';
 const ends: Record<string, Ending> = { FINISHED: 'finished', FAILED: 'failed', CANCELED: 'cancelled' };
 
-/** `pin` reads a resource whose spec is the one that runs. */
+/** Returns how Apache's kinds are adopted. `pin` parses a resource whose spec is the one that runs. */
 export function adoptionBy(
   pin: (resource: Resource) => Pick<ParsedResource, 'valid' | 'errors'>,
   hasCluster: boolean,
@@ -27,13 +27,14 @@ export function adoptionBy(
       const { app, component, type } = metadata.labels ?? {};
       const outlastsCluster = kind === 'Ingress' || (kind === 'Service' && metadata.name === `${app}-rest`);
       const role = roles.find((each) => each === component);
-      // Anybody may use `app`. A pod of Flink's has all the labels that the cluster's Services select by.
+      // A pod counts as Flink's only with all the labels that the cluster's Services select by, since anybody may use
+      // `app`.
       const isFlinks = role !== undefined && Object.values<string | undefined>(clusterTypes).includes(type);
       if (!app || outlastsCluster || (runsFlink(kind) && !isFlinks)) return {};
       return { [labels.application]: app, [labels.cluster]: adoptedCluster, ...(role && { [labels.role]: role }) };
     },
 
-    // Only this operator writes a phase.
+    // A status with no phase is Apache's, since only this operator writes one.
     isForeign: (resource) =>
       statusIn(resource).reconciliationStatus !== undefined && statusIn(resource).phase === undefined,
 
@@ -81,7 +82,10 @@ function runningSpec(
   };
 }
 
-/** That operator respells a spec as it records it, so the written one is taken wherever it is the one acted on. */
+/**
+ * Prefers the spec as the user wrote it, if that is the one that was acted on. Apache's operator respells a spec as it
+ * records it.
+ */
 function asWritten(
   recorded: Record<string, unknown>,
   resource: Resource,
@@ -119,7 +123,8 @@ function jobOf(resource: Resource, isSuspended: boolean): AdoptedJob | { problem
     id,
     startedAt: Number(startTime) || undefined,
     restoredFrom,
-    // Where it started is not known, so it must never be taken to have no state.
+    // A job whose starting state is not known is recorded as having a checkpoint, so that it is never taken to have no
+    // state.
     checkpointedAt: path === placeholder ? 0 : undefined,
     end: how && { how, path: isWanted ? restoredFrom : undefined },
   };

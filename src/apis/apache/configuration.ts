@@ -27,7 +27,7 @@ export function isOperatorKey(key: string): boolean {
   return key.startsWith('kubernetes.operator.') || key.startsWith('job.autoscaler.');
 }
 
-/** Without what the operator reads for itself or sets for each job. */
+/** Returns the settings without the keys that the operator reads for itself or sets for each job. */
 export function forFlink(config: FlinkConfig): FlinkConfig {
   return without(
     config,
@@ -37,7 +37,10 @@ export function forFlink(config: FlinkConfig): FlinkConfig {
 
 const forbidden = ['kubernetes.namespace', 'kubernetes.cluster-id', 'high-availability.cluster-id'];
 
-/** `harmless` are the keys that only a job which is submitted over REST cannot have. */
+/**
+ * Yields the settings that are refused. `harmless` lists keys to allow, because they do harm only to a job that is
+ * submitted over REST.
+ */
 export function* configurationErrors(config: FlinkConfig, harmless: string[]): FieldErrors {
   for (const key of forbidden.filter((each) => each in config))
     yield inConfiguration({ key, message: "follows from the resource's name and namespace; remove it" });
@@ -54,7 +57,7 @@ export function* configurationWarnings(config: FlinkConfig): FieldErrors {
   }
 }
 
-/** A map as Flink writes it: `a:b,c:d`, in which quotes keep a separator. */
+/** Parses a map as Flink writes it: `a:b,c:d`, in which quotes protect a separator. */
 export function mapSetting(text: string | undefined, between = ','): Strings {
   const pairs = split(text ?? '', between).map((pair) => split(pair, ':'));
   return Object.fromEntries(pairs.flatMap(([key, ...rest]) => (key && rest.length > 0 ? [[key, rest.join(':')]] : [])));

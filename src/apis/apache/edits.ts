@@ -1,7 +1,9 @@
+import type { Advice } from '../../../machines/index.ts';
 import { compact } from '../../util/compact.ts';
 import type { Edits } from '../kind.ts';
 import { replacing } from '../merge-patch.ts';
 import { request } from '../shared/annotations.ts';
+import { sharedAdvice } from '../shared/options.ts';
 import { flattened, isOperatorKey } from './configuration.ts';
 import { type DeploymentSpec, jobPolicyFields, type JobSpec } from './spec.ts';
 
@@ -23,7 +25,8 @@ export const edits: Edits = {
   rescale: (parallelism) => ({ spec: { job: { parallelism } } }),
   suspend: (suspended) => ({ spec: { job: { state: suspended ? 'suspended' : 'running' } } }),
 
-  // An old policy could do harm today: its upgradeMode could empty the job, and its nonces would fire.
+  // Puts back an old spec but keeps today's policy fields, since an old upgradeMode could empty the job and old nonces
+  // would fire.
   restore({ spec }, pinned) {
     const [now, then] = [spec as Spec, (pinned as { spec: Spec }).spec];
     const settings = ({ flinkConfiguration }: Spec, ofOperator: boolean): object =>
@@ -32,4 +35,12 @@ export const edits: Edits = {
     const flinkConfiguration = { ...settings(then, false), ...settings(now, true) };
     return { spec: replacing(spec, { ...then, ingress: now.ingress, job, flinkConfiguration }) };
   },
+};
+
+export const advice: Advice = {
+  ...sharedAdvice,
+  deleteWithoutSavepoint: 'set spec.flinkConfiguration[kubernetes.operator.job.savepoint-on-deletion] to "false"',
+  giveUpState: 'set spec.job.upgradeMode to stateless',
+  nameState: 'set spec.job.initialSavepointPath to a new path',
+  restore: 'set spec.job.initialSavepointPath to its path and raise spec.job.savepointRedeployNonce',
 };

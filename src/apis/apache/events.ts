@@ -1,7 +1,7 @@
 import type { Kind } from '../kind.ts';
 import { statusIn } from './recorded.ts';
 
-/** The reasons that alerts know, for the events of ours that mean the same. */
+/** Our event reasons, each with the name that Apache's operator gives it, so that existing alerts keep working. */
 const reasons: Record<string, string> = {
   JobSubmitted: 'Submit',
   CreatingCluster: 'SpecChanged',

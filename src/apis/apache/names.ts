@@ -18,8 +18,8 @@ export const deploymentNameRule = dnsLabelRule(45);
 
 export const clusterTypes = { native: 'flink-native-kubernetes', standalone: 'flink-standalone-kubernetes' } as const;
 
-/** Such a resource only tests that an operator is alive. */
+/** A resource with this label only tests that an operator is alive, and runs nothing. */
 export const canaryLabel = 'flink.apache.org/canary';
 
-/** The id that a cluster gets when it is taken over, having had none. */
+/** The id that an adopted cluster gets, since Apache's operator gave it none. */
 export const adoptedCluster = 'ad0b7ed0';

@@ -30,7 +30,7 @@ const schedule = converted((written): { dueAfter?: (time: number) => number } | 
   return dueAfter && { dueAfter };
 }, 'must be a duration such as 6h, or a Quartz expression such as "0 0 */6 * * ?"');
 
-/** By their names after `kubernetes.operator.`. */
+/** The operator keys that are honoured, by their names after `kubernetes.operator.`. */
 export const operatorKeys = {
   'periodic.savepoint.interval': schedule.describe('Take savepoints at this interval or Quartz expression, in UTC.'),
   'periodic.checkpoint.interval': schedule.describe('The same for checkpoints.'),

@@ -91,7 +91,10 @@ function healthOf({ settings }: PolicySource): Policy['health'] {
   };
 }
 
-/** With resources of their own, it is those that are pruned. Without, the savepoints themselves are. */
+/**
+ * Adds the savepoint policy. If savepoints get FlinkStateSnapshots, those resources are pruned. Otherwise the
+ * savepoints themselves are.
+ */
 function withSnapshots(
   policy: Policy,
   { config, settings, withoutSnapshots }: PolicySource,
@@ -142,7 +145,7 @@ function stateUseOf({ job, settings }: PolicySource): StateUse {
   return { stateless, canonical: settings['savepoint.format.type'] === 'CANONICAL' };
 }
 
-/** What a job asks for in vain, given all the settings that it will run under. */
+/** Yields the job's fields that will have no effect, given all the settings that it will run under. */
 export function* jobWarnings(source: PolicySource, version: FlinkVersion | undefined): FieldErrors {
   const { job, config, settings } = source;
   yield* stateWarnings(config, version, stateUseOf(source)).map(inConfiguration);

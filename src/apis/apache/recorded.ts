@@ -8,7 +8,7 @@ export function recordOf(spec: unknown, firstDeployment: boolean): string {
   return JSON.stringify({ spec, resource_metadata: { apiVersion: deploymentType.apiVersion, firstDeployment } });
 }
 
-/** The API server has checked status against the schema. */
+/** The cast is safe, since the API server has checked status against the schema. */
 export const statusIn = ({ status }: Pick<Resource, 'status'>): Status => (status ?? {}) as Status;
 
 export function reconciledSpec(resource: Resource): Record<string, unknown> | undefined {
@@ -22,7 +22,7 @@ export function reconciledSpec(resource: Resource): Record<string, unknown> | un
   }
 }
 
-/** Removing the nonce is no change, so the last one stands. */
+/** Keeps the last `restartNonce` if the field was removed, so that its removal restarts nothing. */
 export function withLastNonce<Spec extends { restartNonce?: number }>(spec: Spec, resource: Resource): Spec {
   const last = reconciledSpec(resource)?.restartNonce;
   return spec.restartNonce === undefined && typeof last === 'number' ? { ...spec, restartNonce: last } : spec;

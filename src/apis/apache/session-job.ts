@@ -40,7 +40,7 @@ import {
 } from './configuration.ts';
 import { pinnedSchema as hostPinnedSchema, type ResolvedSpec, resolveSpec } from './deployment/revision.ts';
 import { portsOf, usualPorts } from './deployment/settings.ts';
-import { edits, releasedJob } from './edits.ts';
+import { advice, edits, releasedJob } from './edits.ts';
 import { mapEvents } from './events.ts';
 import { deploymentType, finalizerOf, sessionJobType } from './names.ts';
 import { operatorKeyWarnings, operatorSettings } from './operator-keys.ts';
@@ -54,7 +54,7 @@ const pinnedSchema = z.object({
   format: z.literal(1),
   spec: sessionJobSpecSchema,
   headers: z.string().optional(),
-  /** Nobody has said whether checkpoints outlive the job, and a cluster that was adopted lets them go. */
+  /** The operator turns the retention of checkpoints on, since neither the job nor its cluster has set it. */
   retains: z.boolean().optional(),
 });
 type PinnedSpec = z.infer<typeof pinnedSchema>;
@@ -84,6 +84,7 @@ export function flinkSessionJob(options: RenderOptions): Kind {
         : { labels: { [sessionLabel]: hostName(resource) } },
     stats: addedStats,
     edits,
+    advice,
     adoption: adoptionBy(read, false),
   };
 }
@@ -108,13 +109,13 @@ function readSessionJob(
     withoutSnapshots: render.withoutSnapshots,
   };
   const { policy, snapshotPolicy } = policyOf(source);
-  // Its cluster's settings may hold what it lacks.
-  const isDecided = (finding: FieldError): boolean => cluster !== undefined || !finding.fixableByDefaults;
-  const findings = spec
+  // An error that the session cluster's settings could fix is reported only once that cluster is known.
+  const isDecided = (fieldError: FieldError): boolean => cluster !== undefined || !fieldError.fixableByDefaults;
+  const fieldErrors = spec
     ? [...specErrors(spec, own, host), ...jobErrors(source, resource).filter(isDecided)]
     : shapeErrors;
   const { errors, warnings } = splitBySeverity(
-    [...longNameErrors(metadata.name), ...options.errors, ...operatorSettings(own).errors, ...findings],
+    [...longNameErrors(metadata.name), ...options.errors, ...operatorSettings(own).errors, ...fieldErrors],
     render,
   );
   if (metadata.annotations?.[modeAnnotation])
@@ -157,7 +158,7 @@ function* settingsWarnings(own: FlinkConfig, version: FlinkVersion | undefined):
 function clusterOf({ metadata, spec }: Resource, render: RenderOptions): ResolvedSpec | undefined {
   const { caBundle } = optionsOf(metadata);
   const config = flattened(isObject(spec) && spec.flinkConfiguration);
-  // Only its settings matter here, so that a slip elsewhere in its spec does not touch its jobs.
+  // Only the session cluster's settings are read, so that a mistake elsewhere in its spec does not affect its jobs.
   const pinned = {
     format: 1,
     spec: { flinkVersion: 'v2_0', flinkConfiguration: config },
@@ -198,7 +199,8 @@ function targetOf({ job, restartNonce, flinkConfiguration }: SessionJobSpec): Ta
     workers: 0,
     slots: 0,
     adaptive: false,
-    // Its cluster's may be turned on at any time, and a job that comes back by it must not be started twice.
+    // A session job always counts as highly available. Its cluster's HA may be turned on at any time, and a job that
+    // comes back by it must not be started twice.
     highlyAvailable: true,
     launch: 'hosted',
     summary: { image: '', jar: shownUri(jarURI), entryClass, args: args.join(' ') },
@@ -209,7 +211,7 @@ function release({ name, uid }: Owner, { spec, headers, retains }: PinnedSpec): 
   const { jarURI = '', entryClass = '', args = [], parallelism = 1 } = spec.job;
   const own = forFlink(flattened(spec.flinkConfiguration));
   const savepointDirectory = directory(own, 'savepointDirectory');
-  // The cluster's interval would be lost to a default here, so that is left to the cluster.
+  // No checkpoint interval is added here, since it would override the session cluster's.
   const settings = {
     'pipeline.name': name,
     ...(retains && retention),

@@ -131,7 +131,7 @@ export const flinkStateSnapshot: SnapshotApi = {
     };
   },
 
-  // It has no owner, so that it outlives the job.
+  // The resource gets no owner, so that it outlives the job.
   forRequest({ kind, name, namespace }, { at: time, cause, path }, { native, disposes }) {
     const trigger = triggerTypes[cause];
     const savepoint = {

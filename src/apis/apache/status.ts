@@ -49,7 +49,7 @@ function reconciliationOf(
   if (phase === 'Deleting') return (before.reconciliationStatus?.state ?? 'UPGRADING') as Reconciliation;
   if (phase === 'RollingBack') return 'ROLLING_BACK';
   if (upgrading.includes(phase) || tags?.includes('awaitsCluster') || (!live && !candidate)) return 'UPGRADING';
-  // Its session cluster is being replaced.
+  // A session job that is suspended only while its session cluster is replaced shows as upgrading.
   if (phase === 'Suspended' && !isSuspended) return 'UPGRADING';
   const olderRuns = failure && live && live.id !== failure.id && candidate?.id !== failure.id;
   return olderRuns && phase !== 'Suspended' ? 'ROLLED_BACK' : 'DEPLOYED';

@@ -21,7 +21,10 @@ const scale = {
   labelSelectorPath: '.status.labelSelector',
 };
 
-/** The operator refuses any field that it does not know. These would cost state, so the API server refuses them too. */
+/**
+ * The CRD refuses these misspellings itself, since they would cost state. The operator refuses every other unknown
+ * field.
+ */
 const costlyMistakes = ['savePointPath', 'savepointpath', 'initialSavepointPath', 'fromSavepoint'];
 
 function refusal(field: string): [string, OpenApiSchema] {

@@ -1,3 +1,4 @@
+import type { Advice } from '../../../machines/index.ts';
 import { isObject } from '../../util/json.ts';
 import type { Strings } from '../../workload/model.ts';
 import { propagated } from '../../workload/propagation.ts';
@@ -17,7 +18,10 @@ export const edits: Edits = {
   restore,
 };
 
-/** An old policy could do harm today: its `savepointPath` would rewind the job, and `savepointDisabled` empty it. */
+/**
+ * Puts back an old spec but keeps today's policy fields, since an old `savepointPath` would rewind the job and
+ * `savepointDisabled` would empty it.
+ */
 function restore({ metadata, spec }: Resource, stored: unknown): object {
   const pinned = pinnedSchema.parse(stored);
   const { propagation } = parsePolicyLeniently(spec);
@@ -35,3 +39,15 @@ function withoutPolicy(spec: unknown): object {
   const fields = Object.entries(isObject(spec) ? spec : {});
   return Object.fromEntries(fields.filter(([name]) => !Object.hasOwn(policyFields, name)));
 }
+
+export const advice: Advice = {
+  deleteWithoutSavepoint: 'set spec.deleteMode to ForceCancel',
+  giveUpState: 'set spec.fallbackWithoutState to true',
+  nameState: 'set spec.savepointPath to a new path',
+  restore: 'set spec.restore.savepointPath to its path and raise spec.restore.sequence',
+  raiseRestoreTimeout: 'raise spec.restoreTimeoutSeconds',
+  dropUnmappedState: 'set spec.allowNonRestoredState to true',
+  lowerParallelism: 'lower spec.parallelism',
+  skipRehearsal: 'set spec.rehearsal to false',
+  allowReleases: 'set spec.forceRollback to false',
+};

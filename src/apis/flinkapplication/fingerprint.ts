@@ -16,7 +16,7 @@ const fixed = (cpu: number, memory: number) => ({ requests: { cpu, memory }, lim
  * Values that count the same as an absent field. They repeat today's defaults on purpose and must never follow them:
  * a change here would restart every job that spells one out.
  */
-const unsaid = {
+const sameAsAbsent = {
   spec: {
     imagePullPolicy: 'IfNotPresent',
     rpcPort: 6123,
@@ -40,14 +40,17 @@ export function fingerprint({ spec, labels, annotations }: PinnedSpec): string {
     flinkVersion: sizesByHeap(parseVersion(spec.flinkVersion)) ? 'before 1.11' : undefined,
     flinkConfig: userSettings(spec),
     securityContext: compact(spec.securityContext ?? {}),
-    volumeMounts: spec.volumeMounts?.map((mount) => said(mount, unsaid.mount)),
+    volumeMounts: spec.volumeMounts?.map((mount) => event(mount, sameAsAbsent.mount)),
     jobManagerConfig: normalRole(spec, 'jobmanager'),
     taskManagerConfig: normalRole(spec, 'taskmanager'),
   };
-  return digest(compact({ spec: said(normal, unsaid.spec), labels, annotations }));
+  return digest(compact({ spec: event(normal, sameAsAbsent.spec), labels, annotations }));
 }
 
-/** They differ at most in keys that are excluded by now, or by the job defaults of either. */
+/**
+ * Two revisions ask for the same release if they differ only in labels and annotations that are now excluded, or in
+ * their job defaults.
+ */
 export function isSameRelease(earlier: PinnedSpec, current: PinnedSpec): boolean {
   const both = [earlier, current];
   const rules = {
@@ -71,17 +74,17 @@ function normalRole(spec: Spec, role: Role): object {
     ...config,
     resources: compact({ requests: amounts(config.resources?.requests), limits: amounts(config.resources?.limits) }),
     envConfig: compact({ env: env?.map(compact), envFrom: envFrom?.map(compact) }),
-    tolerations: config.tolerations?.map((toleration) => said(toleration, unsaid.toleration)),
+    tolerations: config.tolerations?.map((toleration) => event(toleration, sameAsAbsent.toleration)),
     affinity: compact(config.affinity ?? {}),
   };
-  return said(normal, { ...unsaid.role, ...unsaid[role] });
+  return event(normal, { ...sameAsAbsent.role, ...sameAsAbsent[role] });
 }
 
 function amounts(quantities: Resources['requests'] = {}): object {
   return Object.fromEntries(Object.entries(quantities).map(([name, quantity]) => [name, parseQuantity(quantity)]));
 }
 
-function said(fields: object, implied: Record<string, unknown>): object {
+function event(fields: object, implied: Record<string, unknown>): object {
   const differs = ([name, value]: [string, unknown]) =>
     !(name in implied) || canonical(value) !== canonical(implied[name]);
   return Object.fromEntries(Object.entries(compact(fields)).filter(differs));

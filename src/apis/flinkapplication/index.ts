@@ -3,7 +3,7 @@ import { compact } from '../../util/compact.ts';
 import type { Kind, Owner, ReleaseSpec, RenderOptions } from '../kind.ts';
 import { asRestricted } from '../shared/restricted.ts';
 import { adoption } from './adoption/discover.ts';
-import { edits } from './edits.ts';
+import { advice, edits } from './edits.ts';
 import { isSameRelease } from './fingerprint.ts';
 import { withJobDefaults } from './job-defaults.ts';
 import { clusterName, deprecatedVersion, finalizer, group, type } from './names.ts';
@@ -31,6 +31,7 @@ export function flinkApplication(options: RenderOptions): Kind {
     status: (report, resource) => statusOf(report, resource, options),
     stats: statsOf,
     edits,
+    advice,
     adoption,
   };
 }

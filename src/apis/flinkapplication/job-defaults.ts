@@ -5,19 +5,19 @@ import { labelKeys } from './names.ts';
 import type { PinnedSpec } from './revision.ts';
 import { roleConfig, type RoleConfig } from './spec.ts';
 
-/** The release as if its resource had spelt out the job defaults that were pinned with it. */
+/** Returns the revision as if its resource had spelt out the job defaults that were saved with it. */
 export function withJobDefaults(pinned: PinnedSpec): PinnedSpec {
   const { spec, jobDefaults: given } = pinned;
   if (!given) return pinned;
   const reserved = Object.values(labelKeys);
-  // What was pinned has passed the lists of its day, and only the operator's own is left to apply.
+  // Only the operator's own list is applied here, since the saved labels have already passed the lists of their day.
   const rules = given.propagation ? { ...given.propagation, include: spec.propagation?.include } : { include: ['*'] };
   const ofRole = (role: Role): RoleConfig => {
     const own = roleConfig(spec, role);
     const { env } = own.envConfig ?? {};
     return {
       ...own,
-      // A variable can refer only to those before it.
+      // The defaults come first, since a variable can refer only to those before it.
       envConfig: { ...own.envConfig, env: [...unset(given.env, env, 'name'), ...(env ?? [])] },
       nodeSelector: { ...given.nodeSelector, ...own.nodeSelector },
       tolerations: [...(given.tolerations ?? []), ...(own.tolerations ?? [])],

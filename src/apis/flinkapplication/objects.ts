@@ -33,7 +33,8 @@ export function clusterObjects(input: RenderInput): RenderedObject[] {
       name: clusterName(owner.name, cluster),
       selector: selector(input, 'jobmanager'),
       ports: ports(spec, 'jobmanager'),
-      // A TaskManager that fails to resolve its JobManager waits ten seconds before it tries again.
+      // The name resolves before the JobManager is ready, since a TaskManager that fails to resolve it waits ten
+      // seconds.
       early: true,
     }),
     ...roles.filter((role) => !trial || role === 'jobmanager').map((role) => deployment(scope, component(input, role))),
@@ -87,7 +88,7 @@ function component(input: RenderInput, role: Role): Component {
     restPort: role === 'jobmanager' ? portOf(spec, 'uiPort') : undefined,
     probeScheme: probeScheme(userSettings(spec)),
     templates: templates(input, role),
-    weightless: input.trial,
+    requestsNothing: input.trial,
     reporterPort: spec.prometheusReporter ? reporterPort(userSettings(spec)) : undefined,
   };
 }

@@ -44,7 +44,7 @@ function* environmentErrors(env: EnvVar[] | undefined, list: Path): FieldErrors 
   }
 }
 
-/** Other things follow from these fields of Flink's container, so each has one place. */
+/** These fields of Flink's container are refused in a template, since other settings follow from them. */
 const setElsewhere = {
   image: 'set spec.image',
   resources: 'set resources in jobManagerConfig or taskManagerConfig',

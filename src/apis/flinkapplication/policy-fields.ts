@@ -5,7 +5,7 @@ import { cronError, timeZoneIsKnown } from '../schedule.ts';
 import { count, dnsName, strings } from '../schema/kubernetes.ts';
 import { withRule } from '../schema/openapi.ts';
 import { blueGreen } from '../shared/gates.ts';
-import { proofFields } from '../shared/options.ts';
+import { stabilityFields } from '../shared/options.ts';
 import { defaults } from './defaults.ts';
 
 const restore = withRule(
@@ -149,8 +149,8 @@ export const policyFields = {
   rehearsal: z
     .boolean()
     .describe("Warm the new cluster with a small job of the operator's, which shortens the gap. Default true."),
-  toleratedFailures: z.int().min(0).describe(proofFields.toleratedFailures),
-  restoreTimeoutSeconds: count.describe(proofFields.restoreTimeoutSeconds),
+  toleratedFailures: z.int().min(0).describe(stabilityFields.toleratedFailures),
+  restoreTimeoutSeconds: count.describe(stabilityFields.restoreTimeoutSeconds),
   restartPolicy: z
     .enum(['OnFailure', 'Never'])
     .describe('Whether a job that failed or was lost is restarted from its newest state. Default OnFailure.'),

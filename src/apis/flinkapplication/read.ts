@@ -24,8 +24,8 @@ export function read({ metadata, spec: written }: Resource, options: RenderOptio
     ...compact({ jobDefaults: defaultsIn(metadata.namespace, jobDefaults) }),
   };
   const checked = pinned && specToCheck(pinned);
-  const findings = [...nameErrors(metadata.name, nameRule), ...(checked ? specErrors(checked) : shapeErrors)];
-  const { errors, warnings: doubts } = splitBySeverity(findings, options);
+  const fieldErrors = [...nameErrors(metadata.name, nameRule), ...(checked ? specErrors(checked) : shapeErrors)];
+  const { errors, warnings: doubts } = splitBySeverity(fieldErrors, options);
   const policy = spec ?? parsePolicyLeniently(written);
   const parsed = {
     policy: policyOf(policy),
@@ -39,7 +39,7 @@ export function read({ metadata, spec: written }: Resource, options: RenderOptio
   return { ...parsed, valid: { target: targetOf(pinned), pinned, restTls: restTlsOf(checked) } };
 }
 
-/** The resource as it is written, if each field has the right shape. */
+/** Returns the revision data of a resource as it is written, if each field has the right shape. */
 export function readPinned({ metadata, spec: written }: Resource): PinnedSpec | undefined {
   const { value: spec } = parseSpec(written);
   return spec && pin(metadata, spec);
@@ -50,7 +50,9 @@ function pin({ labels, annotations }: Resource['metadata'], spec: Spec): PinnedS
   return { format: 1, spec, labels: reaching(labels), annotations: reaching(annotations) };
 }
 
-/** The spec as it will run, but with its roles as written, so that a finding's index is the one in the manifest. */
+/**
+ * Returns the spec as it will run, but with its roles as written, so that an error's index is the one in the manifest.
+ */
 function specToCheck(pinned: PinnedSpec): Spec {
   const { jobManagerConfig, taskManagerConfig } = pinned.spec;
   return { ...withJobDefaults(pinned).spec, jobManagerConfig, taskManagerConfig };
@@ -76,7 +78,7 @@ function hostlessIngress(
   ];
 }
 
-/** The API server drops these before the operator sees them, so only a manifest can show them. */
+/** Yields the settings with no value. Only a manifest can show them, since the API server drops them. */
 function blankSettings(spec: unknown): FieldError[] {
   const config = isObject(spec) && isObject(spec.flinkConfig) ? spec.flinkConfig : {};
   return Object.keys(config)

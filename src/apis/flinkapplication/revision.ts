@@ -7,12 +7,14 @@ import { specSchema } from './spec.ts';
 export const pinnedSchema = z.object({
   format: z.literal(1),
   spec: specSchema,
-  /** Only those that reach the pods. */
+  /** Only the labels that reach the pods. */
   labels: strings,
   annotations: strings,
-  /** The operator's, as they were when the release began. No fingerprint covers them. */
+  /** The operator's job defaults as they were when the release began. No fingerprint covers them. */
   jobDefaults: jobDefaultsSchema.optional(),
-  /** The cluster that another operator made for it. A Deployment's selector cannot change. */
+  /**
+   * The selectors of a cluster that Lyft's operator made. They are kept, since a Deployment's selector cannot change.
+   */
   adopted: z.object({ cluster: z.string(), jobmanager: strings, taskmanager: strings }).optional(),
 });
 

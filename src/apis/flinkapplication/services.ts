@@ -5,13 +5,16 @@ import { baseLabels, ports, type RenderInput, selector } from './objects.ts';
 import { portOf } from './settings.ts';
 import type { Spec } from './spec.ts';
 
-/** `current` is the spec as it is now, which has the last word on what needs no restart. */
+/**
+ * Returns the objects that outlast clusters. Fields that need no restart are taken from `current`, the spec as it is
+ * now.
+ */
 export function stableObjects(input: RenderInput, active: boolean, current: Spec): RenderedObject[] {
-  const coloured = input.colour ? front(input, input, current) : [];
-  return active ? [...coloured, ...front(input, {}, current), ...budget(input, current)] : coloured;
+  const coloured = input.colour ? stableService(input, input, current) : [];
+  return active ? [...coloured, ...stableService(input, {}, current), ...budget(input, current)] : coloured;
 }
 
-function front(input: RenderInput, { colour }: Pick<RenderInput, 'colour'>, current: Spec): RenderedObject[] {
+function stableService(input: RenderInput, { colour }: Pick<RenderInput, 'colour'>, current: Spec): RenderedObject[] {
   const { owner, spec, options } = input;
   const name = serviceName(owner.name, colour);
   const stable = service(owner, {

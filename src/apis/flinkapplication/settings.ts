@@ -60,7 +60,8 @@ export function flinkMemory(spec: Spec, role: Role): number | undefined {
   } = roleConfig(spec, role);
   if (sizesByHeap(parseVersion(spec.flinkVersion))) return requested - requested * offHeapMemoryFraction;
   const size = requested - requested * systemMemoryFraction;
-  // The default fraction of the default request is less than Flink can start in, so the default margin gives way.
+  // The default margin is reduced if needed, since the default fraction of the default request is less than Flink can
+  // start in.
   const marginGivesWay = systemMemoryFraction === defaults.systemMemoryFraction && !tunesMemory(spec, role);
   return marginGivesWay ? Math.max(size, Math.min(requested, smallestProcessBytes[role])) : size;
 }

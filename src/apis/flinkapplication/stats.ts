@@ -2,7 +2,7 @@ import type { GateReport, Health } from '../../../machines/index.ts';
 import type { Resource, StatusStats } from '../kind.ts';
 import type { Status } from './status-schema.ts';
 
-/** The API server has checked status against the schema. */
+/** Reads the statistics back from status, which the API server has checked against the schema. */
 export function statsOf(resource: Resource): StatusStats {
   const { phase, gates = [], jobStatus, versionStatuses = [] } = (resource.status ?? {}) as Status;
   const jobs = [jobStatus, ...versionStatuses.map((version) => version.jobStatus)].flatMap((job) => {

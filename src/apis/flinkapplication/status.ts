@@ -122,7 +122,7 @@ function checkpointStats({ completed, failed, restored, latest, restoredFrom }: 
   };
 }
 
-/** Lyft's status leaves out zero and false too. */
+/** Leaves out zero and false, as Lyft's status does. */
 function withoutZeros<T extends object>(fields: T): Partial<T> {
   return Object.fromEntries(Object.entries(fields).filter(([, value]) => value)) as Partial<T>;
 }

@@ -23,12 +23,12 @@ export function adoptionBy(read: (resource: Resource) => ParsedResource): Adopti
       const { cluster, component } = metadata.labels ?? {};
       const isSubmitter = [metadata.name, metadata.labels?.['job-name']].includes(`${cluster}-job-submitter`);
       const role = roles.find((each) => each === component) ?? (isSubmitter ? 'submitter' : undefined);
-      // Anybody may use `app` and `cluster`, so a pod must have a part in the cluster too.
+      // A pod counts only if it has a component label too, since anybody may use `app` and `cluster`.
       if (!cluster || !(runsFlink(kind) ? role : kind === 'ConfigMap')) return {};
       return { [labels.application]: cluster, [labels.cluster]: adoptedCluster, ...(role && { [labels.role]: role }) };
     },
 
-    // Only this operator writes a phase.
+    // A status with no phase is the original operator's, since only this one writes a phase.
     isForeign: (resource) => Boolean(statusIn(resource).state) && statusIn(resource).phase === undefined,
 
     discover(resource, workloads) {

@@ -76,7 +76,7 @@ function* statefulSetNameErrors({ taskManager }: Spec, name: string, launch: Lau
   yield { path: ['metadata', 'name'], message };
 }
 
-/** Of the keys that a job submitted over REST cannot have, those that do no harm here. */
+/** Returns the keys that are allowed here, though they are refused for a job that is submitted over REST. */
 function harmlessKeys({ spec }: ResolvedSpec, launch: LaunchType | undefined): string[] {
   return [
     jobIdKey,

@@ -6,7 +6,7 @@ import { componentLabels } from './names.ts';
 import type { Spec } from './spec.ts';
 import type { Components } from './status-schema.ts';
 
-/** The status of each object, from the objects themselves. `cluster` is the id of the one that is spoken of. */
+/** Returns the status of each component, read from the objects of the cluster with this id. */
 export function objectComponents(
   { metadata: { name }, spec }: Resource,
   objects: Resource[],

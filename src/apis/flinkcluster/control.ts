@@ -6,7 +6,7 @@ import { timestamp } from '../shared/status.ts';
 import { type Status, statusIn } from './status-schema.ts';
 
 export const controlAnnotation = 'flinkclusters.flinkoperator.k8s.io/user-control';
-/** Changes as a control is removed, so that the next one is a new request although it has the same words. */
+/** The operator changes this as it removes a control, so that the same control can be asked for again. */
 const turnAnnotation = 'flink.k8s.io/control-turn';
 /** A cancelled job stays down for as long as the spec has this generation. */
 const cancelledAnnotation = 'flink.k8s.io/cancelled-generation';

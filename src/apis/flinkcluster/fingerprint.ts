@@ -35,7 +35,7 @@ const component = {
  * Values that count the same as an absent field. The original operator wrote them into each spec, and a later apply may
  * drop them. They repeat today's defaults on purpose and must never follow them.
  */
-const unsaid: Fields = {
+const sameAsAbsent: Fields = {
   image: { pullPolicy: 'Always' },
   jobManager: { ...component, ports: { rpc: 6123, blob: 6124, query: 6125, ui: 8081 } },
   taskManager: { ...component, ports: { data: 6121, rpc: 6122, query: 6125 } },
@@ -43,7 +43,7 @@ const unsaid: Fields = {
   hadoopConfig: { mountPath: '/etc/hadoop/conf' },
 };
 
-export function normalised(fields: Fields, implied: unknown = unsaid): Fields {
+export function normalised(fields: Fields, implied: unknown = sameAsAbsent): Fields {
   if (!isObject(implied)) return fields;
   const entries = Object.entries(fields).flatMap(([name, value]) => {
     if (
@@ -51,7 +51,7 @@ export function normalised(fields: Fields, implied: unknown = unsaid): Fields {
       (name === 'memoryOffHeapMin' && ['0', '600M'].includes(String(value)))
     )
       return [];
-    // Resources are a default only as a whole.
+    // Resources count as a default only if they equal it as a whole.
     return [[name, isObject(value) && name !== 'resources' ? normalised(value, implied[name] ?? null) : value]];
   });
   return compact(Object.fromEntries(entries) as Fields);

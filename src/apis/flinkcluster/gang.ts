@@ -24,7 +24,7 @@ export function gangTemplate(input: RenderInput): PodTemplate {
   };
 }
 
-/** The submitter is no member: it is made only once the others run. */
+/** Returns Volcano's PodGroup. The submitter is no member, since it is created only once the others run. */
 export function podGroup(input: RenderInput): RenderedObject[] {
   const { spec, owner, instance, name } = input;
   const scheduler = schedulerOf(input);

@@ -1,3 +1,4 @@
+import type { Advice } from '../../../machines/index.ts';
 import { directory, haLabels, isReactive } from '../../flink/config/config.ts';
 import type {
   ClusterInstance,
@@ -12,8 +13,8 @@ import type {
 import { patched, replacing } from '../merge-patch.ts';
 import { request } from '../shared/annotations.ts';
 import { readInDefaultMode } from '../shared/default-mode.ts';
-import { restTlsFor } from '../shared/options.ts';
-import { placed } from '../shared/pods.ts';
+import { restTlsFor, sharedAdvice } from '../shared/options.ts';
+import { renderInputOf } from '../shared/pods.ts';
 import { asRestricted } from '../shared/restricted.ts';
 import { addedStats } from '../shared/status.ts';
 import { adoptionBy } from './adoption.ts';
@@ -35,7 +36,7 @@ const edits: Edits = {
   rescale: (parallelism) => ({ spec: { job: { parallelism } } }),
   suspend: (cancelRequested) => ({ spec: { job: { cancelRequested } } }),
 
-  // An old policy could do harm today: its fromSavepoint would rewind the job.
+  // Puts back an old spec but keeps today's policy fields, since an old fromSavepoint would rewind the job.
   restore({ spec }, pinned) {
     const { spec: then, restartNonce = null } = pinnedSchema.parse(pinned);
     const kept = patched(inPlacePart(spec as object), {
@@ -46,6 +47,13 @@ const edits: Edits = {
       spec: replacing(spec, patched(releasedPart(then), kept)),
     };
   },
+};
+
+/** This kind takes no savepoint on deletion, and has no field that gives its state up. */
+const advice: Advice = {
+  ...sharedAdvice,
+  nameState: 'set spec.job.fromSavepoint to a new path',
+  restore: 'set spec.job.fromSavepoint to its path',
 };
 
 export function flinkCluster(options: RenderOptions): Kind {
@@ -73,13 +81,14 @@ export function flinkCluster(options: RenderOptions): Kind {
     metadataPatch,
     stats: addedStats,
     edits,
+    advice,
     adoption: adoptionBy(readResource),
   };
 }
 
 function release(owner: Owner, resolved: ResolvedSpec): ReleaseSpec {
   const { spec, config } = resolved;
-  const input = (instance: ClusterInstance): RenderInput => placed(resolved, owner, instance);
+  const input = (instance: ClusterInstance): RenderInput => renderInputOf(resolved, owner, instance);
   const savepointTarget = spec.job?.savepointsDir || undefined;
   return {
     ...programOf(resolved),

@@ -20,7 +20,7 @@ export const labelKeys = {
 
 export const restartAnnotation = 'flink.k8s.io/restart-nonce';
 
-/** The id that a cluster gets when it is taken over, having had none. */
+/** The id that an adopted cluster gets, since the original operator gave it none. */
 export const adoptedCluster = 'ad0b7ed1';
 
 export function baseLabels(name: string): Strings {

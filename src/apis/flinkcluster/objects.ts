@@ -9,7 +9,7 @@ import { overlaid, type PodTemplate } from '../../workload/pod-template.ts';
 import { configMap, service, workload } from '../../workload/render.ts';
 import { podGroup } from './gang.ts';
 import { adoptedCluster, baseLabels, componentLabels, labelKeys, type } from './names.ts';
-import { componentPod, submitterPod, trialPod } from './pods.ts';
+import { componentPod, submitterPod, preflightPod } from './pods.ts';
 import { cleanupAfter } from './policy.ts';
 import { applicationArguments, submitScript } from './program.ts';
 import type { RenderInput } from './revision.ts';
@@ -43,7 +43,7 @@ export function clusterObjects(input: RenderInput, current: Spec): RenderedObjec
         labels,
         selector,
         replicas: 1,
-        template: trialPod(input),
+        template: preflightPod(input),
       }),
     ];
   }
@@ -52,13 +52,13 @@ export function clusterObjects(input: RenderInput, current: Spec): RenderedObjec
     jobManager(input, scope, labels),
     {
       ...component(input, 'taskmanager', scope, labels),
-      ...(withoutWorkers && { presence: 'withdrawn' as const }),
+      ...(withoutWorkers && { presence: 'absent' as const }),
     },
     ...submitter(input, scope, labels),
   ];
-  // Pods that run may read the other operator's ConfigMap again, so it stays as it is.
+  // An adopted cluster's ConfigMap is not rendered, and so stays as it is, since its running pods may read it again.
   if (input.adopted && instance.cluster === adoptedCluster) return workloads;
-  // In Single mode the lasting Service is the cluster's own.
+  // In Single mode the cluster needs no Service of its own, since the one that outlasts clusters has that name.
   const endpoint = {
     name: `${name}-jobmanager`,
     labels,
@@ -79,7 +79,8 @@ function component(input: RenderInput, role: Role, scope: Scope, labels: Strings
   if (role === 'taskmanager' && spec.taskManager?.deploymentType === 'Deployment') {
     return workload(scope, { ...parts, kind: 'Deployment', template: withEphemeralClaims(template, claims) });
   }
-  // A claim outlives each cluster under its name, and goes with the resource. Under any other name none would find it again.
+  // In Single mode a claim belongs to the resource, so that the next cluster finds it again. Under any other name it
+  // goes with its cluster, since none would.
   const ownerReferences = [{ apiVersion: type.apiVersion, kind: type.kind, name: owner.name, uid: owner.uid }];
   const volumeClaimTemplates = claims.map(({ metadata, spec: claim }) => ({
     metadata: { ...metadata, ownerReferences },
@@ -117,7 +118,8 @@ function jobManager(input: RenderInput, scope: Scope, labels: Strings): Rendered
     [labelKeys.jobId]: instance.job?.jobId ?? '',
   };
   const pod = withEphemeralClaims(componentPod(input, 'jobmanager', applicationArguments(input)), volumeClaimTemplates);
-  // With HA the next JobManager goes on with the job. Without, it would start it anew from its old state.
+  // The JobManager's Job may retry only with HA. Without it, the next JobManager would start the job anew from its old
+  // state.
   const isHa = isHighlyAvailable(config);
   const template = [pod, { spec: { restartPolicy: isHa ? 'OnFailure' : 'Never' } }, ...(isHa ? [] : [gated])].reduce(
     overlaid,
@@ -135,7 +137,10 @@ function jobManager(input: RenderInput, scope: Scope, labels: Strings): Rendered
   });
 }
 
-/** One for each job. It is not made again once the job is there: a restarted JobManager would take the job a second time. */
+/**
+ * Returns the Job that submits one Flink job. It is not created again once Flink has the job, since a restarted
+ * JobManager would take it a second time.
+ */
 function submitter(input: RenderInput, scope: Scope, labels: Strings): RenderedObject[] {
   const { spec, name, instance } = input;
   const { job, launch } = instance;
@@ -153,5 +158,5 @@ function submitter(input: RenderInput, scope: Scope, labels: Strings): RenderedO
     template,
     more: { backoffLimit: 0 },
   });
-  return [{ ...object, ...(job.accepted && { presence: 'spent' as const }) }];
+  return [{ ...object, ...(job.accepted && { presence: 'createOnce' as const }) }];
 }

@@ -2,7 +2,7 @@ import { probeScheme } from '../../flink/rest/tls.ts';
 import { compact } from '../../util/compact.ts';
 import { literal, unexpanded } from '../../workload/env.ts';
 import { labels, type Role } from '../../workload/labels.ts';
-import { asTrial } from '../../workload/launch.ts';
+import { asPreflightPod } from '../../workload/launch.ts';
 import type { EnvVar } from '../../workload/model.ts';
 import {
   type Container,
@@ -139,7 +139,7 @@ export function componentPod(input: RenderInput, role: Role, args: string[]): Po
     readinessProbe: probe({ timeoutSeconds: 10, periodSeconds: 1, failureThreshold: 300 }, rpc, own.readinessProbe),
     ...compact({ lifecycle: own.lifecycle }),
   };
-  // A hook needs the time that the original operator gave it.
+  // A pod with a hook gets the grace period that the original operator gave it.
   const beside = {
     spec: compact({ containers: own.sidecars, terminationGracePeriodSeconds: own.lifecycle?.preStop ? 60 : undefined }),
   };
@@ -169,17 +169,20 @@ export function submitterPod(input: RenderInput): PodTemplate {
   return jobPod(input, { name: 'main', args: submitterArguments(input).map(unexpanded) });
 }
 
-/** A JobManager in the pod of whoever runs the job's `main`, since only there is its jar sure to be. */
-export function trialPod(input: RenderInput): PodTemplate {
+/**
+ * Returns the pre-flight pod: a JobManager in the pod template of whatever runs the job's `main`, since only there is
+ * the jar sure to be.
+ */
+export function preflightPod(input: RenderInput): PodTemplate {
   const { spec, config, instance, owner } = input;
   const flink = { name: 'jobmanager', args: ['jobmanager'] };
   const own = componentOf(spec, 'jobmanager');
   const pod = instance.launch === 'submitter' ? jobPod(input, flink) : componentPod(input, 'jobmanager', flink.args);
-  // A claim may be in use by the live JobManager.
+  // The pod gets empty volumes in place of claims, since the live JobManager may be using those.
   const volumes = (own.volumeClaimTemplates ?? []).map(({ metadata }) => ({ name: metadata.name, emptyDir: {} }));
   const sized = {
     spec: { ...compact({ volumes }), containers: [{ name: mainContainer, resources: resourcesOf(own) }] },
   };
   const rest = { port: portsOf(spec, 'jobmanager').ui, scheme: probeScheme(config) };
-  return asTrial(overlaid(pod, sized), rest, { [labels.owner]: owner.uid, [labels.role]: 'jobmanager' });
+  return asPreflightPod(overlaid(pod, sized), rest, { [labels.owner]: owner.uid, [labels.role]: 'jobmanager' });
 }

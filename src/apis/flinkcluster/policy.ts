@@ -49,13 +49,13 @@ export function policyOf({ metadata, spec }: Resource, options: Options['policy'
     restartAfter: { cancelled: false },
     onDelete: 'Abandon',
     initialState: path ?? restorePathKeys.map((key) => config[key]).find(Boolean),
-    // The path is its own nonce, so one that is left in the manifest asks for nothing more.
+    // The path is its own nonce, so a value that is left in the manifest is restored only once.
     restore: path ? { sequence: Number.parseInt(digest(path).slice(0, 12), 16), path, byChange: true } : undefined,
     stateless: false,
     updateFrom: (job.takeSavepointOnUpdate ?? job.takeSavepointOnUpgrade) === false ? 'checkpoint' : 'savepoint',
     allowNonRestoredState: job.allowNonRestoredState ?? false,
     maxCheckpointAgeMs: maxStateAgeToRestoreSeconds * 1000,
-    // With nowhere to save to, a cancel is a plain one.
+    // With no savepoint directory, a cancel needs no savepoint.
     mayStartEmpty: suspended && !savepointsDir && !setting(config, 'savepointDirectory'),
     suspended: suspended && isObject(spec) && Boolean(spec.job),
     idleClusterMs: Object.fromEntries(idle) as Policy['idleClusterMs'],

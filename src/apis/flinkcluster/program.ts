@@ -43,7 +43,9 @@ function runsAnywhere(job: JobSpec): boolean {
   );
 }
 
-/** Undefined for a job that the operator submits itself, which is the quickest. */
+/**
+ * Returns the launch type. It is undefined for a job that the operator submits over REST, which is the quickest way.
+ */
 export function launchOf({ spec: { job }, version }: ResolvedSpec, mode: Mode): LaunchType | undefined {
   if (!job) return undefined;
   if (job.mode === 'Application') return mode === 'Single' ? 'embedded' : undefined;
@@ -125,7 +127,7 @@ export function submitterArguments(input: RenderInput): string[] {
   ];
 }
 
-/** The pod is made only once the cluster has its slots, so there is nothing to wait for. */
+/** The script waits for nothing, since its pod is created only once the cluster has its slots. */
 export const submitScript = `#!/usr/bin/env bash
 set -eu
 if [ -n "\${FLINK_JOB_JAR_URI:-}" ] && [ ! -f "$FLINK_JOB_JAR_PATH" ]; then

@@ -25,12 +25,12 @@ export function read(resource: Resource, render: RenderOptions): ParsedResource 
     ...pinnedDefaults(metadata.namespace, render),
   };
   const resolved = pinned && resolveSpec(pinned);
-  const findings = [
+  const fieldErrors = [
     ...nameErrors(metadata.name, nameRule),
     ...options.errors,
     ...(resolved ? specErrors(resolved, metadata.name, mode) : shapeErrors),
   ];
-  const { errors, warnings } = splitBySeverity(findings, render);
+  const { errors, warnings } = splitBySeverity(fieldErrors, render);
   if (mode !== options.policy.mode) warnings.push(aboutMode('has no effect on a session cluster; remove it'));
   const parsed = {
     policy: policyOf(resource, { ...options.policy, mode }, resolved?.config ?? {}),

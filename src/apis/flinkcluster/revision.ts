@@ -12,7 +12,7 @@ export const pinnedSchema = z.object({
   spec: specSchema,
   restartNonce: z.string().optional(),
   caBundle: z.string().optional(),
-  /** The operator's, as they were when the release began. No fingerprint covers them. */
+  /** The operator's job defaults as they were when the release began. No fingerprint covers them. */
   jobDefaults: jobDefaultsSchema.optional(),
   /** Another operator made its first cluster. */
   adopted: z.boolean().optional(),
@@ -20,10 +20,10 @@ export const pinnedSchema = z.object({
 
 export type PinnedSpec = z.infer<typeof pinnedSchema>;
 
-/** A release, with what most of its parts need worked out once. */
+/** A revision, with the values that most of its objects need worked out once. */
 export interface ResolvedSpec extends PinnedSpec {
   version: FlinkVersion;
-  /** With the job defaults. */
+  /** Flink's settings, including the job defaults. */
   config: FlinkConfig;
 }
 
@@ -31,7 +31,7 @@ export interface ResolvedSpec extends PinnedSpec {
 export interface RenderInput extends ResolvedSpec {
   owner: Owner;
   instance: ClusterInstance;
-  /** The cluster's, with which the names of its objects begin. */
+  /** The cluster's name, with which the names of its objects begin. */
   name: string;
 }
 

@@ -24,7 +24,10 @@ const internalBalancer = {
   'networking.gke.io/internal-load-balancer-allow-global-access': 'true',
 };
 
-/** The objects that outlast a cluster. `current` is the spec as it is now, which has the last word on what needs no restart. */
+/**
+ * Returns the objects that outlast clusters. Fields that need no restart are taken from `current`, the spec as it is
+ * now.
+ */
 export function stableObjects(input: RenderInput, active: boolean, current: Spec): RenderedObject[] {
   const { owner, instance } = input;
   if (cleanupAfter(current, instance.ended) === 'DeleteCluster') return [];
@@ -58,7 +61,7 @@ function jobManagerService(input: RenderInput, prefix: string, { jobManager = {}
     selector: componentLabels(servedName(input), 'jobmanager'),
     ports: namedPorts(input.spec, 'jobmanager'),
     type: serviceTypes[accessScope],
-    // A TaskManager that fails to reach its JobManager waits ten seconds before it tries again.
+    // The name resolves before the JobManager is ready, since a TaskManager that fails to reach it waits ten seconds.
     early: true,
   });
 }

@@ -3,7 +3,7 @@ import {
   jobIdKey,
   moduleAccess,
   restorePathKeys,
-  trialSettings,
+  preflightSettings,
   without,
 } from '../../flink/config/conf-folder.ts';
 import {
@@ -119,10 +119,13 @@ export function clusterSettings(input: RenderInput): FlinkConfig {
       ...(isHa && { 'job-result-store.delete-on-commit': 'false' }),
     }),
   };
-  return instance.trial ? trialSettings(settings) : settings;
+  return instance.trial ? preflightSettings(settings) : settings;
 }
 
-/** Only a session cluster may find the HA data of the one before it. A job cluster's would bring the old job back. */
+/**
+ * Returns the HA id. A job cluster's includes its cluster's id, since old HA data would bring the old job back. A
+ * session cluster keeps its name, and so its data.
+ */
 export function haName({ spec, config, owner, instance }: Omit<RenderInput, 'name'>): string {
   return spec.job ? `${owner.name}-${instance.cluster}` : (config['kubernetes.cluster-id'] ?? owner.name);
 }

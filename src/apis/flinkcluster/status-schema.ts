@@ -83,5 +83,5 @@ export const statusSchema = part('What the operator saw last.', {
 export type Status = z.infer<typeof statusSchema>;
 export type Components = NonNullable<Status['components']>;
 
-/** The API server has checked status against the schema. */
+/** The cast is safe, since the API server has checked status against the schema. */
 export const statusIn = ({ status }: Pick<Resource, 'status'>): Status => (status ?? {}) as Status;

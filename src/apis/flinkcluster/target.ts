@@ -18,7 +18,7 @@ export function targetOf(resolved: ResolvedSpec, mode: Mode): Target {
     backdrop: digest([resolved.jobDefaults, mode]),
     parallelism,
     workers,
-    // A change of replicas alone leaves the job as it is.
+    // The job counts as adaptive, since a change of replicas alone leaves it as it is.
     adaptive: spec.job !== undefined,
     highlyAvailable: isHighlyAvailable(config),
     ...(launch && { launch }),

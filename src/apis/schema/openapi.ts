@@ -40,7 +40,7 @@ function structural(schema: OpenApiSchema): OpenApiSchema {
 
 interface Rule<Value> {
   holds: (value: Value) => boolean;
-  /** The same, for the API server. */
+  /** The same rule in CEL, for the API server. */
   cel: string;
   message: string;
 }

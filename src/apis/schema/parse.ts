@@ -16,7 +16,7 @@ export function parse<T>(
   try {
     const result = schema.safeParse(withoutNulls(input, 0), { error: explain });
     if (result.success) return { value: result.data, errors: [] };
-    const errors = result.error.issues.flatMap((issue) => findings(schema, issue));
+    const errors = result.error.issues.flatMap((issue) => fieldErrors(schema, issue));
     return { errors: errors.map(({ path, message }) => ({ path: [...at, ...path], message })) };
   } catch (error) {
     if (!(error instanceof TooDeep)) throw error;
@@ -68,7 +68,7 @@ function suggestion(written: unknown, known: string[]): string {
   return meant ? `; did you mean ${meant}?` : '';
 }
 
-function findings(root: z.ZodType, issue: z.core.$ZodIssue): FieldError[] {
+function fieldErrors(root: z.ZodType, issue: z.core.$ZodIssue): FieldError[] {
   const path = issue.path.map((step) => (typeof step === 'number' ? step : String(step)));
   if (issue.code !== 'unrecognized_keys') return [{ path, message: issue.message }];
   const here = path.reduce<Fields>(
@@ -88,7 +88,7 @@ function fieldsOf(schema: unknown): Fields {
   return schema instanceof z.ZodObject ? schema.shape : {};
 }
 
-/** Catches a slip of indentation. */
+/** Suggests where a field belongs, if it is known at another level of indentation. */
 function misplaced(key: string, root: Fields): string {
   const homes = (fields: Fields, prefix: string): string[] =>
     Object.entries(fields).flatMap(([name, field]) =>

@@ -13,7 +13,7 @@ export interface CrdParts {
   scale?: { specReplicasPath: string; statusReplicasPath: string; labelSelectorPath: string };
   nameRule?: NameRule;
   specIsOptional?: boolean;
-  /** For a group under k8s.io, of which the API server asks this. */
+  /** The approval annotation, which the API server demands of a group under k8s.io. */
   approval?: string;
   deprecatedVersion?: string;
 }
@@ -33,7 +33,8 @@ export function crdOf(parts: CrdParts): object {
     ...(!parts.specIsOptional && { required: ['spec'] }),
     ...(nameRule &&
       celRules({
-        // A new resource has no status. One that was made under an earlier CRD must still get its own, and be deleted.
+        // The name is checked only for a new resource, which has no status. One that was created under an earlier CRD
+        // must still get its status, and be deleted.
         rule: `has(self.status) || (self.metadata.name.size() <= ${nameRule.maxLength} && self.metadata.name.matches('${nameRule.pattern}'))`,
         message: `metadata.name ${nameRule.message}`,
       })),
@@ -42,7 +43,7 @@ export function crdOf(parts: CrdParts): object {
       kind: { type: 'string' },
       metadata: { type: 'object' },
       spec,
-      // It has one writer, and to track who owns each field would make every write dearer for the API server.
+      // Status is atomic, since it has one writer and tracking each field's owner would make every write slower.
       status: { ...toOpenApi(parts.status), 'x-kubernetes-map-type': 'atomic' },
     },
   };

@@ -24,7 +24,7 @@ export function readInDefaultMode(
   return { ...asWritten, warnings: [...asWritten.warnings, aboutMode(message)] };
 }
 
-/** A finding's message ends with a way out, which is not the one to take here. */
+/** Returns the cause without its advice, which does not apply when the mode came from the job defaults. */
 function causeOf({ path, message }: FieldError): string {
   const [cause] = message.split('; ');
   return path.at(-1) === modeAnnotation ? `that mode ${cause}` : `in that mode ${path.join('.')} ${cause}`;

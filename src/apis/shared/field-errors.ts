@@ -3,21 +3,27 @@ import type { FieldError, ParsedResource, RenderOptions } from '../kind.ts';
 export type FieldErrors = Generator<FieldError>;
 
 export const at = (path: FieldError['path'], message: string): FieldError => ({ path: ['spec', ...path], message });
-export const fixableByDefaults = (finding: FieldError): FieldError => ({ ...finding, fixableByDefaults: true });
+export const fixableByDefaults = (fieldError: FieldError): FieldError => ({ ...fieldError, fixableByDefaults: true });
 
-/** For a reader that cannot know the job defaults, an error that they could mend is only a warning. */
+/**
+ * Sorts field errors into errors and warnings. For a reader that cannot know the job defaults, one that they could fix
+ * is only a warning.
+ */
 export function splitBySeverity(
   all: FieldError[],
   options: RenderOptions,
 ): Pick<ParsedResource, 'errors' | 'warnings'> {
-  const findings = all.filter(({ unless }) => !unless || !options[unless]);
+  const fieldErrors = all.filter(({ unless }) => !unless || !options[unless]);
   const isDoubt = ({ fixableByDefaults, unless }: FieldError): boolean =>
     Boolean(fixableByDefaults ?? unless) && options.jobDefaultsAreUnknown === true;
   const doubt = ({ path, message, unless }: FieldError): FieldError => ({
     path,
     message: `unless the operator's ${unless ? 'own certificates' : 'job defaults'} make up for it: ${message}`,
   });
-  return { errors: findings.filter((finding) => !isDoubt(finding)), warnings: findings.filter(isDoubt).map(doubt) };
+  return {
+    errors: fieldErrors.filter((fieldError) => !isDoubt(fieldError)),
+    warnings: fieldErrors.filter(isDoubt).map(doubt),
+  };
 }
 
 export interface NameRule {

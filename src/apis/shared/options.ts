@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { defaultToleratedFailures, modes, type Policy } from '../../../machines/index.ts';
+import { type Advice, defaultToleratedFailures, modes, type Policy } from '../../../machines/index.ts';
 import type { FlinkConfig } from '../../flink/config/config.ts';
 import type { RestTls } from '../../flink/jobmanager.ts';
 import {
@@ -22,7 +22,7 @@ const whole = z
   .transform(Number);
 
 /** The descriptions of two options that every kind has. */
-export const proofFields = {
+export const stabilityFields = {
   toleratedFailures: `How often a new job, or its first checkpoint, may fail before its release does. Default ${defaultToleratedFailures}.`,
   restoreTimeoutSeconds:
     'How long a new job may take to restore its state before its release fails. Default: no limit.',
@@ -49,10 +49,10 @@ export const optionAnnotations = {
     "`false` keeps the operator from running the job's `main` ahead of a release.",
   ),
   'flink.k8s.io/rehearsal': truth.describe('`false` turns off the rehearsal of a Dual or BlueGreen release.'),
-  'flink.k8s.io/tolerated-failures': whole.describe(proofFields.toleratedFailures),
+  'flink.k8s.io/tolerated-failures': whole.describe(stabilityFields.toleratedFailures),
   'flink.k8s.io/restore-timeout-seconds': whole
     .refine((seconds) => seconds > 0, 'must be at least 1; remove it for no limit')
-    .describe(proofFields.restoreTimeoutSeconds),
+    .describe(stabilityFields.restoreTimeoutSeconds),
   'flink.k8s.io/rest-ca-bundle': z
     .string()
     .refine(isCertificateBundle, 'must be certificates in PEM, and no key')
@@ -119,3 +119,11 @@ export function* tlsErrors(config: FlinkConfig, caBundle: string | undefined, fi
   const message = `is required, since ${key} is on; give it the JobManager's certificate or its authority's, in PEM`;
   yield { path: ['metadata', 'annotations', bundleAnnotation], message, unless: 'hasAuthority' };
 }
+
+/** The remedies that read the same for every kind that has its job in `spec.job` and our options in annotations. */
+export const sharedAdvice: Advice = {
+  raiseRestoreTimeout: 'raise metadata.annotations[flink.k8s.io/restore-timeout-seconds]',
+  dropUnmappedState: 'set spec.job.allowNonRestoredState to true',
+  lowerParallelism: 'lower spec.job.parallelism',
+  skipRehearsal: 'set metadata.annotations[flink.k8s.io/rehearsal] to "false"',
+};

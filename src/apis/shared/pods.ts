@@ -55,14 +55,17 @@ export function pinnedDefaults(namespace: string, { jobDefaults = {} }: RenderOp
   return compact({ jobDefaults: defaultsIn(namespace, jobDefaults) });
 }
 
-/** In Single mode a cluster has the resource's own name. Any other runs beside one that has it. */
+/**
+ * Returns a cluster's name. In Single mode it is the resource's own. Any other cluster runs beside its predecessor, so
+ * its name has its id.
+ */
 export function clusterNameOf(name: string, { cluster, mode, trial }: ClusterInstance): string {
   if (trial) return `${name}-trial-${cluster}`;
   return mode === undefined || mode === 'Single' ? name : `${name}-${cluster}`;
 }
 
-/** A release's plan, with all else that the objects of one of its clusters are made from. */
-export function placed<ResolvedSpec>(
+/** Joins a revision with the owner and the cluster that its objects are rendered for. */
+export function renderInputOf<ResolvedSpec>(
   plan: ResolvedSpec,
   { name, namespace, uid }: Owner,
   instance: ClusterInstance,

@@ -12,7 +12,10 @@ interface Source {
 const home = '/opt/flink';
 const empty = ['/tmp', `${home}/log`, `${home}/artifacts`];
 
-/** An image's entry point writes Flink's settings and links its plugins. A JobManager takes uploads beside the image's jars. */
+/**
+ * Returns the folders that must be writable: the entry point writes Flink's settings and links its plugins, and a
+ * JobManager takes uploads beside the image's jars.
+ */
 function writableFolders({ config }: Source): Writable {
   const uploads = [home, config['web.upload.dir'] ?? home].map(
     (folder) => `${folder.replace(/\/+$/, '')}/flink-web-upload`,
@@ -20,14 +23,14 @@ function writableFolders({ config }: Source): Writable {
   return { empty, copied: [`${home}/conf`, `${home}/plugins`, ...uploads.filter((folder) => folder.startsWith('/'))] };
 }
 
-/** The object as the job defaults want it. */
+/** Returns the object fitted to the `restricted` level, if the job defaults ask for that. */
 export function asRestricted(source: Source, object: RenderedObject): RenderedObject {
   if (!source.jobDefaults?.restricted || !isWorkload(object.kind)) return object;
   const template = restricted(object.spec?.template as PodTemplate, writableFolders(source));
   return { ...object, spec: { ...object.spec, template } };
 }
 
-/** For the pods that Flink makes, which get their image and their settings from it. */
+/** Does the same for the template of the pods that Flink creates, which get their image and settings from Flink. */
 export function asRestrictedWorker(source: Source, template: PodTemplate, image: Writable['image']): PodTemplate {
   return source.jobDefaults?.restricted
     ? restricted(template, { empty, copied: [`${home}/plugins`], image })

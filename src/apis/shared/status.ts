@@ -30,7 +30,7 @@ export function addedStatus(report: Report): { phase: Phase; jobs?: object[]; ga
   return { phase: report.phase, ...compact({ jobs: stats, gates: report.gates }) };
 }
 
-/** The API server has checked status against the schema. */
+/** Reads the statistics back from status, which the API server has checked against the schema. */
 export function addedStats({ status }: Resource): StatusStats {
   const {
     phase,

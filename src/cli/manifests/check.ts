@@ -11,7 +11,7 @@ export interface CheckedResource {
   resource: Resource;
 }
 
-/** Those that have a cluster or a job. */
+/** Returns the resources that have a cluster or a job. */
 export function applicationsAmong(resources: CheckedResource[], kinds: Kind[]): { kind: Kind; resource: Resource }[] {
   return resources.flatMap(({ kind: { type }, resource }) =>
     kinds.filter((kind) => kind.type === type).map((kind) => ({ kind, resource })),
@@ -92,10 +92,10 @@ function judge(object: unknown, kinds: Api[], namespace: string): Verdict {
   return { checked: { kind, resource }, errors: [...errors, ...parsed.errors], warnings: parsed.warnings };
 }
 
-/** Other kinds are passed over, unless one of ours was plainly meant. */
+/** A document of another kind is skipped, unless one of ours was plainly meant. */
 function judgeUnknownKind(apiVersion: string, name: string, kinds: Api[]): Verdict {
-  const namesake = kinds.find(({ type }) => type.kind === name);
-  for (const { type } of namesake ? [namesake] : kinds) {
+  const sameName = kinds.find(({ type }) => type.kind === name);
+  for (const { type } of sameName ? [sameName] : kinds) {
     const group = groupOf(type.apiVersion);
     if (group === groupOf(apiVersion) && closest(name, [type.kind])) {
       return refusal(['kind'], `is not a known kind; did you mean ${type.kind}?`);

@@ -46,7 +46,7 @@ export function parseManifests(text: string): Manifest[] {
   const lineAt = (offset: number): number => Math.max(1, lines.linePos(offset).line);
   const composer = new Composer({
     merge: true,
-    // The library's own check takes quadratic time.
+    // Duplicate keys are found by our own check, since the library's takes quadratic time.
     uniqueKeys: false,
     logLevel: 'error',
     customTags: (tags) => [...kubectlScalars, ...tags],
@@ -80,7 +80,7 @@ function* tokens(text: string, lines: LineCounter): Generator<CST.Token> {
   yield* parser.end();
 }
 
-/** What comes along when a manifest is pasted from a page, and which the parser's own message would not name. */
+/** Text that comes along when a manifest is pasted from a web page, each with a message that names it. */
 const pasted: [RegExp, string][] = [
   [/^\s*```/, 'this line is a Markdown fence; remove it'],
   [/^\s*\/[/*]/, 'a comment starts with #; remove this one'],

@@ -15,7 +15,7 @@ import { readStored } from '../../controller/context/state-schema.ts';
 import type { KubeObject } from '../../kube/api.ts';
 import { canonical } from '../../util/json.ts';
 
-/** A resource as the operator will see it on its next pass, so that the machine's own guards can be asked about it. */
+/** A resource as the operator will see it in its next reconcile, so that the machine can be asked about it. */
 export interface Application {
   name: string;
   kind: Kind;
@@ -23,12 +23,12 @@ export interface Application {
   parsed: ParsedResource;
   stats: StatusStats;
   step: Step;
-  /** With nothing observed: the plugin does not talk to Flink. */
+  /** Its `observed` is empty, since the plugin does not talk to Flink. */
   context: MachineContext;
   conditions: Condition[];
   /** Status speaks of this generation. Labels and annotations may be newer all the same. */
   current: boolean;
-  /** Why the operator's memory cannot be read. */
+  /** Why `status.machine` is invalid. */
   problem?: string;
 }
 
@@ -40,7 +40,7 @@ interface CommonStatus {
 
 export function applicationOf(kind: Kind, resource: KubeObject, now: number): Application {
   const { machine, conditions = [], ...status } = (resource.status ?? {}) as CommonStatus;
-  // Some kinds hold theirs back while the spec is invalid.
+  // The generation is taken from the `Ready` condition, since some kinds hold their own back while the spec is invalid.
   const { observedGeneration } = { ...status, ...conditions.find(({ type }) => type === 'Ready') };
   const recalled = machine === undefined ? undefined : readStored(machine);
   const stored = recalled && 'stored' in recalled ? recalled.stored : undefined;
@@ -68,7 +68,7 @@ export function applicationOf(kind: Kind, resource: KubeObject, now: number): Ap
   };
 }
 
-/** The operator has the last word on a spec, since only it knows its job defaults. */
+/** The operator's verdict on a spec wins over the plugin's, since only the operator knows its job defaults. */
 function errorsFromStatus(conditions: Condition[]): Partial<Desired> {
   const messageFor = (wanted: string): string | undefined =>
     conditions.find(({ reason }) => reason === wanted)?.message;
@@ -83,8 +83,8 @@ export function afterPatch({ kind, resource, context }: Application, patch: unkn
   return applicationOf(kind, { ...next, metadata: { ...next.metadata, generation } }, context.now);
 }
 
-/** For verbs that would mislead, or do harm, on a guess. */
+/** Throws if `status.machine` is invalid. A verb that would mislead or do harm on a guess calls this first. */
 export function requireMemory(app: Application): Application {
-  if (app.problem) throw new Error(`the operator's memory of ${app.name} cannot be read: ${app.problem}`);
+  if (app.problem) throw new Error(`status.machine of ${app.name} is invalid: ${app.problem}`);
   return app;
 }

@@ -77,7 +77,10 @@ export function isTransient(error: unknown): error is Error {
   return error instanceof TransportError || (error instanceof KubeError && (error.code === 429 || error.code >= 500));
 }
 
-/** Those of a guest are its host's, shown as if they were the live version's. */
+/**
+ * Returns the application's pods. For a session job they are its session cluster's, shown as if they were the live
+ * version's.
+ */
 export async function podsOf(session: Session, { name, kind, resource, context }: Application): Promise<KubeObject[]> {
   const { namespace, uid = '' } = resource.metadata;
   if (!kind.host) return listPods(session.kube, kind, { name, namespace, uid });
@@ -93,7 +96,7 @@ export function clusterOfPod({ metadata, hostedAs }: KubeObject): string {
   return typeof hostedAs === 'string' ? hostedAs : (metadata.labels?.[labels.cluster] ?? '');
 }
 
-/** The spec that a release pinned. */
+/** Returns the spec that a release saved in its ControllerRevision, and throws if that is gone. */
 export async function pinnedOf(
   { kube }: Session,
   { name, resource, parsed }: Application,

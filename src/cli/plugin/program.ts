@@ -10,7 +10,7 @@ export const program = new Command('kubectl flink')
   .configureHelp({ showGlobalOptions: true })
   .showHelpAfterError('(add --help for usage)');
 
-/** By verb. They are in its help and in the docs. */
+/** The examples of each verb, for its help and for the docs. */
 export const examples = new Map<string, string[]>();
 
 interface Verb<Options> {

@@ -57,7 +57,10 @@ export function faultOf({ conditions }: Application): Cause | undefined {
   return conditions.find(({ type, status }) => type === 'Degraded' && status === 'True');
 }
 
-/** The condition says how far a slow savepoint has come. A suspension whose savepoint fails is retried for ever. */
+/**
+ * The message of `Progressing` is shown, since it says how far a slow savepoint has come. A suspension whose savepoint
+ * fails counts as failed, since it is retried for ever.
+ */
 function whileBusy(app: Application): Progress {
   const { step, conditions } = app;
   const fault = step.tags.includes('retriesSavepoint') ? faultOf(app) : undefined;
@@ -94,7 +97,7 @@ function atRest(app: Application): Progress {
   if (ready?.status === 'True') {
     return { result: 'Deployed', message: `${revisionOf(live)} ${live.job?.end ? 'ran to its end' : 'is live'}` };
   }
-  // Silence is no verdict on the job.
+  // A JobManager that does not answer is no failure, since its job may be running.
   return fault && fault.reason !== 'JobManagerUnreachable'
     ? failed(fault)
     : progressing(ready?.message ?? step.description);

@@ -81,7 +81,10 @@ async function findCluster(flags: SessionFlags, env: NodeJS.ProcessEnv): Promise
   });
 }
 
-/** So that audit logs and managed fields do not put a user's edit down to the operator. */
+/**
+ * The plugin has a user agent of its own, so that audit logs and managed fields do not put a user's edit down to the
+ * operator.
+ */
 function asPlugin(cluster: Cluster): Cluster {
   return {
     ...cluster,

@@ -34,7 +34,10 @@ interface Source {
   isClusterWide?: boolean;
 }
 
-/** Several times the longest that a healthy watch is quiet, and longer than an API server takes to restart. */
+/**
+ * A watch counts as stale after this long. That is several times the longest that a healthy one is quiet, and longer
+ * than an API server takes to restart.
+ */
 const staleAfterMs = 300_000;
 
 /** The controllers' caches and the watches that fill them. A standby keeps them too, to take over at once. */
@@ -83,7 +86,7 @@ export class WatchedCaches {
     return source.store;
   }
 
-  /** A guest shares its host's. */
+  /** A session job shares the pod cache of its session cluster's kind. */
   #podsOf(kind: Kind): ObjectStore {
     const { podSelector: selector } = kind.adoption;
     const shared = this.#sources.find((source) => source.type === resourceTypes.Pod && source.selector === selector);
@@ -103,7 +106,7 @@ export class WatchedCaches {
     return this.byKind.reduce((sum, { caches }) => sum + caches.resources.all().length, 0);
   }
 
-  /** Resolves once every cache is filled, but for listed namespaces that refuse us while others do not. */
+  /** Resolves once every cache has synced, except for listed namespaces that refuse us while others do not. */
   async start(count: (resource: string, event: WatchEvent, times: number) => void): Promise<void> {
     const { connection, namespaces, clock: time } = this.#options;
     const fill = (namespace: string | undefined, sources: Source[]): Promise<unknown> =>
@@ -128,12 +131,12 @@ export class WatchedCaches {
   #watch(source: Source, namespace: string | undefined, count: Parameters<WatchedCaches['start']>[0]): Promise<void> {
     const { connection, clock: time, log } = this.#options;
     const { type } = source;
-    const onRights = (): void => {
+    const onForbidden = (): void => {
       const isForbidden = this.#watches.some((each) => each.namespace === namespace && each.watch.isForbidden);
       if (namespace) this.namespaces.note(namespace, 'forbidding', isForbidden);
     };
     const counted = (event: WatchEvent, times: number): void => count(type.plural, event, times);
-    const watch = new Watch({ ...source, connection, namespace, time, log, count: counted, onRights });
+    const watch = new Watch({ ...source, connection, namespace, time, log, count: counted, onForbidden });
     this.#watches.push({ resource: type.plural, namespace, watch });
     return watch.synced.catch((cause: unknown) => {
       throw new StartupError(explain(cause, source, namespace), { cause });

@@ -48,7 +48,7 @@ export function leaderPorts(deps: SharedDeps, isLeading: () => boolean): Ports[]
   const monitorOf = ({ type: { kind } }: Kind): Monitor => ({
     ...metrics.monitor,
     reported(name, report) {
-      // A pass that ends late must not bring back series that another operator now exports.
+      // A reconcile that ends after the lease was lost must not bring back series that another operator now exports.
       if (isLeading()) metrics.monitor.reported({ ...name, kind }, report);
     },
     deleted: (name) => metrics.monitor.deleted({ ...name, kind }),

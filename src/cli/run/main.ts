@@ -23,7 +23,7 @@ export async function main(flags: Record<string, unknown>, stopping: AbortSignal
     console.error(error instanceof StartupError ? `error: ${error.message.replaceAll(/\s*\n\s*/g, ' ')}` : error);
     process.exitCode = 1;
   }
-  // A call to a JobManager that hangs would hold the process until its deadline.
+  // The process exits by force, since a call to a JobManager that hangs would hold it until its deadline.
   setTimeout(() => process.exit(), lastWritesMs).unref();
 }
 
@@ -48,8 +48,8 @@ async function run(settings: Settings, stopped: Promise<undefined>): Promise<voi
     log,
   });
   addProcessMetrics(operator.metrics.registry);
-  // All progress is in each resource's status, so going on is safe, and one application must not end the others' care.
-  // Node raises a rejection that nothing handles as this event too.
+  // An uncaught error is logged and the process goes on. That is safe, since all progress is in status, and one
+  // application must not stop the others. Node raises an unhandled rejection as this event too.
   process.on('uncaughtException', (error: unknown) => {
     operator.metrics.counters.uncaughtErrors.inc();
     log.error('An error was not handled', { error: messageOf(error), stack: (error as Error | undefined)?.stack });
@@ -58,7 +58,10 @@ async function run(settings: Settings, stopped: Promise<undefined>): Promise<voi
   log.info('Stopped');
 }
 
-/** Never from KUBECONFIG or the home directory: an operator must not start on a cluster by accident. */
+/**
+ * The cluster is never taken from KUBECONFIG or the home directory, so that an operator cannot start on one by
+ * accident.
+ */
 async function findCluster({ kubeconfig, context }: Settings): Promise<Cluster> {
   let cluster: Cluster | undefined;
   try {

@@ -13,7 +13,7 @@ interface Marks {
 /** Karpenter does not pick a node for consolidation while a budget forbids an eviction there. */
 const karpenterLabel = 'karpenter.sh/nodepool';
 
-/** Of a node, only its marks are kept. */
+/** Keeps only what says whether a node is to be removed: its cordon, its taints and one label. */
 export function withOnlyMarks({ taints, hold }: Drains, { metadata, spec }: KubeObject): KubeObject {
   const { name, uid, resourceVersion, labels = {} } = metadata;
   const { unschedulable = false, taints: borne = [] } = (spec ?? {}) as V1NodeSpec;
@@ -31,7 +31,7 @@ export function nodesIn(cache: ObjectCache): Nodes {
     isLeaving,
     isHeldAhead: (name) => marksOf(name)?.isHeldAhead ?? false,
     onChange(listener) {
-      // A node's status changes all the time.
+      // Listeners are told only when this set changes, since a node's status changes all the time.
       const leaving = new Set(
         cache
           .all()

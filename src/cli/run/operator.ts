@@ -32,7 +32,7 @@ export interface Parts {
   log: Log;
 }
 
-// A pass that is cut short is as safe as a crash, so neither wait needs to be long.
+// Neither wait needs to be long, since a reconcile that is cut short is as safe as a crash.
 const controllerStopMs = 3000;
 const eventFlushMs = 5000;
 
@@ -45,7 +45,7 @@ export class Operator {
   readonly #flinkTls: SharedDeps['flinkTls'];
   #election?: Election;
   #leading?: { controller: Controller; isLeading: () => boolean };
-  #notReady: string[] = ['The caches are being filled.'];
+  #notReady: string[] = ['The caches are syncing.'];
 
   constructor(parts: Parts) {
     const { settings, connection, served, clock, log } = parts;
@@ -79,7 +79,7 @@ export class Operator {
       const filled = this.#caches.start((resource, event, times) => watchEvents.inc({ resource, event }, times));
       if (!(await Promise.race([stopped, filled.then(() => true)]))) return;
       this.#notReady = [];
-      log.info('The caches are filled', { applications: this.#caches.applications });
+      log.info('Caches synced', { applications: this.#caches.applications });
       await this.#takeTurns(stopped);
     } finally {
       this.#notReady = ['The operator is stopping.'];

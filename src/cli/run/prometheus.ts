@@ -44,7 +44,7 @@ export function prometheusQuery(
 
   return async (written, namespace) => {
     try {
-      // Most operators have no gates, and are spared the parser.
+      // The parser is loaded on first use, since most operators have no gates.
       const promql = namespaceLabel
         ? (await import('./promql.ts')).confined(written, namespaceLabel, namespace)
         : written;

@@ -10,28 +10,31 @@ interface ResourceDeps extends CallDeps {
   intervals(): Intervals;
 }
 
-/** What this process keeps about one resource between passes. Losing it costs time, never safety. */
+/**
+ * What this process keeps about one resource between reconciles. Losing it makes the operator wait or ask again, and
+ * never makes it unsafe.
+ */
 export class ResourceCache {
   readonly uid: string;
   readonly deps: ResourceDeps;
   /** The newest copy that the API server gave us directly; the cache may not have it yet. */
   latest?: KubeObject;
-  /** Work that depends on the resource alone, redone when the resource changes. */
+  /** The parsed resource, and the inputs that it was parsed from. */
   read?: { inputs: string; parsed: ParsedResource };
   loadedState?: { resourceVersion: string | undefined; stored: StoredState };
-  /** The versions of the resource and its pods, if the last pass left it at rest and Green. */
+  /** The resource versions of the resource and its pods, if the last reconcile left it at rest and Green. */
   unchangedAt?: string;
   failedReconciles = 0;
-  /** A job is starting while its stream is down, and calls of ours would take processor time from it. */
+  /** Until this time nothing is polled, because a job is starting and each call would take CPU from its JobManager. */
   pollingPausedUntil = 0;
-  /** What each piece of upkeep was last done for, and when it is next worth doing if that has not changed. */
+  /** For each task of `runIfChanged`: the inputs of its last run, and when it is due again if they stay the same. */
   readonly lastRuns = new Map<string, { inputs: string; againAt: number }>();
   /** By topic, why an object that no job depends on could not be made. */
   readonly problems: Record<string, string | undefined> = {};
   downSince?: number;
   /** ConfigMaps of Flink's HA may be waiting for their cluster's pods to go. */
   hasHaData = true;
-  /** The times of the orders that were placed, until memory has dropped them. */
+  /** The times of the snapshot requests whose resources were created, until memory has dropped them. */
   placed: number[] = [];
   readonly releases = new Map<string, { pinned: unknown; release: ReleaseSpec }>();
   /** Each `main` that this process has asked a JobManager to hold, by its version. */
@@ -113,24 +116,27 @@ export interface ClusterCache {
   /** The JobManager process that holds its `main`. */
   plannedBy?: string;
   rehearsal: Call<Verdict>;
-  /** The JobManager processes whose absence from the cache can be believed. */
+  /**
+   * The JobManager processes that the pod cache has shown or the API server has denied, so that their absence can be
+   * believed.
+   */
   knownJobManagers: Set<string>;
   capacity?: { at: number; process: string; value: NonNullable<ClusterFacts['capacity']> };
   unreachableReason?: string;
   /** Why its objects could not be made. */
   problem?: ClusterFacts['podProblem'];
-  /** What must go before they are made. */
+  /** What must go before the cluster's objects are created. */
   awaited?: Cause;
   /** What dry runs last found. */
   admission?: { at: number; refusal: Cause | undefined };
   lackingSince?: number;
-  /** By the pod and run that crashed. */
+  /** The root exception of each crash, by pod and restart count. */
   exceptions?: Map<string, string | undefined>;
 }
 
 export interface HeldMain {
   cluster: string;
-  /** The JobManager process. */
+  /** The token of the JobManager process that holds it. */
   host: string;
   /** Since when it has been on its way to `execute`. */
   runningSince?: number;
@@ -139,13 +145,13 @@ export interface HeldMain {
 }
 
 export interface JobCache {
-  /** It has no verdict while `main` has only been held. */
+  /** The call has no result while `main` has only been held. */
   submit: Call<Verdict | undefined>;
   /** What became of the last try to hold its `main`. */
   main?: 'held' | 'unheld';
-  /** No request can have started it yet. */
+  /** No request can have started the job yet. */
   isUnsent?: boolean;
-  /** Of the pods that were to start it, by the pod and run that crashed. */
+  /** The root exception of each crash of a pod that was to start the job, by pod and restart count. */
   exceptions?: Map<string, string | undefined>;
   cancel: Call<void>;
   checkpoint: Call<boolean>;
@@ -156,7 +162,7 @@ export interface JobCache {
   rescale?: RescaleCache;
   /** Flink's count of restarts over the window of the health policy, oldest first. */
   restarts?: { at: number; count: number }[];
-  /** A pass has looked for it, so it may have been submitted before. */
+  /** A reconcile has looked for the job, so it may have been submitted before. */
   lookedFor?: boolean;
   notListedSince?: number;
   isBatch?: boolean;

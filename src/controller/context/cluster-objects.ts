@@ -8,6 +8,7 @@ import { podOwnerOf } from './session-cluster.ts';
 export const ofCluster = (cluster: string | undefined) => (object: KubeObject) =>
   cluster !== undefined && labelOf(object, 'cluster') === cluster;
 
+/** Returns the cached pods of the cluster with this id. */
 export function podsIn(ctx: ReconcileContext, id: string): KubeObject[] {
   const { owner, cluster } = podOwnerOf(ctx, id);
   return children(ctx, 'Pod', owner).filter(ofCluster(cluster));
@@ -18,7 +19,7 @@ export function workloadsIn(ctx: ReconcileContext, id: string): KubeObject[] {
   return workloadKinds.flatMap((kind) => children(ctx, kind, owner)).filter(ofCluster(cluster));
 }
 
-/** Asks the API server itself, for the few questions that a lagging cache must not answer. */
+/** Lists the cluster's pods from the API server itself, for the few questions that a lagging cache must not answer. */
 export async function listPodsIn(ctx: ReconcileContext, id: string): Promise<KubeObject[]> {
   const { owner, cluster } = podOwnerOf(ctx, id);
   return cluster ? (await listPods(ctx.ports.kube, ctx.ports.kind, owner)).filter(ofCluster(cluster)) : [];

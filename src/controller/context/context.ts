@@ -11,7 +11,7 @@ import { readResource } from './desired.ts';
 import { belongsTo } from './pod-ownership.ts';
 import { sessionClusterOf } from './session-cluster.ts';
 
-/** The resource that one pass is about, and the means to work on it. */
+/** The resource that one reconcile is about, and the means to work on it. */
 export interface ReconcileContext {
   /** Its log carries the application's name. */
   ports: Ports;
@@ -22,7 +22,7 @@ export interface ReconcileContext {
   host?: SessionCluster;
   /** Replaced by each write. */
   resource: KubeObject;
-  /** This pass has written the resource or read it from the API server, so it does not act on a stale decision. */
+  /** This reconcile has written the resource or read it from the API server, so its decision is not stale. */
   confirmed: boolean;
 }
 
@@ -42,7 +42,10 @@ export function keepLatest(ctx: ReconcileContext, resource: KubeObject): void {
   ctx.confirmed = true;
 }
 
-/** Comes before every act. A decision that needed no write has not met the API server's check of its version. */
+/**
+ * Throws `StaleResource` if the resource has changed since it was read. Call it before every act: a decision that
+ * needed no status write has not met the API server's check of its version.
+ */
 export async function assertNotStale(ctx: ReconcileContext): Promise<void> {
   if (ctx.confirmed) return;
   const current = await ctx.ports.kube.get(ctx.ports.kind.type, ctx.owner);
@@ -68,7 +71,10 @@ export function labelOf({ metadata }: Pick<KubeObject, 'metadata'>, label: keyof
   return metadata.labels?.[labels[label]];
 }
 
-/** The cached objects of this very resource, not of an earlier one with its name. Budgets for drains are kept apart. */
+/**
+ * Returns the cached objects of this very resource, and not those of an earlier one with its name. The budgets for
+ * drains are left out.
+ */
 export function children(
   ctx: ReconcileContext,
   type: Exclude<keyof Caches, 'resources'>,
@@ -86,8 +92,8 @@ export function children(
 const recheckMs = 600_000;
 
 /**
- * Does `work` if its inputs changed or its time has come. It resolves to whether all was already in order; if not,
- * it is soon done again, since a cache may skip the very change that would have called for that.
+ * Runs `work` if its inputs changed or ten minutes have passed. `work` resolves to whether all was already in order. If
+ * not, it runs again soon, since a watch may skip the very change that would have called for that.
  */
 export async function runIfChanged(
   ctx: ReconcileContext,

@@ -1,11 +1,14 @@
-import type { Desired } from '../../../machines/index.ts';
+import type { Advice, Desired } from '../../../machines/index.ts';
 import type { FieldError, Kind, ParsedResource, SessionClusterRef } from '../../apis/kind.ts';
 import type { KubeObject } from '../../kube/api.ts';
 import type { ResourceCache } from './cache.ts';
 
 const maxFieldErrors = 5;
 
-/** Labels and annotations change with no new generation, and count too. */
+/**
+ * Parses the resource, or returns the last result. Labels and annotations are compared too, since they change with no
+ * new generation.
+ */
 export function readResource(
   kind: Kind,
   resource: KubeObject,
@@ -27,6 +30,7 @@ export function readResource(
 export function desiredOf(
   { metadata }: KubeObject,
   { valid, policy, requests, session, errors, warnings }: ParsedResource,
+  advice?: Advice,
 ): Desired {
   return {
     generation: metadata.generation ?? 0,
@@ -37,6 +41,7 @@ export function desiredOf(
     warnings: summarise(warnings),
     policy,
     requests,
+    advice,
   };
 }
 

@@ -12,7 +12,9 @@ export interface JobManagerConnection {
   process: JobManagerProcess;
 }
 
-/** The way to one of the JobManagers among `pods`, if any runs. */
+/**
+ * Returns a client for one of the running JobManagers among `pods`, or undefined if there is none that may be trusted.
+ */
 export async function connect(
   ctx: ReconcileContext,
   version: Version,
@@ -27,6 +29,7 @@ export async function connect(
   return { process, jobManager: ctx.ports.connect(address) };
 }
 
+/** Returns a connection to the version's JobManager, and rejects if none runs. */
 export async function connectOrThrow(ctx: ReconcileContext, version: Version): Promise<JobManagerConnection> {
   const connection = await connect(ctx, version);
   if (!connection) throw new Error(`No JobManager of cluster ${version.cluster} is running`);
@@ -37,7 +40,10 @@ export async function requireJobManager(ctx: ReconcileContext, version: Version)
   return (await connectOrThrow(ctx, version)).jobManager;
 }
 
-/** With no HA, a second process would run an embedded job anew from its old state, and under the same id. */
+/**
+ * In application mode with no HA, only the recorded process is the job's JobManager. Any other would run the job anew
+ * from its old state, and under the same id.
+ */
 function isUnexpectedJobManager(process: JobManagerProcess, version: Version): boolean {
   const { highlyAvailable, cluster, job } = version;
   const isBound =
@@ -49,7 +55,10 @@ export function hasOtherContainer({ token, container }: JobManagerProcess, { job
   return job?.container !== undefined && job.hosts.includes(token) && job.container !== container;
 }
 
-/** A JobManager has the certificate of the day it started, which may be that of its release or of today's spec. */
+/**
+ * Trusts the authorities of both the release and today's spec, since a JobManager has the certificate of the day on
+ * which it started.
+ */
 function alsoTrusting(pinned: RestTls, current: RestTls | undefined): RestTls {
   if (!current) return pinned;
   return { ...current, authorities: [...new Set([...pinned.authorities, ...current.authorities])] };

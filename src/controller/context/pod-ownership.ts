@@ -3,7 +3,10 @@ import type { Kind, Owner } from '../../apis/kind.ts';
 import { type KubeApi, type KubeObject, type ResourceType, resourceTypes, unlessForbidden } from '../../kube/api.ts';
 import { labels } from '../../workload/labels.ts';
 
-/** A pod as if it had our labels. An adopted one cannot be given them: a new pod template would restart its job. */
+/**
+ * Returns a pod with the labels that we would have given it. An adopted pod cannot really get them, since a new pod
+ * template would restart its job.
+ */
 export function withOwnerLabels({ adoption }: Kind, pod: KubeObject): KubeObject {
   const own = pod.metadata.labels;
   if (own?.[labels.owner] !== undefined) return pod;
@@ -12,12 +15,15 @@ export function withOwnerLabels({ adoption }: Kind, pod: KubeObject): KubeObject
   return { ...pod, metadata: { ...pod.metadata, labels: { ...others, ...adoption.labelsFor(pod) } } };
 }
 
-/** Not of an earlier resource with this name. An adopted pod names no owner, and is told by its cluster's id. */
+/**
+ * The object does not belong to an earlier resource with this name. An adopted pod names no owner and passes; its
+ * cluster's id tells it apart.
+ */
 export function belongsTo(uid: string, { metadata }: KubeObject): boolean {
   return (metadata.labels?.[labels.owner] ?? uid) === uid;
 }
 
-/** Asks the API server itself. */
+/** Lists the resource's pods, or its ReplicaSets, from the API server itself and not from a cache. */
 export async function listPods(
   kube: KubeApi,
   kind: Kind,
@@ -33,7 +39,10 @@ export async function listPods(
   );
 }
 
-/** A ReplicaSet can outlive its Deployment, and makes pods until its controller has seen that it is being deleted. */
+/**
+ * Lists the ReplicaSets that could still create a pod. One can outlive its Deployment, and creates pods until its
+ * controller has seen that it is being deleted.
+ */
 export async function listActiveReplicaSets(kube: KubeApi, kind: Kind, owner: Owner): Promise<KubeObject[]> {
   const all = (await listPods(kube, kind, owner, resourceTypes.ReplicaSet).catch(unlessForbidden)) ?? [];
   return all.filter(({ metadata: { deletionTimestamp, generation = 0 }, spec, status }) => {

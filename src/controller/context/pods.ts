@@ -17,7 +17,10 @@ export interface JobManagerProcess {
 
 export const statusOf = (pod: KubeObject): V1PodStatus => (pod.status ?? {}) as V1PodStatus;
 
-/** An injected sidecar may restart without harm to the job. */
+/**
+ * Returns the status of the container that runs Flink. Only that one counts, since an injected sidecar may restart
+ * without harm to the job.
+ */
 export function flinkContainer(pod: KubeObject): V1ContainerStatus | undefined {
   const { containerStatuses = [] } = statusOf(pod);
   const named = (wanted: (name: string) => boolean) => containerStatuses.find(({ name }) => wanted(name));
@@ -43,23 +46,23 @@ export const isEvictable = (pod: KubeObject): boolean => !pod.metadata.deletionT
 export const isOfStatefulSet = ({ metadata }: KubeObject): boolean =>
   metadata.labels?.['statefulset.kubernetes.io/pod-name'] !== undefined;
 
-/** The time of a deletion is when its grace period ends, and a kubelet needs a moment more. */
+/** A pod is overdue this long after its `deletionTimestamp`, which is when its grace period ends. */
 const overdueMs = 15_000;
 
-/** It is long past its deletion, or its node is out of touch and will not hear of one. */
+/** The pod is long past its deletion, or its node is unreachable and would not hear of one. */
 export function isStuck(pod: KubeObject, now: number): boolean {
   const isOverdue = now - Date.parse(pod.metadata.deletionTimestamp ?? '') >= overdueMs;
   return isOverdue || (!hasEnded(pod) && (statusOf(pod).conditions?.some(showsLostNode) ?? false));
 }
 
-/** Names a pod, or what makes pods, that has to go before a job can start. */
-export function lingering(object: KubeObject): Cause {
+/** Returns the cause to report for a pod or workload that has to go before a job can start. */
+export function blockedBy(object: KubeObject): Cause {
   const { kind = 'Pod', metadata } = object;
   if (kind !== 'Pod') return { reason: 'WorkloadRemains', message: `${kind} ${metadata.name} has not gone` };
   const subject = `pod ${metadata.name}${nodeOf(object) ? ` on node ${nodeOf(object)}` : ''}`;
   const message = hasEnded(object)
-    ? `${subject} has ended, and has not gone; look at its finalizers`
-    : `${subject} has not ended; if the node is lost, make sure that it is off, and then delete the Node`;
+    ? `${subject} has ended, and has not gone; look at its metadata.finalizers`
+    : `${subject} has not ended; if the node is lost, make sure that it is off, and then run kubectl delete node ${nodeOf(object) ?? 'NODE'}`;
   return { reason: 'PodStuck', message };
 }
 

@@ -12,8 +12,8 @@ export function revisionName(application: string, versionId: string): string {
 }
 
 /**
- * What a version runs. The stored revision comes first, since the operator's job defaults may have changed since.
- * Undefined if there is none and the resource, as it reads now, is not that version.
+ * Returns what a version runs, from its ControllerRevision. The resource's own spec is used only if there is no
+ * revision and it is still that version's, since the job defaults may have changed. Otherwise returns undefined.
  */
 export async function releaseSpecOf(ctx: ReconcileContext, version: Version): Promise<ReleaseSpec | undefined> {
   const { ports, cache, owner, parsed } = ctx;
@@ -22,7 +22,7 @@ export async function releaseSpecOf(ctx: ReconcileContext, version: Version): Pr
   const stored = await ports.kube.get(type, { namespace: owner.namespace, name: revisionName(owner.name, version.id) });
   const { fingerprint, highlyAvailable } = parsed.valid?.target ?? {};
   const readsAlike = fingerprint === version.fingerprint && highlyAvailable === version.highlyAvailable;
-  // Where the two say the same, one copy is enough.
+  // If the revision equals the parsed spec, that object is shared, to save memory.
   const kept = sameJson(stored?.data, parsed.valid?.pinned) ? parsed.valid?.pinned : stored?.data;
   for (const pinned of [kept, readsAlike ? parsed.valid?.pinned : undefined]) {
     const release = pinned === undefined ? undefined : readable(ctx, pinned);
@@ -43,7 +43,7 @@ function readable({ ports, owner }: ReconcileContext, pinned: unknown): ReleaseS
   }
 }
 
-/** Pins the spec of every version in use, and removes those that history has dropped. */
+/** Saves the spec of every version in use as a ControllerRevision, and deletes those that history has dropped. */
 export async function reconcileRevisions(ctx: ReconcileContext, memory: MachineMemory): Promise<void> {
   const { ports, owner } = ctx;
   const versions = sides.flatMap((side) => memory[side] ?? []);
@@ -84,7 +84,8 @@ export async function reconcileRevisions(ctx: ReconcileContext, memory: MachineM
         data: ctx.cache.releases.get(version.id)?.pinned,
       });
     }
-    // A version that was pinned after this pass read the resource looks dropped too, so only older ones go.
+    // Only revisions up to the known number go, since one that was created after this reconcile read the resource would
+    // look dropped too.
     for (const each of existing) {
       const isDropped = !kept.has(each.metadata.name) && Number(each.revision) <= memory.releases;
       if (isDropped) await remove(ctx, each);
@@ -93,7 +94,9 @@ export async function reconcileRevisions(ctx: ReconcileContext, memory: MachineM
   });
 }
 
-/** No cluster is made for a version whose spec is not pinned, so the refusal is that cluster's cause. */
+/**
+ * A refusal is reported as the cluster's problem, since no cluster is created for a version whose spec is not saved.
+ */
 async function create({ ports, cache }: ReconcileContext, { cluster }: Version, revision: KubeObject): Promise<void> {
   await ports.kube.create(type, revision).catch((error: unknown) => {
     if (hasStatusCode(error, 400, 403, 422)) {
@@ -106,8 +109,9 @@ async function create({ ports, cache }: ReconcileContext, { cluster }: Version, 
 }
 
 /**
- * Kubernetes cannot patch a revision whose data is not written as Go would write it, as the first release's is not. So
- * it can neither take a finalizer off one nor orphan it. A replacement keeps the data as it was sent.
+ * Deletes a revision in the background, and takes a foreground finalizer off by replacing it. Kubernetes cannot patch a
+ * revision whose JSON differs from what Go would write, as that of the first release does, so it could do neither
+ * itself.
  */
 async function remove({ ports: { kube } }: ReconcileContext, revision: KubeObject): Promise<void> {
   const { metadata } = revision;
@@ -121,7 +125,7 @@ async function remove({ ports: { kube } }: ReconcileContext, revision: KubeObjec
   }
 }
 
-/** They are of no use without their resource's memory. */
+/** Deletes all the resource's revisions, which are of no use without its memory. */
 export async function removeRevisions(ctx: ReconcileContext): Promise<void> {
   const { ports, owner } = ctx;
   await assertNotStale(ctx);

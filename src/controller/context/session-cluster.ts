@@ -1,4 +1,4 @@
-// A session cluster, and the resources whose jobs it hosts.
+// Links a session cluster and its session jobs.
 import {
   activeJobOf,
   type ClusterFacts,
@@ -34,7 +34,7 @@ export function sessionJobsOf({ ports, owner }: ReconcileContext): Observed['ses
   return { all: names(sessionJobs), running: names(sessionJobs.filter(hasJob)) };
 }
 
-/** Whose pods a cluster id stands for. */
+/** Returns the resource and cluster whose pods run a version's job. For a session job, that is its session cluster. */
 export function podOwnerOf(
   { ports, owner, host }: ReconcileContext,
   cluster: string,

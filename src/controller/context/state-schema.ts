@@ -166,7 +166,10 @@ const stored = z
     version: z.literal(formatVersion, { error: `this operator reads format ${formatVersion} only` }),
     state: z.string().refine((name) => steps.has(name), 'no such state'),
     memory,
-    /** When status was last written, and the gist of what it said; the rest is figures, which may lag a minute. */
+    /**
+     * When status was last written, and a digest of its significant fields. The other fields are statistics, which may
+     * lag a minute.
+     */
     reportedAt: z.number(),
     gist: z.string(),
   })
@@ -179,6 +182,7 @@ const stored = z
 /** The content of `status.machine`. */
 export type StoredState = z.infer<typeof stored>;
 
+/** Validates `status.machine`. A problem names the first field that is wrong. */
 export function readStored(machine: unknown): { stored: StoredState } | { problem: string } {
   const result = stored.safeParse(machine);
   if (result.success) return { stored: result.data };
@@ -188,7 +192,7 @@ export function readStored(machine: unknown): { stored: StoredState } | { proble
 
 const readOnce = new WeakMap<object, StoredState | undefined>();
 
-/** The memory of a resource that another one depends on, if it has one that can be read. */
+/** Returns a resource's `status.machine` if it is there and valid. The result is cached for that object. */
 export function storedIn({ status }: KubeObject): StoredState | undefined {
   const machine = isObject(status) ? status.machine : undefined;
   if (!isObject(machine)) return undefined;

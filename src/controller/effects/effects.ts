@@ -12,7 +12,7 @@ import { preflight } from './preflight.ts';
 import { rescaleJob } from './rescale.ts';
 import { removeSchedulingGate, revisionMissing, submitJob } from './submit.ts';
 
-/** Starts each effect and waits for none of Flink's answers. Announcements are made where status is recorded. */
+/** Starts each effect and waits for none of Flink's answers. Events are skipped here, since `record` emits them. */
 export async function runEffects(ctx: ReconcileContext, memory: MachineMemory, effects: Effect[]): Promise<void> {
   for (const effect of effects) {
     if (effect.type === 'emitEvent') continue;
@@ -99,7 +99,8 @@ function triggerSavepoint(
   savepoint.askedAt ??= ctx.ports.clock.elapsed();
   return start(ctx, savepoint.call, async () => {
     const { savepointTarget, savepointDirectory } = (await releaseSpecOf(ctx, version)) ?? {};
-    // A cluster that an earlier operator made may have the directory under a key that its Flink does not read.
+    // The directory is always named in the request, since an adopted cluster may have it under a key that its Flink
+    // does not read.
     const directory = savepointTarget ?? savepointDirectory ?? fallback;
     return (await requireJobManager(ctx, version)).triggerSavepoint(job.id, savepoint.trigger, {
       stop,

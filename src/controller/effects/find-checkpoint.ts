@@ -12,15 +12,18 @@ import type { ReconcileContext } from '../context/context.ts';
 import { connect, type JobManagerConnection } from '../context/jobmanager.ts';
 import { releaseSpecOf } from '../context/revisions.ts';
 
-/** A search that is tried before then would only back off, and add that pause to the job's downtime. */
+/**
+ * A JobManager that can list checkpoints is ready. A search that is tried earlier would only back off, and add that
+ * pause to the job's downtime.
+ */
 export async function canListCheckpoints(ctx: ReconcileContext, memory: MachineMemory): Promise<boolean> {
   const connections = await Promise.all(storageReaders(memory).map((version) => connect(ctx, version)));
   return connections.some((connection) => connection?.process.ready);
 }
 
 /**
- * Has a JobManager look in the state store for a job that is over. The best witness is one of the job's own version,
- * which has its volumes and rights. Another version's is believed only as far as it shows that it sees the same store.
+ * Has a JobManager list the checkpoints of a job that has ended. One of the job's own version is asked first, since it
+ * has the job's volumes and credentials. Rejects if no answer can be trusted.
  */
 async function askJobManagers(
   ctx: ReconcileContext,
@@ -31,9 +34,10 @@ async function askJobManagers(
   const { id: jobId, checkpoint } = version.job;
   const query: StateQuery = { jobId, checkpointDirectory, savepointDirectory, knownCheckpoint: checkpoint?.path };
 
-  let podProblem: unknown = new Error('No JobManager that sees the state store is ready');
+  let podProblem: unknown = new Error('No JobManager that can list checkpoint storage is ready');
   const own = await connect(ctx, version);
-  // The version may have failed for the very want of rights that now keeps it from searching.
+  // An error is kept and the next JobManager is asked, since the version may have failed for the very lack of access
+  // that stops its search.
   const ask = (connection: JobManagerConnection | undefined): Promise<StateFinding | undefined> | undefined =>
     connection?.process.ready
       ? connection.jobManager.findNewestState(query).catch((error: unknown) => void (podProblem = error))
@@ -50,6 +54,9 @@ async function askJobManagers(
   throw podProblem;
 }
 
+/**
+ * Resolves to the newest checkpoint or savepoint of a job that has ended, and rejects if storage cannot be listed yet.
+ */
 export async function findLatestState(
   ctx: ReconcileContext,
   version: Version & { job: Job },

@@ -14,7 +14,7 @@ export const mainNameOf = ({ owner }: ReconcileContext, version: Version): MainN
 });
 
 /** Makes a call that holds the version's `main`, and notes it, so that it can be dropped. */
-export async function holding<Result>(
+export async function holdMain<Result>(
   ctx: ReconcileContext,
   version: Version,
   { connection, program }: { connection: JobManagerConnection; program: Program },
@@ -30,12 +30,15 @@ export async function holding<Result>(
   const runningSince = heldMains.get(version.id)?.runningSince ?? ctx.ports.clock.elapsed();
   heldMains.set(version.id, { ...held, runningSince });
   const result = await hold(main);
-  // A drop may have overtaken the request, so it is noted anew.
+  // The entry is set again, since a drop may have overtaken the request and removed it.
   heldMains.set(version.id, held);
   return result;
 }
 
-/** One whose JobManager is being removed is left to go with it, so that nothing is thrown into the user's code. */
+/**
+ * Drops each held `main` whose release was given up. One whose JobManager is being removed is left to go with it, so
+ * that nothing is thrown into the user's code.
+ */
 export function dropUnwantedMains(ctx: ReconcileContext, memory: MachineMemory): void {
   const { cache, resource, ports } = ctx;
   const versions = sides.flatMap((side) => memory[side] ?? []);

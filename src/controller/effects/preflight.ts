@@ -4,7 +4,7 @@ import type { StateCheck, Verdict } from '../../flink/jobmanager.ts';
 import type { ReconcileContext } from '../context/context.ts';
 import { connectOrThrow, requireJobManager } from '../context/jobmanager.ts';
 import { releaseSpecOf } from '../context/revisions.ts';
-import { holding } from './held-main.ts';
+import { holdMain } from './held-main.ts';
 
 /** Holds the candidate's `main`, and checks that its job can take the state over. */
 export async function preflight(
@@ -18,10 +18,13 @@ export async function preflight(
   const check = await stateToCheck(ctx, candidate, live);
   const connection = await connectOrThrow(ctx, candidate);
   ctx.cache.cluster(candidate.cluster).plannedBy = connection.process.token;
-  return holding(ctx, candidate, { connection, program }, (main) => connection.jobManager.hold(program, main, check));
+  return holdMain(ctx, candidate, { connection, program }, (main) => connection.jobManager.hold(program, main, check));
 }
 
-/** With no job to protect, the submission itself shows whether the state fits. It must only not put that state at risk. */
+/**
+ * Returns what the pre-flight check compares the new job with. If no job runs there is nothing to protect, so it only
+ * checks that the submission would not put the state at risk.
+ */
 export async function stateToCheck(
   ctx: ReconcileContext,
   candidate: Version,

@@ -5,7 +5,7 @@ import { podsIn } from '../context/cluster-objects.ts';
 import { labelOf, type ReconcileContext } from '../context/context.ts';
 import { connectOrThrow } from '../context/jobmanager.ts';
 import { releaseSpecOf } from '../context/revisions.ts';
-import { holding } from './held-main.ts';
+import { holdMain } from './held-main.ts';
 import { stateToCheck } from './preflight.ts';
 
 interface Rescale {
@@ -14,7 +14,10 @@ interface Rescale {
   live: Version;
 }
 
-/** Undefined while the job has yet to run at the candidate's parallelism. */
+/**
+ * Asks Flink to rescale the job in place. Resolves to undefined while the job does not yet run at the candidate's
+ * parallelism.
+ */
 export async function rescaleJob(
   ctx: ReconcileContext,
   { jobId, candidate, live }: Rescale,
@@ -31,7 +34,7 @@ export async function rescaleJob(
   const cache = ctx.cache.rescale(jobId, candidate.id);
   cache.asked ??= await (resizing && 'vertices' in resizing
     ? jobManager.adaptVertices(jobId, resizing.vertices)
-    : holding(ctx, candidate, { connection, program }, async (main) =>
+    : holdMain(ctx, candidate, { connection, program }, async (main) =>
         jobManager.adapt(jobId, program, main, await stateToCheck(ctx, candidate, live)),
       ));
   if (!cache.asked) return 'refused';
@@ -43,7 +46,10 @@ export async function rescaleJob(
 
 const deletionCost = 'controller.kubernetes.io/pod-deletion-cost';
 
-/** A Deployment that shrinks takes its cheapest pods. Left to itself it could take a busy one, and fail the job. */
+/**
+ * Marks the idle TaskManagers as the cheapest to delete. Otherwise a Deployment that shrinks could take a busy one, and
+ * fail the job.
+ */
 async function spareBusyWorkers(ctx: ReconcileContext, { cluster, workers }: Version, busy: string[]): Promise<void> {
   const pods = podsIn(ctx, cluster).filter((pod) => labelOf(pod, 'role') === 'taskmanager');
   if (pods.length <= workers) return;

@@ -9,15 +9,16 @@ import { connect, type JobManagerConnection } from '../context/jobmanager.ts';
 import { flinkContainer } from '../context/pods.ts';
 import { releaseSpecOf } from '../context/revisions.ts';
 import { pausePolling } from '../scheduling/requeue.ts';
-import { holding, mainNameOf } from './held-main.ts';
+import { holdMain, mainNameOf } from './held-main.ts';
 
 export const revisionMissing: Verdict = {
   accepted: false,
   reason: 'Refused',
-  message: "the ControllerRevision with this version's spec was deleted; edit the spec to release it anew",
+  message:
+    "the ControllerRevision with this version's spec was deleted; run kubectl flink restart to release the current spec",
 };
 
-/** Lets the pods on record start, and keeps any gate that is somebody else's. */
+/** Lets the job's recorded JobManager pods start, and keeps any scheduling gate that is somebody else's. */
 export async function removeSchedulingGate(ctx: ReconcileContext, { cluster, hosts }: Job): Promise<Verdict> {
   for (const { metadata, spec } of await listPodsIn(ctx, cluster)) {
     const { schedulingGates = [] } = (spec ?? {}) as V1PodSpec;
@@ -29,7 +30,10 @@ export async function removeSchedulingGate(ctx: ReconcileContext, { cluster, hos
   return { accepted: true };
 }
 
-/** Its container then does not run the job again, whatever its node has forgotten. */
+/**
+ * Labels the pod of a JobManager that has started its job. Its container then does not run the job again, even if its
+ * node has lost the marker file.
+ */
 export async function markLaunched(ctx: ReconcileContext, memory: MachineMemory): Promise<void> {
   for (const { cluster, container } of sides.flatMap((side) => activeJobOf(memory[side]) ?? [])) {
     const isUnmarked = (pod: KubeObject): boolean =>
@@ -44,8 +48,8 @@ export async function markLaunched(ctx: ReconcileContext, memory: MachineMemory)
 }
 
 /**
- * Starts the job if its `main` is held, and otherwise only holds that. However long `main` takes, the job therefore starts
- * by a later call, for which the machine has asked again.
+ * Starts the job if its `main` is held. Otherwise it only holds `main`, and resolves to undefined. The job thus always
+ * starts by a later call that the machine has asked for again, however long `main` takes.
  */
 export async function submitJob(ctx: ReconcileContext, version: Version, job: Job): Promise<Verdict | undefined> {
   const known = ctx.cache.job(job.id);
@@ -66,7 +70,7 @@ export async function submitJob(ctx: ReconcileContext, version: Version, job: Jo
     ctx.cache.heldMains.delete(version.id);
     return started;
   }
-  const verdict = await holding(ctx, version, { connection, program }, (main) => jobManager.hold(program, main));
+  const verdict = await holdMain(ctx, version, { connection, program }, (main) => jobManager.hold(program, main));
   if (!verdict.accepted) return verdict;
   if (!known.main) known.submit.repeatAtOnce();
   known.main = verdict.unheld ? 'unheld' : 'held';
@@ -74,8 +78,8 @@ export async function submitJob(ctx: ReconcileContext, version: Version, job: Jo
 }
 
 /**
- * A job id guards against a repeat only within one JobManager process. A restarted one would take it again, and start
- * from the old state although the first job may have gone further, so for a repeat the pods are read past the cache.
+ * Connects only to the JobManager process that the job was meant for. A restarted one would accept the same job id
+ * again and start from the old state, so before a repeat the pods are read from the API server.
  */
 async function connectToRecordedJobManager(
   ctx: ReconcileContext,
@@ -99,6 +103,7 @@ async function runUnheld(
   known.isUnsent = false;
   const verdict = await jobManager.run(program, { ...launch, isFirstTry });
   if (!verdict.accepted || ctx.parsed.policy.preflight) return verdict;
-  // With no check, nothing has shown that a SQL job's ids are stable.
+  // With the pre-flight check off, a SQL job's operator ids are taken to be unstable, since nothing has shown
+  // otherwise.
   return { ...verdict, unstableIds: await jobManager.isSql(launch.jobId).catch(() => true) };
 }

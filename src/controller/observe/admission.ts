@@ -16,13 +16,20 @@ import { fresh } from '../resources/drift.ts';
 
 export interface WholeCluster {
   objects: RenderedObject[];
-  /** With the pods that Flink makes, as if they had one too. */
+  /**
+   * The objects that create pods. Those of a native JobManager's TaskManagers are described by a workload that is never
+   * created.
+   */
   workloads: RenderedObject[];
   workersOfFlink?: RenderedObject;
 }
 
-/** As it would be made for the version's next job. */
-export async function wholeCluster(ctx: ReconcileContext, version: Version, cluster: string): Promise<WholeCluster> {
+/** Renders the version's whole cluster as it would be created for its next job. */
+export async function renderWholeCluster(
+  ctx: ReconcileContext,
+  version: Version,
+  cluster: string,
+): Promise<WholeCluster> {
   const release = await releaseSpecOf(ctx, version);
   const { colour, mode, launch } = version;
   const instance = { cluster, colour, mode, launch, job: { jobId: '0'.repeat(32), allowNonRestoredState: false } };
@@ -50,11 +57,12 @@ async function dryRun(
   }
 }
 
-/** Why a pod of this workload would be refused. */
+/** Returns why a pod of this workload would be refused, by a dry run. */
 export async function refusalOfPod(ctx: ReconcileContext, workload: RenderedObject): Promise<string | undefined> {
   const { name, namespace } = workload.metadata;
   const { metadata, spec } = templateOf(workload);
-  // A StatefulSet adds these two to its pods, and a label holds only 63 characters.
+  // The pod gets the label and the volumes that a StatefulSet would add, since either can be refused: a label holds
+  // only 63 characters.
   const revision = workload.kind === 'StatefulSet' && { 'controller-revision-hash': `${name}-0123456789` };
   const claims = ((workload.spec as Partial<V1StatefulSetSpec>).volumeClaimTemplates ?? []).map((claim) => ({
     name: claim.metadata?.name,
@@ -87,7 +95,7 @@ export async function refusalOfObject(ctx: ReconcileContext, wanted: RenderedObj
   return actual && !isOwn(ctx, actual) ? nameTaken(wanted) : undefined;
 }
 
-/** A JobManager that makes its own TaskManagers needs the right to. */
+/** Returns a cause if a JobManager in native mode would not be allowed to create its TaskManagers' pods. */
 export async function missingPermissions(
   ctx: ReconcileContext,
   { workloads, workersOfFlink }: WholeCluster,

@@ -8,7 +8,7 @@ import { listPodsIn, listWorkloads, ofCluster, podsIn, workloadsIn } from '../co
 import { labelOf, type ReconcileContext } from '../context/context.ts';
 import { hasOtherContainer, type JobManagerConnection } from '../context/jobmanager.ts';
 import { listActiveReplicaSets } from '../context/pod-ownership.ts';
-import { isEvictable, isRunning, jobManagerProcesses, lingering, nodeOf } from '../context/pods.ts';
+import { isEvictable, isRunning, jobManagerProcesses, blockedBy, nodeOf } from '../context/pods.ts';
 import { sessionClusterProblem } from '../context/session-cluster.ts';
 import { exceptionsOfCrashes } from './crashes.ts';
 import { embeddedFacts, hasNeverStarted, unstartedJobManagers } from './launch.ts';
@@ -16,10 +16,13 @@ import { podProblemOf } from './pod-problems.ts';
 
 /** An answer is reused for this long, so that fast polling asks only for what it is waiting on. */
 export const reuseMs = 1_000;
-/** The same for an answer that a release is waiting to see change. */
+/** An answer that a release is waiting to see change is reused for only this long. */
 export const awaitedReuseMs = 200;
 
-/** A cache that has never shown the job's JobManager may be behind, as a new leader's can be. That is no death. */
+/**
+ * The pod cache has never shown the job's JobManager, as a new leader's may not have. The API server must then be asked
+ * before the JobManager is taken for dead.
+ */
 export function cacheMayBeBehind(ctx: ReconcileContext, version: Version): boolean {
   const { cluster, job } = version;
   const { knownJobManagers } = ctx.cache.cluster(cluster);
@@ -43,6 +46,7 @@ function jobManagerTokens(pods: KubeObject[], version: Version): string[] {
   ];
 }
 
+/** Returns what the cached objects and the JobManager show of a version's cluster. */
 export async function observeCluster(
   ctx: ReconcileContext,
   version: Version,
@@ -80,7 +84,10 @@ export async function observeCluster(
   };
 }
 
-/** A session job moves with its cluster. */
+/**
+ * Returns the cluster's nodes that are to be removed. A session job has none of its own, since it moves with its
+ * cluster.
+ */
 function drainingNodesOf(
   { ports: { nodes, kind }, parsed }: ReconcileContext,
   pods: KubeObject[],
@@ -93,7 +100,10 @@ function drainingNodesOf(
   return leaving.length > 0 ? [...new Set(leaving)].sort() : undefined;
 }
 
-/** Nothing is made again once a deletion has begun, which may have taken the workloads first. */
+/**
+ * A version's current cluster can be gone only during a deletion, which may have taken the workloads first and
+ * recreates nothing.
+ */
 async function isGone(ctx: ReconcileContext, version: Version, pods: KubeObject[]): Promise<boolean> {
   const { job, cluster } = version;
   const { host, resource } = ctx;
@@ -103,7 +113,10 @@ async function isGone(ctx: ReconcileContext, version: Version, pods: KubeObject[
   return (await observeAbandonedCluster(ctx, job)).gone;
 }
 
-/** A held `main` dies with its JobManager. The next one runs it again while the old job still runs. */
+/**
+ * Returns the result of the pre-flight check. A pass is forgotten if the JobManager restarted, since the held `main`
+ * died with it and must run again while the old job still does.
+ */
 function preflightOf(
   { cache }: ReconcileContext,
   { cluster }: Version,
@@ -119,10 +132,10 @@ function checkOf(verdict: Verdict | undefined): Check | undefined {
   if (!verdict) return undefined;
   return verdict.accepted
     ? { verdict: 'passed', unheld: verdict.unheld, unstableIds: verdict.unstableIds }
-    : { verdict: 'failed', cause: { reason: verdict.reason, message: verdict.message } };
+    : { verdict: 'failed', cause: { reason: verdict.reason, message: verdict.message }, remedy: verdict.remedy };
 }
 
-/** With no workload for them, Flink makes the pods itself. */
+/** If the TaskManagers have no workload, Flink creates their pods itself, and those that run are counted. */
 function taskManagersOf(workloads: KubeObject[], pods: KubeObject[]): ClusterFacts['taskManagers'] {
   const isWorker = (object: KubeObject): boolean => labelOf(object, 'role') === 'taskmanager';
   const workers = workloads.find(isWorker);
@@ -156,27 +169,31 @@ async function capacityOf(
   return value;
 }
 
-/** A cluster that was given up matters only for whether it is gone. Workloads first: they could make new pods. */
+/**
+ * Observes whether a fenced cluster is gone, asking the API server itself. Workloads are listed before pods, since they
+ * could create new ones.
+ */
 export async function observeAbandonedCluster(
   ctx: ReconcileContext,
   { cluster, dormant, hosts }: Job,
 ): Promise<ClusterFacts> {
   const facts = { gone: false, jobManagers: [], taskManagers: { wanted: 0, available: 0 } };
   const cached = [...podsIn(ctx, cluster), ...workloadsIn(ctx, cluster)];
-  if (cached[0] && !dormant) return { ...facts, obstacle: lingering(cached[0]) };
+  if (cached[0] && !dormant) return { ...facts, obstacle: blockedBy(cached[0]) };
   const workloads = (await listWorkloads(ctx)).filter(ofCluster(cluster));
-  if (workloads[0] && !dormant) return { ...facts, obstacle: lingering(workloads[0]) };
+  if (workloads[0] && !dormant) return { ...facts, obstacle: blockedBy(workloads[0]) };
   const replicaSets = (await listActiveReplicaSets(ctx.ports.kube, ctx.ports.kind, ctx.owner)).filter(
     ofCluster(cluster),
   );
   const pods = await listPodsIn(ctx, cluster);
-  // Once we have removed its workload, a pod that is missing is one that we saw to its end.
+  // While the JobManager's workload stands, a recorded pod that is missing may have run unseen. Once we have removed
+  // the workload, we watched its pod to the end.
   const stands = workloads.some((each) => labelOf(each, 'role') === 'jobmanager' && !each.metadata.deletionTimestamp);
   const [left] = [...replicaSets, ...pods, ...workloads, ...cached];
   return {
     ...facts,
     gone: !left,
-    obstacle: left && lingering(left),
+    obstacle: left && blockedBy(left),
     neverStarted: hasNeverStarted(pods, stands ? hosts : []),
   };
 }

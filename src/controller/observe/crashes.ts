@@ -1,4 +1,5 @@
-// The kubelet keeps 2 KiB of a crashed container's log in status, which a Java stack trace fills many times over.
+// Reads a crashed container's root exception from its log. The kubelet keeps only 2 KiB of that in status, which a Java
+// stack trace fills many times over.
 import type { Version } from '../../../machines/index.ts';
 import { rootExceptionIn } from '../../flink/rest/programs.ts';
 import { type KubeObject, resourceTypes } from '../../kube/api.ts';
@@ -8,15 +9,18 @@ import { releaseSpecOf } from '../context/revisions.ts';
 import { exitOf } from './launch.ts';
 import { crashOf, podsThatCount } from './pod-problems.ts';
 
-/** Pods that crash together have one cause, and status shows that of the first. */
+/** At most this many logs are read, since pods that crash together have one cause and status shows only the first. */
 const maxLogs = 2;
 
-/** Where what was read is kept, by the pod and run that crashed. */
+/** Keeps what was read, by pod and restart count, so that each log is read once. */
 interface Memo {
   exceptions?: Map<string, string | undefined>;
 }
 
-/** By the pod's name. A container that was killed is passed over, since what it last logged is not the cause. */
+/**
+ * Returns the root exceptions by pod name. A container that was killed is left out, since what it last logged is not
+ * the cause.
+ */
 export async function rootExceptions(
   ctx: ReconcileContext,
   version: Version,
@@ -45,7 +49,7 @@ export async function rootExceptions(
   return found;
 }
 
-/** Of a cluster's containers that are down after a crash. */
+/** Returns the root exceptions of a cluster's containers that are down after a crash, by pod name. */
 export function exceptionsOfCrashes(
   ctx: ReconcileContext,
   version: Version,

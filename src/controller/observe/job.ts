@@ -13,14 +13,14 @@ import type { JobCache, SavepointCache } from '../context/cache.ts';
 import type { ReconcileContext } from '../context/context.ts';
 import { awaitedReuseMs, reuseMs } from './cluster.ts';
 
-/** Flink's cache and our clock do not tick together. */
+/** This much is added to the lifetime of Flink's cache, since its clock and ours do not tick together. */
 const cacheMarginMs = 200;
-/** Longer than Flink's caches last by default. */
+/** A job counts as settled after running this long, which is longer than Flink's caches last by default. */
 const settlingMs = 5_000;
 const slowSavepointMs = 5_000;
 const unknown = (): undefined => undefined;
 
-/** What is known of a job without asking anyone: the answers to calls made earlier. */
+/** Returns what is known of a job from the answers to earlier calls. It asks nothing. */
 export function cachedFacts({ cache }: ReconcileContext, job: Job, { candidate }: MachineMemory): JobFacts {
   const known = cache.job(job.id);
   const { submit, search, rescale } = known;
@@ -43,10 +43,11 @@ function firstCheckpointOf({ firstCheckpoint: { result }, steady, details }: Job
 }
 
 export interface JobAnswer extends JobFacts {
-  /** Its details are those of an earlier pass. */
+  /** The details are those of an earlier reconcile. */
   unchanged?: boolean;
 }
 
+/** Asks the JobManager about one job. It never rejects: a call that fails leaves its fact unknown. */
 export async function observeJob(
   ctx: ReconcileContext,
   version: Version & { job: Job },
@@ -66,8 +67,8 @@ export async function observeJob(
   if (!summary) return { listing: 'absent', savepoint };
   if (hasWaitingTasks(summary)) cache.isBatch ??= await jobManager.isBatch(job.id).catch(unknown);
   const listing = listingOf(summary, cache, ctx.ports.clock.elapsed());
-  if (onFastPath && detailsStand(ctx, cache)) return { ...cache.details?.facts, listing, unchanged: true };
-  // The stream is down from the moment a stop takes hold, so nothing else is asked unless it is slow or fails.
+  if (onFastPath && detailsAreCurrent(ctx, cache)) return { ...cache.details?.facts, listing, unchanged: true };
+  // Nothing else is asked during a stop, unless it is slow or fails, since the job is down and each call adds to that.
   const status = typeof savepoint === 'object' && job.savepoint?.stops ? savepoint.status : undefined;
   const isYoung = ctx.ports.clock.elapsed() - (cache.savepoint?.askedAt ?? -Infinity) < slowSavepointMs;
   const details =
@@ -77,10 +78,13 @@ export async function observeJob(
   return { ...details, listing, savepoint };
 }
 
-/** They were read after the job had settled, and any failure since would have moved the time of its last change. */
-function detailsStand({ ports, cache: { deps } }: ReconcileContext, { details, steady }: JobCache): boolean {
+/**
+ * The cached details are still good if they were read after the job had settled. Any failure since would have reset
+ * `steady`.
+ */
+function detailsAreCurrent({ ports, cache: { deps } }: ReconcileContext, { details, steady }: JobCache): boolean {
   const { checkpoints, failures } = details?.facts ?? {};
-  // Its first checkpoint changes what may become of it.
+  // A job is polled in full until its first checkpoint, since after that it can no longer be rolled back.
   if (!details || !steady || !failures || !checkpoints || (checkpoints.periodic && !checkpoints.latest)) return false;
   return details.at - steady.since >= settlingMs && ports.clock.elapsed() - details.at < deps.intervals().statsMs;
 }
@@ -95,7 +99,7 @@ function hasWaitingTasks({ state, tasks: { total, running, finished, initializin
 
 function listingOf(summary: JobSummary, cache: JobCache, now: number): JobOverview {
   const { state, name, startedAt, tasks } = summary;
-  // The tasks of a batch job start and end all the time.
+  // A batch job is steady while it is RUNNING, since its tasks start and end all the time.
   const isAtWork = cache.isBatch ? state === 'RUNNING' : isSteady(summary);
   const changedAt = cache.isBatch ? startedAt : summary.changedAt;
   if (!isAtWork) cache.steady = undefined;
@@ -142,11 +146,11 @@ async function observeDetails(
   const last = cache.details;
   const maxAgeMs = version.job.checkpoint || !listing.steadyForMs ? reuseMs : awaitedReuseMs;
   if (last && at - last.at < maxAgeMs && final === (last.facts.checkpoints?.final ?? false)) return last.facts;
-  // Where a pod runs `main`, no answer to a submission tells of a second job.
+  // Where a pod runs `main`, there is no answer to a submission, so the JobManager's log is asked about a second job.
   if (traitsOf(version).startedByPod && !version.proven && listing.steadyForMs !== undefined)
     cache.secondJob ||= await jobManager.droppedSecondJob(id).catch(unknown);
   const asked = jobManager.checkpoints(id).catch(unknown);
-  // One after the other, they share the socket that is kept open.
+  // At rest the calls are made one after the other, so that they share the one socket that is kept open.
   if (onFastPath) await asked;
   const [statistics, failures, measures, recentRestarts] = await Promise.all([
     asked,
@@ -161,7 +165,9 @@ async function observeDetails(
   return cache.details.facts;
 }
 
-/** Flink may answer from a cache filled before the job's last checkpoint, until that cache has expired. */
+/**
+ * The job has ended and Flink's cache has expired since. Until then an answer may predate the job's last checkpoint.
+ */
 async function answersAreFinal(
   ctx: ReconcileContext,
   job: Job,
@@ -174,7 +180,7 @@ async function answersAreFinal(
     return false;
   }
   if (cache.finalFrom === undefined) {
-    // Of a job that we cancelled to hand its state on, no cause of failure is wanted.
+    // For a job that was cancelled for a release only the checkpoint cache is waited for, since no exception is wanted.
     const isHandover = job.makesWay && !job.fault && listing.end === 'cancelled';
     const lifetimeMs = await jobManager.cacheLifetimeMs(isHandover ? 'checkpoints' : undefined).catch(unknown);
     if (lifetimeMs === undefined) return false;

@@ -17,12 +17,13 @@ const jobManagers = (pods: KubeObject[]): KubeObject[] => pods.filter((pod) => l
 
 function hasStarted(pod: KubeObject): boolean {
   const { state, lastState, restartCount = 0, containerID } = flinkContainer(pod) ?? {};
-  // As a pod is deleted, the kubelet calls a container terminated even if it never made it.
+  // A container with no id has not run. As a pod is deleted, the kubelet calls it terminated even if it never created
+  // it.
   const exit = state?.terminated?.reason === 'ContainerStatusUnknown' && !containerID ? undefined : state?.terminated;
   return restartCount > 0 || (state?.running ?? exit ?? lastState?.terminated) !== undefined;
 }
 
-/** The tokens that JobManagers will have once they start. */
+/** Returns the tokens that JobManagers which have not started will have once they do. */
 export function unstartedJobManagers(pods: KubeObject[]): string[] {
   return jobManagers(pods)
     .filter((pod) => !hasStarted(pod) && !pod.metadata.deletionTimestamp && statusOf(pod).phase !== 'Failed')
@@ -33,7 +34,10 @@ function isHeld(pods: KubeObject[]): boolean {
   return jobManagers(pods).some((pod) => statusOf(pod).conditions?.some(({ reason }) => reason === 'SchedulingGated'));
 }
 
-/** A host that has vanished may have done anything before. */
+/**
+ * No JobManager of the job has ever started. A recorded pod that is missing counts against that, since it may have run
+ * the job before it went.
+ */
 export function hasNeverStarted(pods: KubeObject[], hosts: string[]): boolean {
   const present = jobManagers(pods);
   return (
@@ -42,7 +46,7 @@ export function hasNeverStarted(pods: KubeObject[], hosts: string[]): boolean {
   );
 }
 
-/** A Job that may not retry fails with its first pod, which can be evicted before it was ever seen. */
+/** The JobManager's Job has failed. It does so with its first pod, which can be evicted before it was ever seen. */
 function isExhausted(workloads: KubeObject[]): boolean {
   return jobManagers(workloads).some(({ status }) =>
     (status as V1JobStatus | undefined)?.conditions?.some((each) => each.type === 'Failed' && each.status === 'True'),
@@ -58,10 +62,12 @@ export function embeddedFacts(
   return { held: isHeld(pods), neverStarted: hasNeverStarted(pods, hosts) };
 }
 
-/** Being killed is no verdict on the job. */
+/** These exit codes come from a signal, which says nothing about the job. */
 const signalled = new Set([129, 130, 137, 143]);
 
-/** Flink logs so much after these errors that the kubelet's excerpt has lost them. */
+/**
+ * The usual cause of each exit code. Flink logs so much after these errors that the kubelet's excerpt has lost them.
+ */
 const usualCauses: Record<number, string> = {
   2:
     'A JobManager ends so if main throws after it has submitted its job, as it does at a second job. ' +
@@ -84,7 +90,7 @@ export function secondJobIn(pods: KubeObject[], version: Version, job: Job): boo
   return startersOf(pods, version, job).some((pod) => showsSecondJob(exitOf(pod)?.message ?? ''));
 }
 
-/** Why the process that was to start the job gave up. */
+/** Returns why the pod that was to start the job gave up, or undefined if none has. */
 export function refusalIn(
   pods: KubeObject[],
   version: Version,
@@ -98,11 +104,11 @@ export function refusalIn(
     if (!exit && startedBySubmitter && statusOf(pod).phase === 'Failed') {
       return {
         reason: 'SubmitterFailed',
-        message: `${subject} failed before it submitted the job; see kubectl describe`,
+        message: `${subject} failed before it submitted the job; run kubectl describe ${subject}`,
       };
     }
     if (!exit || (signalled.has(exit.exitCode) && startedByJobManager && exit.reason !== 'OOMKilled')) continue;
-    // It did its work, and the job's own failure is the cause.
+    // A pod that exited with 0 after the job was listed did its work, so the job's own failure is the cause.
     if (exit.exitCode === 0 && isListed) continue;
     const log = [exit.message ?? exit.reason, exceptions?.get(pod.metadata.name)].join('\n');
     const { reason, message } = classifyError(log, args);
@@ -113,8 +119,11 @@ export function refusalIn(
   return undefined;
 }
 
-/** An embedded job that cannot be given its state is listed as failed. */
-export function incompatibleState({ failures }: JobFacts): Cause | undefined {
+/**
+ * Returns a refusal if the job failed on its state. In application mode Flink lists such a job as failed, and refuses
+ * no request.
+ */
+export function stateRefusalIn({ failures }: JobFacts): Cause | undefined {
   const { reason, message } = classifyError(failures?.rootCause ?? '', []);
   return reason === 'StateNotFound' || reason === 'StateIncompatible' ? { reason, message } : undefined;
 }

@@ -17,7 +17,7 @@ import type { KubeObject } from '../../kube/api.ts';
 import { podsIn } from '../context/cluster-objects.ts';
 import { labelOf, type ReconcileContext } from '../context/context.ts';
 import { connect, type JobManagerConnection } from '../context/jobmanager.ts';
-import { lingering } from '../context/pods.ts';
+import { blockedBy } from '../context/pods.ts';
 import { releaseSpecOf } from '../context/revisions.ts';
 import { sessionJobsOf } from '../context/session-cluster.ts';
 import { keyOf, subjectKey } from '../runtime/keys.ts';
@@ -26,7 +26,7 @@ import type { LoadedState } from '../status/load-state.ts';
 import { cacheMayBeBehind, currentPods, observeAbandonedCluster, observeCluster } from './cluster.ts';
 import { rootExceptions } from './crashes.ts';
 import { cachedFacts, type JobAnswer, observeJob, observeSavepoint } from './job.ts';
-import { incompatibleState, isLeavingJobManager, refusalIn, secondJobIn, startersOf } from './launch.ts';
+import { stateRefusalIn, isLeavingJobManager, refusalIn, secondJobIn, startersOf } from './launch.ts';
 import { obstacleAfterPreflight, silentRefusal } from './obstacles.ts';
 
 /** Gathers all that one decision depends on. A call that fails leaves its fact unknown, unless Kubernetes itself fails. */
@@ -78,11 +78,11 @@ async function observeVersion(
   const version = sharesCluster(memory) && !job ? { ...own, job: memory.live?.job } : own;
   const pods = cacheMayBeBehind(ctx, version) ? await currentPods(ctx, version) : podsIn(ctx, version.cluster);
   const connection = await connect(ctx, version, pods);
-  // A hosted job's cluster cannot be taken away, so it is asked about to the end.
+  // A session job's cluster is never fenced, so the job is asked about to its end.
   const abandoned = job && !job.end && job.cluster !== own.cluster && traitsOf(own).ownsPods;
   const onFastPath = isUnchanged(ctx);
   const asking = abandoned ? undefined : askAboutJob(ctx, own, connection, onFastPath);
-  // Of a job that is just as it was, the list of jobs is all that is asked for.
+  // For a job that is unchanged, the list of jobs is the only call.
   const unchanged = onFastPath && (await asking)?.unchanged;
   const [cluster, facts, oldCluster, extraSavepoint] = await Promise.all([
     observeCluster(ctx, version, { connection, pods, unchanged }),
@@ -108,7 +108,7 @@ async function obstacles(
   const mayBeCleared = version.trial && (capacity !== undefined || podProblem?.overQuota);
   if (mayBeCleared) return { obstacle: await obstacleAfterPreflight(ctx, version, memory.live) };
   const predecessor = predecessorPod(ctx, memory);
-  if (predecessor) return { obstacle: lingering(predecessor) };
+  if (predecessor) return { obstacle: blockedBy(predecessor) };
   return { podProblem: podProblem ?? (await silentRefusal(ctx, version, pods)) };
 }
 
@@ -153,7 +153,7 @@ async function exitFacts(
     isListed,
     exceptions: await rootExceptions(ctx, version, starters),
   });
-  return isLost ? { crash: exit?.message } : { refusal: exit ?? incompatibleState(known) };
+  return isLost ? { crash: exit?.message } : { refusal: exit ?? stateRefusalIn(known) };
 }
 
 async function askAboutJob(
@@ -184,7 +184,10 @@ function askAboutExtraSavepoint(
   );
 }
 
-/** Before the first job, any pod but the candidate's may belong to a job that this memory knows nothing of. */
+/**
+ * Returns a pod that an earlier resource with this name may have left. Before the first job, any pod but the
+ * candidate's may be running a job that this memory does not know.
+ */
 function predecessorPod(
   { ports, owner }: ReconcileContext,
   { live, candidate }: MachineMemory,

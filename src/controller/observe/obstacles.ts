@@ -6,14 +6,14 @@ import { messageOf } from '../../util/log.ts';
 import { isWorkload, type RenderedObject } from '../../workload/object.ts';
 import { podsIn, workloadsIn } from '../context/cluster-objects.ts';
 import { labelOf, type ReconcileContext } from '../context/context.ts';
-import { blocksNameReuse, isStuck, lingering } from '../context/pods.ts';
+import { blocksNameReuse, isStuck, blockedBy } from '../context/pods.ts';
 import { releaseSpecOf } from '../context/revisions.ts';
 import { keyOf } from '../runtime/keys.ts';
-import { missingPermissions, refusalOfObject, refusalOfPod, wholeCluster } from './admission.ts';
+import { missingPermissions, refusalOfObject, refusalOfPod, renderWholeCluster } from './admission.ts';
 import { hasHadItsGrace, refusedPods } from './pod-problems.ts';
 import { exceededQuota } from './quota.ts';
 
-/** Between two askings, and before the first for pods that are merely late. */
+/** Dry runs are this far apart, and pods must be missing for this long before the first. */
 const intervalMs = 5_000;
 /** The cluster that follows a trial has no id yet. */
 const anyCluster = '00000000';
@@ -28,7 +28,10 @@ async function atIntervals<Answer extends Cause>(
   return known.admission.refusal as Answer | undefined;
 }
 
-/** A trial is one small pod, and shows nothing of the rest of its cluster. */
+/**
+ * Returns what would keep the candidate's real cluster from starting. The pre-flight pod is small, and shows nothing of
+ * that.
+ */
 export async function obstacleAfterPreflight(
   ctx: ReconcileContext,
   candidate: Version,
@@ -36,7 +39,7 @@ export async function obstacleAfterPreflight(
 ): Promise<Cause | undefined> {
   const { caches, clock } = ctx.ports;
   const stuck = caches.Pod.indexed(keyOf(ctx.owner)).find((pod) => blocksNameReuse(pod) && isStuck(pod, clock.now()));
-  if (stuck && (await releaseSpecOf(ctx, candidate))?.reusesNames) return lingering(stuck);
+  if (stuck && (await releaseSpecOf(ctx, candidate))?.reusesNames) return blockedBy(stuck);
   return atIntervals(ctx, candidate, () => refusalOfCluster(ctx, candidate, live)).catch((error: unknown) => ({
     reason: 'CreateClusterFailed',
     message: `the API server has not said whether it takes the new cluster: ${messageOf(error)}`,
@@ -51,10 +54,10 @@ async function refusalOfCluster(
   candidate: Version,
   live: Version | undefined,
 ): Promise<Cause | undefined> {
-  const cluster = await wholeCluster(ctx, candidate, anyCluster);
+  const cluster = await renderWholeCluster(ctx, candidate, anyCluster);
   const ofPods = cluster.workloads.map(async (workload) => {
     const refusal = await refusalOfPod(ctx, workload);
-    // The old pods still count against a quota.
+    // A quota's refusal is ignored here, since the old pods still count against it. `lackOfQuota` does that sum.
     if (!refusal || refusal.includes('exceeded quota')) return undefined;
     const { reason, message } = refusedPods(subjectOf(workload, cluster.workersOfFlink), refusal, false);
     return { reason, message };
@@ -76,7 +79,7 @@ async function lackOfQuota(
 ): Promise<Cause | undefined> {
   const quotas = await ctx.ports.kube.list(resourceTypes.ResourceQuota, ctx.owner.namespace, {}).catch(unlessForbidden);
   if (!quotas?.length) return undefined;
-  const old = live && !live.parked ? (await wholeCluster(ctx, live, anyCluster)).workloads : [];
+  const old = live && !live.parked ? (await renderWholeCluster(ctx, live, anyCluster)).workloads : [];
   const { cluster, mode, launch } = candidate;
   const trial = (await releaseSpecOf(ctx, candidate))?.clusterObjects({ cluster, mode, launch, trial: true }) ?? [];
   const going = [
@@ -86,7 +89,10 @@ async function lackOfQuota(
   return exceededQuota(quotas, { coming, going });
 }
 
-/** Only a Deployment says in its status why it has no pods. A StatefulSet, a Job and Flink are asked for by a dry run. */
+/**
+ * Finds out by a dry run why pods are missing. Only a Deployment says so in its status; a StatefulSet, a Job and Flink
+ * do not.
+ */
 export async function silentRefusal(
   ctx: ReconcileContext,
   version: Version,
@@ -99,7 +105,7 @@ export async function silentRefusal(
   known.lackingSince = lacking.length > 0 ? (known.lackingSince ?? clock.elapsed()) : undefined;
   if (clock.elapsed() - (known.lackingSince ?? Infinity) < intervalMs) return undefined;
   return atIntervals(ctx, version, async () => {
-    const cluster = await wholeCluster(ctx, version, version.cluster);
+    const cluster = await renderWholeCluster(ctx, version, version.cluster);
     const persists = workloads.every((each) => hasHadItsGrace(each, clock.now()));
     for (const workload of cluster.workloads.filter((each) => lacking.includes(labelOf(each, 'role')))) {
       const refusal = await refusalOfPod(ctx, workload).catch(() => undefined);

@@ -2,11 +2,14 @@ import type { V1ContainerStateTerminated, V1ContainerStatus, V1DeploymentStatus 
 import type { ClusterFacts } from '../../../machines/index.ts';
 import type { KubeObject } from '../../kube/api.ts';
 import { labelOf } from '../context/context.ts';
-import { flinkContainer, hasEnded, isOfStatefulSet, isStuck, lingering, statusOf } from '../context/pods.ts';
+import { flinkContainer, hasEnded, isOfStatefulSet, isStuck, blockedBy, statusOf } from '../context/pods.ts';
 
 type PodProblem = NonNullable<ClusterFacts['podProblem']>;
 
-/** A registry can hiccup, and a Secret can arrive just after the pod that needs it. */
+/**
+ * A problem is definite only after this long, since a registry can fail briefly and a Secret can arrive just after its
+ * pod.
+ */
 const graceMs = 40_000;
 const crashesThatCount = 2;
 const imageReasons = new Set(['ErrImagePull', 'ImagePullBackOff', 'ErrImageNeverPull', 'InvalidImageName']);
@@ -17,7 +20,10 @@ const createdAt = ({ metadata }: KubeObject): number => Date.parse(metadata.crea
 
 export const hasHadItsGrace = (object: KubeObject, now: number): boolean => now - createdAt(object) >= graceMs;
 
-/** A kubelet that evicts a pod leaves its object, which may then stay for weeks. */
+/**
+ * The pod has ended and a newer one has its role. A kubelet that evicts a pod leaves its object, which may stay for
+ * weeks.
+ */
 function wasReplaced(pod: KubeObject, pods: KubeObject[]): boolean {
   const follows = (other: KubeObject): boolean =>
     labelOf(other, 'role') === labelOf(pod, 'role') && !hasEnded(other) && createdAt(other) >= createdAt(pod);
@@ -28,7 +34,10 @@ export function podsThatCount(pods: KubeObject[]): KubeObject[] {
   return pods.filter((pod) => !pod.metadata.deletionTimestamp && !wasReplaced(pod, pods));
 }
 
-/** Why a cluster's pods are not up; a definite cause wins. `exceptions` has the root exception of a pod that crashed. */
+/**
+ * Returns why a cluster's pods are not up, and prefers a definite cause. `exceptions` has the root exception of each
+ * pod that crashed.
+ */
 export function podProblemOf(
   pods: KubeObject[],
   deployments: KubeObject[],
@@ -39,7 +48,7 @@ export function podProblemOf(
     ...deployments.map((deployment) => deploymentProblem(deployment, hasHadItsGrace(deployment, now))),
     ...podsThatCount(pods).flatMap((pod) => problemsOfPod(pod, hasHadItsGrace(pod, now), exceptions)),
     // A StatefulSet does not replace a pod that is still there.
-    ...pods.flatMap((pod) => (isOfStatefulSet(pod) && isStuck(pod, now) ? { ...lingering(pod), definite: false } : [])),
+    ...pods.flatMap((pod) => (isOfStatefulSet(pod) && isStuck(pod, now) ? { ...blockedBy(pod), definite: false } : [])),
   ].filter((podProblem) => podProblem !== undefined);
   problems.sort((a, b) => Number(b.definite) - Number(a.definite) || (a.message < b.message ? -1 : 1));
   return problems[0];
@@ -69,9 +78,9 @@ function problemsOfPod(
   const unscheduled = conditions.find(({ type, status }) => type === 'PodScheduled' && status === 'False');
   if (unscheduled?.reason === 'SchedulingGated') return [];
   if (unscheduled) return [{ reason: 'Unschedulable', message: `${subject}: ${unscheduled.message}`, definite: false }];
-  // A submitter that exits has given its verdict on the job, and is no part of the cluster.
-  const isSpent = labelOf(pod, 'role') === 'submitter' && flinkContainer(pod)?.state?.terminated;
-  return (isSpent ? [] : [...initContainerStatuses, ...containerStatuses]).map((container) => {
+  // A submitter that has exited is no problem of the cluster's. Its exit is judged as the job's verdict.
+  const hasExited = labelOf(pod, 'role') === 'submitter' && flinkContainer(pod)?.state?.terminated;
+  return (hasExited ? [] : [...initContainerStatuses, ...containerStatuses]).map((container) => {
     const exception = container === flinkContainer(pod) ? exceptions.get(pod.metadata.name) : undefined;
     return setupProblem(subject, container, persists) ?? crashProblem(subject, container, exception);
   });
@@ -96,7 +105,7 @@ function crashProblem(subject: string, container: V1ContainerStatus, exception?:
   const { name, restartCount } = container;
   const exit = crashOf(container);
   if (!exit) return undefined;
-  const why = exception ? `: ${exception}` : '; see kubectl logs --previous';
+  const why = exception ? `: ${exception}` : `; run kubectl logs --previous ${subject.replace(' ', '/')} -c ${name}`;
   const message = `${subject}: container ${name} exited with code ${exit.exitCode} (${exit.reason})${why}`;
   return { reason: 'PodCrashing', message, definite: restartCount >= crashesThatCount };
 }

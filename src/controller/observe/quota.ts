@@ -25,7 +25,10 @@ function shown(resource: string, amount: number): string {
   return /memory|storage/.test(resource) ? `${Math.ceil(amount / 2 ** 20)}Mi` : String(Number(amount.toFixed(3)));
 }
 
-/** A quota with scopes is passed over, since only the API server knows which pods it counts. */
+/**
+ * Returns a cause if the new cluster would exceed a quota. One with scopes is skipped, since only the API server knows
+ * which pods it counts.
+ */
 export function exceededQuota(
   quotas: KubeObject[],
   { coming, going }: Record<'coming' | 'going', RenderedObject[]>,

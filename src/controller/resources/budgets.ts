@@ -1,4 +1,5 @@
-// `kubectl drain` evicts within moments of its cordon, so the budget that holds it back must be there beforehand.
+// The PodDisruptionBudgets that hold a drain back. `kubectl drain` evicts within moments of its cordon, so they must be
+// there beforehand.
 import type { V1PodDisruptionBudgetSpec } from '@kubernetes/client-node';
 import { isServing, type MachineMemory, type Version } from '../../../machines/index.ts';
 import { type KubeObject, resourceTypes } from '../../kube/api.ts';
@@ -15,7 +16,7 @@ import { ensureOptionalObjects } from './objects.ts';
 
 const type = resourceTypes.PodDisruptionBudget;
 
-/** With no memory, none is wanted. */
+/** Creates and deletes the resource's budgets for drains. With no memory, all are deleted. */
 export async function reconcileBudgets(ctx: ReconcileContext, memory: MachineMemory | undefined): Promise<void> {
   const { ports, owner } = ctx;
   const cached = ports.caches.PodDisruptionBudget.indexed(keyOf(owner)).filter(
@@ -30,7 +31,8 @@ export async function reconcileBudgets(ctx: ReconcileContext, memory: MachineMem
     ...cached.map(({ metadata }) => [metadata.uid, metadata.generation]),
   ].join();
   await runIfChanged(ctx, { name: 'budgets', inputs }, async () => {
-    // Kubernetes refuses to evict a pod with two budgets, and a drain gives up at that. So the user's own has the say.
+    // No budget is created for pods that one of the user's covers. Kubernetes refuses to evict a pod with two, and a
+    // drain gives up at that.
     const others = held.length > 0 ? await ports.kube.list(type, owner.namespace, {}) : [];
     const isCovered = ({ metadata }: KubeObject): boolean =>
       others.some(
@@ -60,7 +62,7 @@ function heldClusters(ctx: ReconcileContext, memory: MachineMemory): Held[] {
     if (!version || (version === candidate && version.cluster === live?.cluster && !version.job)) return [];
     const pods = podsIn(ctx, version.cluster).filter(isEvictable);
     const places = pods.flatMap((pod) => nodeOf(pod) ?? []);
-    // A cluster that is about to take the job over is worth as much, unless it would have to move at once.
+    // A cluster that is about to take the job over is protected too, unless it would have to move at once.
     const isNext = version === candidate && live && !version.trial && !places.some((node) => nodes.isLeaving(node));
     const isWorthIt = isServing(version, memory, ctx.parsed.session) || isNext;
     const mayStand = drain !== undefined || places.every((node) => nodes.isHeldAhead(node));
@@ -69,7 +71,10 @@ function heldClusters(ctx: ReconcileContext, memory: MachineMemory): Held[] {
   return [...heldOf(live), ...heldOf(candidate)];
 }
 
-/** A limit on how many may be missing would not do: Kubernetes cannot count the pods of a Job, or those that Flink makes. */
+/**
+ * The budget uses `minAvailable`. `maxUnavailable` would not work, since Kubernetes cannot count the pods of a Job, or
+ * those that Flink creates.
+ */
 function budgetOf({ owner }: ReconcileContext, { cluster, pods }: Held): RenderedObject {
   const isAdopted = pods.some((pod) => !labelOf(pod, 'owner'));
   return disruptionBudget(owner, {
@@ -80,7 +85,7 @@ function budgetOf({ owner }: ReconcileContext, { cluster, pods }: Held): Rendere
   });
 }
 
-/** Adopted pods have our labels only in the cache. */
+/** Adopted pods are selected by the labels that they share, since they have ours only in the cache. */
 function sharedLabels(pods: KubeObject[]): Strings {
   const isShared = ([key, value]: [string, string]): boolean =>
     !key.startsWith('flink.k8s.io/') && pods.every(({ metadata }) => metadata.labels?.[key] === value);

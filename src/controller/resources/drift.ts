@@ -23,7 +23,7 @@ function ours({ metadata, spec }: RenderedObject): string {
     .join();
 }
 
-/** A Service's address cannot change, and an adopted one may have one. */
+/** A Service's `clusterIP` is left alone, since it cannot change and an adopted Service may have one. */
 function changeable({ spec }: RenderedObject): Record<string, unknown> {
   const { clusterIP: _, ...rest } = spec ?? {};
   return rest;
@@ -43,7 +43,10 @@ export function isOfAnotherCluster({ metadata }: KubeObject, wanted: RenderedObj
   return cluster !== undefined && cluster !== wanted.metadata.labels[ourLabels.cluster];
 }
 
-/** A Service cannot gain or lose its address. One that is wanted with none may keep the one that it was adopted with. */
+/**
+ * The object cannot be updated to what is wanted, and must be deleted first. A Service cannot gain or lose its address,
+ * though one that is wanted with none may keep the one that it was adopted with.
+ */
 export function mustBeReplaced({ metadata, spec }: KubeObject, wanted: RenderedObject): boolean {
   const [has, wants] = [metadata, wanted.metadata].map(({ annotations }) => annotations?.[instanceAnnotation]);
   const isHeadless = (spec as { clusterIP?: string } | undefined)?.clusterIP === 'None';
@@ -52,6 +55,7 @@ export function mustBeReplaced({ metadata, spec }: KubeObject, wanted: RenderedO
   return has !== wants && (has !== undefined || wanted.kind === 'Job');
 }
 
+/** The object lacks something that we set. What others have added does not count. */
 export function hasDrifted({ metadata, spec = {}, data }: KubeObject, wanted: RenderedObject): boolean {
   const { labels, annotations } = wanted.metadata;
   if (!contains(metadata, { labels, annotations })) return true;

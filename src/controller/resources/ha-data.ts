@@ -15,8 +15,9 @@ import { releaseSpecOf } from '../context/revisions.ts';
 const type = resourceTypes.ConfigMap;
 
 /**
- * Flink's Kubernetes HA leaves its ConfigMaps behind. They are claimed while their cluster runs, and removed once its
- * pods are gone. They get no `application` label: a leader rewrites its own every few seconds, so none is watched.
+ * Cleans up the ConfigMaps that Flink's Kubernetes HA would leave behind: each gets an owner while its cluster runs,
+ * and is deleted once its pods are gone. They get no `application` label and so are not watched, since a leader
+ * rewrites its own every few seconds.
  */
 export async function reconcileHaData(ctx: ReconcileContext, memory: MachineMemory): Promise<void> {
   const { ports, owner, cache } = ctx;
@@ -41,8 +42,8 @@ export async function reconcileHaData(ctx: ReconcileContext, memory: MachineMemo
 }
 
 /**
- * On deletion they would be collected while their JobManager still runs, and it would write them anew. Owned by its
- * pods, they go only after it.
+ * Makes the JobManager pods the owners of Flink's HA ConfigMaps, before a deletion. Otherwise they would be collected
+ * while the JobManager still runs, and it would write them again.
  */
 export async function leaveHaDataToPods(ctx: ReconcileContext, memory: MachineMemory): Promise<void> {
   for (const { version } of desiredClusters(memory).filter(
@@ -68,7 +69,8 @@ export async function writtenByFlink(ctx: ReconcileContext, version: Version): P
 async function claim(ctx: ReconcileContext, version: Version): Promise<void> {
   const { ports, owner } = ctx;
   const found = await writtenByFlink(ctx, version);
-  // A session cluster's data is for the next one too: jobs that no resource stands for live on through it.
+  // A session cluster's HA data gets no cluster label and so is kept for the next cluster, which recovers unmanaged
+  // jobs from it.
   const ours = { [labels.owner]: owner.uid, ...(!ctx.parsed.session && { [labels.cluster]: version.cluster }) };
   for (const { metadata } of found.filter((each) => !each.metadata.ownerReferences?.length)) {
     await assertNotStale(ctx);

@@ -9,7 +9,10 @@ export function lastStateName(application: string): string {
   return `${application}-last-state`;
 }
 
-/** Status goes with its resource and an event within the hour, so a ConfigMap with no owner says where the state is. */
+/**
+ * Writes the path of the newest state to a ConfigMap with no owner. Status goes with its resource, and an event within
+ * the hour.
+ */
 export async function leaveLastState(ctx: ReconcileContext, memory: MachineMemory): Promise<void> {
   const { ports, owner, resource } = ctx;
   const path = newestKnownState({ memory });

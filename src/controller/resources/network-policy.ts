@@ -2,7 +2,10 @@ import { jobManagerPolicy } from '../../workload/render.ts';
 import { type ReconcileContext, runIfChanged } from '../context/context.ts';
 import { ensureOptionalObjects } from './objects.ts';
 
-/** It comes before a release's pods. It is not watched, and is looked at again every ten minutes. */
+/**
+ * Creates the JobManagers' NetworkPolicy, before a release's pods. It is not watched, and is checked again every ten
+ * minutes.
+ */
 export async function reconcileNetworkPolicy(ctx: ReconcileContext, releases: number): Promise<void> {
   const { kind, jobManagerPeers } = ctx.ports;
   if (!jobManagerPeers || kind.host) return;

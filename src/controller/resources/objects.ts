@@ -20,7 +20,7 @@ import {
   type ReconcileContext,
   runIfChanged,
 } from '../context/context.ts';
-import { blocksNameReuse, lingering } from '../context/pods.ts';
+import { blocksNameReuse, blockedBy } from '../context/pods.ts';
 import { releaseSpecOf } from '../context/revisions.ts';
 import { keyOf } from '../runtime/keys.ts';
 import { fresh, hasDrifted, isOfAnotherCluster, mustBeReplaced, repaired } from './drift.ts';
@@ -39,7 +39,7 @@ interface Existing {
   object: KubeObject;
 }
 
-/** Makes the application's objects those that its memory calls for: creates, repairs and removes. */
+/** Creates, repairs and deletes the application's objects until they are those that its memory calls for. */
 export async function reconcileObjects(ctx: ReconcileContext, memory: MachineMemory, atRest: boolean): Promise<void> {
   const wanted = desiredClusters(memory);
   const ended = atRest && !memory.candidate ? endingOf(ctx, memory) : undefined;
@@ -78,18 +78,19 @@ export async function reconcileObjects(ctx: ReconcileContext, memory: MachineMem
           : undefined;
       const ofCluster = awaited ? ['waiting' as const] : await ensureAll(ctx, objects);
       const known = ctx.cache.cluster(instance.version.cluster);
-      known.awaited = awaited && lingering(awaited);
+      known.awaited = awaited && blockedBy(awaited);
       known.problem = ofCluster.find(isProblem);
       outcomes.push(...ofCluster);
     }
-    // A trial is in nobody's way, and its exit would slow that of the pods which the stream is waiting on.
+    // The pre-flight pod is deleted last. It blocks nothing, and its exit would slow that of the old pods, for which
+    // the new job waits.
     if (!outcomes.includes('waiting')) await remove(ctx, trials);
     const stableObjectsAreInOrder = await ensureOptionalObjects(ctx, stableObjectsOf(wanted, rendered));
     return unwanted.length === 0 && stableObjectsAreInOrder && outcomes.every((outcome) => outcome === 'in order');
   });
 }
 
-/** A version that moves has two clusters of one colour, and that name leads to the active one. */
+/** During a move only the active cluster gets Services, since both have one colour and so one name. */
 function stableObjectsOf(wanted: DesiredCluster[], rendered: (Rendering | undefined)[]): RenderedObject[] {
   const moves = wanted.some(({ version }) => version.moves);
   return rendered.flatMap((objects, index) => (moves && !wanted[index]?.active ? [] : (objects?.stable ?? [])));
@@ -110,23 +111,26 @@ function isWanted(
     rendered
       .flatMap((objects) => objects?.[part] ?? [])
       .filter(({ metadata }) => metadata.name === object.metadata.name);
-  const isWithdrawn = (each: RenderedObject): boolean => each.kind === kind && each.presence === 'withdrawn';
+  const isAbsent = (each: RenderedObject): boolean => each.kind === kind && each.presence === 'absent';
   const cluster = labelOf(object, 'cluster');
-  if (cluster !== undefined) return wantedClusters.includes(cluster) && !named('cluster').some(isWithdrawn);
+  if (cluster !== undefined) return wantedClusters.includes(cluster) && !named('cluster').some(isAbsent);
   if (rendered.includes(undefined)) return true;
   const isOfAColour = ['blue', 'green'].some((colour) => object.metadata.name === `${ctx.owner.name}-${colour}`);
   if (isOnHold(ctx, kind)) return isOfAColour ? named('stable').length > 0 : rendered.length > 0;
-  return named('stable').some((stable) => stable.kind === kind && !isWithdrawn(stable));
+  return named('stable').some((stable) => stable.kind === kind && !isAbsent(stable));
 }
 
-/** These follow the spec as it is now. No job depends on them. */
+/** These kinds follow the spec as it is now, since no job depends on them. */
 const optionalKinds: ObjectKind[] = ['Ingress', 'PodDisruptionBudget', 'HorizontalPodAutoscaler', 'NetworkPolicy'];
 const isOptional = (kind: ObjectKind): boolean => optionalKinds.includes(kind);
 
-/** An invalid spec must not take the TLS off an Ingress. */
+/**
+ * These objects are left as they are while the spec is invalid, so that a typing error cannot take the TLS off an
+ * Ingress.
+ */
 const isOnHold = ({ parsed }: ReconcileContext, kind: ObjectKind): boolean => isOptional(kind) && !parsed.valid;
 
-/** Nothing of the spec goes into it. */
+/** These objects take nothing from the spec, so they are repaired even while it is invalid. */
 const isOperatorsOwn = (object: RenderedObject): boolean =>
   object.kind === 'NetworkPolicy' || Boolean(labelOf(object, 'drain'));
 
@@ -174,7 +178,7 @@ async function remove(ctx: ReconcileContext, objects: Existing[]): Promise<void>
 
 async function ensureAll(ctx: ReconcileContext, objects: RenderedObject[]): Promise<Outcome[]> {
   const outcomes: Outcome[] = [];
-  for (const wanted of objects.filter(({ presence }) => presence !== 'withdrawn')) {
+  for (const wanted of objects.filter(({ presence }) => presence !== 'absent')) {
     const outcome = await ensure(ctx, wanted).catch((error: unknown): Outcome => {
       if (hasStatusCode(error, 409)) return 'changed';
       // An admission webhook that is down refuses with a 500.
@@ -196,19 +200,19 @@ async function ensure(ctx: ReconcileContext, wanted: RenderedObject): Promise<Ou
   const cached = caches[kind].get(metadata);
   const needsRepair = (object: KubeObject): boolean =>
     (!isOnHold(ctx, kind) || isOperatorsOwn(wanted)) && hasDrifted(object, wanted);
-  if (cached ? labelOf(cached, 'owner') === ctx.owner.uid && !needsRepair(cached) : wanted.presence === 'spent')
+  if (cached ? labelOf(cached, 'owner') === ctx.owner.uid && !needsRepair(cached) : wanted.presence === 'createOnce')
     return 'in order';
 
   await assertNotStale(ctx);
   const actual = await kube.get(resourceTypes[kind], metadata);
   if (!actual) {
-    if (wanted.presence === 'spent') return 'in order';
+    if (wanted.presence === 'createOnce') return 'in order';
     await kube.create(resourceTypes[kind], fresh(wanted, ownerReference(ctx)));
     log.debug('Created an object', { kind, name: metadata.name });
   } else if (!isOwn(ctx, actual)) {
     return { ...nameTaken(wanted), definite: false };
   } else if (!needsRepair(actual)) {
-    // These may not be watched.
+    // These kinds may not be watched, so their absence from the cache is no change.
     if (kind === 'PodGroup' || kind === 'NetworkPolicy') return 'in order';
   } else if (actual.metadata.deletionTimestamp || isOfAnotherCluster(actual, wanted)) {
     log.debug('Waiting for an object to go', { kind, name: metadata.name });
@@ -221,7 +225,10 @@ async function ensure(ctx: ReconcileContext, wanted: RenderedObject): Promise<Ou
   return 'changed';
 }
 
-/** No job depends on these, so a problem with one blocks nothing. Resolves to whether all were in order. */
+/**
+ * Creates or repairs objects that no job depends on. A refusal becomes a warning event and blocks nothing. Resolves to
+ * whether all were in order.
+ */
 export async function ensureOptionalObjects(
   ctx: ReconcileContext,
   objects: RenderedObject[],

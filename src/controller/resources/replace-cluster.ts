@@ -29,8 +29,8 @@ async function listPreviousCluster(
 }
 
 /**
- * What must go before a cluster that takes the names of an earlier one is made. The earlier one's pods would join it,
- * and its HA data would bring the old job back, so both go first.
+ * Resolves to the object that still keeps a cluster from taking an earlier one's names. Once there is none, it deletes
+ * the earlier cluster's Deployments and its HA data, which would bring the old job back, and resolves to undefined.
  */
 export async function cleanUpPreviousCluster(
   ctx: ReconcileContext,
@@ -43,11 +43,11 @@ export async function cleanUpPreviousCluster(
     object !== undefined && labelOf(object, 'cluster') === cluster.version.cluster;
   if (isMade(caches[first.kind].get(first.metadata))) return undefined;
   const isEarlier = (object: KubeObject): boolean => !allowedClusters.includes(labelOf(object, 'cluster') ?? '');
-  // Also those of an earlier resource with this name.
+  // The pods of an earlier resource with this name count too.
   const cached = caches.Pod.indexed(keyOf(ctx.owner)).filter(isEarlier).find(blocksNameReuse);
   if (cached) return cached;
 
-  // Listed before the first object is seen missing, so none of it can be this cluster's.
+  // The HA data is listed before the new cluster is seen to be missing, so none of it can be the new cluster's.
   const staleData = ctx.parsed.session || cluster.job?.accepted ? [] : await writtenByFlink(ctx, cluster.version);
   if (isMade(await kube.get(resourceTypes[first.kind], first.metadata))) return undefined;
   const previous = await listPreviousCluster(ctx, isEarlier);

@@ -10,7 +10,7 @@ import { assertNotStale, type ReconcileContext } from '../context/context.ts';
 import { desiredOf } from '../context/desired.ts';
 import { subjectKey } from '../runtime/keys.ts';
 
-/** Places the savepoint machine's orders, and prunes the resources that came of earlier ones. */
+/** Creates the snapshot resources that the savepoint machine asks for, and prunes earlier ones. */
 export async function reconcileSnapshots(ctx: ReconcileContext, memory: MachineMemory): Promise<void> {
   const { cache } = ctx;
   const orders = memory.savepoints?.orders ?? [];

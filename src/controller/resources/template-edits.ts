@@ -1,11 +1,15 @@
-// To write a pod template is to restart its pods, so only one that has lost something of ours is put back.
+// Tells whether somebody has edited a pod template. Writing one restarts its pods, so it is put back only if it has
+// lost something of ours.
 import type { V1ObjectMeta } from '@kubernetes/client-node';
 import type { KubeObject } from '../../kube/api.ts';
 import { isObject } from '../../util/json.ts';
 import type { RenderedObject } from '../../workload/object.ts';
 import { parseQuantity, type Quantity } from '../../workload/quantity.ts';
 
-/** The API server drops empty values, respells quantities and adds defaults. Others may add to any list. */
+/**
+ * `actual` has all of `wanted`, allowing that the API server drops empty values, respells quantities and adds defaults,
+ * and that others add to lists.
+ */
 function includes(actual: unknown, wanted: unknown): boolean {
   if (Array.isArray(wanted))
     return wanted.every((item) => Array.isArray(actual) && actual.some((other) => includes(other, item)));
@@ -16,7 +20,10 @@ function includes(actual: unknown, wanted: unknown): boolean {
   return amount !== undefined && amount === parseQuantity(actual as Quantity);
 }
 
-/** What an admission webhook changes has no manager, and makes no new revision. */
+/**
+ * Somebody has written the template since we did. A change by an admission webhook does not count: it has no manager,
+ * and makes no new revision.
+ */
 function othersWroteTemplate({ metadata }: KubeObject): boolean {
   const { managedFields = [], annotations } = metadata as V1ObjectMeta;
   const managesTemplate = ({ manager, fieldsV1 }: (typeof managedFields)[number]): boolean =>

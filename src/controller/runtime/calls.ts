@@ -5,13 +5,13 @@ import type { Ports } from './ports.ts';
 export interface CallDeps {
   ports: Ports;
   options: ControllerOptions;
-  /** Asks for another pass. */
+  /** Asks for another reconcile. */
   wake(): void;
 }
 
 /**
- * A slow call to Flink that no pass waits for. The machine asks for it on every pass until it sees the outcome, so
- * this is also what keeps it from being sent twice at once, or in a tight loop.
+ * A slow call to Flink that no reconcile waits for. The machine asks for it in every reconcile until it sees the
+ * outcome, so this class also keeps it from being sent twice at once, or in a tight loop.
  */
 export class Call<Result> {
   /** The latest answer. */
@@ -56,7 +56,7 @@ export class Call<Result> {
       this.#failures = 0;
     } catch (error) {
       pause = retryDelay(options, ++this.#failures);
-      ports.log.warn('A call to Flink gave no answer', { call: this.#name, error: messageOf(error) });
+      ports.log.warn('Flink request failed', { call: this.#name, error: messageOf(error) });
     }
     this.#notBefore = ports.clock.elapsed() + (this.#hasNextStep ? 0 : pause);
     this.#running = this.#hasNextStep = false;

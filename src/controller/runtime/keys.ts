@@ -20,7 +20,7 @@ export function sessionClusterKey({ host }: Kind, resource: KubeObject): string 
   return keyOf({ namespace: resource.metadata.namespace, name: host?.nameOf(resource) ?? '' });
 }
 
-/** Tells apart namesakes of different kinds. */
+/** Returns a key that tells apart resources of different kinds with the same name. */
 export function subjectKey(kind: string, name: ObjectName): string {
   return `${kind}/${keyOf(name)}`;
 }

@@ -18,8 +18,8 @@ export function followNamespaces({ namespaces }: Ports, resources: ObjectCache, 
 }
 
 /**
- * A namespace takes our Role with it, and could then never take a resource that still has our finalizer. Its pods go
- * first in any case. Resolves to the delay before another try, if one is needed.
+ * Removes our finalizer from a resource whose namespace is being deleted. Our Role goes with the namespace, so later
+ * nobody could; the pods go first in any case. Resolves to the delay before another try, if one is needed.
  */
 export async function leaveIfEnding(ports: Ports, api: Api, { metadata }: KubeObject): Promise<number | undefined> {
   const { namespace, resourceVersion, finalizers = [] } = metadata;

@@ -2,9 +2,9 @@ import { defaultLimits } from '../../../machines/index.ts';
 
 export const defaultOptions = {
   ...defaultLimits,
-  /** Between two looks at an application at rest. */
+  /** The time between two polls of an application at rest. */
   restPollMs: 15_000,
-  /** The first and the longest pause after a failed pass or call. */
+  /** The first and the longest pause after a failed reconcile or call. */
   retryBaseMs: 100,
   retryMaxMs: 10_000,
 };
@@ -16,11 +16,14 @@ export function retryDelay({ retryBaseMs, retryMaxMs }: ControllerOptions, failu
 
 export interface Intervals {
   restMs: number;
-  /** Between two readings, and two writes, of a quiet job's figures. */
+  /** The time between two reads, and two writes, of a steady job's statistics. */
   statsMs: number;
 }
 
-/** Past 500 resources both grow with the root of their number, so that rest never takes the time that releases need. */
+/**
+ * Returns the polling intervals for a fleet. Past 500 resources both grow with the square root of their number, so that
+ * polling leaves time for releases.
+ */
 export function intervalsFor(resources: number, { restPollMs }: ControllerOptions): Intervals {
   const stretch = Math.sqrt(resources / 500);
   const shortestRestMs = stretch > 1 ? defaultOptions.restPollMs * stretch : 0;

@@ -7,14 +7,17 @@ import type { Log } from '../../util/log.ts';
 import type { ObjectKind } from '../../workload/object.ts';
 import { ReleaseLimiter } from './release-limiter.ts';
 
-/** The controller's whole reach into the world, so that a simulation can stand in for all of it. */
+/** All the controller's I/O, so that the simulation can replace it. */
 export interface Ports {
   kind: Kind;
   kube: KubeApi;
   /** `forEdits` and `forOutages` are the same API, each with a queue of its own. */
   priorityClients: { forEdits: KubeApi; forOutages: KubeApi; isBackedUp(): boolean };
   caches: Caches;
-  /** The resources of every kind that is served, this one included. Those with a host are indexed by its key. */
+  /**
+   * The resources of every kind that is served, this one included. Session jobs are indexed by their session cluster's
+   * key.
+   */
   peers: { kind: Kind; resources: ObjectCache }[];
   /** Indexed by `subjectKey`. Absent unless they are served. */
   snapshots?: { api: SnapshotApi; resources: ObjectCache };
@@ -39,28 +42,37 @@ export interface Ports {
 }
 
 export interface Namespaces {
-  /** While one is `unserved`, what the caches hold of it may be stale. In one that is `ending`, our rights are about to go. */
+  /**
+   * While a namespace is `unserved`, what the caches hold of it may be stale. In one that is `ending`, our RBAC
+   * permissions are about to go.
+   */
   stateOf(namespace: string): 'served' | 'unserved' | 'ending';
   onChange(listener: (namespace: string) => void): void;
 }
 
 export interface Nodes {
   isLeaving(node: string): boolean;
-  /** Whether its pods may be protected before it is marked. Some tools do not mark a node while they are. */
+  /**
+   * Whether the node's pods may have a budget before it is cordoned or tainted. Some autoscalers never pick a node
+   * whose pods have one.
+   */
   isHeldAhead(node: string): boolean;
   /** Called when a node is marked for removal, or no longer is. */
   onChange(listener: (node: string) => void): void;
 }
 
-/** The caches of children hold what has the `application` label, or a pod that is `recognised` as having it, and are indexed by `applicationKey`. */
+/**
+ * The caches of children hold what has the `application` label, or gets it from `withOwnerLabels`. They are indexed by
+ * `applicationKey`.
+ */
 export type Caches = Record<'resources' | 'Pod' | ObjectKind, ObjectCache>;
 
 /** Resources of different kinds may share a name. */
 export type Named = ObjectName & { kind?: string };
 
-/** Hears what the loop does, for metrics. */
+/** Is told what the controller does, for metrics. */
 export interface Monitor {
-  /** After every pass whose decision stands. */
+  /** Is called after every reconcile whose decision was recorded. */
   reported(name: Named, report: Report): void;
   /** The resource is gone. */
   deleted(name: Named): void;

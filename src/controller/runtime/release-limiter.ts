@@ -1,4 +1,7 @@
-/** Bounds the releases that are under way at once, over all kinds. Turns are given in the order they were asked for. */
+/**
+ * Limits the releases that are under way at once, over all kinds. Places are given in the order in which they were
+ * asked for.
+ */
 export class ReleaseLimiter {
   readonly #max: number;
   readonly #holders = new Set<string>();
@@ -8,14 +11,14 @@ export class ReleaseLimiter {
     this.#max = max;
   }
 
-  /** Whether it has a turn. If not, `wake` is called once it does. */
+  /** Returns whether the key has a place. If not, `wake` is called once it does. */
   tryAcquire(key: string, wake: () => void): boolean {
     if (this.#holders.size < this.#max) this.#holders.add(key);
     if (!this.#holders.has(key)) this.#waiting.set(key, wake);
     return this.#holders.has(key);
   }
 
-  /** A release that is under way has a turn, whatever the bound. */
+  /** Gives the key a place whatever the limit, for a release that is already under way. */
   hold(key: string): void {
     this.#waiting.delete(key);
     this.#holders.add(key);

@@ -1,6 +1,9 @@
 import type { Clock } from '../../util/clock.ts';
 
-/** Passes mostly wait on sockets, so this only keeps a start-up with thousands of resources from opening as many. */
+/**
+ * Reconciles mostly wait on sockets, so this limit only keeps a start-up with thousands of resources from opening as
+ * many.
+ */
 const maxConcurrency = 512;
 
 /** Resolves to the delay before the key is worked on again, or to undefined for "only when asked". Never rejects. */
@@ -32,14 +35,14 @@ export class WorkQueue {
     this.#drainSoon();
   }
 
-  /** Any pass that starts sooner takes the place of this one. */
+  /** Adds the key after a delay. A reconcile that starts sooner takes the place of this one. */
   addAfter(key: string, delayMs: number): void {
     if (delayMs === 0) return this.add(key);
     const cancel = this.#clock.after(delayMs, () => this.add(key));
     this.#timers.set(key, cancel);
   }
 
-  /** Resolves once the passes under way have ended. */
+  /** Resolves once the reconciles under way have ended. */
   async stop(): Promise<void> {
     this.#stopped = true;
     this.#cancelDrain?.();

@@ -1,4 +1,5 @@
-// Most passes find an application as they left it. Those ask Flink one question in place of four.
+// Most reconciles find an application as the last one left it. Those take a fast path, with one call to Flink in place
+// of four.
 import type { Decision, Report } from '../../../machines/index.ts';
 import { children, type ReconcileContext } from '../context/context.ts';
 import { awaitsJobManager } from './requeue.ts';
@@ -10,7 +11,8 @@ function resourceVersions(ctx: ReconcileContext): string {
 
 export function markUnchanged(ctx: ReconcileContext, { step, memory }: Decision, { live, candidate }: Report): void {
   const { policy } = ctx.parsed;
-  // A release can go no further until one of its pods changes. A trial may be skipped without that.
+  // A release that waits for its JobManager can go no further until a pod changes. One with a pre-flight pod can, if a
+  // quota rejects that pod.
   const awaitsPods = awaitsJobManager(step, candidate) && !memory.candidate?.trial;
   const isStill = awaitsPods || (step.tags.includes('resting') && !memory.candidate);
   const isIdle = isStill && !memory.savepoints?.taking && !memory.drain && !policy.health && !ctx.host;

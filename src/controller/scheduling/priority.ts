@@ -1,4 +1,4 @@
-// When a fleet asks more than the API server can do, what somebody is waiting for goes first.
+// When a fleet asks more than the API server can do, the calls that a user or a stopped job waits for go first.
 import { activeJobOf, type MachineMemory, sides, type Step } from '../../../machines/index.ts';
 import type { KubeObject } from '../../kube/api.ts';
 import type { ReconcileContext } from '../context/context.ts';

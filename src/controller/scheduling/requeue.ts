@@ -8,12 +8,12 @@ const slowestBusyMs = 5_000;
 /** A wait is polled at this fraction of its length so far, which bounds both the delay added and the calls made. */
 const share = 1 / 40;
 
-/** Until its JobManager runs there is nobody to ask, and a watch tells when it does. */
+/** The candidate's JobManager does not run yet. There is nobody to poll, and the pod watch tells when there is. */
 export function awaitsJobManager(step: Decision['step'], candidate: Report['candidate']): boolean {
   return step.phase === 'ClusterStarting' && candidate?.cluster.jobManagers === 0;
 }
 
-/** How long until the next look, if nothing asks for one sooner. */
+/** Returns the delay before the next reconcile, if no watch event or finished call asks for one sooner. */
 export function requeueAfter(
   { ports, cache, parsed }: ReconcileContext,
   { step, memory }: Decision,

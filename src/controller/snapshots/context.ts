@@ -10,7 +10,9 @@ import { Call, type CallDeps } from '../runtime/calls.ts';
 import { intervalsFor } from '../runtime/options.ts';
 import type { Ports } from '../runtime/ports.ts';
 
-/** What this process keeps about one snapshot resource between passes. Losing it costs time, never safety. */
+/**
+ * What this process keeps about one snapshot resource between reconciles. Losing it costs time, and is never unsafe.
+ */
 export interface SnapshotCache {
   uid: string | undefined;
   deps: CallDeps;
@@ -18,12 +20,12 @@ export interface SnapshotCache {
   api: SnapshotApi;
   failures: number;
   latest?: KubeObject;
-  /** The scratch of the resource that it refers to. */
+  /** The cache of the resource that the snapshot refers to. */
   subject?: ResourceCache;
   checkpoint?: { trigger: string; call: Call<SavepointProgress> };
 }
 
-/** The live version of the resource that a snapshot refers to, and the way to its JobManager. */
+/** The live version of the resource that a snapshot refers to, and a client for its JobManager. */
 export interface ReferencedJob {
   ctx: ReconcileContext;
   step?: Step;

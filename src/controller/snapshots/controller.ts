@@ -9,7 +9,10 @@ import { WorkQueue } from '../runtime/work-queue.ts';
 import type { SnapshotCache } from './context.ts';
 import { reconcileSnapshot } from './reconcile.ts';
 
-/** Keeps every snapshot resource moving. `byKind` has the ports of each kind that one can refer to. */
+/**
+ * Starts to reconcile every snapshot resource, if they are served. `byKind` has the ports of each kind that one can
+ * refer to.
+ */
 export function startSnapshotController(
   byKind: Ports[],
   settings: Partial<ControllerOptions> = {},
@@ -36,7 +39,7 @@ export function startSnapshotController(
       if (delay === undefined) cache.subject = undefined;
       return delay;
     } catch (error) {
-      if (!hasStatusCode(error, 404, 409)) log.error('A pass failed', { error: messageOf(error) });
+      if (!hasStatusCode(error, 404, 409)) log.error('Reconcile failed', { error: messageOf(error) });
       return retryDelay(options, ++cache.failures);
     }
   }

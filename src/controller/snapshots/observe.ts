@@ -17,7 +17,7 @@ import type { ReferencedJob, SnapshotCache } from './context.ts';
 
 type Observed = SnapshotMachineContext['observed'];
 
-/** A snapshot may be applied a moment before the resource that it refers to. */
+/** A missing resource is waited for this long, since a snapshot may be applied a moment before it. */
 const graceMs = 10_000;
 
 export interface SnapshotContext {
@@ -51,7 +51,7 @@ async function jobOf({ cache, resource, subject }: SnapshotContext): Promise<Obs
   const isSteadyState = step?.tags.some((tag) => tag === 'resting' || tag === 'waitsForUser');
   if (step?.phase === 'Deleting') return 'absent';
   const job = activeJobOf(live);
-  // A JobManager that has not started by the time its resource is at rest may never start.
+  // At rest, a job that has not started counts as absent, since its JobManager may never start.
   if (!job || job.dormant) return isSteadyState || step?.session ? 'absent' : 'unsettled';
   return isSteadyState && jobManager && (await runsWhole(jobManager, job.id)) ? 'running' : 'unsettled';
 }
@@ -77,14 +77,14 @@ function isSharedBySubject({ subject }: SnapshotContext, takenAt: number): boole
   return mayBeShared({ memory, desired: desiredOf(subject.ctx.resource, subject.ctx.parsed) }, takenAt);
 }
 
-/** Any resource in the namespace may have been told to start from it. */
+/** Every resource in the namespace is asked, since any of them may have been told to start from this savepoint. */
 function isNeededByAny({ cache, resource }: SnapshotContext, path: string): boolean {
   return cache.byKind.some(({ kind, caches }) =>
     caches.resources.all().some((other) => {
       if (other.metadata.namespace !== resource.metadata.namespace) return false;
       const memory = storedIn(other)?.memory ?? firstMemory(0);
       const desired = desiredOf(other, kind.read(other));
-      // A resource's own list of savepoints is no claim on them, and a first state is history once a job has run.
+      // A resource's own list of savepoints does not keep one, and neither does its initial state once a job has run.
       const policy = memory.live?.proven ? { ...desired.policy, initialState: undefined } : desired.policy;
       return isNeeded({ memory: { ...memory, savepoints: undefined }, desired: { ...desired, policy } }, path);
     }),

@@ -14,7 +14,10 @@ import { observeSnapshot, type SnapshotContext } from './observe.ts';
 
 const busyMs = 1000;
 
-/** Observe, decide, record, act, as for an application. Resolves to the delay before the next pass, if one is needed. */
+/**
+ * Reconciles one snapshot in the same four steps as an application. Resolves to the delay before the next reconcile, if
+ * one is needed.
+ */
 export async function reconcileSnapshot(cache: SnapshotCache, resource: KubeObject): Promise<number | undefined> {
   const { api, deps } = cache;
   const { clock, random } = deps.ports;

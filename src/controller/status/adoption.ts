@@ -6,8 +6,8 @@ import { assertNotStale, labelOf, ownerReference, type ReconcileContext } from '
 import { reconcileRevisions } from '../context/revisions.ts';
 
 /**
- * Makes a memory of what another operator left, if it left anything. It is recorded by the pass, so all of this may be
- * done again.
+ * Makes a memory of what another operator left, and labels its objects. Resolves to undefined if it left nothing. It is
+ * safe to repeat, since only the later status write makes the adoption final.
  */
 export async function adopt(
   ctx: ReconcileContext,
@@ -42,7 +42,10 @@ async function listLabelled({ ports: { kind, kube }, owner }: ReconcileContext):
   return found;
 }
 
-/** With our labels it is watched, and is removed if its cluster is not wanted. As the resource's own, it can outlive it. */
+/**
+ * Gives an adopted object our labels, so that it is watched and is removed with its cluster. One that a workload owns
+ * is handed to the resource, so that it can outlive that workload.
+ */
 async function mark(ctx: ReconcileContext, object: KubeObject): Promise<void> {
   const { ports, owner } = ctx;
   const ours = ports.kind.adoption.labelsFor(object);

@@ -19,11 +19,12 @@ import { adopt } from './adoption.ts';
 import { refingerprinted } from './refingerprint.ts';
 import { commonStatus, newFault, statusOf, writeStatus } from './status.ts';
 
-const advice =
-  'Nothing is started, stopped or removed. Restore status.machine from a backup; or, to start afresh, stop the job ' +
-  'with a savepoint, name it in the spec, and remove both status.machine and the finalizer';
+const howToRecover =
+  'Nothing is started, stopped or removed. Restore status.machine from a backup, or follow "Invalid status" in docs/troubleshooting.md';
 
-const unreadable = (problem: string) => ({ cause: { reason: 'MemoryUnreadable', message: `${problem}. ${advice}` } });
+const unreadable = (problem: string) => ({
+  cause: { reason: 'MemoryUnreadable', message: `${problem}. ${howToRecover}` },
+});
 
 /** Where the machine stands at the start of a reconcile. */
 export interface LoadedState {
@@ -38,7 +39,7 @@ export interface LoadedState {
 
 /** Resolves to undefined if the machine must not run for this resource. If that is for a fault, status then says so. */
 export async function loadState(ctx: ReconcileContext): Promise<LoadedState | undefined> {
-  const desired = desiredOf(ctx.resource, ctx.parsed);
+  const desired = desiredOf(ctx.resource, ctx.parsed, ctx.ports.kind.advice);
   if (desired.deleting && !hasFinalizer(ctx)) return undefined;
   // A paused resource is not adopted, since adoption writes to its objects.
   if (isPaused(desired) && !storedIn(ctx.resource)) return undefined;
@@ -53,7 +54,10 @@ export async function loadState(ctx: ReconcileContext): Promise<LoadedState | un
   return { step, memory, desired, stored, adopted: adopted !== undefined };
 }
 
-/** A new leader's clock may differ a little from the last one's, which is not worth a write. */
+/**
+ * Stored times are shifted only if the clock went back by more than this. A new leader's clock may differ a little from
+ * the last one's.
+ */
 const skewMs = 5_000;
 
 function memoryAt(now: number, stored: StoredState): MachineMemory {

@@ -55,7 +55,7 @@ function emitEvents(
   { effects }: Decision,
   { fault, before }: { fault?: KubeEvent; before: unknown },
 ): void {
-  // A pass that wrote nothing has nothing new to say.
+  // A reconcile that wrote nothing emits no events, since they would be repeats.
   if (!confirmed) return;
   const events = effects.flatMap((effect) => (effect.type === 'emitEvent' ? [effect.event] : []));
   if (fault && !events.some(({ message }) => message.includes(fault.message))) events.push(fault);

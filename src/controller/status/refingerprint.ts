@@ -4,7 +4,7 @@ import { resourceTypes } from '../../kube/api.ts';
 import type { ReconcileContext } from '../context/context.ts';
 import { revisionName } from '../context/revisions.ts';
 
-/** For each reading, by a version's id. */
+/** The answers so far, by parsed resource and version id. */
 const answers = new WeakMap<ParsedResource, Map<string, boolean>>();
 
 async function asksForTheSame(ctx: ReconcileContext, id: string): Promise<boolean> {
@@ -21,8 +21,8 @@ async function asksForTheSame(ctx: ReconcileContext, id: string): Promise<boolea
 }
 
 /**
- * A version that differs from the spec only in what no longer counts takes the spec's fingerprint. So a longer list of
- * excluded labels neither restarts a job nor retries a release that failed.
+ * Gives the spec's fingerprint to each version that differs from it only in what no longer counts. A longer list of
+ * excluded labels thus neither restarts a job nor retries a release that failed.
  */
 export async function refingerprinted(ctx: ReconcileContext, memory: MachineMemory): Promise<MachineMemory> {
   const target = ctx.parsed.valid?.target;

@@ -55,14 +55,20 @@ export async function writeStatus(ctx: ReconcileContext, status: object): Promis
   keepLatest(ctx, await ctx.ports.kube.replaceStatus(ctx.ports.kind.type, { ...ctx.resource, status }));
 }
 
-/** The event that goes with a new cause of failure. It must be asked for before status is written. */
+/**
+ * Returns the event for a new reason of `Degraded`. Call it before status is written, since it compares with the old
+ * one.
+ */
 export function newFault(ctx: ReconcileContext, conditions: Condition[]): KubeEvent | undefined {
   const fault = conditions.find(({ type, status }) => type === 'Degraded' && status === 'True');
   if (!fault || conditionNamed(ctx, 'Degraded')?.reason === fault.reason) return undefined;
   return { severity: 'Warning', reason: fault.reason, message: fault.message };
 }
 
-/** Records the decision at once if it or the gist of the report changed, and mere figures at most once a minute. */
+/**
+ * Writes status at once if the decision or a significant field changed, and at most once a minute if only statistics
+ * did.
+ */
 export async function saveDecision(
   ctx: ReconcileContext,
   before: StoredState | undefined,
@@ -77,7 +83,8 @@ export async function saveDecision(
     before?.state === step.name &&
     before.gist === gist &&
     sameJson(significantFields(before.memory), significantFields(memory));
-  // A memory that was put back by hand has the gist of a status that is no longer there.
+  // The conditions are compared too, since a memory that was put back by hand has the digest of a status that is no
+  // longer there.
   const shown = report.conditions.every(({ type, reason }) => conditionNamed(ctx, type)?.reason === reason);
   if (same && shown && Math.abs(now - before.reportedAt) < statsWaitMs(ctx)) return;
 
@@ -90,7 +97,7 @@ export async function saveDecision(
   ctx.cache.loadedState = { resourceVersion: ctx.resource.metadata.resourceVersion, stored: machine };
 }
 
-/** Figures give way to other calls, though not for ever. */
+/** Statistics are written five times less often while API calls queue. */
 function statsWaitMs({ ports, cache }: ReconcileContext): number {
   return cache.deps.intervals().statsMs * (ports.priorityClients.isBackedUp() ? 5 : 1);
 }
@@ -101,7 +108,10 @@ function ownStatus(ctx: ReconcileContext, report: Report): Record<string, unknow
   return kind.status(report, ctx.resource, { now: clock.now(), parsed: ctx.parsed, objects });
 }
 
-/** That a job has a checkpoint is decisive; which one was seen last is a figure. */
+/**
+ * Returns the memory whose change must be written at once. That a job has a checkpoint is part of it; which one was
+ * seen last is not.
+ */
 function significantFields(memory: MachineMemory): unknown[] {
   const versions = sides.map((side) => {
     const version = memory[side];
@@ -115,7 +125,7 @@ function statusDigest({ resource }: ReconcileContext, report: Report): string {
   return [
     resource.metadata.generation,
     ...report.conditions.map(({ status, reason }) => `${status[0]}:${reason}`),
-    // The steps by which a new cluster comes up beside a running job are mere figures.
+    // The health of a new cluster beside a running job is left out, since it changes often and decides nothing.
     ...sides.map((side) =>
       report.live && side === 'candidate' && !report.candidate?.job ? '-' : versionDigest(report[side]),
     ),
@@ -124,7 +134,7 @@ function statusDigest({ resource }: ReconcileContext, report: Report): string {
   ].join(' ');
 }
 
-/** A job that keeps failing changes state all the time, and is Red throughout. */
+/** The state of a Red job is left out, since one that keeps failing changes state all the time. */
 function versionDigest(version: VersionReport | undefined): string {
   if (!version) return '-';
   const { cluster, job } = version;

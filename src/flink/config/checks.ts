@@ -34,7 +34,9 @@ const refusals: Refusal[] = [
   {
     keys: ['execution.state-recovery.path', 'execution.savepoint.path'],
     when: /./,
-    message: "every later job could go back to this state; remove this setting and use the spec's savepoint path",
+    message:
+      'every later job could go back to this state; remove this setting and name the path in the resource: ' +
+      'spec.savepointPath of a FlinkApplication, spec.job.initialSavepointPath or spec.job.fromSavepoint of the other kinds',
   },
   {
     keys: ['scheduler-mode'],

@@ -93,15 +93,18 @@ export function defaultLogFiles(
 
 const isHaKey = (key: string): boolean => /^(high-availability|recovery\.mode|job-result-store)\b/.test(key);
 
-/** The settings of a JobManager that stands alone and takes jars, made from those of the cluster that it speaks for. */
-export function trialSettings(config: FlinkConfig): FlinkConfig {
+/**
+ * Returns the settings of the pre-flight pod's JobManager, which stands alone and takes jars, from those of the real
+ * cluster.
+ */
+export function preflightSettings(config: FlinkConfig): FlinkConfig {
   const kept = Object.entries(config).filter(
     ([key]) => !isHaKey(key) && !/^(scheduler-mode|metrics\.reporter|slotmanager\.)/.test(key),
   );
   return { ...Object.fromEntries(kept), 'jobmanager.rpc.address': 'localhost', 'web.submit.enable': 'true' };
 }
 
-/** They keep a JobManager up once its embedded job is over, so that it can say how the job ended. */
+/** These settings keep an application-mode JobManager up after its job has ended, so that it can say how. */
 export const embeddedSettings = {
   'execution.shutdown-on-application-finish': 'false',
   'execution.submit-failed-job-on-application-error': 'true',

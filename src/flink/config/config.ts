@@ -15,7 +15,7 @@ export const spellings = {
   claimMode: keysOf('execution.state-recovery.claim-mode'),
 };
 
-/** Without the defaults that `own` sets under any name: Flink would prefer the newer name, whoever wrote it. */
+/** Removes the defaults that `own` sets under any name, since Flink would prefer the newer name whoever wrote it. */
 export function withoutOverridden<Value>(
   defaults: Record<string, Value> = {},
   own: object = {},
@@ -53,7 +53,10 @@ export function isHighlyAvailable(config: FlinkConfig): boolean {
   return (setting(config, 'highAvailability') ?? 'none').toLowerCase() !== 'none';
 }
 
-/** A request for a canonical savepoint makes the tasks of a ForSt job fail. Takes the backend's setting or class. */
+/**
+ * Whether the backend, given by its setting or class, is ForSt. A request for a canonical savepoint makes its tasks
+ * fail.
+ */
 export function savesOnlyNatively(stateBackend: string | undefined): boolean {
   return /forst/i.test(stateBackend ?? '');
 }
@@ -62,7 +65,10 @@ export function isAdaptive(config: FlinkConfig): boolean {
   return config['jobmanager.scheduler']?.toLowerCase() === 'adaptive';
 }
 
-/** The setting under which a job goes on using the files of the savepoint that it started from, if there is one. */
+/**
+ * Returns the key of the setting under which a job goes on using the files of the savepoint that it started from, if it
+ * is set.
+ */
 export function claimKey(config: FlinkConfig): string | undefined {
   return claimMode(config) && keyFor(config, 'claimMode');
 }
@@ -81,15 +87,18 @@ export const retentionKey = 'execution.checkpointing.externalized-checkpoint-ret
 export const retention = { [retentionKey]: 'RETAIN_ON_CANCELLATION' };
 
 /**
- * A job that claims its savepoint gives it the retention of its own checkpoints. Unless that retains them, cancelling a
- * new job that fails would delete the only state. These settings go over the user's.
+ * Returns the settings that force retention under a claim mode, over the user's own. A job that claims its savepoint
+ * gives it the retention of its checkpoints, so cancelling a new job that fails could otherwise delete the only state.
  */
 export function retentionUnderClaim(config: FlinkConfig): FlinkConfig {
   const isRetained = config[retentionKey]?.toUpperCase() === retention[retentionKey];
   return claimMode(config) === 'CLAIM' && retentionKey in config && !isRetained ? retention : {};
 }
 
-/** Flink forgets an ended job after an hour. One that finished while the operator was away would then be run again. */
+/**
+ * Makes Flink remember ended jobs for long. By default it forgets one after an hour, and one that finished while the
+ * operator was away would be run again.
+ */
 function jobHistorySettings(version: FlinkVersion | undefined): FlinkConfig {
   return {
     // A JobManager does not start with more than 248 days.
@@ -111,7 +120,7 @@ export function defaultSettings(
     ...jobHistorySettings(version),
     // A TaskManager that is up before its JobManager would wait ten seconds before it tried again.
     'cluster.registration.error-delay': '500',
-    // An update from a checkpoint waits for this cache to expire, while the stream is down.
+    // This cache is kept short, since an update from a checkpoint waits for it to expire while the job is down.
     ...(!isBefore(version, 1, 19) && { 'rest.cache.checkpoint-statistics.timeout': '100ms' }),
     // Only under this target does the adaptive scheduler pack tasks together, which leaves TaskManagers idle to remove.
     // It is the one that Flink gives every job that is run from a jar.

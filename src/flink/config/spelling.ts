@@ -60,8 +60,9 @@ export function rivalOf(key: string, config: FlinkConfig): string | undefined {
 const onlyBefore119 = '${ONLY_BEFORE_FLINK_1_19}';
 
 /**
- * The same for the official entry point, which since 1.19 rewrites the settings as nested YAML. There an old key such as
- * `state.backend` would wipe out `state.backend.incremental`, or the whole file, so it gives way to its new name.
+ * Spells the settings for the official entry point, which since 1.19 rewrites them as nested YAML. There an old key
+ * such as `state.backend` would wipe out `state.backend.incremental`, or the whole file, so it is written under its new
+ * name.
  */
 export function speltForEntryPoint(config: FlinkConfig, version: FlinkVersion | undefined): FlinkConfig {
   const all = spelt(config, version);

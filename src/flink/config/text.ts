@@ -18,8 +18,9 @@ export const jvmOptions = {
 } as const;
 
 /**
- * Since 1.19 the official entry point removes the spaces from every setting, which would join JVM options into one.
- * Escaping them is no way out: Flink's own script splits the value at any space that gets through.
+ * Passes JVM options as variables. Since 1.19 the official entry point removes the spaces from every setting, which
+ * would join them into one. Escaping does not help, since Flink's own script splits the value at any space that gets
+ * through.
  */
 export function jvmOptionVariables(config: FlinkConfig, process: Process): Record<string, string> {
   const { key, variable } = jvmOptions[process];

@@ -29,7 +29,7 @@ export function callHelper(rest: Rest, command: string, parameters: Parameters):
 export type Parameters = [name: string, value: string][];
 export type Answer = Record<string, string>;
 
-/** Lends the name of the helper's jar among the JobManager's uploads. */
+/** Uploads the helper's jar, calls `use` with its name, and removes it again. */
 export async function withHelper<T>(rest: Rest, use: (id: string) => Promise<T>): Promise<T> {
   const name = `${UPLOAD_PREFIX}${randomUUID()}.jar`;
   inUse.add(name);
@@ -86,7 +86,7 @@ export function answerIn(error: unknown): Answer {
   throw new HelperUnavailable(`The operator's helper cannot run on this JobManager: ${rootCause(error.trace)}`);
 }
 
-/** Also those of an operator that died in mid-call. */
+/** Removes the helper's uploads that no call needs, including those of an operator that died in mid-call. */
 async function removeUploads(rest: Rest): Promise<void> {
   const { files } = await rest.call({ path: ['jars'] }, jarsReply);
   const ours = files.filter(({ name }) => name.startsWith(UPLOAD_PREFIX) && !inUse.has(name));

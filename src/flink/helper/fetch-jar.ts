@@ -5,7 +5,10 @@ import { printable } from '../rest/redact.ts';
 import type { Rest } from '../rest/rest.ts';
 import { callHelper, HelperUnavailable } from './call.ts';
 
-/** Makes the call and, if the JobManager lacks the jar, has it fetch that with its own rights and calls again. */
+/**
+ * Makes the call. If the JobManager lacks the jar, it is told to fetch that with its own credentials, and the call is
+ * made again.
+ */
 export async function withJar(rest: Rest, program: Program, call: () => Promise<Verdict>): Promise<Verdict> {
   const { jar, source, libraries, headers = {} } = program;
   const verdict = await call();

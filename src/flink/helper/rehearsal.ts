@@ -9,7 +9,7 @@ import { readSavepoint, triggerSavepoint } from '../rest/savepoints.ts';
 import { readSettings } from '../rest/settings.ts';
 import { askHelper, withHelper } from './call.ts';
 
-/** A rehearsal's jobs are known by this start of their ids, also to an operator that did not start them. */
+/** The warm-up job's ids start with this, so that an operator that did not start one still knows it. */
 const ID_PREFIX = '00000000feedface';
 const PATIENCE_MS = 45_000;
 const POLL_MS = 25;
@@ -17,7 +17,10 @@ const STORE_TROUBLE = /IOException|AccessDenied|UnsupportedFileSystem|Failed to 
 
 const isRehearsal = ({ id }: JobSummary): boolean => id.startsWith(ID_PREFIX);
 
-/** Loads the classes that a restore needs, so that the real job does not wait for them while the stream is down. */
+/**
+ * Runs the warm-up job. It loads the classes that a restore needs, so that the real job does not wait for them during
+ * its downtime.
+ */
 export async function rehearse(rest: Rest, rehearsal: Rehearsal): Promise<Verdict> {
   const config = Object.fromEntries(await readSettings(rest));
   const root = rehearsal.savepointDirectory ?? setting(config, 'savepointDirectory');
@@ -34,7 +37,7 @@ export async function rehearse(rest: Rest, rehearsal: Rehearsal): Promise<Verdic
       if (folder) await askHelper(rest, jar, 'clear-rehearsal', [['folder', folder]]);
     }
   }).catch(() => undefined);
-  // A job of ours that is still there holds slots, so this must not pass.
+  // The call fails while a warm-up job is still there, since it holds slots that the real job needs.
   if (await anyRuns(rest)) throw new Error('The rehearsal has not ended');
   return verdict ?? { accepted: true };
 }
@@ -57,8 +60,8 @@ async function play(stage: Stage, directory: string | undefined): Promise<Verdic
   });
   if (savepoint.status === 'completed') await run(stage, savepoint.path);
   if (savepoint.status === 'completed' || !STORE_TROUBLE.test(savepoint.message)) return { accepted: true };
-  const message = `The new cluster cannot write a savepoint: ${savepoint.message}. Correct the savepoint directory, or its pods' volumes and rights; or turn the rehearsal off`;
-  return { accepted: false, reason: 'StoreUnwritable', message };
+  const message = `The new cluster cannot write a savepoint: ${savepoint.message}. Correct the savepoint directory, or its pods' volumes and credentials`;
+  return { accepted: false, reason: 'StoreUnwritable', message, remedy: 'skipRehearsal' };
 }
 
 async function run(stage: Stage, restorePath?: string): Promise<string> {

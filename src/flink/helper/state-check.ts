@@ -1,5 +1,5 @@
 import { changelogNeedsClaim } from '../config/state-checks.ts';
-import type { RefusalReason, StateCheck, Verdict } from '../jobmanager.ts';
+import type { Refusal, StateCheck, Verdict } from '../jobmanager.ts';
 import { printable } from '../rest/redact.ts';
 import type { Answer } from './call.ts';
 
@@ -22,11 +22,9 @@ export function verdictOnState(answer: Answer, names: StateCheck['names']): Verd
   return refusal ? { accepted: false, ...refusal } : { accepted: true };
 }
 
-type Refusal = { reason: RefusalReason; message: string };
-
 const operatorIn = ({ operator = '' }: Answer): string => `"${printable(operator)}"`;
 
-/** By the status in the helper's answer. */
+/** The refusal for each status in the helper's answer. */
 const refusals: Record<string, (answer: Answer, names: StateCheck['names']) => Refusal> = {
   orphans: missingOperators,
   'other-maximum': (answer) => ({
@@ -39,7 +37,8 @@ const refusals: Record<string, (answer: Answer, names: StateCheck['names']) => R
     reason: 'StateIncompatible',
     message:
       `The new job gives ${operatorIn(answer)} a parallelism of ${Number(answer.wanted)}, above its maximum of ` +
-      `${Number(answer.maximum)}, which is fixed with its state. Lower the parallelism`,
+      `${Number(answer.maximum)}, which is fixed with its state`,
+    remedy: 'lowerParallelism',
   }),
   'claims-unretained': () => ({
     reason: 'StateAtRisk',
@@ -59,6 +58,6 @@ function missingOperators(answer: Answer, names: StateCheck['names']): Refusal {
   const message =
     `Cannot map checkpoint/savepoint state: the new job has no operator ${described.join(', ')}` +
     `${orphans.length > maxNamed ? ` and ${orphans.length - maxNamed} more` : ''}, for which the old job holds state. ` +
-    'Give it its old uid, or set allowNonRestoredState to drop that state';
-  return { reason: 'StateIncompatible', message };
+    'Give it its old uid';
+  return { reason: 'StateIncompatible', message, remedy: 'dropUnmappedState' };
 }

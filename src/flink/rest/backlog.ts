@@ -1,7 +1,10 @@
 import { z } from 'zod';
 import type { Rest } from './rest.ts';
 
-/** Best first. Kafka's own figure is each reader's worst partition, so it understates the backlog. */
+/**
+ * The metrics for a backlog, the best first. Kafka's own is each reader's worst partition, so it understates the
+ * backlog.
+ */
 const BACKLOG_METRICS = ['.pendingRecords', '.records-lag-max'];
 
 const planReply = z.object({

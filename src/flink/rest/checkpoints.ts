@@ -144,8 +144,8 @@ export async function triggerCheckpoint(rest: Rest, jobId: string): Promise<bool
 }
 
 /**
- * Flink makes up empty figures for a job with no execution graph. The adaptive scheduler drops the graph whenever it
- * waits for slots, so such a job may well have checkpoints; if it ends while waiting, only the store knows them.
+ * Searches storage for a job whose statistics Flink has made up, as it does with no execution graph. The adaptive
+ * scheduler drops the graph whenever it waits for slots, so such a job may well have checkpoints.
  */
 async function unreportedCheckpoint(
   rest: Rest,
@@ -159,7 +159,7 @@ async function unreportedCheckpoint(
   const failedToStart = job.state === 'FAILED' && failures <= 1;
   if (failedToStart) return undefined;
   const finding = await findNewestState(rest, { jobId });
-  // The store does not say when; the job's start is the earliest that it can have been.
+  // The job's start is given as the checkpoint's time, since storage does not say and it cannot have been earlier.
   if (finding.status === 'found') return asStatistics(finding, job.startedAt);
   if (finding.status === 'unsearchable' && failures > 0) throw unknown;
   return undefined;

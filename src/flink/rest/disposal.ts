@@ -12,7 +12,7 @@ const statusReply = z.object({
 const ALREADY_GONE = /Cannot find (checkpoint or savepoint|meta data file)/;
 const PAUSES_MS = [50, 200, 1000, 2000, 5000, 10_000, 20_000, 20_000];
 
-/** The JobManager deletes it, with its own rights. */
+/** Has the JobManager delete a savepoint, with its own credentials. */
 export async function disposeOfSavepoint(rest: Rest, path: string): Promise<{ error?: string }> {
   const json = { 'savepoint-path': path };
   const trigger = await rest.call({ method: 'POST', path: ['savepoint-disposal'], json }, triggerReply);

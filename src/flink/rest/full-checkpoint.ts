@@ -15,7 +15,9 @@ const detailsReply = z.object({ external_path: z.string().max(4096).nullish() })
 
 const maxPauseMs = 5000;
 
-/** Flink bounds a checkpoint itself, so it is waited for as long as Flink calls it in progress. */
+/**
+ * Takes a full checkpoint, and waits for as long as Flink calls it in progress, since Flink has a timeout of its own.
+ */
 export async function takeFullCheckpoint(rest: Rest, jobId: string): Promise<SavepointStatus> {
   const checkpoints = ['jobs', jobId, 'checkpoints'];
   try {

@@ -32,7 +32,10 @@ export function exchange(route: Route, request: Request): Promise<Reply> {
   return (request.method ?? 'GET') === 'GET' ? read(url, route, request) : write(url, route, request);
 }
 
-/** Reads are most of what a large fleet costs at rest, and take more than twice the processor time through got. */
+/**
+ * Reads use `node:http`, since they are most of what a large fleet costs at rest and take more than twice the CPU
+ * through got.
+ */
 function read(url: string, { headers, agent }: Route, { deadlineMs, mostBytes }: Request): Promise<Reply> {
   const { promise, resolve, reject } = Promise.withResolvers<Reply>();
   const [send, pool] = url.startsWith('https:') ? [getOverTls, agent] : [get, keepAlive];

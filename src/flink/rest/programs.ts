@@ -45,7 +45,10 @@ function idsOf(vertices: Vertex[]): string {
     .join();
 }
 
-/** A new JobManager gives the ids of a first plan, whose numbers start at 1. A session job cannot get a new one. */
+/**
+ * Whether a new JobManager would give the job its old ids. It numbers a first plan from 1. A session job cannot get a
+ * new JobManager.
+ */
 function keepsIds(plan: Vertex[], { transient }: Program, { restores, names }: StateCheck): boolean {
   const isFirst = plan.some(({ description }) => description?.includes('[1]:'));
   const isComparable = restores && Object.keys(names).length > 0 && (isFirst || transient);
@@ -155,7 +158,7 @@ export function judge(error: FlinkError, program: Program): Verdict {
     return refuse('Refused', `The JobManager cannot read ${printable(program.jar)}: ${cause}`);
   }
   if (says(trace, MAIN_FAILED)) return refuse('MainFailed', cause);
-  // Any other 500 is trouble in the JobManager, and no verdict on the program.
+  // Any other 500 is a fault of the JobManager, and says nothing about the program.
   if (status === 500) throw error;
   return refuse('Refused', cause);
 }

@@ -13,7 +13,10 @@ const jobReply = z.object({
 });
 const vertexReply = z.object({ subtasks: z.array(z.object({ status: z.string(), 'taskmanager-id': z.string() })) });
 
-/** The held job tells which vertices follow the job's parallelism, and which have one of their own. */
+/**
+ * Asks the adaptive scheduler for the program's new parallelism. The held job tells which vertices follow it, and which
+ * have one of their own.
+ */
 export async function adapt(
   rest: Rest,
   jobId: string,

@@ -26,7 +26,7 @@ export interface RestRequest {
   hidden?: string[];
 }
 
-/** Flink itself said no. Trouble on the way to Flink, or between its own parts, is a plain `Error`. */
+/** Flink itself refused the request. A fault on the way to Flink, or between its own parts, is a plain `Error`. */
 export class FlinkError extends Error {
   readonly status: number;
   readonly trace: Trace;
@@ -43,7 +43,10 @@ export class ReplyTooLarge extends Error {}
 const errorBody = z.object({ errors: z.array(z.string().nullable()).min(1) });
 const kubernetesStatus = z.object({ kind: z.literal('Status'), message: z.string().default('') });
 
-/** Escaping is not enough for these: URLs resolve dots, and a proxy may decode a slash before it does. */
+/**
+ * Whether text is safe as one segment of a path. Escaping is not enough for dots and slashes: URLs resolve dots, and a
+ * proxy may decode a slash first.
+ */
 export function isPathSegment(text: string): boolean {
   return !/^\.{0,2}$|[/\\\p{Cc}]/u.test(text) && text.isWellFormed();
 }
@@ -92,7 +95,8 @@ export class Rest {
       });
       if (body) return { status, text: body.toString() };
     } catch (error) {
-      // Not kept as the cause: got's errors hold the request, and with it credentials and program arguments.
+      // The error is not kept as the cause, since got's errors hold the request, and with it credentials and program
+      // arguments.
       throw new Error(`${describe(call)}: ${error instanceof Error ? error.message : 'no reply'}`);
     }
     throw new ReplyTooLarge(`${describe(call)}: the reply is larger than ${this.#limits.replyBytes} bytes`);

@@ -49,7 +49,10 @@ function blockList(family: 'ipv4' | 'ipv6'): BlockList {
   return list;
 }
 
-/** To the pod's own address, for an operator that runs inside the cluster. */
+/**
+ * Returns the route to the pod's own address, for an operator inside the cluster. Throws for an address that no pod can
+ * have.
+ */
 export async function directRoute({ pod, ip, port, tls }: JobManagerAddress): Promise<Route> {
   const family = isIP(ip) === 4 ? 'ipv4' : 'ipv6';
   if (isIP(ip) === 0 || ip.includes('%') || refused[family].check(ip, family)) {

@@ -45,9 +45,9 @@ export async function triggerSavepoint(rest: Rest, trigger: Trigger): Promise<Ve
   }
 }
 
-/** It knows neither `triggerId` nor `formatType`. */
+/** Flink before 1.15 knows neither `triggerId` nor `formatType`. */
 const before115 = ignore(400, /Request did not match expected format/);
-/** It has no stop, only a savepoint that cancels. */
+/** Flink before 1.9 has no stop, only a savepoint that cancels. */
 const before19 = ignore(404, /^Not found[.:]/);
 
 function explain({ trace }: FlinkError): string {

@@ -14,7 +14,7 @@ export type Trace = Thrown[];
 
 const MAX_LINE = 8000;
 const HEADING = /^((?:[\w$]+\.)*[A-Z][\w$]*)(?:: ?(.*))?$/s;
-/** Flink's stand-in for an exception whose class it may not have; the real name leads its message. */
+/** Flink wraps an exception whose class it may not have in this one. The real name leads its message. */
 const PLACEHOLDER = /^org\.apache\.flink\.util\.SerializedThrowable: (?=[\w$]+\.[\w$.]+(?::|$))/;
 
 export function parseTrace(text: string): Trace {
@@ -33,7 +33,7 @@ function parseHeading(line: string): Thrown {
   const heading = line.slice(0, MAX_LINE).trimEnd().replace(PLACEHOLDER, '');
   const [, type = '', message = ''] = HEADING.exec(heading) ?? [];
   if (!type) return { type, message: heading };
-  // A deserialised stand-in prints the class name twice.
+  // A wrapped exception that was deserialised prints the class name twice.
   return { type, message: message.startsWith(`${type}: `) ? message.slice(type.length + 2) : message };
 }
 

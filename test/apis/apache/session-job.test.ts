@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { deployment, sessionJob, withKeys } from './fixtures.ts';
 
-const host = (changes, draining = false) => ({ resource: deployment.resourceOf({ job: null, ...changes }), draining });
+const host = (changes) => ({ resource: deployment.resourceOf({ job: null, ...changes }) });
 
 describe('a FlinkSessionJob', () => {
   const bare = { flinkConfiguration: null };
@@ -14,11 +14,6 @@ describe('a FlinkSessionJob', () => {
 
   it('cannot run on an application cluster', () => {
     assert.match(sessionJob.errors({}, {}, host({ job: {} })), /^spec.deploymentName: .*name a session cluster/);
-  });
-
-  it('is stopped with its state while its cluster is replaced, though its upgrades are stateless', () => {
-    const { policy } = sessionJob.read({ job: { upgradeMode: 'stateless' } }, {}, host({}, true));
-    assert.deepEqual([policy.suspended, policy.suspendsLikeUpdate], [true, false]);
   });
 
   it('retains its checkpoints, unless its cluster says otherwise', () => {

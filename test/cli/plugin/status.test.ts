@@ -103,7 +103,7 @@ describe('kubectl flink status', () => {
     const { resource, api } = user.stage;
     api.replaceStatus(resource.kind, { ...resource, status: { ...resource.status, machine: { version: 99 } } });
     assert.match((await user.status()).message, /^MemoryUnreadable: status\.machine\.version/);
-    await assert.rejects(user.ask('abort'), /cannot be read/);
+    await assert.rejects(user.ask('abort'), /status\.machine of app is invalid/);
     api.delete(resource.kind, 'app');
     assert.match((await user.status()).message, /^Deleting/);
   });

@@ -100,7 +100,7 @@ describe('the operator process', () => {
     api.refuse = ({ path }) => path.endsWith('/pods') && 503;
     const { get, controllers, passTimeUntil } = start(api);
     assert.equal(await get('/healthcheck'), '200 ok');
-    assert.equal(await get('/readyz'), '503 The caches are being filled.');
+    assert.equal(await get('/readyz'), '503 The caches are syncing.');
     assert.match(await get('/metrics'), /^flink_operator_leader 0$/m);
     api.refuse = () => {};
     await passTimeUntil(() => controllers[0]);

@@ -107,7 +107,7 @@ function missingState(scene: Scene): Ending | undefined {
 
 function restoringOtherState(scene: Scene): Ending | undefined {
   const { stage, resource, said } = scene;
-  if (!/^StateNotFound: .*in a restore/.test(said) || !namesMissingState(scene)) return undefined;
+  if (!/^StateNotFound: .*that you name, set spec\./.test(said) || !namesMissingState(scene)) return undefined;
   // To a FlinkCluster each new path is a restore, and there is no other.
   if (stage.kindName === 'FlinkCluster') return { outcome: 'needsState', remedy: namingOtherState(scene) };
   // A job that claimed the first savepoint has let Flink delete it.
@@ -153,7 +153,7 @@ function wantOfState(scene: Scene): Ending {
   if (!stage.excuses('stateUnfindable', unfindable || unsearchable || namesMissingState(scene)))
     throw stuck(scene, 'its newest state is in the store');
   // With no store to search, named state is lost again with the next job, so the user takes the other way out.
-  const startEmpty = said.includes('cannot be searched') && !resource.spec.fallbackWithoutState;
+  const startEmpty = said.includes('cannot be listed') && !resource.spec.fallbackWithoutState;
   return {
     outcome: 'needsState',
     remedy: startEmpty ? ['edit', { fallbackWithoutState: true }] : namingOtherState(scene),
@@ -223,7 +223,7 @@ function releaseEnding(scene: Scene): Ending {
     said.startsWith('SecondJobRefused')
   )
     return { outcome: 'secondJobRefused' };
-  if (stage.activeJobs.some(holdsItsOnlyState) && said.includes('name the copy in a restore'))
+  if (stage.activeJobs.some(holdsItsOnlyState) && said.includes('start from the copy'))
     return { outcome: 'stateAtRisk' };
   if (!['DeployFailed', 'Running'].includes(status.phase ?? ''))
     throw stuck(scene, 'it rests in the middle of a release');

@@ -21,6 +21,13 @@ const stories: DirectedStory[] = [
     check: hostIs('Running', 3),
   },
   {
+    title: 'a stateless session job keeps its state when its cluster is replaced',
+    spec: { savepointDisabled: true },
+    steps: ['Running', ['editHost'], 'Suspended', 'Running'],
+    fixed: true,
+    ...moved,
+  },
+  {
     title: 'a session cluster with a bad image leaves its job alone',
     steps: ['Running', image('missing')],
     ...undisturbed,

@@ -106,7 +106,7 @@ function* containerErrors(resolved: ResolvedSpec, role: Role): FieldErrors {
         resolved.spec[roleField[role]]?.podTemplate?.spec?.[list as 'containers']?.findIndex(
           (each) => each.name === name,
         ) ?? -1;
-      // The base template is the same for both roles, and is named once.
+      // A fault in the base template is reported once, though both roles use it.
       if (ofRole < 0 && role === 'taskmanager') continue;
       const path =
         ofRole < 0 ? ['podTemplate', 'spec', list, index] : [roleField[role], 'podTemplate', 'spec', list, ofRole];

@@ -3,11 +3,11 @@ import { fetchedJarName, pythonDriver } from '../../../flink/config/jar-uri.ts';
 import type { ClusterInstance, Kind, Owner, ParsedResource, ReleaseSpec, RenderOptions, Resource } from '../../kind.ts';
 import { readInDefaultMode } from '../../shared/default-mode.ts';
 import { restTlsFor } from '../../shared/options.ts';
-import { clusterNameOf, placed, userLibraries } from '../../shared/pods.ts';
+import { clusterNameOf, renderInputOf, userLibraries } from '../../shared/pods.ts';
 import { asRestricted } from '../../shared/restricted.ts';
 import { addedStats } from '../../shared/status.ts';
 import { adoptionBy } from '../adoption.ts';
-import { edits } from '../edits.ts';
+import { advice, edits } from '../edits.ts';
 import { mapEvents } from '../events.ts';
 import { deploymentType, finalizerOf } from '../names.ts';
 import { statusDigest } from '../status.ts';
@@ -33,6 +33,7 @@ export function flinkDeployment(options: RenderOptions): Kind {
     mapEvents,
     stats: addedStats,
     edits,
+    advice,
     adoption: adoptionBy(read, true),
   };
 }
@@ -40,7 +41,7 @@ export function flinkDeployment(options: RenderOptions): Kind {
 function release(owner: Owner, resolved: ResolvedSpec): ReleaseSpec {
   const { spec, config } = resolved;
   const { jarURI = '', entryClass = '', args = [] } = spec.job ?? {};
-  const input = (instance: ClusterInstance): RenderInput => placed(resolved, owner, instance);
+  const input = (instance: ClusterInstance): RenderInput => renderInputOf(resolved, owner, instance);
   return {
     program: {
       jar: fetchedJarName(jarURI),
@@ -51,7 +52,8 @@ function release(owner: Owner, resolved: ResolvedSpec): ReleaseSpec {
       args,
       parallelism: parallelismOf(resolved),
     },
-    // Its driver ends the whole process over an argument that it does not know.
+    // A Python job gets no pre-flight run, since its driver ends the whole JobManager over an argument that it does not
+    // know.
     plannedOn: entryClass === pythonDriver ? 'nothing' : undefined,
     resizing: resizingOf(resolved),
     restPort: portsOf(resolved).rest,

@@ -51,7 +51,8 @@ export function clusterObjects(input: RenderInput): RenderedObject[] {
   if (instance.trial) return [files, jobManager];
 
   const workloads = native ? [jobManager] : [jobManager, taskManagers(input)];
-  // Pods that run may read the other operator's ConfigMaps again, so those stay as they are.
+  // An adopted cluster's ConfigMaps are not rendered, and so stay as they are, since its running pods may read them
+  // again.
   if (input.adopted && instance.cluster === adoptedCluster) return workloads;
   const { rpc, blob } = jobManagerPorts(input);
   const internal = service(scope, {
@@ -89,7 +90,10 @@ export function exposureOf(config: FlinkConfig): { type: Endpoint['type'] } | un
     : undefined;
 }
 
-/** `current` is the spec as it is now, which has the last word on the Ingress. */
+/**
+ * Returns the Service and Ingress that outlast clusters. The Ingress follows `current`, the spec as it is now, since it
+ * needs no restart.
+ */
 export function stableObjects(input: RenderInput, active: boolean, current: DeploymentSpec): RenderedObject[] {
   const { owner, instance, config, native } = input;
   const own = clusterLabels({ name: owner.name, native });

@@ -6,7 +6,7 @@ import { compact } from '../../../util/compact.ts';
 import { canonical } from '../../../util/json.ts';
 import { fromField, literal, unexpanded } from '../../../workload/env.ts';
 import { labels, type Role } from '../../../workload/labels.ts';
-import { asTrial, gated, startedOnce } from '../../../workload/launch.ts';
+import { asPreflightPod, gated, startedOnce } from '../../../workload/launch.ts';
 import type { Port, Strings } from '../../../workload/model.ts';
 import { mainContainer, overlaid, type PodTemplate } from '../../../workload/pod-template.ts';
 import {
@@ -39,7 +39,7 @@ const flinkWith = (fields: object, more: object = {}): PodTemplate => ({
   spec: { ...more, containers: [{ name: mainContainer, ...fields }] },
 });
 
-/** What the defaults and the user say of a pod, before anything that is ours to say. */
+/** Returns the pod template that the job defaults and the user give, before the operator adds its own fields. */
 function layers(input: RenderInput, role: Role): PodTemplate[] {
   const { jobDefaults, config, instance } = input;
   const env = instance.colour ? [literal('FLINK_APPLICATION_VERSION', instance.colour)] : undefined;
@@ -108,7 +108,11 @@ export function jobManagerPod(input: RenderInput): PodTemplate {
   const scheme = probeScheme(config);
   if (instance.trial) {
     const pod = podOf(input, 'jobmanager', ['jobmanager'], Object.values(ports));
-    return asTrial(pod, { port: ports.rest.port, scheme }, { [labels.owner]: owner.uid, [labels.role]: 'jobmanager' });
+    return asPreflightPod(
+      pod,
+      { port: ports.rest.port, scheme },
+      { [labels.owner]: owner.uid, [labels.role]: 'jobmanager' },
+    );
   }
   const pod = podOf(input, 'jobmanager', jobManagerArguments(input), Object.values(ports));
   const wantsProbe =
@@ -150,7 +154,8 @@ function jobFlags({ spec, instance, version }: RenderInput): string[] {
   const { jarURI, entryClass } = spec.job ?? {};
   const { restorePath, allowNonRestoredState, jobId = '' } = instance.job ?? {};
   const path = jarURI && pathInImage(jarURI);
-  // Only by this flag does Flink fetch a jar, or take the class from its manifest. It takes every word up to the next flag.
+  // The jar is named by a flag where needed, since only then does Flink fetch it or take the class from its manifest.
+  // The flag takes every word up to the next flag.
   const namesJar = jarURI && !(path && entryClass) && !isBefore(version, 1, 19);
   return [
     ...(namesJar ? ['--jars', path ? `local://${path}` : jarURI, '--job-id', jobId] : []),

@@ -41,7 +41,7 @@ export function readDeployment(resource: Resource, render: RenderOptions): Parse
   const base = { policy, snapshotPolicy, session, requests: requestsOf(metadata, source.job) };
   if (metadata.labels?.[canaryLabel] === 'true') return { ...base, errors: [], warnings: [] };
 
-  const findings = [
+  const fieldErrors = [
     ...nameErrors(metadata.name, deploymentNameRule),
     ...options.errors,
     ...keyErrors,
@@ -49,7 +49,7 @@ export function readDeployment(resource: Resource, render: RenderOptions): Parse
       ? [...deploymentErrors(resolved, metadata, mode), ...(session ? [] : jobErrors(source, resource))]
       : shapeErrors),
   ];
-  const { errors, warnings } = splitBySeverity(findings, render);
+  const { errors, warnings } = splitBySeverity(fieldErrors, render);
   if (mode !== options.policy.mode) warnings.push(aboutMode('has no effect on a session cluster; remove it'));
   if (resolved)
     warnings.push(...deploymentWarnings(resolved, mode), ...(session ? [] : jobWarnings(source, resolved.version)));

@@ -12,7 +12,7 @@ export const pinnedSchema = z.object({
   format: z.literal(1),
   spec: deploymentSpecSchema,
   caBundle: z.string().optional(),
-  /** The operator's, as they were when the release began. No fingerprint covers them. */
+  /** The operator's job defaults as they were when the release began. No fingerprint covers them. */
   jobDefaults: jobDefaultsSchema.optional(),
   /** Another operator made its first cluster. */
   adopted: z.boolean().optional(),
@@ -20,10 +20,10 @@ export const pinnedSchema = z.object({
 
 export type PinnedSpec = z.infer<typeof pinnedSchema>;
 
-/** A release, with what most of its parts need worked out once. */
+/** A revision, with the values that most of its objects need worked out once. */
 export interface ResolvedSpec extends PinnedSpec {
   version: FlinkVersion | undefined;
-  /** With the job defaults, and with the operator's own keys. */
+  /** Flink's settings, including the job defaults and the operator's own keys. */
   config: FlinkConfig;
   settings: OperatorSettings;
   native: boolean;

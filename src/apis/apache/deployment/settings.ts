@@ -3,7 +3,7 @@ import {
   type FileSettings,
   jobIdKey,
   moduleAccess,
-  trialSettings,
+  preflightSettings,
   without,
 } from '../../../flink/config/conf-folder.ts';
 import {
@@ -30,13 +30,13 @@ import { imageOf, serviceAccountOf } from './templates.ts';
 export interface RenderInput extends ResolvedSpec {
   owner: Owner;
   instance: ClusterInstance;
-  /** The cluster's, which is also Flink's id for it. */
+  /** The cluster's name, which is also Flink's id for it. */
   name: string;
 }
 
 export const usualPorts = { rest: 8081, rpc: 6123, blob: 6124, taskManager: 6122 };
 
-/** A range or 0 would leave no port for a Service to name. */
+/** Returns the cluster's ports. A range or 0 gives the usual port, since a Service must name one. */
 export function portsOf({ config }: Pick<ResolvedSpec, 'config'>): typeof usualPorts {
   const port = (key: string, usual: number): number =>
     /^[1-9]\d{0,4}$/.test(config[key] ?? '') ? Number(config[key]) : usual;
@@ -81,7 +81,7 @@ export function clusterSettings(input: RenderInput): FileSettings {
     'taskmanager.rpc.port': String(ports.taskManager),
     ...(input.spec.job && { 'parallelism.default': String(parallelismOf(input)) }),
   };
-  if (instance.trial) return trialSettings(common);
+  if (instance.trial) return preflightSettings(common);
   const isEmbedded = instance.launch === 'embedded';
   return {
     ...common,
@@ -89,7 +89,7 @@ export function clusterSettings(input: RenderInput): FileSettings {
     'execution.target': native ? `kubernetes-${isEmbedded ? 'application' : 'session'}` : 'remote',
     ...(isHighlyAvailable(config) ? haSettings(input) : { 'jobmanager.rpc.address': `${name}.${owner.namespace}` }),
     ...(isEmbedded && embeddedJobSettings(input)),
-    // The TaskManagers are to be there before the job is.
+    // Flink is told to start its TaskManagers before the job is submitted, which keeps their start out of the downtime.
     ...(native && input.spec.job && !isEmbedded && { 'slotmanager.number-of-slots.min': String(slotsAhead(input)) }),
   };
 }
@@ -141,7 +141,10 @@ function kubernetesSettings(input: RenderInput): FlinkConfig {
   };
 }
 
-/** Only a session cluster may find the HA data of the one before it. An application's would bring the old job back. */
+/**
+ * An application's HA id includes its cluster's id, since old HA data would bring the old job back. A session cluster
+ * keeps its name, and so its data.
+ */
 function haSettings(input: RenderInput): FlinkConfig {
   const { config, spec, owner, instance } = input;
   const port = {
@@ -153,7 +156,7 @@ function haSettings(input: RenderInput): FlinkConfig {
   return {
     ...port,
     'high-availability.cluster-id': `${owner.name}-${instance.cluster}`,
-    // With its result kept, a job that is over is not run again by a JobManager that restarts.
+    // The job's result is kept, so that a JobManager which restarts does not run a finished job again.
     ...(instance.launch === 'embedded' && {
       'job-result-store.delete-on-commit': 'false',
       'job-result-store.storage-path': `${results}/${owner.name}/${instance.cluster}`,
@@ -161,7 +164,7 @@ function haSettings(input: RenderInput): FlinkConfig {
   };
 }
 
-/** In native mode Flink insists on a jar, even for a class that it has without one. Every distribution has this one. */
+/** This jar is named for a job that has none, since native mode insists on one and every distribution has it. */
 const anyJar = 'local:///opt/flink/bin/bash-java-utils.jar';
 
 function embeddedJobSettings({ spec, config, native, instance }: RenderInput): FileSettings {

@@ -31,7 +31,7 @@ export function taskManagersOf(resolved: ResolvedSpec): number {
   return replicas ?? Math.ceil((widest > 0 ? widest : parallelismOf(resolved)) / slotsOf(resolved));
 }
 
-/** Flink's spelling comes first, so 2048m and 2G are both 2 GiB. */
+/** Parses a memory size into bytes. Flink's spelling is tried first, so 2048m and 2G are both 2 GiB. */
 export function parseMemory(written: Quantity | undefined): number | undefined {
   if (written === undefined) return undefined;
   const text = String(written).trim();
@@ -43,7 +43,7 @@ export function parseMemory(written: Quantity | undefined): number | undefined {
 
 export interface Size {
   cpu: number;
-  /** In bytes. Undefined if nothing says, or what says cannot be read. */
+  /** In bytes. Undefined if no field sets it, or the value cannot be read. */
   memory?: number;
   limitFactors: { cpu: number; memory: number };
   /** All other resources of the container. */
@@ -96,7 +96,10 @@ function fromResources(
   };
 }
 
-/** From Flink's own settings, with its default metaspace and overhead where only a part is given. */
+/**
+ * Returns the process size that Flink's own settings give, with its default metaspace and overhead where only a part is
+ * set.
+ */
 function processSize(config: FlinkConfig, role: Role): number | undefined {
   const size = (name: string): number | undefined => parseSize(config[`${role}.memory.${name}`] ?? '');
   const [heap, managed] =

@@ -13,7 +13,7 @@ import { slotsAhead } from './settings.ts';
 import { overridesKey, parallelismOf, taskManagersOf, vertexOverrides } from './size.ts';
 import { imageOf } from './templates.ts';
 
-/** How a job takes a new size with no upgrade, if it can. */
+/** Returns how the job can be resized without an upgrade, if it can. */
 export function resizingOf(resolved: ResolvedSpec): ReleaseSpec['resizing'] {
   const { config, native, version, spec } = resolved;
   if (!spec.job) return undefined;
@@ -42,7 +42,7 @@ export function targetOf(resolved: ResolvedSpec, mode: Mode): Target {
   };
 }
 
-/** They cover what the user asked for, and never the job defaults. */
+/** The fingerprints cover what the user asked for, and never the job defaults. */
 function fingerprints(pinned: ResolvedSpec): Pick<Target, 'fingerprint' | 'shape'> {
   const resolved = resolveSpec({ ...pinned, jobDefaults: undefined });
   const { ingress: _, flinkConfiguration: __, job, jobManager = {}, taskManager = {}, ...rest } = resolved.spec;

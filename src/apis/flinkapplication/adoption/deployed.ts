@@ -28,7 +28,10 @@ export type Pair = Record<'jobmanager' | 'taskmanager', Resource>;
 export const specOf = (deployment: Resource): DeploymentSpec => deployment.spec as DeploymentSpec;
 export const containerOf = (deployment: Resource): Container => specOf(deployment).template.spec.containers[0] ?? {};
 
-/** After a rescale in place, a Deployment's own label has a newer hash than its name, its pods and their Service. */
+/**
+ * Returns the hash of a Deployment's cluster, from its pod template. After a rescale in place, the Deployment's own
+ * label has a newer one.
+ */
 export function hashOf({ metadata, spec }: Resource): string | undefined {
   const { labels, annotations } = (spec as Partial<DeploymentSpec> | undefined)?.template?.metadata ?? metadata;
   const hash = annotations?.[labelKeys.hash] ?? labels?.[labelKeys.hash];
@@ -38,7 +41,7 @@ export function hashOf({ metadata, spec }: Resource): string | undefined {
 export function settingsOf(deployment: Resource): Strings {
   const variables = ['OPERATOR_FLINK_CONFIG', 'FLINK_PROPERTIES'];
   const text = containerOf(deployment).env?.find(({ name }) => variables.includes(name))?.value ?? '';
-  // What follows the blank line is set for each cluster.
+  // Only the settings before the blank line are the user's. Lyft's operator sets the rest for each cluster.
   const [shared = ''] = text.split('\n\n');
   return Object.fromEntries([...shared.matchAll(/^([^:\n]+): ?(.*)$/gm)].map(([, key, value]) => [key, value]));
 }
@@ -58,7 +61,7 @@ const operatorVariables = new Set([
 export function roleFieldsOf(deployment: Resource): Record<string, unknown> {
   const { env = [], envFrom, resources } = containerOf(deployment);
   const { nodeSelector, tolerations, affinity } = specOf(deployment).template.spec;
-  // The user's own come last, and may repeat a name.
+  // The user's own variables come last, and may repeat a name of the operator's.
   const own = env.filter(
     ({ name }, index) => !operatorVariables.has(name) || env.findIndex((other) => other.name === name) < index,
   );

@@ -15,7 +15,7 @@ type Found = AdoptedVersion & { job: AdoptedJob; pinned: PinnedSpec; differences
 
 const settledPhases = ['Running', 'DualRunning', 'DeployFailed'];
 
-/** The API server has checked status against the schema. */
+/** The cast is safe, since the API server has checked status against the schema. */
 const statusOf = (resource: Resource): Status => (resource.status ?? {}) as Status;
 
 export const adoption: Adoption = {
@@ -29,7 +29,7 @@ export const adoption: Adoption = {
     return { [labels.application]: application, [labels.cluster]: cluster, ...(role && { [labels.role]: role }) };
   },
 
-  // Both operators always write the hash, and only ours the selector.
+  // A status with a hash and no selector is Lyft's, since only this operator writes the selector.
   isForeign(resource) {
     const { phase, deployHash, labelSelector } = statusOf(resource);
     return Boolean(phase) && deployHash !== undefined && labelSelector === undefined;

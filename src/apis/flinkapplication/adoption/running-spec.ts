@@ -15,7 +15,7 @@ import { commonFieldsOf, containerOf, type Pair, roleFieldsOf, settingsOf, specO
 
 export interface Running {
   pinned: PinnedSpec;
-  /** Where the written spec says otherwise. */
+  /** The fields in which the written spec differs from what runs. */
   differences: string[];
 }
 
@@ -72,11 +72,11 @@ function sizing(pair: Pair): { field: 'offHeapMemoryFraction' | 'systemMemoryFra
 function memoryFraction(pair: Pair, role: Role, written: Spec | undefined): object {
   const { field, key } = sizing(pair);
   const { offHeapMemoryFraction, systemMemoryFraction } = written ? roleConfig(written, role) : {};
-  const said = { offHeapMemoryFraction, systemMemoryFraction };
+  const event = { offHeapMemoryFraction, systemMemoryFraction };
   const requested = requestedMemory(containerOf(pair[role]).resources ?? {});
   const size = parseSize(settingsOf(pair[role])[`${role}.${key}`] ?? '');
-  if (!requested || !size || Math.abs(requested * (1 - (said[field] ?? defaults[field])) - size) <= 1024) return said;
-  return { ...said, [field]: Math.max(0, Number((1 - size / requested).toFixed(4))) };
+  if (!requested || !size || Math.abs(requested * (1 - (event[field] ?? defaults[field])) - size) <= 1024) return event;
+  return { ...event, [field]: Math.max(0, Number((1 - size / requested).toFixed(4))) };
 }
 
 function withoutOperatorSettings<Value>(settings: Record<string, Value>, pair: Pair): Record<string, Value> {
@@ -85,7 +85,10 @@ function withoutOperatorSettings<Value>(settings: Record<string, Value>, pair: P
   return Object.fromEntries(Object.entries(settings).filter(([name]) => !overwritten.includes(name)));
 }
 
-/** The fingerprint, blind to what Lyft's operator overwrites and to what the API server fills in. */
+/**
+ * Returns the fingerprint without the settings that Lyft's operator overwrites and the defaults that the API server
+ * fills in.
+ */
 function plainPrint(pinned: PinnedSpec, pair: Pair): string {
   const flinkConfig = withoutOperatorSettings(pinned.spec.flinkConfig ?? {}, pair);
   return fingerprint({ ...pinned, spec: { ...(withoutServerDefaults(pinned.spec) as Spec), flinkConfig } });

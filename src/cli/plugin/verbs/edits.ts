@@ -47,7 +47,7 @@ export function undo(session: Session, name: string, { toRevision }: { toRevisio
   });
 }
 
-/** While the spec is not what runs, going back means to what runs. */
+/** Returns the revision that `undo` goes back to. While the spec is not what runs, that is the live one. */
 function lastGood({ context, name }: Application): Version | HistoryEntry {
   const { live, history } = context.memory;
   if (live?.proven && !specIsLive(context)) return live;
@@ -66,7 +66,10 @@ function numbered({ context, name }: Application, revision: number): HistoryEntr
 
 const attempts = 5;
 
-/** The patch holds only for the resource that it was made from, and the operator may write status at any moment. */
+/**
+ * Applies an edit under the resource version that it was made from, and tries again on a conflict, since the operator
+ * may write status at any moment.
+ */
 async function edit(session: Session, name: string, make: (app: Application) => Edit | Promise<Edit>): Promise<number> {
   const { kube, terminal, time } = session;
   for (let attempt = 1; ; attempt++) {

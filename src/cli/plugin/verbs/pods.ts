@@ -42,7 +42,7 @@ export async function logs(session: Session, name: string, options: LogsOptions)
   );
 }
 
-/** An adopted pod does not really have our labels. */
+/** Selects pods by the labels that they really have, since an adopted pod lacks ours. */
 function selectorLike([pod]: KubeObject[]): string {
   const all = pod?.metadata.labels ?? {};
   const ours: string[] = [labels.application, labels.cluster, labels.role];
@@ -107,7 +107,7 @@ function kubectl({ flags, namespace }: Session, stdout: 'inherit' | 'pipe', args
   return spawn('kubectl', [...args, ...given], { stdio: ['inherit', stdout, 'inherit'] });
 }
 
-/** Being told to stop is how a forward or a followed log ends well. */
+/** A signal counts as success, since that is how a port forward or a followed log is meant to end. */
 async function exitCodeOf(child: ChildProcess): Promise<number> {
   const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
   const stop = (signal: NodeJS.Signals): boolean => child.kill(signal);

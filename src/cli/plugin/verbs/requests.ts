@@ -53,7 +53,8 @@ const subjects: Record<Request, (app: Application) => Subject | string> = {
     const { memory, desired } = context;
     const version = memory.history.find(({ id }) => id === memory.failure?.id);
     if (desired.errors) return `the spec is invalid: ${desired.errors}`;
-    if (desired.policy.holdReleases) return 'the spec forces a rollback, which holds releases back; unset that';
+    if (desired.policy.holdReleases)
+      return 'the spec forces a rollback, which holds releases back; set spec.forceRollback to false';
     if (desired.policy.suspended) return 'it is suspended';
     if (releaseIsWanted(context)) return 'a release of the current spec is under way';
     return version && specHasFailed(context) ? { version, remarks: [] } : 'the current spec has not failed';
@@ -83,13 +84,13 @@ export async function request(
 
 const beginMs = 30_000;
 
-/** Straight after an apply, the release that the user means has no id yet. */
+/** Waits for the release to begin, since straight after an apply it has no id yet. */
 async function onceReleaseBegan(session: Session, first: Application): Promise<Application> {
   const deadline = session.time.elapsed() + beginMs;
   for await (const [app] of follow(session, first)) {
     const { context } = app;
     const { candidate, live } = context.memory;
-    // Once the old job has made way, even an outdated candidate is the one to abort.
+    // Once the old job has stopped, even an outdated candidate is the one to abort.
     const began = candidate && (!candidateIsOutdated(context) || live?.job?.end);
     if (began || context.desired.deleting || !releaseIsWanted(context)) return app;
     if (session.time.elapsed() >= deadline) break;

@@ -38,7 +38,7 @@ export async function savepoint(
   return exitCodes.timeout;
 }
 
-/** There is one annotation, so a second user joins a request that has not begun, and does not overwrite it. */
+/** A request that has not begun is joined and not overwritten, since there is only one annotation. */
 function openRequestOf({ context: { memory, desired } }: Application): string | undefined {
   const { answer, taking } = memory.savepoints ?? {};
   const request = desired.requests.savepoint;
