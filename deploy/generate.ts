@@ -8,6 +8,7 @@ import { flinkApplicationReference } from './source/docs/field-reference.ts';
 import { apacheReference, flinkClusterReference } from './source/docs/other-kinds.ts';
 import { phaseReference } from './source/docs/phase-reference.ts';
 import { pluginReference } from './source/docs/plugin-reference.ts';
+import { reasonReference } from './source/docs/reason-reference.ts';
 import { flagReference, metricReference } from './source/docs/references.ts';
 import { generatedNote, yamlOf } from './source/text.ts';
 
@@ -39,6 +40,7 @@ export const generatedFiles: GeneratedFile[] = [
   { path: 'docs/flinkcluster.md', content: flinkClusterReference },
   { path: 'docs/versions.md', content: versionsPage },
   { path: 'docs/phases.md', content: phaseReference },
+  { path: 'docs/reasons.md', content: reasonReference },
   { path: 'docs/kubectl-flink.md', content: pluginReference },
 ];
 

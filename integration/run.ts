@@ -4,9 +4,9 @@ import { basename, join, resolve } from 'node:path';
 import { Command, Option } from 'commander';
 import { withScratch } from './cluster/build/artefact.ts';
 import { extras } from './cluster/build/extras.ts';
-import { allFlinkVersions } from './cluster/build/images.ts';
+import { allFlinkVersions, officialImage, quickStartImage } from './cluster/build/images.ts';
 import { releasedCheckout } from './cluster/build/released.ts';
-import { down, enter, loadFlinkImage, loadOperatorImage, refreshImages, up } from './cluster/lifecycle.ts';
+import { down, enter, loadImage, loadOperatorImage, refreshImages, up } from './cluster/lifecycle.ts';
 import { checkout } from './cluster/paths.ts';
 import { main } from './cluster/process.ts';
 import { imageVariable, releasedImageVariable } from './harness/helm.ts';
@@ -38,7 +38,8 @@ async function runScenarios(files: string[], { extended, versions, reuse, grep, 
     if (names.includes('package.scenario.ts')) await installPackages(scratch);
     if (names.includes('upgrade.scenario.ts'))
       env[releasedImageVariable] = await loadOperatorImage(await releasedCheckout());
-    for (const version of flinks) await loadFlinkImage(version);
+    for (const version of flinks) await loadImage(version, officialImage(version));
+    if (names.includes('quick-start.scenario.ts')) await loadImage('quick-start', quickStartImage);
     env[versionsVariable] = flinks.join();
     for (const build of names.flatMap((name) => extras[name] ?? [])) await build();
     const mocha = join(checkout, 'node_modules/mocha/bin/mocha.js');

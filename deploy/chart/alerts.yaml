@@ -12,6 +12,7 @@ groups:
           severity: critical
         annotations:
           summary: "The job of {{ $labels.namespace }}/{{ $labels.application }} has not run steadily for 5 minutes."
+          runbook_url: docs/troubleshooting.md#flinkjobdown
 
       - alert: FlinkDeployFailed
         expr: max by (namespace, application) (flink_operator_application_release_failed) == 1
@@ -20,6 +21,7 @@ groups:
           severity: warning
         annotations:
           summary: "The latest release of {{ $labels.namespace }}/{{ $labels.application }} did not go live."
+          runbook_url: docs/troubleshooting.md#flinkdeployfailed
 
       - alert: FlinkCheckpointsStale
         # Before its first checkpoint, a job's own age counts.
@@ -35,6 +37,7 @@ groups:
           severity: warning
         annotations:
           summary: "{{ $labels.namespace }}/{{ $labels.application }} has completed no checkpoint for 30 minutes."
+          runbook_url: docs/troubleshooting.md#flinkcheckpointsstale
 
       - alert: FlinkStuckInPhase
         expr: |
@@ -45,6 +48,7 @@ groups:
           severity: warning
         annotations:
           summary: "{{ $labels.namespace }}/{{ $labels.application }} has been in {{ $labels.phase }} for 20 minutes."
+          runbook_url: docs/troubleshooting.md#flinkstuckinphase
 
       - alert: FlinkDualRunningTooLong
         expr: |
@@ -55,6 +59,7 @@ groups:
           severity: warning
         annotations:
           summary: "{{ $labels.namespace }}/{{ $labels.application }} has run two versions for 6 hours."
+          runbook_url: docs/troubleshooting.md#flinkdualrunningtoolong
 
   - name: flink-operator
     rules:
@@ -65,6 +70,7 @@ groups:
           severity: critical
         annotations:
           summary: No Flink operator leads, so nothing is released or recovered.
+          runbook_url: docs/troubleshooting.md#flinkoperatornoleader
 
       - alert: FlinkOperatorWatchDeaf
         expr: max by (namespace, job, pod) (flink_operator_watch_age_seconds) > 120
@@ -73,6 +79,7 @@ groups:
           severity: warning
         annotations:
           summary: "The Flink operator {{ $labels.namespace }}/{{ $labels.pod }} hears nothing from the API server."
+          runbook_url: docs/troubleshooting.md#flinkoperatorwatchdeaf
 
       - alert: FlinkNamespaceNotServed
         expr: max by (namespace) (flink_operator_namespace_served) == 0
@@ -81,3 +88,4 @@ groups:
           severity: warning
         annotations:
           summary: "The namespace {{ $labels.namespace }} is gone or refuses the Flink operator, so nothing there is released or recovered."
+          runbook_url: docs/troubleshooting.md#flinknamespacenotserved

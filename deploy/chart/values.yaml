@@ -38,7 +38,7 @@ watch:
   namespaceSelector: ""
   # Serve only the resources that match this label selector.
   selector: ""
-# The kinds to serve, and to have rights to. One whose CRD is another operator's is left alone.
+# The kinds to serve, and to have RBAC permissions to. One whose CRD is another operator's is left alone.
 kinds:
   - FlinkApplication
   - FlinkDeployment
@@ -63,11 +63,11 @@ drains:
   hold: ""
   # How long evictions are held back at most.
   timeout: 5m
-# When to create the ClusterRoles that give view, edit and admin their rights to the kinds served.
+# When to create the ClusterRoles that give view, edit and admin their RBAC permissions to the kinds served.
 userRoles: ifClusterWide
 # Let the operator read a crashed container's log, for its root exception.
 readPodLogs: true
-# Reach JobManagers by pod IP, or through the API server, which adds rights to pods/proxy.
+# Reach JobManagers by pod IP, or through the API server, which adds RBAC permissions to pods/proxy.
 flinkAccess: direct
 flinkTls:
   # A Secret whose ca.crt the operator trusts on every JobManager's REST port.
@@ -87,7 +87,7 @@ config: {}
 # Flink and pod settings for every job, from its next release on.
 jobDefaults: {}
 jobServiceAccount:
-  # Create an account with the rights for Flink's Kubernetes HA, as the jobs' default.
+  # Create an account with the RBAC permissions for Flink's Kubernetes HA, as the jobs' default.
   create: true
   # Its name.
   name: flink
@@ -104,6 +104,8 @@ monitoring:
   podMonitor: false
   # Create a PrometheusRule with the alerts.
   prometheusRule: false
+  # Where your copy of the docs folder is served. Each alert's runbook_url starts with it.
+  docsUrl: docs
   # Labels by which your Prometheus selects those three.
   labels: {}
   # How often both monitors scrape.

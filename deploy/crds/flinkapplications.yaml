@@ -103,7 +103,7 @@ spec:
                   type: string
                   maxLength: 4096
                   pattern: ^(\/|(local|file|http|https|s3|s3a|s3p|gs|abfs|abfss|wasb|wasbs|oss|hdfs|viewfs):\/)[^\s<>{}]+$
-                  description: "Where the JobManager fetches the jar from, with its own rights: a path in the image, or a URI."
+                  description: "Where the JobManager fetches the jar from, with its own credentials: a path in the image, or a URI."
                 entryClass:
                   type: string
                   pattern: ^[^\s/]+$
@@ -1376,7 +1376,7 @@ spec:
                   description: Run the main method as far as execute, and check that the state fits its job, before the old one is stopped. Default true.
                 rehearsal:
                   type: boolean
-                  description: Warm the new cluster with a small job of the operator's, which shortens the gap. Default true.
+                  description: Run a small warm-up job on the new cluster before the old job stops, which shortens the downtime. Default true.
                 toleratedFailures:
                   type: integer
                   minimum: 0
@@ -1495,7 +1495,7 @@ spec:
                         description: The cause, as one word.
                       message:
                         type: string
-                        description: The cause, and the way out.
+                        description: The cause, and what to do.
                       lastTransitionTime:
                         type: string
                         description: When its status last changed.
@@ -1512,7 +1512,7 @@ spec:
                   description: The mode, if the spec names one.
                 deployHash:
                   type: string
-                  description: The hash of the live cluster. Empty until the first job has proved itself.
+                  description: The hash of the live cluster. Empty until the first job is stable.
                 failedDeployHash:
                   type: string
                   description: The id of the latest release, if it failed.
@@ -1945,7 +1945,7 @@ spec:
                   type: string
                   maxLength: 4096
                   pattern: ^(\/|(local|file|http|https|s3|s3a|s3p|gs|abfs|abfss|wasb|wasbs|oss|hdfs|viewfs):\/)[^\s<>{}]+$
-                  description: "Where the JobManager fetches the jar from, with its own rights: a path in the image, or a URI."
+                  description: "Where the JobManager fetches the jar from, with its own credentials: a path in the image, or a URI."
                 entryClass:
                   type: string
                   pattern: ^[^\s/]+$
@@ -3218,7 +3218,7 @@ spec:
                   description: Run the main method as far as execute, and check that the state fits its job, before the old one is stopped. Default true.
                 rehearsal:
                   type: boolean
-                  description: Warm the new cluster with a small job of the operator's, which shortens the gap. Default true.
+                  description: Run a small warm-up job on the new cluster before the old job stops, which shortens the downtime. Default true.
                 toleratedFailures:
                   type: integer
                   minimum: 0
@@ -3337,7 +3337,7 @@ spec:
                         description: The cause, as one word.
                       message:
                         type: string
-                        description: The cause, and the way out.
+                        description: The cause, and what to do.
                       lastTransitionTime:
                         type: string
                         description: When its status last changed.
@@ -3354,7 +3354,7 @@ spec:
                   description: The mode, if the spec names one.
                 deployHash:
                   type: string
-                  description: The hash of the live cluster. Empty until the first job has proved itself.
+                  description: The hash of the live cluster. Empty until the first job is stable.
                 failedDeployHash:
                   type: string
                   description: The id of the latest release, if it failed.

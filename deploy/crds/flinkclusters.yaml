@@ -214,7 +214,7 @@ spec:
                           description: Serve it over TLS.
                         useTLS:
                           type: boolean
-                          description: The same.
+                          description: Another spelling of useTls.
                         tlsSecretName:
                           type: string
                           description: The certificate's Secret.
@@ -671,7 +671,7 @@ spec:
                       x-kubernetes-preserve-unknown-fields: true
                     readinessProbe:
                       type: object
-                      description: The same.
+                      description: Laid over the default readiness probe, which tries the RPC port.
                       x-kubernetes-preserve-unknown-fields: true
                     lifecycle:
                       type: object
@@ -1189,7 +1189,7 @@ spec:
                       x-kubernetes-preserve-unknown-fields: true
                     readinessProbe:
                       type: object
-                      description: The same.
+                      description: Laid over the default readiness probe, which tries the RPC port.
                       x-kubernetes-preserve-unknown-fields: true
                     lifecycle:
                       type: object
@@ -1271,7 +1271,7 @@ spec:
                       description: False updates from a last checkpoint, if the job takes them. Default true.
                     takeSavepointOnUpgrade:
                       type: boolean
-                      description: The same.
+                      description: Another spelling of takeSavepointOnUpdate.
                     maxStateAgeToRestoreSeconds:
                       type: integer
                       minimum: 0
@@ -1908,7 +1908,7 @@ spec:
                           description: When it was taken.
                         lastSavepointTime:
                           type: string
-                          description: The same.
+                          description: When the last savepoint was taken; another spelling of savepointTime.
                         lastSavepointTriggerID:
                           type: string
                           description: The id of the latest request for one.
@@ -2033,7 +2033,7 @@ spec:
                         description: The cause, as one word.
                       message:
                         type: string
-                        description: The cause, and the way out.
+                        description: The cause, and what to do.
                       lastTransitionTime:
                         type: string
                         description: When its status last changed.

@@ -19,7 +19,7 @@ const value = <Schema extends z.ZodType>(
 const off = (text: string) => value(z.boolean(), false, text);
 const text = (description: string) => value(z.string(), '', description);
 
-/** These would part the operator from the rights, port and probes that the chart gives it. */
+/** These would part the operator from the RBAC permissions, port and probes that the chart gives it. */
 const setByChart = ['operator.limitNamespace', 'operator.useKubectlProxy', 'operator.profilerPort'];
 
 /** The keys under one section of Lyft's configuration. The operator checks their values when it starts. */
@@ -70,7 +70,7 @@ export const valuesSchema = z.strictObject({
   kinds: value(
     z.array(z.enum(kindNames)).min(1),
     [...kindNames],
-    "The kinds to serve, and to have rights to. One whose CRD is another operator's is left alone.",
+    "The kinds to serve, and to have RBAC permissions to. One whose CRD is another operator's is left alone.",
   ),
   maxReleases: value(z.int().min(0), 0, 'How many running jobs may be in a release at once. 0 means no bound.'),
   drains: z.strictObject({
@@ -92,13 +92,13 @@ export const valuesSchema = z.strictObject({
   userRoles: value(
     z.enum(['ifClusterWide', 'always', 'never']),
     'ifClusterWide',
-    'When to create the ClusterRoles that give view, edit and admin their rights to the kinds served.',
+    'When to create the ClusterRoles that give view, edit and admin their RBAC permissions to the kinds served.',
   ),
   readPodLogs: value(z.boolean(), true, "Let the operator read a crashed container's log, for its root exception."),
   flinkAccess: value(
     z.enum(['direct', 'proxy']),
     'direct',
-    'Reach JobManagers by pod IP, or through the API server, which adds rights to pods/proxy.',
+    'Reach JobManagers by pod IP, or through the API server, which adds RBAC permissions to pods/proxy.',
   ),
   flinkTls: z.strictObject({
     secretName: text("A Secret whose ca.crt the operator trusts on every JobManager's REST port."),
@@ -126,7 +126,7 @@ export const valuesSchema = z.strictObject({
     create: value(
       z.boolean(),
       true,
-      "Create an account with the rights for Flink's Kubernetes HA, as the jobs' default.",
+      "Create an account with the RBAC permissions for Flink's Kubernetes HA, as the jobs' default.",
     ),
     name: value(name, 'flink', 'Its name.'),
     namespaces: value(z.array(name), [], 'Where to create it. None means watch.namespaces.'),
@@ -137,6 +137,11 @@ export const valuesSchema = z.strictObject({
     serviceMonitor: off('Create a ServiceMonitor for the operator.'),
     podMonitor: off("Create a PodMonitor for the Flink pods that have Flink's Prometheus reporter on."),
     prometheusRule: off('Create a PrometheusRule with the alerts.'),
+    docsUrl: value(
+      z.string(),
+      'docs',
+      "Where your copy of the docs folder is served. Each alert's runbook_url starts with it.",
+    ),
     labels: value(k8s.strings, {}, 'Labels by which your Prometheus selects those three.'),
     interval: value(z.string().regex(/^[0-9]+[sm]$/), '30s', 'How often both monitors scrape.'),
     dashboards: z.strictObject({

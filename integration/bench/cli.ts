@@ -86,7 +86,7 @@ clusterBenchmark('drain', 'how long `kubectl drain` stops a Kafka job, on three 
   .option('--updates <number>', 'or drains, for each measure; a job is moved five times an hour at most', whole, 5)
   .action((options: Options) => onCluster('drain', { ...options, turns: 1 }));
 
-benchmark('fleet', 'what many applications cost, on a real API server with stand-ins for kubelets and JobManagers')
+benchmark('fleet', 'what many applications cost, on a real API server with mocks of kubelets and JobManagers')
   .option('--sizes <numbers>', 'with commas between them', (text) => text.split(',').map(whole), [100, 1000, 10_000])
   .action(fleet);
 

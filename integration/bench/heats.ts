@@ -90,7 +90,7 @@ await main(async () => {
     new RegExp(only).test(name) && (operator === 'none' || peers.some((peer) => peer.name === operator));
   for (const heat of benchmark === 'gap' ? gapHeats : drainHeats) {
     rows.push(...(await runHeat(heat.filter(isAsked))));
-    const machine = `${thisMachine()}; its host withheld ${Math.round(sharesSince(began).stolen)}% of the processor time`;
+    const machine = `${thisMachine()}; its host withheld ${Math.round(sharesSince(began).stolen)}% of the CPU time`;
     writeFileSync(out, `${JSON.stringify({ benchmark, machine, rows }, undefined, 2)}\n`);
   }
   process.exit();

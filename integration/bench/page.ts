@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { checkout } from '../cluster/paths.ts';
 import { chartOf } from './chart.ts';
+import { headlineTable } from './headlines.ts';
 import { type Results, tableOf } from './results.ts';
 
 const inDocs = (name: string): string => join(checkout, 'docs', name);
@@ -14,9 +15,10 @@ export function pageFiles(): [path: string, text: string][] {
     /(?<=<!-- figures\/([\w-]+)\.json -->\n).*?(?=<!-- end -->)/gs,
     (_, name: string) => `${tableOf(resultsOf(name))}\n\nMachine: ${resultsOf(name).machine}.\n`,
   );
+  const led = page.replace(/(?<=<!-- headlines -->\n).*?(?=<!-- end -->)/s, () => `${headlineTable(resultsOf)}\n`);
   const gaps = resultsOf('gap').rows.filter(({ bar }) => bar);
   return [
-    [inDocs('figures.md'), page],
+    [inDocs('figures.md'), led],
     [
       inDocs('figures/gap.svg'),
       chartOf('How long an update stops the stream: the median, and a tick at the worst', gaps),

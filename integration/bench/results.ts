@@ -38,7 +38,7 @@ export function summaryOf(name: string, taken: number[], against?: string, unit?
   return { name, unit: unit ?? 's', value: quantile(samples, 0.5), worst: Math.max(...samples), samples, against };
 }
 
-const withUnit = (value: number | undefined, unit: string): string =>
+export const withUnit = (value: number | undefined, unit: string): string =>
   `${value?.toLocaleString('en', { maximumSignificantDigits: 3 })} ${unit}`.trim();
 
 function withRatios(rows: Row[]): string[][] {
@@ -65,8 +65,11 @@ function sideBySide(rows: Row[]): string[][] {
   return [['Measure', ...columns], ...lines];
 }
 
-/** In Markdown. */
-export function tableOf({ rows }: Results): string {
-  const [heading = [], ...lines] = rows.some(({ column }) => column) ? sideBySide(rows) : withRatios(rows);
+/** The first line is the heading. */
+export function markdownTable([heading = [], ...lines]: string[][]): string {
   return [heading, heading.map(() => '---'), ...lines].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+}
+
+export function tableOf({ rows }: Results): string {
+  return markdownTable(rows.some(({ column }) => column) ? sideBySide(rows) : withRatios(rows));
 }

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { withScratch } from './build/artefact.ts';
-import { buildImages, type FlinkVersion, officialImage } from './build/images.ts';
+import { buildImages, type Image } from './build/images.ts';
 import { buildah, buildOperatorImage } from './build/operator-image.ts';
 import { prepareMachine } from './build/prerequisites.ts';
 import { buildPrograms } from './build/programs.ts';
@@ -71,9 +71,9 @@ export async function refreshImages(): Promise<void> {
 }
 
 /** Puts the ledger's image for one more version of Flink on the running cluster's node. */
-export async function loadFlinkImage(version: FlinkVersion): Promise<void> {
-  const folder = await buildImages([officialImage(version)]);
-  await run(await entering(importImages(folder, `images-${version}`)), { env: nodeEnvironment() });
+export async function loadImage(name: string, image: Image): Promise<void> {
+  const folder = await buildImages([image]);
+  await run(await entering(importImages(folder, `images-${name}`)), { env: nodeEnvironment() });
 }
 
 /** Builds the operator's image from a checkout, puts it on the running cluster's node, and resolves to its name. */

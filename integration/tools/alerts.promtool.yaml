@@ -22,7 +22,9 @@ tests:
         alertname: FlinkJobDown
         exp_alerts:
           - exp_labels: { namespace: n, application: a, severity: critical }
-            exp_annotations: { summary: The job of n/a has not run steadily for 5 minutes. }
+            exp_annotations:
+              summary: The job of n/a has not run steadily for 5 minutes.
+              runbook_url: docs/troubleshooting.md#flinkjobdown
 
   - name: a release that fails and is mended
     interval: 1m
@@ -35,7 +37,9 @@ tests:
         alertname: FlinkDeployFailed
         exp_alerts:
           - exp_labels: { namespace: n, application: a, severity: warning }
-            exp_annotations: { summary: The latest release of n/a did not go live. }
+            exp_annotations:
+              summary: The latest release of n/a did not go live.
+              runbook_url: docs/troubleshooting.md#flinkdeployfailed
       - { eval_time: 4m, alertname: FlinkDeployFailed, exp_alerts: [] }
 
   - name: checkpoints that stopped, that never began, and that are not asked for
@@ -65,9 +69,13 @@ tests:
         alertname: FlinkCheckpointsStale
         exp_alerts:
           - exp_labels: { namespace: n, application: stopped, severity: warning }
-            exp_annotations: { summary: n/stopped has completed no checkpoint for 30 minutes. }
+            exp_annotations:
+              summary: n/stopped has completed no checkpoint for 30 minutes.
+              runbook_url: docs/troubleshooting.md#flinkcheckpointsstale
           - exp_labels: { namespace: n, application: never, severity: warning }
-            exp_annotations: { summary: n/never has completed no checkpoint for 30 minutes. }
+            exp_annotations:
+              summary: n/never has completed no checkpoint for 30 minutes.
+              runbook_url: docs/troubleshooting.md#flinkcheckpointsstale
 
   - name: phases that last
     interval: 1m
@@ -90,13 +98,17 @@ tests:
         alertname: FlinkStuckInPhase
         exp_alerts:
           - exp_labels: { namespace: n, application: stuck, phase: Savepointing, severity: warning }
-            exp_annotations: { summary: n/stuck has been in Savepointing for 20 minutes. }
+            exp_annotations:
+              summary: n/stuck has been in Savepointing for 20 minutes.
+              runbook_url: docs/troubleshooting.md#flinkstuckinphase
       - { eval_time: 6h, alertname: FlinkDualRunningTooLong, exp_alerts: [] }
       - eval_time: 6h3m
         alertname: FlinkDualRunningTooLong
         exp_alerts:
           - exp_labels: { namespace: n, application: both, severity: warning }
-            exp_annotations: { summary: n/both has run two versions for 6 hours. }
+            exp_annotations:
+              summary: n/both has run two versions for 6 hours.
+              runbook_url: docs/troubleshooting.md#flinkdualrunningtoolong
 
   - name: a takeover, then only a standby, then no operator at all
     interval: 1m
@@ -111,12 +123,16 @@ tests:
         alertname: FlinkOperatorNoLeader
         exp_alerts:
           - exp_labels: { namespace: o, job: j, severity: critical }
-            exp_annotations: { summary: 'No Flink operator leads, so nothing is released or recovered.' }
+            exp_annotations:
+              summary: 'No Flink operator leads, so nothing is released or recovered.'
+              runbook_url: docs/troubleshooting.md#flinkoperatornoleader
       - eval_time: 12m
         alertname: FlinkOperatorNoLeader
         exp_alerts:
           - exp_labels: { severity: critical }
-            exp_annotations: { summary: 'No Flink operator leads, so nothing is released or recovered.' }
+            exp_annotations:
+              summary: 'No Flink operator leads, so nothing is released or recovered.'
+              runbook_url: docs/troubleshooting.md#flinkoperatornoleader
 
   - name: one watch that goes deaf
     interval: 1m
@@ -131,7 +147,9 @@ tests:
         alertname: FlinkOperatorWatchDeaf
         exp_alerts:
           - exp_labels: { namespace: o, job: j, pod: '1', severity: warning }
-            exp_annotations: { summary: The Flink operator o/1 hears nothing from the API server. }
+            exp_annotations:
+              summary: The Flink operator o/1 hears nothing from the API server.
+              runbook_url: docs/troubleshooting.md#flinkoperatorwatchdeaf
 
   - name: one namespace that refuses the operator
     interval: 1m
@@ -147,5 +165,6 @@ tests:
         exp_alerts:
           - exp_labels: { namespace: b, severity: warning }
             exp_annotations:
+              runbook_url: docs/troubleshooting.md#flinknamespacenotserved
               summary: The namespace b is gone or refuses the Flink operator, so nothing there is released or recovered.
       - { eval_time: 5m, alertname: FlinkNamespaceNotServed, exp_alerts: [] }

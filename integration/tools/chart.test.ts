@@ -98,6 +98,13 @@ describe('the chart', () => {
     }
   });
 
+  it("links each alert to the user's copy of the docs", async () => {
+    const monitoring = { prometheusRule: true, docsUrl: 'https://docs.test/flink/' };
+    const [rule] = ofKind(await renderChart({ monitoring }), 'PrometheusRule');
+    const [{ annotations }] = rule.spec.groups[0].rules;
+    assert.equal(annotations.runbook_url, 'https://docs.test/flink/troubleshooting.md#flinkjobdown');
+  });
+
   it("opens the way to Prometheus's port in its NetworkPolicy", async () => {
     const lastPort = async (prometheusUrl) => {
       const [policy] = ofKind(await renderChart({ ...everything, prometheusUrl }), 'NetworkPolicy');

@@ -81,6 +81,6 @@ ${table(
 ## The spelling of settings
 
 Flink has renamed many settings. Write any of their keys: the operator adds the one that your version reads, or both
-if a FlinkApplication has no ${code('flinkVersion')}. [Images and jars](images.md) says what the entry point does to them.
+if a FlinkApplication has no ${code('flinkVersion')}. [Settings](settings.md) says what the entry point does to them.
 `;
 }

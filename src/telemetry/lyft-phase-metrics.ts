@@ -5,8 +5,8 @@ import type { ObjectName } from '../kube/api.ts';
 
 /** Lyft has these for each phase, by the end of their names. */
 export const lyftPhaseMetrics = {
-  handle_time_ms: 'Time taken by the passes in a phase.',
-  handle_time_success_ms: 'Time taken by the passes in a phase that did not fail.',
+  handle_time_ms: 'Time taken by the reconciles in a phase.',
+  handle_time_success_ms: 'Time taken by the reconciles in a phase that did not fail.',
   error: 'Passes in a phase that failed.',
 };
 

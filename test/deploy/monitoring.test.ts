@@ -11,12 +11,13 @@ describe('the alerts', () => {
   const { tests } = parse(read('integration/tools/alerts.promtool.yaml'));
   const checks = tests.flatMap((test) => test.alert_rule_test);
 
-  for (const { alert, expr } of rules) {
+  for (const { alert, expr, annotations } of rules) {
     it(`${alert} reads real metrics, is tested both ways, and has a section to troubleshoot by`, () => {
       const catalog = { ...applicationMetrics, ...releaseMetrics, ...operatorMetrics };
       for (const [, name] of expr.matchAll(new RegExp(`${metricPrefix}(\\w+)`, 'g'))) assert.ok(name in catalog, name);
       const firing = checks.filter(({ alertname }) => alertname === alert).map((check) => check.exp_alerts.length > 0);
       assert.deepEqual(new Set(firing), new Set([true, false]));
+      assert.equal(annotations.runbook_url, `docs/troubleshooting.md#${alert.toLowerCase()}`);
       assert.ok(read('docs/troubleshooting.md').includes(`\n### ${alert}\n`));
     });
   }

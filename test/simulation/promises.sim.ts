@@ -1,13 +1,17 @@
 import assert from 'node:assert/strict';
 import { before, describe, it } from 'mocha';
+import { documentedReasons } from '../../deploy/source/docs/reasons.ts';
+import { phases } from '../../machines/index.ts';
+import { apacheReasons } from '../../src/apis/apache/events.ts';
 import { campaign, describeFailure, describeOutcomes } from './campaign.ts';
 import { untakenTransitions } from './coverage.ts';
 import type { Outcome } from './oracles/ending.ts';
 import { play, type Story } from './play.ts';
 import { randomStory } from './random-story.ts';
 import { explain } from './shrink.ts';
-import { storiesByTopic } from './stories/index.ts';
+import { type Resource, Stage } from './stage.ts';
 import { standardDrainStories } from './stories/drains.ts';
+import { storiesByTopic } from './stories/index.ts';
 import { standardLaunchStories } from './stories/launches.ts';
 import { standardSnapshotStories } from './stories/snapshots.ts';
 import { standardStories } from './stories/standard.ts';
@@ -31,6 +35,14 @@ const spread: Partial<Record<Outcome, number>> = {
 
 describe('the simulated operator', () => {
   let untaken: Set<string>;
+  const reported = new Set<string>();
+  const noteReasons = (stage: Stage): void => {
+    stage.events.on('announced', (_resource, { reason }) => reported.add(reason));
+    stage.events.on('recorded', (resource) => {
+      for (const { type, reason } of (resource as Resource).status?.conditions ?? [])
+        if (type !== 'Running') reported.add(reason);
+    });
+  };
   before(() => void (untaken = untakenTransitions()));
 
   for (const [topic, stories] of Object.entries(storiesByTopic)) {
@@ -38,7 +50,7 @@ describe('the simulated operator', () => {
       for (const { title, outcomes, starts, check, ...rest } of stories) {
         it(title, async () => {
           const story = { seed: 1, ...rest };
-          const { stage, violation, ...result } = await play(story);
+          const { stage, violation, ...result } = await play(story, { prepare: noteReasons });
           try {
             assert.ifError(violation);
             assert.deepEqual(result, { outcomes, missed: [] });
@@ -86,6 +98,12 @@ describe('the simulated operator', () => {
 
   describe('in those stories', () => {
     it('has taken every transition of the machine', () => assert.deepEqual([...untaken], []));
+
+    it('has reported no reason that the docs lack', () => {
+      const known = new Set([...documentedReasons, ...phases, ...Object.values(apacheReasons)]);
+      assert.ok(reported.size > 60);
+      assert.deepEqual([...reported.difference(known)], []);
+    });
   });
 
   describe('under random faults and edits', () => {

@@ -355,7 +355,7 @@ spec:
                           description: The container's ephemeral storage.
                     resources:
                       type: object
-                      description: The same in Kubernetes' form, in place of resource.
+                      description: CPU and memory in Kubernetes' form, in place of resource.
                       x-kubernetes-preserve-unknown-fields: true
                       properties:
                         requests:
@@ -578,7 +578,7 @@ spec:
                           description: The container's ephemeral storage.
                     resources:
                       type: object
-                      description: The same in Kubernetes' form, in place of resource.
+                      description: CPU and memory in Kubernetes' form, in place of resource.
                       x-kubernetes-preserve-unknown-fields: true
                       properties:
                         requests:
@@ -926,7 +926,7 @@ spec:
                                 description: Its format.
                     checkpointInfo:
                       type: object
-                      description: The same.
+                      description: Filled only where there are no FlinkStateSnapshots.
                       x-kubernetes-preserve-unknown-fields: true
                       properties:
                         lastCheckpoint:
@@ -961,7 +961,7 @@ spec:
                       description: The spec that was last acted on, as JSON.
                     lastStableSpec:
                       type: string
-                      description: The last one that proved itself.
+                      description: The last one that became stable.
                 phase:
                   type: string
                   description: Where it is in this operator's lifecycle.
@@ -989,7 +989,7 @@ spec:
                         description: The cause, as one word.
                       message:
                         type: string
-                        description: The cause, and the way out.
+                        description: The cause, and what to do.
                       lastTransitionTime:
                         type: string
                         description: When its status last changed.

@@ -199,7 +199,7 @@ spec:
                                 description: Its format.
                     checkpointInfo:
                       type: object
-                      description: The same.
+                      description: Filled only where there are no FlinkStateSnapshots.
                       x-kubernetes-preserve-unknown-fields: true
                       properties:
                         lastCheckpoint:
@@ -234,7 +234,7 @@ spec:
                       description: The spec that was last acted on, as JSON.
                     lastStableSpec:
                       type: string
-                      description: The last one that proved itself.
+                      description: The last one that became stable.
                 phase:
                   type: string
                   description: Where it is in this operator's lifecycle.
@@ -262,7 +262,7 @@ spec:
                         description: The cause, as one word.
                       message:
                         type: string
-                        description: The cause, and the way out.
+                        description: The cause, and what to do.
                       lastTransitionTime:
                         type: string
                         description: When its status last changed.

@@ -54,5 +54,5 @@ kind: PrometheusRule
 metadata:
   {{- include "flink-operator.monitorMetadata" . | nindent 2 }}
 spec:
-  {{- .Files.Get "alerts.yaml" | fromYaml | toYaml | nindent 2 }}
+  {{- .Files.Get "alerts.yaml" | replace "runbook_url: docs/" (printf "runbook_url: %s/" (trimSuffix "/" .Values.monitoring.docsUrl)) | fromYaml | toYaml | nindent 2 }}
 {{- end }}

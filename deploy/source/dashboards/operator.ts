@@ -17,13 +17,13 @@ export function operator(): DashboardBuilder {
     .withPanel(figure('Leaders', 'none', `sum(${of('leader')})`).thresholds(thresholds({ green: 1 }, 'red')))
     .withPanel(figure('Replicas', 'none', `count(${of('leader')})`))
     .withPanel(figure('Oldest watch', 's', `max(${of('watch_age_seconds')})`, deaf))
-    .withPanel(figure('Failed passes', 'none', inRange('pass_errors_total'), { orange: 1 }))
+    .withPanel(figure('Failed reconciles', 'none', inRange('pass_errors_total'), { orange: 1 }))
     .withPanel(figure('Dropped events', 'none', inRange('dropped_events_total'), { orange: 1 }))
     .withPanel(figure('Uncaught errors', 'none', inRange('uncaught_errors_total'), { red: 1 }))
     .withRow(new RowBuilder('The loop'))
     .withPanel(graph('Queue depth', 'none', { waiting: `sum(${of('queue_depth')})` }))
     .withPanel(graph('Wait in the queue', 's', spread(of('queue_wait_seconds_bucket')), { orange: 1 }))
-    .withPanel(graph('Pass time', 's', spread(of('pass_duration_seconds_bucket'))))
+    .withPanel(graph('Reconcile time', 's', spread(of('pass_duration_seconds_bucket'))))
     .withRow(new RowBuilder('Kubernetes'))
     .withPanel(
       graph('API calls', 'reqps', { '{{verb}} {{result}}': perSecond(of('kubernetes_calls_total'), 'verb, result') }),

@@ -15,7 +15,7 @@ export function flinkApplicationReference(): string {
 # ${type.kind}
 
 \`apiVersion: ${type.apiVersion}\`, short name \`flinkapp\`. \`kubectl explain flinkapp.spec\` gives the same descriptions.
-[Images](images.md) covers the objects, settings and memory that follow from a spec.
+[Objects](objects.md) and [settings and memory](settings.md) say what follows from a spec.
 
 - \`metadata.name\` ${nameRule.message}.
 - Required: ${spec.required?.map(code).join(', ')}, and either \`jarName\` or \`jarURI\`.
@@ -49,7 +49,7 @@ The value of each but the last names the version that it is meant for, so one th
 
 ## Status
 
-Figures that are zero are left out, except \`availableTaskSlots\`.
+Statistics that are zero are left out, except \`availableTaskSlots\`.
 
 ${fieldTable(Object.entries(toOpenApi(statusSchema).properties ?? {}))}
 `;

@@ -5,8 +5,7 @@ export function pluginReference(): string {
   return `<!-- Generated from the command's definitions by \`npm run generate\`. Do not edit. -->
 # kubectl flink
 
-A kubectl plugin that watches and drives releases. \`npm ci && npm run build && npm link\` puts \`kubectl-flink\` on the
-PATH, where kubectl finds it. In a pipeline:
+A kubectl plugin that watches and drives releases. [Install](install.md#the-commands) says how to get it. In a pipeline:
 
 \`\`\`sh
 kubectl flink diff -f ledger.yaml

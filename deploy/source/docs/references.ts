@@ -50,7 +50,7 @@ export function metricReference(): string {
   return `<!-- ${generatedNote} -->
 # Metrics
 
-Every name starts with \`${catalog.metricPrefix}\`, except Node's own figures (\`process_*\` and \`nodejs_*\`).
+Every name starts with \`${catalog.metricPrefix}\`, except Node's own (\`process_*\` and \`nodejs_*\`).
 [Monitoring](monitoring.md) says how to scrape them.
 
 ## Each application

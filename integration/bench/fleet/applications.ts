@@ -31,7 +31,7 @@ function brief({ metadata: { name, uid, resourceVersion }, status }: KubeObject)
 /** The fleet as its users have it. */
 export class Applications {
   readonly #plane: ControlPlane;
-  /** Their edits must not queue behind the calls of the stand-ins. */
+  /** Their edits must not queue behind the calls of the mocks. */
   readonly #users: KubeApi;
   readonly #store: ObjectStore;
   readonly #listeners = new Map<string, () => void>();

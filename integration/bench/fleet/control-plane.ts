@@ -26,7 +26,7 @@ export async function startControlPlane(folder: string): Promise<ControlPlane> {
     const log = openSync(file(`${command[0]}.log`), 'a');
     start(tied(command), { stdio: ['ignore', log, log] }).unref();
   };
-  // Every pod's address leads to the stand-in for JobManagers.
+  // Every pod's address leads to the mock for JobManagers.
   await run(['ip', 'link', 'set', 'lo', 'up']);
   await run(['ip', 'address', 'add', `${apiServer.host}/15`, 'dev', 'lo']);
   await run(['openssl', 'genrsa', '-out', file('accounts.key'), '2048']);

@@ -43,9 +43,9 @@ export async function atRest(
   );
   return [
     row('Resident memory', 'MiB', Math.max(...sizes)),
-    row('Processor at rest', '% of a core', (100 * processor) / seconds),
+    row('CPU at rest', '% of a core', (100 * processor) / seconds),
     row('Memory for each application', 'KiB', (1024 * Math.max(...sizes)) / size),
-    row('Processor time for each application', 'ms a minute', (60_000 * processor) / seconds / size),
+    row('CPU time for each application', 'ms a minute', (60_000 * processor) / seconds / size),
     row('API requests', '/s', api / seconds),
     row('JobManager requests', '/s', calls / seconds),
   ];

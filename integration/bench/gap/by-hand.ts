@@ -47,7 +47,7 @@ export async function bareStarts(stage: Stage, count: number): Promise<number[]>
 }
 
 /** Stops the job with a savepoint and submits it again, on one cluster. The first round only warms that. */
-export async function floorGaps(app: Application, count: number): Promise<number[]> {
+export async function baselineGaps(app: Application, count: number): Promise<number[]> {
   const flink = await startCluster(app, freshCluster());
   const { program } = releaseOf(app);
   let restorePath: string | undefined;

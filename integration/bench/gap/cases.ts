@@ -6,7 +6,7 @@ import { applicationDeployment, jobCluster, ledgerArgv } from '../../harness/kin
 import { ledgerArgs, type Spec } from '../../harness/manifest.ts';
 import type { Stage } from '../../harness/stage.ts';
 import type { PeerName } from '../peers.ts';
-import { bareStarts, floorGaps } from './by-hand.ts';
+import { bareStarts, baselineGaps } from './by-hand.ts';
 import { forLyft, jobHeats } from './jobs.ts';
 import { partsOfRelease, startOfJobManager } from './parts.ts';
 import { committed, gapsIn, warmUpMs } from './runs.ts';
@@ -36,7 +36,7 @@ export interface Case {
 
 type Maker = (stage: Stage) => Application;
 
-const floor = 'By hand, on one warm cluster: the floor';
+const baseline = 'Baseline: by hand, on one warm cluster';
 const bareStart = 'By hand, start of a bare cluster';
 const largeSavepoint = 'Dual, 1 GiB of state, by canonical savepoint';
 const apacheNative = 'Apache, native mode';
@@ -65,7 +65,7 @@ const dual: Case['measure'] = async (stage, count) => {
     samples: releases.flatMap((release) => release[part] ?? []),
     ...(part.includes('processor') ? { unit: '%' } : { against: bareStart }),
   }));
-  return [{ samples: gapsIn(app), against: floor }, ...parts];
+  return [{ samples: gapsIn(app), against: baseline }, ...parts];
 };
 
 const unrehearsed: Maker = (stage) => stage.application({ rehearsal: false });
@@ -141,7 +141,7 @@ async function lostJobManagers(stage: Stage, count: number): Promise<number[]> {
 /** The cases of one heat are close, so they take turns: a change in the machine's speed then meets them alike. */
 export const heats: Case[][] = [
   [
-    { name: floor, operator: 'none', measure: timesOf((stage, count) => floorGaps(stage.application(), count)) },
+    { name: baseline, operator: 'none', measure: timesOf((stage, count) => baselineGaps(stage.application(), count)) },
     { name: bareStart, operator: 'none', uncharted: true, measure: timesOf(bareStarts) },
     { name: 'Dual', measure: dual },
     {
@@ -152,7 +152,7 @@ export const heats: Case[][] = [
   [
     {
       name: 'Dual with no rehearsal',
-      measure: gapsOf(unrehearsed, programArgs(), floor, warmUpMs),
+      measure: gapsOf(unrehearsed, programArgs(), baseline, warmUpMs),
     },
   ],
   [
@@ -167,7 +167,7 @@ export const heats: Case[][] = [
       name: 'Lyft with resyncPeriod 1s',
       operator: 'lyft',
       settings: { resyncPeriod: '1s' },
-      measure: gapsOf(lyft, programArgs(), floor),
+      measure: gapsOf(lyft, programArgs(), baseline),
     },
   ],
   ...jobHeats,

@@ -7,7 +7,7 @@ import type { Application } from '../../harness/application.ts';
 import { withKafka } from '../../harness/kafka.ts';
 import { ledgerArgs, type Spec } from '../../harness/manifest.ts';
 import type { Stage } from '../../harness/stage.ts';
-import { floorGaps } from './by-hand.ts';
+import { baselineGaps } from './by-hand.ts';
 import type { Case, Series } from './cases.ts';
 import { gapsIn, warmUpMs } from './runs.ts';
 import { updates } from './updates.ts';
@@ -63,7 +63,7 @@ function consumerWaits({ ledger }: Application): number[] {
 }
 
 function heatsOf(job: Job): Case[][] {
-  const floor = `${job.name}, by hand: its floor`;
+  const baseline = `${job.name}, baseline`;
   const wait = "a read_committed consumer's longest wait";
   const edit = (label: string): Spec => ({ programArgs: ledgerArgs(...(job.args ?? []), '--label', label) });
   const measured =
@@ -78,10 +78,10 @@ function heatsOf(job: Job): Case[][] {
         { part: wait, samples: consumerWaits(app).slice(-count), against: against && `${against}, ${wait}` },
       ];
     };
-  const dual = measured((app, count) => updates(app, count, edit, { restMs: warmUpMs }), floor);
+  const dual = measured((app, count) => updates(app, count, edit, { restMs: warmUpMs }), baseline);
   return [
     [
-      { name: floor, operator: 'none', uncharted: true, measure: measured(floorGaps) },
+      { name: baseline, operator: 'none', uncharted: true, measure: measured(baselineGaps) },
       ...(job.besidePlain ? [] : [{ name: `${job.name}, Dual`, measure: dual }]),
     ],
     [
@@ -89,7 +89,7 @@ function heatsOf(job: Job): Case[][] {
         name: `${job.name}, Lyft with resyncPeriod 1s`,
         operator: 'lyft',
         settings: { resyncPeriod: '1s' },
-        measure: measured((app, count) => updates(forLyft(app), count, edit), floor),
+        measure: measured((app, count) => updates(forLyft(app), count, edit), baseline),
       },
     ],
   ];

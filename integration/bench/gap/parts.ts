@@ -38,6 +38,6 @@ export async function partsOfRelease(release: Release): Promise<Record<string, n
     'of that, the pre-flight check': rehearsalAt - slotsAt,
     'of that, the rehearsal': old.lastAt - rehearsalAt,
     'of that, from the first record to Running': settledAt - next.firstAt,
-    'idle processor time from the edit to Running': processor.idle,
+    'idle CPU time from the edit to Running': processor.idle,
   };
 }

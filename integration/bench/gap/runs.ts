@@ -14,7 +14,7 @@ const patience = { timeoutMs: 300_000, everyMs: 1000 };
 
 /** Waits for the job with this number to have committed output, and demands a clean ledger. */
 export async function committed({ ledger }: Application, runs: number): Promise<void> {
-  // Reading the ledger takes processor time from the job, so that waits until each of its two tasks has a file.
+  // Reading the ledger takes CPU time from the job, so that waits until each of its two tasks has a file.
   const hasFiles = (): boolean => readdirSync(join(ledger.folder, 'heartbeats')).length >= 2 * runs;
   const job = await until(`job ${runs} to start`, () => hasFiles() && ledger.runs()[runs - 1]?.job, patience);
   await until(`job ${runs} to commit`, () => ledger.entries().some((entry) => entry.job === job), patience);

@@ -4,7 +4,17 @@ import { join } from 'node:path';
 import { moduleFlags } from '../../../src/flink/config/conf-folder.ts';
 import { isBefore, parseVersion } from '../../../src/flink/config/version.ts';
 import { artefact } from './artefact.ts';
-import { busyboxLayer, entryPointLayer, flinkHome, flinkLayer, javaLayer, type Layer, ledgerLayer } from './layers.ts';
+import { flinkExamples } from './jobs.ts';
+import {
+  busyboxLayer,
+  entryPointLayer,
+  examplesLayer,
+  flinkHome,
+  flinkLayer,
+  javaLayer,
+  type Layer,
+  ledgerLayer,
+} from './layers.ts';
 
 export interface Image {
   tags: string[];
@@ -67,6 +77,12 @@ function flinkImage(
 export function officialImage(version: FlinkVersion): Image {
   return { tags: [ledgerImage(version), ledgerImage(version, 'next')], ...flinkImage(version, 'official') };
 }
+
+/** It takes the official image's name and has its example jar, so that the quick start runs with no change. */
+export const quickStartImage: Image = {
+  tags: ['docker.io/library/flink:1.20'],
+  ...flinkImage('1.20.5', 'official', [async () => examplesLayer(join(await flinkExamples(), 'job.jar'))]),
+};
 
 /** These are always on the node. Nothing can be pulled. */
 const usualImages: Image[] = [

@@ -40,6 +40,18 @@ async function pack({ out, run }: Workshop, owner: string, ...parts: string[]): 
   await run(['tar', '--create', '--file', join(out, 'layer.tar'), ...ownership, ...parts]);
 }
 
+/** Puts the jar where the official image has its StateMachineExample. */
+export function examplesLayer(jar: string): Promise<Layer> {
+  return layer({
+    name: 'examples',
+    inputs: jar,
+    async make(workshop) {
+      await cp(jar, join(workshop.work, flinkHome, 'examples/streaming/StateMachineExample.jar'));
+      await pack(workshop, flinkUser, `.${flinkHome}/examples`);
+    },
+  });
+}
+
 export function busyboxLayer(): Promise<Layer> {
   return layer({
     name: 'busybox',

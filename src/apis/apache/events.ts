@@ -2,7 +2,7 @@ import type { Kind } from '../kind.ts';
 import { statusIn } from './recorded.ts';
 
 /** Our event reasons, each with the name that Apache's operator gives it, so that existing alerts keep working. */
-const reasons: Record<string, string> = {
+export const apacheReasons: Record<string, string> = {
   JobSubmitted: 'Submit',
   CreatingCluster: 'SpecChanged',
   CanceledJob: 'Suspended',
@@ -27,7 +27,7 @@ export const mapEvents: NonNullable<Kind['mapEvents']> = (events, { before, afte
   const [from, to] = [before, after].map((status) => statusIn({ status }).jobStatus?.state);
   const message = `Job status changed ${from ? `from ${from} ` : ''}to ${to}`;
   return [
-    ...events.map((each) => ({ ...each, reason: reasons[each.reason] ?? each.reason })),
+    ...events.map((each) => ({ ...each, reason: apacheReasons[each.reason] ?? each.reason })),
     ...(to && to !== from && to !== 'RECONCILING'
       ? [{ severity: 'Normal' as const, reason: 'JobStatusChanged', message }]
       : []),

@@ -33,7 +33,7 @@ const schedule = converted((written): { dueAfter?: (time: number) => number } | 
 /** The operator keys that are honoured, by their names after `kubernetes.operator.`. */
 export const operatorKeys = {
   'periodic.savepoint.interval': schedule.describe('Take savepoints at this interval or Quartz expression, in UTC.'),
-  'periodic.checkpoint.interval': schedule.describe('The same for checkpoints.'),
+  'periodic.checkpoint.interval': schedule.describe('Take checkpoints at this interval or Quartz expression, in UTC.'),
   'savepoint.format.type': oneOf('CANONICAL', 'NATIVE').describe(
     'Of every savepoint that the operator takes. Default `CANONICAL`.',
   ),

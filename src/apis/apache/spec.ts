@@ -81,7 +81,7 @@ const roleFields = {
       claims: z.array(k8s.opaque),
     })
     .partial()
-    .describe("The same in Kubernetes' form, in place of resource."),
+    .describe("CPU and memory in Kubernetes' form, in place of resource."),
   podTemplate: podTemplate.describe('Laid over spec.podTemplate, for this role.'),
 };
 

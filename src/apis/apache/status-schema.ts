@@ -20,7 +20,9 @@ const jobStatus = z
     savepointInfo: z
       .looseObject({ lastSavepoint: snapshot.optional(), savepointHistory: z.array(snapshot).optional() })
       .describe('Filled only where there are no FlinkStateSnapshots.'),
-    checkpointInfo: z.looseObject({ lastCheckpoint: snapshot.optional() }).describe('The same.'),
+    checkpointInfo: z
+      .looseObject({ lastCheckpoint: snapshot.optional() })
+      .describe('Filled only where there are no FlinkStateSnapshots.'),
   })
   .partial();
 
@@ -35,7 +37,7 @@ const common = {
       state: text('UPGRADING, DEPLOYED, ROLLING_BACK or ROLLED_BACK.'),
       reconciliationTimestamp: number('When that last changed, in epoch milliseconds.'),
       lastReconciledSpec: text('The spec that was last acted on, as JSON.'),
-      lastStableSpec: text('The last one that proved itself.'),
+      lastStableSpec: text('The last one that became stable.'),
     })
     .partial()
     .describe('How far the spec has been applied.'),

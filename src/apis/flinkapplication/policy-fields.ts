@@ -148,7 +148,9 @@ export const policyFields = {
     ),
   rehearsal: z
     .boolean()
-    .describe("Warm the new cluster with a small job of the operator's, which shortens the gap. Default true."),
+    .describe(
+      'Run a small warm-up job on the new cluster before the old job stops, which shortens the downtime. Default true.',
+    ),
   toleratedFailures: z.int().min(0).describe(stabilityFields.toleratedFailures),
   restoreTimeoutSeconds: count.describe(stabilityFields.restoreTimeoutSeconds),
   restartPolicy: z

@@ -73,7 +73,7 @@ const releaseFields = {
     .regex(/^[\w][\w.+@=~-]*$/, 'must be a bare file name such as job.jar; for a path or a URL use jarURI')
     .describe("The jar's file name in the image's <web.upload.dir>/flink-web-upload folder. Or use jarURI."),
   jarURI: jarURI.describe(
-    'Where the JobManager fetches the jar from, with its own rights: a path in the image, or a URI.',
+    'Where the JobManager fetches the jar from, with its own credentials: a path in the image, or a URI.',
   ),
   entryClass: z
     .string()

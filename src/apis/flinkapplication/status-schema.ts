@@ -99,7 +99,7 @@ export const statusSchema = z
     conditions: z.array(condition).describe('Ready, Progressing and Degraded, among others.'),
     lastUpdatedAt: time('When the phase began.'),
     deploymentMode: text('The mode, if the spec names one.'),
-    deployHash: text('The hash of the live cluster. Empty until the first job has proved itself.'),
+    deployHash: text('The hash of the live cluster. Empty until the first job is stable.'),
     failedDeployHash: text('The id of the latest release, if it failed.'),
     rollbackHash: text('The hash of the cluster that stayed live after that failure.'),
     savepointTriggerId: text('The savepoint being taken.'),

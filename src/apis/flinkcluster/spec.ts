@@ -55,7 +55,7 @@ const componentFields = {
     .describe('A claim for each pod, which keeps its data across updates.'),
   sidecars: containers.describe("Containers beside Flink's."),
   livenessProbe: opaque.describe('Laid over the default, which tries the RPC port.'),
-  readinessProbe: opaque.describe('The same.'),
+  readinessProbe: opaque.describe('Laid over the default readiness probe, which tries the RPC port.'),
   lifecycle: opaque.describe("The hooks of Flink's container."),
 };
 
@@ -90,7 +90,7 @@ const jobManager = z.strictObject({
       hostFormat: z.string().describe("Its host, with {{$clusterName}} for the resource's name. Default: any."),
       annotations: strings.describe('Its annotations.'),
       useTls: z.boolean().describe('Serve it over TLS.'),
-      useTLS: z.boolean().describe('The same.'),
+      useTLS: z.boolean().describe('Another spelling of useTls.'),
       tlsSecretName: z.string().describe("The certificate's Secret."),
     })
     .partial()
@@ -126,7 +126,7 @@ export const jobPolicyFields = {
   takeSavepointOnUpdate: z
     .boolean()
     .describe('False updates from a last checkpoint, if the job takes them. Default true.'),
-  takeSavepointOnUpgrade: z.boolean().describe('The same.'),
+  takeSavepointOnUpgrade: z.boolean().describe('Another spelling of takeSavepointOnUpdate.'),
   maxStateAgeToRestoreSeconds: z
     .int()
     .min(0)

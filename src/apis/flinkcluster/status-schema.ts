@@ -25,7 +25,7 @@ const job = part('The job.', {
   savepointGeneration: number('How many savepoints there have been.'),
   savepointLocation: text('Where the newest is.'),
   savepointTime: text('When it was taken.'),
-  lastSavepointTime: text('The same.'),
+  lastSavepointTime: text('When the last savepoint was taken; another spelling of savepointTime.'),
   lastSavepointTriggerID: text('The id of the latest request for one.'),
   finalSavepoint: z.boolean().describe('That savepoint ended the job.'),
   deployTime: text('When it was submitted.'),

@@ -48,7 +48,7 @@ export const optionAnnotations = {
   'flink.k8s.io/preflight': truth.describe(
     "`false` keeps the operator from running the job's `main` ahead of a release.",
   ),
-  'flink.k8s.io/rehearsal': truth.describe('`false` turns off the rehearsal of a Dual or BlueGreen release.'),
+  'flink.k8s.io/rehearsal': truth.describe('`false` turns off the warm-up job of a Dual or BlueGreen release.'),
   'flink.k8s.io/tolerated-failures': whole.describe(stabilityFields.toleratedFailures),
   'flink.k8s.io/restore-timeout-seconds': whole
     .refine((seconds) => seconds > 0, 'must be at least 1; remove it for no limit')

@@ -9,7 +9,7 @@ export const condition = z.looseObject({
   type: text('What the condition is about.'),
   status: text('True or False.'),
   reason: text('The cause, as one word.').optional(),
-  message: text('The cause, and the way out.').optional(),
+  message: text('The cause, and what to do.').optional(),
   lastTransitionTime: time('When its status last changed.').optional(),
   observedGeneration: number('The generation that it describes.').optional(),
 });

@@ -52,7 +52,7 @@ function duration(text: string): number {
 const output = new Option('-o, --output <format>', 'print data in place of text').choices(['json', 'yaml']);
 const timeout = new Option(
   '--timeout <duration>',
-  'give up after this long; 0 looks once; by default, never',
+  'give up after this long; 0 checks once; by default, never',
 ).argParser(duration);
 const revision = new Option('--revision <number>', 'do nothing unless this is the revision meant').argParser(whole(1));
 const side = new Option('--side <side>', 'which version; by default, the live one').choices([

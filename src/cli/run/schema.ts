@@ -199,7 +199,7 @@ const switchFlag = { value: '[true|false]' };
 export const lyftSettings = z.object({
   'operator.resyncPeriod': setting(
     duration,
-    'How often a job at rest is looked at; with over 500, no more often than the default',
+    'How often a steady job is polled; with over 500, no more often than the default',
   ),
   'operator.limitNamespace': setting(
     text('namespaces with commas between them', (value) =>

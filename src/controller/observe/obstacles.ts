@@ -15,7 +15,7 @@ import { exceededQuota } from './quota.ts';
 
 /** Dry runs are this far apart, and pods must be missing for this long before the first. */
 const intervalMs = 5_000;
-/** The cluster that follows a trial has no id yet. */
+/** The cluster that follows a pre-flight pod has no id yet. */
 const anyCluster = '00000000';
 
 async function atIntervals<Answer extends Cause>(

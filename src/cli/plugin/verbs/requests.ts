@@ -31,7 +31,7 @@ const subjects: Record<Request, (app: Application) => Subject | string> = {
     if (!candidateMayOverlap(context) || !live)
       return `${revisionOf(candidate)} runs beside no other, and goes live by itself`;
     const open = stats.gates.filter(({ status }) => status !== 'Passed').map(({ name }) => name);
-    const early = step.phase === 'DualRunning' ? [] : ['It goes live once its job has proved itself, with no gates.'];
+    const early = step.phase === 'DualRunning' ? [] : ['It goes live once its job is stable, with no gates.'];
     const skipped = open.length > 0 ? [`This skips gates that have not passed: ${open.join(', ')}.`] : [];
     return { version: candidate, remarks: [...early, ...skipped] };
   },
