@@ -53,6 +53,11 @@ function runningCluster({ workers }: Version, recordedJobManagers: string[] = []
   };
 }
 
+function endOf(world: IdealWorld, job: Job, isBroken: boolean): 'cancelled' | 'finished' | undefined {
+  if (world.cancelled.has(job.id)) return 'cancelled';
+  return job.savepoint?.stops && !isBroken ? 'finished' : undefined;
+}
+
 function jobFacts(world: IdealWorld, { desired, now }: Input, job: Job, isBroken: boolean): JobFacts {
   const periodic = world.started.has(job.id) || Boolean(job.checkpoint ?? job.periodic);
   const isRetained = !job.checkpoint || job.checkpoint.path !== undefined;
@@ -60,7 +65,7 @@ function jobFacts(world: IdealWorld, { desired, now }: Input, job: Job, isBroken
   const latest = periodic && !isBroken ? { id: (job.checkpoint?.id ?? 0) + 1, at: now, path } : undefined;
   const savepointPath = `forecast:newSavepoint:${job.id}`;
   const latestSavepoint = latest && { id: 0, at: now, path: savepointPath };
-  const end = world.cancelled.has(job.id) ? 'cancelled' : job.savepoint?.stops && !isBroken ? 'finished' : undefined;
+  const end = endOf(world, job, isBroken);
   const { min, max } = desired.policy.gates.query ?? {};
   return {
     listing: {

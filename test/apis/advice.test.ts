@@ -34,11 +34,12 @@ function follow(resource, instruction) {
 }
 
 describe('advice', () => {
-  for (const [title, { kind, restrict, manifest }] of Object.entries(dialects)) {
+  for (const [title, dialect] of Object.entries(dialects)) {
+    const { kind } = dialect;
     for (const [remedy, advice] of Object.entries(kind.advice)) {
       it(`to ${advice} works (${title})`, () => {
-        const { spec, annotations } = manifest(
-          restrict({ ...baseSpec, restoreTimeoutSeconds: 60, forceRollback: true }),
+        const { spec, annotations } = dialect.manifest(
+          dialect.restrict({ ...baseSpec, restoreTimeoutSeconds: 60, forceRollback: true }),
         );
         const resource = JSON.parse(JSON.stringify({ metadata: { name, namespace, annotations }, spec }));
         const [before, after] = [resource, advice.split(' and ').reduce(follow, resource)].map((each) =>

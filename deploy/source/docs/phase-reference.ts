@@ -64,7 +64,7 @@ function rowsOf(node: AnyStateNode): string[] {
       .map(nameOf)
       .filter((name) => name !== 'emitEvent')
       .join(', ');
-  const entry = listed(node.entry) && [`on entry | | ${listed(node.entry)} |`];
+  const entry = listed(node.entry) ? [`on entry | | ${listed(node.entry)} |`] : [];
   const transitions = transitionsOf(node).map(({ guard, target, actions, eventType }) => {
     const event = eventType.replace(/^xstate\.done.*/, 'its steps are done').replace('*', 'any') || 'always';
     return `${event} | ${guard ? nameOf(guard) : ''} | ${listed(actions)} | ${target?.[0]?.path.join('.') ?? 'stays'}`;

@@ -5,8 +5,9 @@ import { children, labelOf, type ReconcileContext } from './context.ts';
 import { listPods } from './pod-ownership.ts';
 import { podOwnerOf } from './session-cluster.ts';
 
-export const ofCluster = (cluster: string | undefined) => (object: KubeObject) =>
-  cluster !== undefined && labelOf(object, 'cluster') === cluster;
+export function ofCluster(cluster: string | undefined): (object: KubeObject) => boolean {
+  return (object) => cluster !== undefined && labelOf(object, 'cluster') === cluster;
+}
 
 /** Returns the cached pods of the cluster with this id. */
 export function podsIn(ctx: ReconcileContext, id: string): KubeObject[] {
