@@ -11,6 +11,8 @@ import { Stage } from './stage.ts';
 
 type Script = (Action | string)[];
 
+const missingClass = releaseOf('missingClass', 0).entryClass;
+
 const starts: Record<string, { spec?: object; script?: Script }> = {
   'a job that runs': {},
   'a stateless job': { spec: { savepointDisabled: true } },
@@ -68,6 +70,9 @@ async function compare(stage: Stage, edit: Action): Promise<void> {
   }
   const last = stage.ownJobs.at(-1)!;
   const actual = known.jobs.includes(last) ? undefined : startOf(last, known);
+  // No forecast can know that a class is missing. Such a release must leave the job alone.
+  if (isReleased && stage.spec.entryClass === missingClass)
+    return assert.deepEqual([after.step.phase, actual], ['DeployFailed', undefined]);
   if (action === 'Suspend')
     assert.equal(message.includes('with a savepoint'), actual?.kind === 'newSavepoint', message);
   if (state && actual) assert.partialDeepStrictEqual(actual, JSON.parse(JSON.stringify(state)));
