@@ -1,4 +1,6 @@
 import { recordOutcome } from './application/actions/history.ts';
+import type { Sizes } from './model/autoscaling.ts';
+import { withSizes } from './model/sizes.ts';
 import type { Desired, Ending, Mode, Target } from './model/desired.ts';
 import type { Colour, Job, MachineMemory, Version } from './model/memory.ts';
 import type { Cause } from './model/observed.ts';
@@ -13,6 +15,8 @@ export interface AdoptedVersion {
   mode?: Mode;
   /** The other operator has already removed the version's cluster. */
   parked?: boolean;
+  /** What the other operator's autoscaler has made of the job. */
+  sizes?: Sizes;
   /** Absent for a session cluster. */
   job?: AdoptedJob;
 }
@@ -56,7 +60,7 @@ export function adoptedMemory(
     job: job && adoptedJob(job, cluster, now),
     ...(parked && { parked }),
   });
-  const live = { ...versionOf(discovered.live, 1), proven: true };
+  const live = { ...withSizes(versionOf(discovered.live, 1), discovered.live.sizes), proven: true };
   const candidate = discovered.candidate && { ...versionOf(discovered.candidate, 2), overlaps: true };
   const releases = candidate ? 2 : 1;
   const adopted = { outcome: 'Deployed', at: now, message: 'adopted from another operator' } as const;

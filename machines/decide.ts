@@ -2,6 +2,7 @@ import { transition } from 'xstate';
 import { applicationMachine } from './application/machine.ts';
 import { mergeObservations } from './application/merge-observations.ts';
 import { withImpossibleSearches } from './application/storage-search.ts';
+import { autoscalerMachine } from './autoscaler/machine.ts';
 import { drainMachine } from './drain/machine.ts';
 import { drainedCluster } from './drain/nodes.ts';
 import { isPaused, type JobSelector, type MachineContext, sideOf } from './model/context.ts';
@@ -25,7 +26,7 @@ export function firstMemory(now: number): MachineMemory {
 
 /**
  * Takes one transition of the application's or session cluster's machine from `step`, and then one each of the
- * savepoint and drain machines. It is pure: the same input gives the same decision.
+ * savepoint, drain and autoscaler machines. It is pure: the same input gives the same decision.
  */
 export function decide(step: Step, input: MachineContext): Decision {
   const context = { ...input, memory: mergeObservations(input), observed: withImpossibleSearches(input) };
@@ -39,11 +40,17 @@ export function decide(step: Step, input: MachineContext): Decision {
   const saving = decideOnSavepoints(nextStep, after.context);
   const afterSaving = { ...after.context, memory: saving.memory };
   if (checkpointNeedsTrigger(afterSaving)) saving.effects.push({ type: 'takeRequestedCheckpoint', side: 'live' });
-  const { memory, effects } = decideOnDrain(afterSaving);
+  const draining = decideOnDrain(afterSaving);
+  const { memory, effects } = decideOnSizes(nextStep, { ...afterSaving, memory: draining.memory });
   return {
     step: nextStep,
     memory: nextStep.phase === step.phase ? memory : { ...memory, since: context.now },
-    effects: [...actions.flatMap((action) => effectsOf(action, after.context)), ...saving.effects, ...effects],
+    effects: [
+      ...actions.flatMap((action) => effectsOf(action, after.context)),
+      ...saving.effects,
+      ...draining.effects,
+      ...effects,
+    ],
   };
 }
 
@@ -71,6 +78,21 @@ function decideOnDrain(context: MachineContext): Omit<Decision, 'step'> {
   if (!memory.drain && !memory.moves?.failure && !drainedCluster(context)) return { memory, effects: [] };
   const state = drainMachine.resolveState({ value: memory.drain?.state ?? 'idle', context });
   const [after, actions] = transition(drainMachine, state, { type: 'observed' });
+  return { memory: after.context.memory, effects: actions.flatMap((action) => effectsOf(action, after.context)) };
+}
+
+/** An invalid spec leaves the autoscaler as it is, since a typing error must not turn it off. */
+function decideOnSizes({ phase }: Step, context: MachineContext): Omit<Decision, 'step'> {
+  const { memory, desired } = context;
+  const policy = desired.policy.autoscaler;
+  const isInUse = Boolean(policy ?? memory.autoscaler ?? memory.live?.sizes);
+  if (!isInUse || !desired.target || phase === 'Deleting') return { memory, effects: [] };
+  const { autoscaler = { state: 'measuring', resetNonce: policy?.resetNonce } } = memory;
+  const state = autoscalerMachine.resolveState({
+    value: autoscaler.state,
+    context: { ...context, memory: { ...memory, autoscaler } },
+  });
+  const [after, actions] = transition(autoscalerMachine, state, { type: 'observed' });
   return { memory: after.context.memory, effects: actions.flatMap((action) => effectsOf(action, after.context)) };
 }
 

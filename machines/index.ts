@@ -7,6 +7,7 @@ export * from './model/report.ts';
 export * from './model/launch.ts';
 export * from './model/tags.ts';
 export * from './model/advice.ts';
+export * from './model/autoscaling.ts';
 
 export { type AdoptedApplication, type AdoptedJob, adoptedMemory, type AdoptedVersion } from './adoption.ts';
 export {
@@ -23,6 +24,7 @@ export {
 export { outcomeWithoutFlink, type Resizing } from './application/in-place.ts';
 export { newestKnownState } from './application/latest-state.ts';
 export { identified, storageReaders, trustsEmptyListing } from './application/storage-search.ts';
+export { withSample } from './autoscaler/samples.ts';
 export { decide, type Decision, firstMemory } from './decide.ts';
 export { isServing } from './drain/nodes.ts';
 export { plannedUpdate, type PlannedUpdate, type StartingState } from './forecast/plan.ts';

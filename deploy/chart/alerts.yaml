@@ -61,6 +61,15 @@ groups:
           summary: "{{ $labels.namespace }}/{{ $labels.application }} has run two versions for 6 hours."
           runbook_url: docs/troubleshooting.md#flinkdualrunningtoolong
 
+      - alert: FlinkAutoscalerLimited
+        expr: max by (namespace, application, reason) (flink_operator_application_autoscaler_limited)
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.namespace }}/{{ $labels.application }} falls behind, and the autoscaler cannot help: {{ $labels.reason }}."
+          runbook_url: docs/troubleshooting.md#flinkautoscalerlimited
+
   - name: flink-operator
     rules:
       - alert: FlinkOperatorNoLeader

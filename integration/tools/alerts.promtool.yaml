@@ -168,3 +168,20 @@ tests:
               runbook_url: docs/troubleshooting.md#flinknamespacenotserved
               summary: The namespace b is gone or refuses the Flink operator, so nothing there is released or recovered.
       - { eval_time: 5m, alertname: FlinkNamespaceNotServed, exp_alerts: [] }
+
+  - name: one autoscaled job at its upper bound, and one that was there briefly
+    interval: 1m
+    input_series:
+      - series: flink_operator_application_autoscaler_limited{namespace="n", application="a", reason="AtUpperBound"}
+        values: 1x12
+      - series: flink_operator_application_autoscaler_limited{namespace="n", application="b", reason="AtUpperBound"}
+        values: 1x3 stale
+    alert_rule_test:
+      - { eval_time: 9m, alertname: FlinkAutoscalerLimited, exp_alerts: [] }
+      - eval_time: 11m
+        alertname: FlinkAutoscalerLimited
+        exp_alerts:
+          - exp_labels: { namespace: n, application: a, reason: AtUpperBound, severity: warning }
+            exp_annotations:
+              summary: 'n/a falls behind, and the autoscaler cannot help: AtUpperBound.'
+              runbook_url: docs/troubleshooting.md#flinkautoscalerlimited

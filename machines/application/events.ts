@@ -102,6 +102,7 @@ export const events = {
   overlap: ({ memory: { candidate } }) =>
     normal('DualRunning', `Version ${candidate?.cluster} (${candidate?.colour}) runs beside the live one`),
   failure: ({ memory: { failure, candidate, moves } }) => {
+    if (candidate?.resizes) return undefined;
     if (candidate?.moves)
       return warning('MoveFailed', `Revision ${candidate.number} was not moved: ${moves?.failure?.message}`);
     return failure && warning('DeployFailed', `${failure.reason}: ${failure.message}`);
@@ -113,10 +114,12 @@ export const events = {
       `Moving revision ${number} off node ${drainedCluster(context)?.node}, to cluster ${cluster}`,
     );
   },
-  moved: ({ memory: { candidate } }) =>
-    candidate?.moves
+  moved: ({ memory: { candidate } }) => {
+    if (candidate?.resizes) return normal('Resized', `Revision ${candidate.number} runs at its new sizes`);
+    return candidate?.moves
       ? normal('Moved', `Revision ${candidate.number} has moved to cluster ${candidate.cluster}`)
-      : undefined,
+      : undefined;
+  },
   rollback: ({ memory: { live } }) =>
     normal(
       'RollbackSucceeded',

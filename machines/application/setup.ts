@@ -7,6 +7,7 @@ import * as clusterActions from './actions/cluster.ts';
 import * as deadlineActions from './actions/deadline.ts';
 import * as jobActions from './actions/job.ts';
 import * as releaseActions from './actions/release.ts';
+import * as resizeActions from './actions/resize.ts';
 import * as causes from './causes.ts';
 import { events } from './events.ts';
 import * as deletionGuards from './guards/deletion.ts';
@@ -15,6 +16,7 @@ import * as moveGuards from './guards/move.ts';
 import * as recoveryGuards from './guards/recovery.ts';
 import * as releaseGuards from './guards/release.ts';
 import * as rescaleGuards from './guards/rescale.ts';
+import * as resizeGuards from './guards/resize.ts';
 import * as savepointGuards from './guards/savepoint.ts';
 import * as stabilityGuards from './guards/stability.ts';
 import * as suspensionGuards from './guards/suspension.ts';
@@ -41,6 +43,7 @@ export const memoryActions = asActions({
   ...deadlineActions,
   ...jobActions,
   ...releaseActions,
+  ...resizeActions,
   recordFailure: (context: MachineContext, fault: Fault) =>
     releaseActions.recordFailure(context, faults[fault](context)),
 });
@@ -54,6 +57,7 @@ export const application = setup({
     ...savepointGuards,
     ...releaseGuards,
     ...rescaleGuards,
+    ...resizeGuards,
     ...recoveryGuards,
     ...suspensionGuards,
     ...deletionGuards,

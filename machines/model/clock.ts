@@ -1,3 +1,4 @@
+import type { Autoscaling } from './autoscaling.ts';
 import type { MachineMemory, Version } from './memory.ts';
 
 /**
@@ -29,8 +30,25 @@ export function shiftTimestamps(memory: MachineMemory, ms: number): MachineMemor
     },
     drain: memory.drain && { ...memory.drain, since: memory.drain.since - ms },
     moves: memory.moves && { ...memory.moves, begunAt: memory.moves.begunAt.map((time) => time - ms) },
+    autoscaler: memory.autoscaler && shiftAutoscaler(memory.autoscaler, ms),
     live: version(memory.live),
     candidate: version(memory.candidate),
     outgoing: version(memory.outgoing),
+  };
+}
+
+function shiftAutoscaler(old: Autoscaling, ms: number): Autoscaling {
+  const { resize, ceiling, failure, shrunk, advice } = old;
+  return {
+    ...old,
+    resize: resize && {
+      ...resize,
+      decidedAt: resize.decidedAt - ms,
+      stoppedAt: resize.stoppedAt && resize.stoppedAt - ms,
+    },
+    ceiling: ceiling && { ...ceiling, until: ceiling.until - ms },
+    failure: failure && { ...failure, retryAt: failure.retryAt - ms },
+    shrunk: shrunk && { ...shrunk, at: shrunk.at && shrunk.at - ms },
+    advice: advice && { ...advice, at: advice.at - ms },
   };
 }

@@ -1,4 +1,5 @@
 import type { Advice } from './advice.ts';
+import type { AutoscalerPolicy } from './autoscaling.ts';
 import type { LaunchType } from './launch.ts';
 
 /** What the user asks for, whichever kind of resource says it. */
@@ -112,6 +113,8 @@ export interface Policy {
   /** How many specs of ended releases are kept. If absent, all that history holds. */
   revisionLimit?: number;
   savepoints: SavepointPolicy;
+  /** Present if the autoscaler is on. */
+  autoscaler?: AutoscalerPolicy;
 }
 
 /** A start from other state than the newest. It is made once, when its sequence is above all that were made before. */

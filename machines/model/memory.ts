@@ -1,3 +1,4 @@
+import type { Autoscaling, Sizes } from './autoscaling.ts';
 import type { Ending, Mode, Restore, Target } from './desired.ts';
 import type { Cause, Snapshot } from './observed.ts';
 
@@ -28,6 +29,7 @@ export interface MachineMemory {
   /** Present while a node with one of its job's pods is to be removed. */
   drain?: Drain;
   moves?: Moves;
+  autoscaler?: Autoscaling;
 }
 
 /** The memory of the drain machine. */
@@ -119,8 +121,13 @@ export interface Version extends Target {
   parked?: boolean;
   /** The version's cluster is only the pre-flight pod. */
   trial?: boolean;
-  /** This is the live version once more, under the same id, being moved to other nodes. */
+  /** This is the live version once more, under the same id, being moved to other nodes or sizes. */
   moves?: boolean;
+  /** It is being moved to the autoscaler's sizes. */
+  resizes?: boolean;
+  /** The autoscaler's sizes. `workers` and `slots` then follow from them, and `unsized` keeps the spec's own. */
+  sizes?: Sizes;
+  unsized?: Pick<Target, 'workers' | 'slots'>;
   /** A job of this version has become stable. */
   proven?: boolean;
   /** The version's job runs beside the live one. */

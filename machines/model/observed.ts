@@ -1,4 +1,5 @@
 import type { Remedy } from './advice.ts';
+import type { JobLoad } from './autoscaling.ts';
 
 /**
  * What one reconcile observed. Facts are keyed by the id of their cluster or job. A missing key or field means unknown,
@@ -19,6 +20,8 @@ export interface Observed {
   sessionJobs?: { all: string[]; running: string[] };
   /** The session cluster that runs this resource's job is about to be replaced, or is being replaced. */
   sessionClusterIsReplaced?: boolean;
+  /** The name of a HorizontalPodAutoscaler that scales this resource. It is looked for only under our autoscaler. */
+  otherAutoscaler?: string;
 }
 
 export interface Cause {
@@ -100,6 +103,8 @@ export interface JobFacts {
   backlog?: number;
   /** The value of the gate's PromQL query. */
   queryValue?: number;
+  /** The metrics of the live job's vertices; asked only under the autoscaler. */
+  load?: JobLoad;
 }
 
 export interface JobOverview {

@@ -1,3 +1,4 @@
+import type { Autoscaling, Sizes } from './autoscaling.ts';
 import type { Mode, Summary } from './desired.ts';
 import type { Colour, Failure, GateReport, HistoryEntry, JobEnd, Savepoints, Side } from './memory.ts';
 import type { Cause, Checkpoints, ClusterFacts } from './observed.ts';
@@ -50,6 +51,7 @@ export interface Report extends Partial<Record<Side, VersionReport>> {
   savepoints?: Savepoints;
   /** The sequence of the last restore that was made. */
   restored?: number;
+  autoscaler?: Autoscaling;
 }
 
 export interface Condition {
@@ -67,6 +69,8 @@ export interface VersionReport {
   proven: boolean;
   summary: Summary;
   parallelism: number;
+  /** The autoscaler's sizes, which replace that parallelism. */
+  sizes?: Sizes;
   /** The version has no safe state to start from. */
   blocked?: boolean;
   /** How often in a row its job ended early. */

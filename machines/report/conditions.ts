@@ -9,6 +9,7 @@ import {
 } from '../application/causes.ts';
 import { endWouldDeleteState, jobIsDown } from '../application/guards/job.ts';
 import { specHasFailed, specIsLive } from '../application/guards/release.ts';
+import { autoscalerConditions } from '../autoscaler/conditions.ts';
 import { drainCause } from '../drain/machine.ts';
 import { withAdvice } from '../model/advice.ts';
 import { activeJobView, clusterOf, isPaused, jobView, type MachineContext, sides } from '../model/context.ts';
@@ -32,8 +33,7 @@ function activity(step: Step, context: MachineContext): Cause {
 }
 
 /**
- * Returns the conditions that every kind has. `Complete`, `Draining` and `FieldsHonoured` are present only when they
- * apply.
+ * Returns the conditions that every kind has. All but the first three are present only when they apply.
  */
 export function conditions(step: Step, context: MachineContext): Condition[] {
   const fault =
@@ -50,6 +50,7 @@ export function conditions(step: Step, context: MachineContext): Condition[] {
     condition('Degraded', fault !== undefined, fault ?? { reason: 'AsExpected', message: 'Nothing has failed' }),
     ...(!unready && context.memory.live?.job?.end ? [condition('Complete', true, readiness(context))] : []),
     ...(drain && !paused ? [condition('Draining', true, drainCause(drain))] : []),
+    ...autoscalerConditions(context),
     ...(warnings ? [condition('FieldsHonoured', false, { reason: 'NotHonoured', message: warnings })] : []),
   ];
 }

@@ -30,6 +30,7 @@ export function report(step: Step, context: MachineContext): Report {
     history: memory.history,
     savepoints: memory.savepoints,
     restored: memory.restored,
+    ...(memory.autoscaler && { autoscaler: memory.autoscaler }),
   };
 }
 

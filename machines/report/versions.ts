@@ -75,6 +75,7 @@ export function versionReport(context: MachineContext, side: Side): VersionRepor
     proven: version.proven === true,
     summary,
     parallelism,
+    ...(version.sizes && { sizes: version.sizes }),
     allowNonRestoredState,
     blocked: version.blocked !== undefined,
     restarts: version.restarts,

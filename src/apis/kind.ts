@@ -13,6 +13,7 @@ import type {
   Report,
   Requests,
   Resizing,
+  Sizes,
   SnapshotMachineContext,
   SnapshotMemory,
   SnapshotRequest,
@@ -43,8 +44,8 @@ export interface Kind extends Api {
   /** Present for session jobs: the kind of their session cluster, and its name for a given resource. */
   host?: { kind: string; nameOf(resource: Resource): string };
   read(resource: Resource, host?: SessionClusterRef): ParsedResource;
-  /** Returns what a revision runs. Throws if `pinned` did not come from `read`. */
-  release(owner: Owner, pinned: unknown): ReleaseSpec;
+  /** Returns what a revision runs, at the autoscaler's sizes if there are any. Throws if `pinned` did not come from `read`. */
+  release(owner: Owner, pinned: unknown, sizes?: Sizes): ReleaseSpec;
   /** Whether what was pinned and what `read` gives now ask for the same, although their fingerprints differ. */
   isSameRelease?(pinned: unknown, current: unknown): boolean;
   /** The kind's own status. The controller adds `machine`, our `conditions` and, if it is absent, `observedGeneration`. */

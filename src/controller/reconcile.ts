@@ -24,5 +24,6 @@ export async function reconcile(ctx: ReconcileContext): Promise<number | undefin
   setPriority(ctx, state, 'acts');
   await act(ctx, state.desired, decision);
 
-  return decision.step === state.step ? requeueAfter(ctx, decision, summary) : 0;
+  const hasNewSizes = decision.memory.autoscaler?.resize?.purpose !== state.memory.autoscaler?.resize?.purpose;
+  return decision.step === state.step && !hasNewSizes ? requeueAfter(ctx, decision, summary) : 0;
 }

@@ -9,6 +9,7 @@ import { type CheckpointPolicy, readCheckpointPolicy, readCheckpoints, triggerCh
 import { disposeOfSavepoint } from './rest/disposal.ts';
 import { takeFullCheckpoint } from './rest/full-checkpoint.ts';
 import { cancelJob, isBatch, listJobs, readFailures, readOverview, readRestarts } from './rest/jobs.ts';
+import { canAdapt, readLoad, type SourceMetrics } from './rest/load.ts';
 import { isSql, readJobPlan } from './rest/plan.ts';
 import { droppedSecondJob, runProgram } from './rest/programs.ts';
 import { adapt, adaptVertices, readLayout, readVertexNames } from './rest/rescale.ts';
@@ -35,6 +36,8 @@ export function connectJobManagers(route: Router, limits: Partial<RestLimits> = 
   const policies = new Map<string, CheckpointPolicy>();
   /** Flink before 1.15 names a savepoint request itself. If that name is lost, the savepoint is asked for again. */
   const requestIds = new Map<string, string>();
+
+  const sources = new Map<string, Map<string, SourceMetrics>>();
 
   return (address) => {
     const rest = new Rest(() => route(address), allLimits);
@@ -99,6 +102,14 @@ export function connectJobManagers(route: Router, limits: Partial<RestLimits> = 
       triggerCheckpoint: (jobId) => triggerCheckpoint(rest, jobId),
       cancel: (jobId) => cancelJob(rest, jobId),
       backlog: (jobId) => readBacklog(rest, jobId),
+      load(jobId, query) {
+        const key = `${address.namespace}/${address.pod}/${jobId}`;
+        const known = sources.get(key) ?? new Map<string, SourceMetrics>();
+        remember(sources, key, known);
+        const quickMs = query.timeoutMs ?? allLimits.quickMs;
+        return readLoad(new Rest(() => route(address), { ...allLimits, quickMs }), jobId, query, known);
+      },
+      canAdapt: (jobId) => canAdapt(rest, jobId),
       findNewestState: (query) => findNewestState(rest, query),
     };
   };

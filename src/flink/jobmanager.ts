@@ -61,6 +61,10 @@ export interface JobManager {
   cancel(jobId: string): Promise<void>;
   /** Records waiting at the job's sources; undefined when no source reports them. */
   backlog(jobId: string): Promise<number | undefined>;
+  /** The graph and counters of a streaming job. Undefined for a batch job, and while Flink shows no graph. */
+  load(jobId: string, query: LoadQuery): Promise<LoadReading | undefined>;
+  /** Whether the job can take other sizes while it runs. */
+  canAdapt(jobId: string): Promise<boolean>;
   /** Has the helper list checkpoint storage, with the JobManager's own file systems and credentials. */
   findNewestState(query: StateQuery): Promise<StateFinding>;
 }
@@ -80,6 +84,46 @@ export interface JobLayout {
   parallelism: Record<string, number>;
   /** The addresses of the TaskManagers that run its tasks. */
   hosts: string[];
+}
+
+export interface LoadQuery {
+  /** Also read how unevenly each vertex's subtasks are loaded, which takes a call for each. */
+  skew: boolean;
+  /** Also read the TaskManagers' heap and garbage collection. */
+  memory: boolean;
+  /** The deadline of each call, if not the usual one. */
+  timeoutMs?: number;
+}
+
+export interface LoadReading {
+  /** Every vertex comes after its inputs. */
+  vertices: VertexShape[];
+  /** By vertex. One that has finished, or whose counters are incomplete, has none. */
+  counters: Record<string, VertexCounters>;
+  /** The worst TaskManager's share of time in garbage collection, and of its heap. */
+  memory?: { gc?: number; heap?: number };
+}
+
+export interface VertexShape {
+  id: string;
+  name: string;
+  parallelism: number;
+  maxParallelism: number;
+  slotGroup?: string;
+  inputs: { id: string; strategy: string }[];
+  partitions?: number;
+  finished?: boolean;
+}
+
+/** Counted since the vertex's tasks started. The times are means over its subtasks. */
+export interface VertexCounters {
+  clockMs: number;
+  recordsIn: number;
+  recordsOut: number;
+  busyMs?: number;
+  backPressuredMs: number;
+  backlog?: number;
+  skew?: { max: number; min: number };
 }
 
 export interface Program {

@@ -35,6 +35,13 @@ export const applicationSamples: Record<keyof typeof applicationMetrics, Sampler
   application_checkpoint_age_seconds: perJob(({ checkpoints }, now) => age(checkpoints?.latest?.at, now)),
   application_savepoint_age_seconds: ({ savepointAt }, now) => age(savepointAt, now),
   application_gate: ({ report }) => report.gates.map(({ name, status }) => [{ gate: name, status }, 1]),
+  application_autoscaler_limited: ({ report: { autoscaler } }) =>
+    autoscaler?.limit ? [[{ reason: autoscaler.limit.reason }, 1]] : [],
+  application_autoscaler_resizes_total: ({ report: { autoscaler } }) => figure(autoscaler && (autoscaler.resizes ?? 0)),
+  application_vertex_parallelism: perVertex('parallelism'),
+  application_vertex_recommended_parallelism: perVertex('recommended'),
+  application_vertex_busy_ratio: perVertex('load'),
+  application_vertex_backlog_records: perVertex('backlog'),
 };
 
 function perVersion(sample: (version: VersionReport, now: number) => Sample[]): Sampler {
@@ -43,6 +50,12 @@ function perVersion(sample: (version: VersionReport, now: number) => Sample[]): 
       const version = report[side];
       return version ? sample(version, now).map(([labels, value]): Sample => [{ side, ...labels }, value]) : [];
     });
+}
+
+/** Status holds the figures of at most 50 vertices, which bounds the series too. */
+function perVertex(name: 'parallelism' | 'recommended' | 'load' | 'backlog'): Sampler {
+  return ({ report }) =>
+    (report.autoscaler?.figures ?? []).flatMap((vertex) => figure(vertex[name], { vertex: vertex.id }));
 }
 
 function perJob(sample: (job: JobReport, now: number) => Sample[]): Sampler {

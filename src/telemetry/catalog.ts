@@ -63,6 +63,15 @@ export const applicationMetrics = {
   application_checkpoint_age_seconds: gauge('Time since the last checkpoint of the job. Absent before it.', 'side'),
   application_savepoint_age_seconds: gauge('Time since the last savepoint that this operator process saw.'),
   application_gate: gauge('1, labelled with the status of a gate of the BlueGreen candidate.', 'gate', 'status'),
+  application_autoscaler_limited: gauge(
+    '1, labelled with what keeps an autoscaled job from the size that it needs.',
+    'reason',
+  ),
+  application_autoscaler_resizes_total: counter('Resizes that the autoscaler has made.'),
+  application_vertex_parallelism: gauge('The parallelism of a vertex of an autoscaled job, by its id.', 'vertex'),
+  application_vertex_recommended_parallelism: gauge('The parallelism that its present load calls for.', 'vertex'),
+  application_vertex_busy_ratio: gauge('The share of its time that its busiest subtask is busy.', 'vertex'),
+  application_vertex_backlog_records: gauge('The records that wait at a source of an autoscaled job.', 'vertex'),
 } satisfies Record<string, MetricDefinition>;
 
 export const releaseMetrics = {

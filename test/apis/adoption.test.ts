@@ -53,6 +53,29 @@ describe('adoption', () => {
     assert.notEqual(memory.live.fingerprint, desired.target.fingerprint);
   });
 
+  it("keeps the sizes and the memory that Apache's autoscaler gave a job, and every TaskManager", () => {
+    const vertex = 'a'.repeat(32);
+    const { kind, resource, memory, desired, running } = adopt('apache', 'standalone', ({ resource, workloads }) => {
+      const status = resource.status.reconciliationStatus;
+      const recorded = JSON.parse(status.lastReconciledSpec);
+      resource.spec.flinkConfiguration['job.autoscaler.enabled'] = 'true';
+      Object.assign(recorded.spec.flinkConfiguration, {
+        'pipeline.jobvertex-parallelism-overrides': `${vertex}:12`,
+        'taskmanager.memory.process.size': '943718400 bytes',
+      });
+      status.lastReconciledSpec = JSON.stringify(recorded);
+      workloads.find(({ metadata }) => metadata.name.endsWith('-taskmanager')).spec.replicas = 6;
+    });
+    const { mode, launch, sizes, fingerprint } = memory.live;
+    const objects = kind
+      .release(resource.metadata, running.live.pinned, sizes)
+      .clusterObjects({ cluster: '0000000f', mode, launch });
+    const { spec } = objects.find(({ metadata }) => metadata.name === 'standalone-taskmanager');
+    assert.deepEqual([spec.replicas, spec.template.spec.containers[0].resources.requests.memory], [6, '900Mi']);
+    assert.ok(JSON.stringify(objects).includes(`${vertex}:12`));
+    assert.equal(fingerprint, desired.target.fingerprint);
+  });
+
   it('never takes a job that came from HA data for one with no state', () => {
     assert.equal(adopt('apache', 'standalone').running.live.job.checkpointedAt, 0);
   });

@@ -31,6 +31,8 @@ const everyCall = {
   triggerCheckpoint: (flink) => flink.triggerCheckpoint(JOB),
   cancel: (flink) => flink.cancel(JOB),
   backlog: (flink) => flink.backlog(JOB),
+  load: (flink) => flink.load(JOB, { skew: true, memory: true }),
+  canAdapt: (flink) => flink.canAdapt(JOB),
   findNewestState: (flink) => flink.findNewestState({ jobId: JOB, checkpointDirectory: 's3://state' }),
 };
 const status = (code, message) => [code, { kind: 'Status', apiVersion: 'v1', status: 'Failure', message, code }];

@@ -2,6 +2,7 @@ import { requestAnnotations, switchAnnotations } from '../../src/apis/shared/ann
 import type { Caches } from '../../src/controller/runtime/ports.ts';
 import { labels, type Role } from '../../src/workload/labels.ts';
 import type { Pod } from './model/pods.ts';
+import type { Load } from './model/traffic.ts';
 import type { Trouble } from './model/world.ts';
 import { baseSpec, name, namespace, type ReleaseKind, releaseOf, userSavepoint } from './releases.ts';
 import type { Stage } from './stage.ts';
@@ -90,6 +91,30 @@ const users = {
     ];
     if (object) stage.api.replace(stage.kindName, { ...object, spec });
     else stage.api.create(stage.kindName, { metadata: { name: 'neighbour', namespace }, spec });
+  },
+  traffic: (stage: Stage, load: Partial<Load>) => stage.traffic.change(load),
+  horizontalPodAutoscaler({ api, kindName: kind }: Stage) {
+    api.create('HorizontalPodAutoscaler', {
+      metadata: { name: 'rival', namespace },
+      spec: { scaleTargetRef: { kind, name } },
+    });
+  },
+  /** Leaves the status that an operator with no autoscaler would have written. */
+  autoscalerWasIgnored({ api, kindName }: Stage) {
+    const resource = structuredClone(api.get(kindName, name)!);
+    const status = resource.status as { conditions: object[]; machine: { memory: { autoscaler?: unknown } } };
+    const message =
+      'spec.flinkConfiguration.job.autoscaler.enabled: is not honoured, since this operator has no autoscaler';
+    const { generation: observedGeneration } = resource.metadata;
+    status.conditions.push({
+      type: 'FieldsHonoured',
+      status: 'False',
+      reason: 'NotHonoured',
+      message,
+      observedGeneration,
+    });
+    delete status.machine.memory.autoscaler;
+    api.replaceStatus(kindName, resource);
   },
   editJob: (stage: Stage, job: object) => stage.apply({}, { job }),
   deleteHost: ({ api, dialect: { host } }: Stage) => api.delete(host!.kind.type.kind, host!.name),
@@ -219,6 +244,7 @@ const jobFaults = {
   cancelJob: (stage: Stage, age: Age) => fromOutside(stage, age)?.cancel(),
   stopJob: (stage: Stage, age: Age) => fromOutside(stage, age)?.takeSavepoint(true, () => {}),
   saveJob: (stage: Stage, age: Age) => aged(stage.activeJobs, age)?.takeSavepoint(false, () => {}),
+  flinkIs: (stage: Stage, trait: 'ignoresOverrides' | 'refusesRequirements') => void (stage[trait] = true),
   oldFlink: (stage: Stage) => void (stage.store.isOfOldFlink = true),
   checkpoint: (stage: Stage, age: Age) => aged(stage.activeJobs, age)?.completeCheckpoint(),
   loseState(stage: Stage) {

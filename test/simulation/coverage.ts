@@ -1,5 +1,6 @@
 import { type AnyStateNode, assign } from 'xstate';
 import { applicationMachine } from '../../machines/application/machine.ts';
+import { autoscalerMachine } from '../../machines/autoscaler/machine.ts';
 import { drainMachine } from '../../machines/drain/machine.ts';
 import { savepointMachine } from '../../machines/savepoints/machine.ts';
 import { sessionMachine } from '../../machines/session/machine.ts';
@@ -17,9 +18,14 @@ function guardName(guard: unknown): string {
 /** Marks every transition of the machines. The set that it returns holds those that have not been taken since. */
 export function untakenTransitions(): Set<string> {
   const untaken = new Set<string>();
-  for (const node of [applicationMachine, drainMachine, savepointMachine, sessionMachine, snapshotMachine].flatMap(
-    ({ root }) => nodesUnder(root),
-  )) {
+  for (const node of [
+    applicationMachine,
+    autoscalerMachine,
+    drainMachine,
+    savepointMachine,
+    sessionMachine,
+    snapshotMachine,
+  ].flatMap(({ root }) => nodesUnder(root))) {
     for (const transition of [...[...node.transitions.values()].flat(), ...(node.always ?? [])]) {
       const event = transition.eventType.replace(/^xstate\.done.*/, 'done') || 'always';
       const name = `${[node.machine.id, ...node.path].join('.')}: ${event}${guardName(transition.guard)}`;

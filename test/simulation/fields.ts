@@ -20,9 +20,9 @@ export const fieldsWithoutEffect = {
 /** Templates are often written with these, which mean nothing for a pod. */
 export const templateHeadings = /podTemplate\.(apiVersion|kind|metadata\.name)$/;
 
-/** The model has no TLS, time zones, savepoint formats or labels on the resource, and a restore cannot be undone. */
+/** The model has no TLS, time zones, savepoint formats or labels on the resource, and a restore cannot be undone. The autoscaler has its own tests. */
 export const fieldsTestedElsewhere =
-  /^(restTLS|restore|propagation)\.|^savepoints\.(format|timeZone)$|^tearDownVersionHash$/;
+  /^(restTLS|restore|propagation|autoscaler)\.|^savepoints\.(format|timeZone)$|^tearDownVersionHash$/;
 
 const two = (a: unknown, b: unknown, rest: Partial<Field> = {}): Field => ({ values: [a, b], ...rest });
 const required = (a: unknown, b: unknown): Field => two(a, b, { required: true });

@@ -10,6 +10,7 @@ import { play, type Story } from './play.ts';
 import { randomStory } from './random-story.ts';
 import { explain } from './shrink.ts';
 import { type Resource, Stage } from './stage.ts';
+import { standardAutoscalingStories } from './stories/autoscaling.ts';
 import { standardDrainStories } from './stories/drains.ts';
 import { storiesByTopic } from './stories/index.ts';
 import { standardLaunchStories } from './stories/launches.ts';
@@ -71,6 +72,7 @@ describe('the simulated operator', () => {
       ...standardLaunchStories,
       ...standardSnapshotStories,
       ...standardDrainStories,
+      ...standardAutoscalingStories,
     ]) {
       it(title, async () => {
         const { stage } = await play({ seed: 1, dialect, movesOnDrain, spec, steps });

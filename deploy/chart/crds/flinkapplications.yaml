@@ -1399,6 +1399,37 @@ spec:
                     - ForceCancel
                     - None
                   description: How the job ends when the resource is deleted. It can be changed while deleting. Default Savepoint.
+                autoscaler:
+                  type: object
+                  description: Sizes each vertex by its load. `{}` turns it on, and removing it takes the job back to `parallelism`.
+                  x-kubernetes-validations:
+                    - rule: "!has(self.minParallelism) || self.minParallelism <= (has(self.maxParallelism) ? self.maxParallelism : 200)"
+                      message: has a minParallelism above its maxParallelism; lower it, or raise that
+                  x-kubernetes-preserve-unknown-fields: true
+                  properties:
+                    minParallelism:
+                      type: integer
+                      minimum: 1
+                      maximum: 2147483647
+                      description: The least parallelism of any vertex. Default 1.
+                    maxParallelism:
+                      type: integer
+                      minimum: 1
+                      maximum: 2147483647
+                      description: The most. Default 200.
+                    targetUtilization:
+                      type: number
+                      minimum: 0.1
+                      maximum: 0.95
+                      description: The share of its time that a subtask should be busy. Default 0.7.
+                    catchUpSeconds:
+                      type: integer
+                      minimum: 1
+                      maximum: 2147483647
+                      description: "The time in which a backlog should be gone. Default: from 90 for a small one to 1800 for a large one."
+                    adviceOnly:
+                      type: boolean
+                      description: Recommend sizes, and apply none. Default false.
                 scaleMode:
                   type: string
                   enum:
@@ -3241,6 +3272,37 @@ spec:
                     - ForceCancel
                     - None
                   description: How the job ends when the resource is deleted. It can be changed while deleting. Default Savepoint.
+                autoscaler:
+                  type: object
+                  description: Sizes each vertex by its load. `{}` turns it on, and removing it takes the job back to `parallelism`.
+                  x-kubernetes-validations:
+                    - rule: "!has(self.minParallelism) || self.minParallelism <= (has(self.maxParallelism) ? self.maxParallelism : 200)"
+                      message: has a minParallelism above its maxParallelism; lower it, or raise that
+                  x-kubernetes-preserve-unknown-fields: true
+                  properties:
+                    minParallelism:
+                      type: integer
+                      minimum: 1
+                      maximum: 2147483647
+                      description: The least parallelism of any vertex. Default 1.
+                    maxParallelism:
+                      type: integer
+                      minimum: 1
+                      maximum: 2147483647
+                      description: The most. Default 200.
+                    targetUtilization:
+                      type: number
+                      minimum: 0.1
+                      maximum: 0.95
+                      description: The share of its time that a subtask should be busy. Default 0.7.
+                    catchUpSeconds:
+                      type: integer
+                      minimum: 1
+                      maximum: 2147483647
+                      description: "The time in which a backlog should be gone. Default: from 90 for a small one to 1800 for a large one."
+                    adviceOnly:
+                      type: boolean
+                      description: Recommend sizes, and apply none. Default false.
                 scaleMode:
                   type: string
                   enum:

@@ -830,7 +830,7 @@ spec:
                       format: int64
                     autoscalerResetNonce:
                       type: integer
-                      description: It has no effect, since there is no autoscaler.
+                      description: Change it to have the autoscaler forget what it has learnt, and go back to the written size.
                       format: int64
             status:
               type: object

@@ -21,6 +21,10 @@
 - apiGroups: [apps]
   resources: [controllerrevisions]
   verbs: [get, list, create, update, delete]
+# The autoscaler leaves a job alone that one of these scales.
+- apiGroups: [autoscaling]
+  resources: [horizontalpodautoscalers]
+  verbs: [list]
 # One that has outlived its Deployment could start a job again.
 - apiGroups: [apps]
   resources: [replicasets]

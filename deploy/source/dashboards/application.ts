@@ -17,6 +17,14 @@ function versions(title: string, unit: string, expr: string): PanelBuilder {
   );
 }
 
+/** A line for each vertex of an autoscaled job, and each of these metrics. */
+function vertices(title: string, unit: string, metrics: Record<string, Parameters<typeof metric>[0]>): PanelBuilder {
+  const queries = Object.entries(metrics).map(
+    ([legend, name]) => [legend, `max by (vertex) (${metric(name, chosen)})`] as const,
+  );
+  return graph(title, unit, Object.fromEntries(queries)).noValue('The autoscaler is off');
+}
+
 /** Marks the first minute in which `now` has a series that it had not before. */
 function annotation(name: string, colour: string, title: string, now: (offset: string) => string) {
   return new AnnotationQueryBuilder()
@@ -68,6 +76,15 @@ export function application(): DashboardBuilder {
         .noValue('No candidate in this time range')
         .span(12),
     )
+    .withRow(new RowBuilder('Autoscaler'))
+    .withPanel(
+      vertices('Parallelism', 'none', {
+        '{{vertex}}': 'application_vertex_parallelism',
+        '{{vertex}} needs': 'application_vertex_recommended_parallelism',
+      }),
+    )
+    .withPanel(vertices('Busy time', 'percentunit', { '{{vertex}}': 'application_vertex_busy_ratio' }).max(1))
+    .withPanel(vertices('Backlog', 'short', { '{{vertex}}': 'application_vertex_backlog_records' }))
     .withRow(new RowBuilder("Blue beside green, from Flink's Prometheus reporter"))
     .withPanel(versions('Records read', 'cps', perVersion('sum', `rate(${sourceOutput}[$__rate_interval])`)))
     .withPanel(

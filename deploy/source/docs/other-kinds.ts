@@ -1,4 +1,6 @@
 // The field references of Apache's and Spotify's kinds.
+import { autoscalerKeys } from '../../../src/apis/apache/autoscaler-keys.ts';
+import { autoscalerAnnotation, autoscalerOption } from '../../../src/apis/flinkcluster/autoscaler.ts';
 import { apacheCrds } from '../../../src/apis/apache/crds.ts';
 import { fixedKeys, operatorKeys } from '../../../src/apis/apache/operator-keys.ts';
 import { flinkClusterParts } from '../../../src/apis/flinkcluster/crd.ts';
@@ -26,11 +28,11 @@ function described(heading: string, schemas: Record<string, { description?: stri
   return table([heading, 'Meaning'], rows);
 }
 
-const annotations = `## Annotations
+const annotationsWith = (own = {}): string => `## Annotations
 
 These need no restart. The [requests](flinkapplication.md#requests) of a FlinkApplication work here too.
 
-${described('Annotation', optionAnnotations)}
+${described('Annotation', { ...optionAnnotations, ...own })}
 `;
 
 export function apacheReference(): string {
@@ -50,7 +52,15 @@ ${described('Key', operatorKeys)}
 
 The operator always acts as with ${fixed.join(', ')}. Any other key or value is named in the \`FieldsHonoured\` condition.
 
-${annotations}`;
+## Autoscaler keys
+
+These set up the [autoscaler](autoscaler.md), and need no restart. Each goes in the same places, after \`job.autoscaler.\` or the older
+\`kubernetes.operator.job.autoscaler.\`. The former names \`target.utilization\` and \`scale-up.grace-period\` are read too.
+
+${described('Key', autoscalerKeys)}
+
+
+${annotationsWith()}`;
 }
 
 export function flinkClusterReference(): string {
@@ -60,5 +70,5 @@ export function flinkClusterReference(): string {
 [Moving from Spotify's operator](from-spotify.md) says what differs from the original.
 
 ${section(flinkClusterParts())}
-${annotations}`;
+${annotationsWith({ [autoscalerAnnotation]: autoscalerOption })}`;
 }

@@ -1,5 +1,6 @@
 import type { AnyStateNode } from 'xstate';
 import { applicationMachine } from '../../../machines/application/machine.ts';
+import { autoscalerMachine } from '../../../machines/autoscaler/machine.ts';
 import { drainMachine } from '../../../machines/drain/machine.ts';
 import { steps } from '../../../machines/index.ts';
 import { defaultLimits, type Limits } from '../../../machines/model/context.ts';
@@ -55,6 +56,7 @@ const smallMachines: Record<string, { root: AnyStateNode }> = {
   'A session cluster': sessionMachine,
   'Savepoints on request and by schedule': savepointMachine,
   'A node that is to be removed': drainMachine,
+  'The autoscaler': autoscalerMachine,
   'A FlinkStateSnapshot': snapshotMachine,
 };
 
@@ -128,6 +130,8 @@ Each carries the \`observedGeneration\` that it speaks of, so \`kubectl wait --f
 | \`Degraded\` | The spec is invalid, a release failed, or the live job is down, failing or cannot be seen. The message gives the cause, as does a Warning event |
 | \`Complete\` | The job of the current spec has run to its end. It is absent until then |
 | \`Draining\` | A node with one of the job's pods is [to be removed](nodes.md#drains). It is absent otherwise |
+| \`ScalingActive\` | The [autoscaler](autoscaler.md) applies its sizes. It is absent while that is off |
+| \`ScalingLimited\` | An autoscaled job cannot keep up at any size that it may have. It is absent otherwise |
 | \`FieldsHonoured\` | Never. It is present, and False, while the spec holds something that is accepted and will not work as written |
 
 ## Deadlines

@@ -219,6 +219,40 @@ export const reasons: Record<string, Record<string, Explanation>> = {
     JobsRemain: ["A session cluster's deletion waits for jobs that no resource manages", "Cancel them in Flink's UI"],
     Deleted: ['The resource is gone. The message names its newest state'],
   },
+  'The autoscaler': {
+    Autoscaling: ['The [autoscaler](autoscaler.md) sizes the job'],
+    ScalingReport: ['A decision or a piece of advice, with the figures behind it'],
+    Resized: ['The job runs at its new sizes'],
+    AdviceOnly: ['Sizes are recommended and not applied, as the resource asks or the message explains'],
+    OtherAutoscaler: [
+      'A HorizontalPodAutoscaler scales the resource too, so only advice is given',
+      'Keep one of the two',
+    ],
+    ResizeFailed: [
+      'A resize failed, and the job runs at its old sizes. It is tried again later',
+      'Remove the cause in the message',
+    ],
+    IneffectiveScaling: [
+      'A vertex grew and was no faster. The step is undone',
+      'Look up the reason of `ScalingLimited`',
+    ],
+    AtUpperBound: ['A vertex cannot keep up at the most that it may have', 'Raise the bound that the message names'],
+    TooFewPartitions: [
+      'A source cannot keep up with one subtask for each partition',
+      'Add partitions, or move work behind a shuffle',
+    ],
+    HotKey: ["One subtask has most of a vertex's work", 'Spread the key, or aggregate before the shuffle'],
+    SlowSink: ['A sink was no faster when it was wider', 'Give the system that it writes to more capacity'],
+    NoGainFromWidth: [
+      'Another vertex was no faster when it was wider',
+      "Look at the systems that it calls, and at its nodes' CPU",
+    ],
+    ResourceQuotaReached: ['The job needs more than `job.autoscaler.quota.*` allows', 'Raise that quota'],
+    MemoryPressure: [
+      "Nothing is resized, since a TaskManager's memory is past its threshold",
+      'Give the TaskManagers more memory',
+    ],
+  },
   Drains: {
     EvictionHeld: ['A node is to be removed, and evictions wait while the job moves'],
     Moving: ['The job is being moved to other nodes'],

@@ -1,3 +1,4 @@
+import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -34,19 +35,27 @@ public final class Broker {
       admin.createTopics(List.of(new NewTopic("numbers", PARTITIONS, (short) 1), new NewTopic("entries", 1, (short) 1)))
           .all().get();
     }
-    new Thread(() -> feed(client)).start();
+    new Thread(() -> feed(client, Path.of(args[2], "rate"))).start();
     Files.writeString(Path.of(args[2], "broker"), args[1]);
     copyCommitted(args[1], Files.createDirectories(Path.of(args[2], "entries")).resolve("consumed"));
   }
 
-  /** Sends 100 numbers a second. */
-  private static void feed(Map<String, Object> client) {
+  /** Sends as many numbers a second as the file says, or 100 while there is none. */
+  private static void feed(Map<String, Object> client, Path rateFile) {
     try (var producer = new KafkaProducer<>(client, new StringSerializer(), new StringSerializer())) {
-      for (long number = 0; ; number++) {
-        producer.send(new ProducerRecord<>("numbers", (int) (number % PARTITIONS), null, Long.toString(number)));
-        if (number % 10 == 9) Thread.sleep(100);
+      double due = 0;
+      long number = 0;
+      for (long last = System.nanoTime(); ; ) {
+        Thread.sleep(100);
+        double rate = Files.exists(rateFile) ? Double.parseDouble(Files.readString(rateFile)) : 100;
+        long now = System.nanoTime();
+        due += rate * (now - last) / 1e9;
+        last = now;
+        for (; number < due; number++) {
+          producer.send(new ProducerRecord<>("numbers", (int) (number % PARTITIONS), null, Long.toString(number)));
+        }
       }
-    } catch (InterruptedException e) {
+    } catch (InterruptedException | IOException e) {
       throw new IllegalStateException(e);
     }
   }

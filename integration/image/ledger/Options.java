@@ -25,6 +25,8 @@ final class Options implements Serializable {
   boolean failSnapshots;
   int restoreSeconds;
   int workMs;
+    int vertexMs;
+  int hotKeys;
   int filters;
   int mainSeconds;
   boolean noteMain;
@@ -55,6 +57,8 @@ final class Options implements Serializable {
         case "--fail-snapshots": failSnapshots = true; break;
         case "--restore-seconds": restoreSeconds = Integer.parseInt(value(name, rest)); break;
         case "--work-ms": workMs = Integer.parseInt(value(name, rest)); break;
+                case "--vertex-ms": vertexMs = Integer.parseInt(value(name, rest)); break;
+        case "--hot-keys": hotKeys = Integer.parseInt(value(name, rest)); break;
         case "--filters": filters = Integer.parseInt(value(name, rest)); break;
         case "--main-seconds": mainSeconds = Integer.parseInt(value(name, rest)); break;
         case "--note-main": noteMain = true; break;

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { until } from '../../cluster/wait.ts';
 import { foreseeable } from '../../harness/bad-releases.ts';
@@ -68,6 +68,12 @@ async function releases(app, prometheus) {
     await app.settlesIn('Running');
     await app.apply({ deploymentMode: 'Dual', blueGreen: undefined, programArgs: ledgerArgs('--label', 'v3') });
     await app.settlesIn('Running');
+  });
+  await When('the autoscaler gives advice', async () => {
+    writeFileSync(join(app.ledger.folder, 'head'), '0');
+    await app.apply({ autoscaler: { adviceOnly: true } });
+    const isScraped = async () => (await prometheus.query('flink_operator_application_vertex_busy_ratio')).length > 0;
+    await until('a scrape of its figures', isScraped, { everyMs: 1000 });
   });
 }
 

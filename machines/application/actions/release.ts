@@ -3,9 +3,11 @@ import { activeJobView, type MachineContext, savepointOf } from '../../model/con
 import type { MachineMemory, Outcome, Version } from '../../model/memory.ts';
 import type { Cause } from '../../model/observed.ts';
 import { pendingRestore, pointAt } from '../../model/restore.ts';
+import { inheritedSizes, withSizes } from '../../model/sizes.ts';
 import { withSavepoint } from '../../savepoints/history.ts';
 import { gateReports } from '../gates.ts';
 import { specHasFailed, specIsLive, updatesAreStateless } from '../guards/release.ts';
+import { copyOfLive, withResizeFault } from './copy.ts';
 import { recordOutcome } from './history.ts';
 
 export function beginRelease(context: MachineContext): MachineMemory {
@@ -28,16 +30,14 @@ export function beginRelease(context: MachineContext): MachineMemory {
     trial: mode === 'Single' && live && !live.parked ? true : undefined,
     createdAt: now,
   };
-  return { ...memory, candidate, releases: candidate.number, failure: undefined };
+  const sized = withSizes(candidate, inheritedSizes(context, desired.target));
+  return { ...memory, candidate: sized, releases: candidate.number, failure: undefined };
 }
 
-export function beginMove({ memory, now, fresh }: MachineContext): MachineMemory {
-  const { live, moves } = memory;
-  if (!live) return memory;
-  const { job: _job, resume: _resume, restore: _restore, restarts: _restarts, ...version } = live;
-  const trial = live.mode === 'Single' || undefined;
-  const candidate = { ...version, moves: true, cluster: fresh.cluster, trial, createdAt: now };
-  return { ...memory, candidate, moves: { begunAt: [now, ...(moves?.begunAt ?? [])].slice(0, maxMoves) } };
+export function beginMove(context: MachineContext): MachineMemory {
+  const { memory, now } = context;
+  const begunAt = [now, ...(memory.moves?.begunAt ?? [])].slice(0, maxMoves);
+  return { ...memory, candidate: copyOfLive(context), moves: { begunAt } };
 }
 
 function withCandidate(memory: MachineMemory, change: Partial<Version>): MachineMemory {
@@ -91,6 +91,7 @@ export function recordFailure(context: MachineContext, cause: Cause): MachineMem
   const { memory, now, desired } = context;
   const { candidate, live } = memory;
   if (!candidate) return memory;
+  if (candidate.resizes) return withResizeFault(memory, cause.message);
   if (candidate.moves && live) {
     const failure = { cluster: live.cluster, message: cause.message };
     return { ...memory, moves: { begunAt: memory.moves?.begunAt ?? [], failure } };
@@ -147,7 +148,7 @@ export function makeCandidateLive({ memory }: MachineContext): MachineMemory {
   const outgoing = live?.job && !live.job.end ? live : undefined;
   return {
     ...memory,
-    live: { ...candidate, overlaps: undefined, vetted: undefined, moves: undefined },
+    live: { ...candidate, overlaps: undefined, vetted: undefined, moves: undefined, resizes: undefined },
     candidate: undefined,
     outgoing,
   };

@@ -17,7 +17,8 @@ export function moveIsWanted(context: MachineContext): boolean {
 /** The new cluster's pods were scheduled on the very node that is drained, because they tolerate its taint. */
 export function moveLandsOnSameNode(context: MachineContext): boolean {
   const [from = [], to = []] = (['live', 'candidate'] as const).map((side) => clusterOf(context, side)?.drainingNodes);
-  return context.memory.candidate?.moves === true && to.some((node) => from.includes(node));
+  const { moves, resizes } = context.memory.candidate ?? {};
+  return moves === true && !resizes && to.some((node) => from.includes(node));
 }
 
 /**

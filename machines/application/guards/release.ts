@@ -14,6 +14,7 @@ import { gateReports } from '../gates.ts';
 import { deadlinePassed, endWouldDeleteState } from './job.ts';
 import { moveIsOff, moveIsWanted, moveLandsOnSameNode } from './move.ts';
 import { clusterIsReady, restartIsWanted, stateIsUnsafe } from './recovery.ts';
+import { resizeInPlaceIsWanted, resizeIsOff, resizeIsWanted } from './resize.ts';
 import { jobEndedOtherwise } from './savepoint.ts';
 import { jobHasEnded, restoreIsLong, startHasFailed } from './stability.ts';
 import { suspensionIsAsked } from './suspension.ts';
@@ -58,7 +59,10 @@ export function releaseIsWanted(context: MachineContext): boolean {
  */
 export function releaseIsLimited(context: MachineContext): boolean {
   const { live, candidate } = context.memory;
-  return !candidate && activeJobOf(live)?.accepted === true && (releaseIsWanted(context) || moveIsWanted(context));
+  if (candidate || activeJobOf(live)?.accepted !== true) return false;
+  return (
+    releaseIsWanted(context) || moveIsWanted(context) || (resizeIsWanted(context) && !resizeInPlaceIsWanted(context))
+  );
 }
 
 export function releaseMustWait(context: MachineContext): boolean {
@@ -74,7 +78,7 @@ export function specAsksForChange(context: MachineContext): boolean {
 }
 
 export function changeIsDue(context: MachineContext): boolean {
-  return specAsksForChange(context) || moveIsWanted(context);
+  return specAsksForChange(context) || moveIsWanted(context) || resizeIsWanted(context);
 }
 
 /** The spec is not what runs, and not because the user chose to keep the older version. */
@@ -104,7 +108,7 @@ export function abortIsAsked({ memory, desired: { policy, requests } }: MachineC
 export function candidateIsOutdated(context: MachineContext): boolean {
   const { candidate } = context.memory;
   const { target, policy } = context.desired;
-  if (candidate?.moves) return releaseIsWanted(context) || moveIsOff(context);
+  if (candidate?.moves) return releaseIsWanted(context) || (candidate.resizes ? resizeIsOff : moveIsOff)(context);
   if (!candidate || !target) return false;
   if (isSuspended(context) || specIsLive(context)) return true;
   const restore = pendingRestore(context);

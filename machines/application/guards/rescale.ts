@@ -1,5 +1,6 @@
 import { activeJobView, type MachineContext, sharesCluster } from '../../model/context.ts';
 import { pendingRestore } from '../../model/restore.ts';
+import { sizesAreVoid } from '../../model/sizes.ts';
 import { deadlinePassed, jobIsListedAsActive, jobMayRun } from './job.ts';
 import { clusterIsReady } from './recovery.ts';
 import { candidateIsOutdated, candidateIsStarting, candidateNeedsPlan, releaseIsWanted } from './release.ts';
@@ -15,7 +16,8 @@ export function policyKeepsCluster({ desired: { target, policy } }: MachineConte
 export function rescaleIsWanted(context: MachineContext): boolean {
   const { live } = context.memory;
   const { shape, backdrop } = context.desired.target ?? {};
-  if (live?.unstableIds) return false;
+  // A cluster that was made for the autoscaler's sizes has them in its settings, and would give them to the next job.
+  if (live?.unstableIds || (live?.sizes && sizesAreVoid(context))) return false;
   if (!live?.proven || live.shape !== shape || live.backdrop !== backdrop || pendingRestore(context)) return false;
   return policyKeepsCluster(context) && jobIsListedAsActive(context, 'live') && releaseIsWanted(context);
 }

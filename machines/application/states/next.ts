@@ -18,6 +18,8 @@ export const Next = application.createStateConfig({
     { guard: 'releaseMustWait', target: '#ClusterStarting.queued' },
     { guard: 'releaseIsWanted', target: '#Updating' },
     { ...move, target: '#ClusterStarting' },
+    { guard: 'resizeInPlaceIsWanted', target: '#Rescaling', actions: 'beginResize' },
+    { guard: 'resizeIsWanted', target: '#ClusterStarting', actions: 'beginResize' },
     { guard: 'stateIsUnsafe', target: '#Recovering.blocked' },
     { guard: 'restartIsWanted', target: '#Recovering.waiting' },
     { guard: 'specIsNotDeployed', target: '#DeployFailed' },

@@ -1,22 +1,26 @@
-import type { AdoptedApplication, AdoptedJob, AdoptedVersion, Ending } from '../../../machines/index.ts';
+import type { AdoptedApplication, AdoptedJob, AdoptedVersion, Ending, Sizes } from '../../../machines/index.ts';
+import { compact } from '../../util/compact.ts';
 import { isObject } from '../../util/json.ts';
 import { labels, roles } from '../../workload/labels.ts';
 import type { Strings } from '../../workload/model.ts';
 import { runsFlink } from '../../workload/object.ts';
 import type { Adoption, ParsedResource, Resource } from '../kind.ts';
 import { modeAnnotation } from '../shared/options.ts';
+import { adoptedSizes } from './adopted-sizes.ts';
 import { adoptedCluster, clusterTypes } from './names.ts';
 import { parseJobLeniently } from './policy.ts';
 import { reconciledSpec, statusIn } from './recorded.ts';
 
 type Found = AdoptedApplication<AdoptedVersion & { pinned: unknown }> | { problem: string } | undefined;
 
+type Spec = Record<string, unknown>;
+
 const placeholder = 'KUBERNETES_OPERATOR_LAST_STATE';
 const ends: Record<string, Ending> = { FINISHED: 'finished', FAILED: 'failed', CANCELED: 'cancelled' };
 
 /** Returns how Apache's kinds are adopted. `pin` parses a resource whose spec is the one that runs. */
 export function adoptionBy(
-  pin: (resource: Resource) => Pick<ParsedResource, 'valid' | 'errors'>,
+  pin: (resource: Resource) => Pick<ParsedResource, 'valid' | 'errors' | 'policy'>,
   hasCluster: boolean,
 ): Adoption {
   return {
@@ -44,6 +48,7 @@ export function adoptionBy(
       const annotations = { ...resource.metadata.annotations, [modeAnnotation]: 'Single' };
       const {
         valid,
+        policy,
         errors: [error],
       } = pin({ metadata: { ...resource.metadata, annotations }, spec: running.spec });
       if (!valid) return { problem: `In the spec that runs, ${error?.path.join('.')} ${error?.message}` };
@@ -59,6 +64,9 @@ export function adoptionBy(
         mode: hasCluster ? ('Single' as const) : undefined,
         job,
         parked,
+        ...compact({
+          sizes: policy.autoscaler && sizesIn(resource, running.recorded, workloads, policy.autoscaler.taskSlots),
+        }),
       };
       const differs = pin(resource).valid?.target.fingerprint !== valid.target.fingerprint;
       const message =
@@ -68,15 +76,22 @@ export function adoptionBy(
   };
 }
 
+function sizesIn(resource: Resource, recorded: Spec, workloads: Resource[], taskSlots: number): Sizes | undefined {
+  const workers = workloads.find(({ metadata }) => metadata.name === `${resource.metadata.name}-taskmanager`);
+  const taskManagers = (workers?.spec as { replicas?: number } | undefined)?.replicas;
+  return adoptedSizes({ recorded, written: isObject(resource.spec) ? resource.spec : {} }, { taskSlots, taskManagers });
+}
+
 function runningSpec(
   resource: Resource,
-): { spec: Record<string, unknown>; rolledBack: boolean } | { problem: string } | undefined {
+): { spec: Spec; recorded: Spec; rolledBack: boolean } | { problem: string } | undefined {
   const { state, lastStableSpec, lastReconciledSpec } = statusIn(resource).reconciliationStatus ?? {};
   if (!lastReconciledSpec) return undefined;
   const rolledBack = state === 'ROLLED_BACK';
   const status = { reconciliationStatus: { lastReconciledSpec: rolledBack ? lastStableSpec : lastReconciledSpec } };
   const spec = reconciledSpec({ ...resource, status });
-  if (spec && (rolledBack || state === 'DEPLOYED')) return { spec: asWritten(spec, resource, rolledBack), rolledBack };
+  if (spec && (rolledBack || state === 'DEPLOYED'))
+    return { spec: asWritten(spec, resource, rolledBack), recorded: spec, rolledBack };
   return {
     problem: `Apache's operator left this in ${state}; let it reach DEPLOYED or ROLLED_BACK, then stop it again`,
   };

@@ -6,23 +6,12 @@ import { quartzSchedule } from '../schedule.ts';
 import { parse } from '../schema/parse.ts';
 import { closest } from '../schema/spelling.ts';
 import type { FieldErrors } from '../shared/field-errors.ts';
+import { isAutoscalerKey } from './autoscaler-keys.ts';
 import { inConfiguration, isOperatorKey } from './configuration.ts';
+import { converted, duration, flag, oneOf, whole } from './key-types.ts';
 
 const prefix = 'kubernetes.operator.';
 
-const converted = <Value>(convert: (text: string) => Value | undefined, message: string) =>
-  z
-    .string()
-    .transform((written, context) => convert(written) ?? (context.addIssue({ code: 'custom', message }), z.NEVER));
-
-const flag = converted((written) => ({ true: true, false: false })[written.toLowerCase()], 'must be true or false');
-const whole = converted(
-  (written) => (/^\d{1,9}$/.test(written) ? Number(written) : undefined),
-  'must be a whole number',
-);
-const duration = converted(durationMs, 'is not a duration; write it like 30 s, 5 min or 1 d');
-const oneOf = (...values: string[]) =>
-  converted((written) => values.find((value) => value === written.toUpperCase()), `must be ${values.join(' or ')}`);
 const schedule = converted((written): { dueAfter?: (time: number) => number } | undefined => {
   const ms = written === '' ? 0 : durationMs(written);
   if (ms !== undefined) return ms > 0 ? { dueAfter: (time) => time + ms } : {};
@@ -114,15 +103,9 @@ export function operatorSettings(config: FlinkConfig): { settings: OperatorSetti
 }
 
 export function* operatorKeyWarnings(config: FlinkConfig): FieldErrors {
-  for (const [key, value] of Object.entries(config).filter(([each]) => isOperatorKey(each))) {
+  for (const [key, value] of Object.entries(config).filter(([each]) => isOperatorKey(each) && !isAutoscalerKey(each))) {
     const name = key.replace(prefix, '');
-    if (name.startsWith('job.autoscaler.')) {
-      if (name !== 'job.autoscaler.enabled' || value.toLowerCase() !== 'true') continue;
-      yield inConfiguration({
-        key,
-        message: 'is not honoured, since this operator has no autoscaler; scale by an HPA or by hand, and remove it',
-      });
-    } else if (
+    if (
       !Object.hasOwn(operatorKeys, name) &&
       !(Object.hasOwn(fixedKeys, name) && fixedKeys[name]?.toLowerCase() === value.toLowerCase())
     ) {

@@ -10,6 +10,7 @@ import type { FieldError, ParsedResource, Resource, SnapshotPolicy } from '../ki
 import { annotatedRequests } from '../shared/annotations.ts';
 import { at, type FieldErrors, fixableByDefaults } from '../shared/field-errors.ts';
 import type { Options } from '../shared/options.ts';
+import { autoscalerOf, type AutoscalerSource, autoscalerWarnings } from './autoscaler.ts';
 import { inConfiguration } from './configuration.ts';
 import type { OperatorSettings } from './operator-keys.ts';
 import { reconciledSpec } from './recorded.ts';
@@ -31,6 +32,12 @@ export interface PolicySource {
   settings: OperatorSettings;
   options: Options['policy'];
   withoutSnapshots?: boolean;
+  /** The cluster that runs the job. A session cluster has no job, and so none. */
+  cluster?: Pick<AutoscalerSource, 'version' | 'taskManager'>;
+}
+
+function autoscalerSource({ job, config, cluster }: PolicySource): AutoscalerSource | undefined {
+  return cluster && { ...cluster, config, resetNonce: job.autoscalerResetNonce };
 }
 
 export function policyOf(source: PolicySource): Pick<ParsedResource, 'policy' | 'snapshotPolicy'> {
@@ -65,7 +72,8 @@ export function policyOf(source: PolicySource): Pick<ParsedResource, 'policy' | 
     restoreMs: options.restoreMs ?? settings['deployment.readiness.timeout'],
     savepoints: { native: false },
   };
-  return withSnapshots(policy, source);
+  const autoscaled = autoscalerSource(source);
+  return withSnapshots({ ...policy, ...compact({ autoscaler: autoscaled && autoscalerOf(autoscaled) }) }, source);
 }
 
 function ignoresUnclaimedState(config: FlinkConfig): boolean {
@@ -149,6 +157,8 @@ function stateUseOf({ job, settings }: PolicySource): StateUse {
 export function* jobWarnings(source: PolicySource, version: FlinkVersion | undefined): FieldErrors {
   const { job, config, settings } = source;
   yield* stateWarnings(config, version, stateUseOf(source)).map(inConfiguration);
+  const autoscaled = autoscalerSource(source);
+  if (autoscaled) yield* autoscalerWarnings(autoscaled);
   if (!lacks(version, 'checkpointOnRequest')) return;
   const message = `has no effect: ${lackOf('checkpointOnRequest')}`;
   if (job.checkpointTriggerNonce !== undefined) yield at(['job', 'checkpointTriggerNonce'], message);

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Target } from '../../../machines/index.ts';
+import type { Sizes, Target } from '../../../machines/index.ts';
 import {
   directory,
   type FlinkConfig,
@@ -40,6 +40,8 @@ import {
 } from './configuration.ts';
 import { pinnedSchema as hostPinnedSchema, type ResolvedSpec, resolveSpec } from './deployment/revision.ts';
 import { portsOf, usualPorts } from './deployment/settings.ts';
+import { type Size, sizeOf } from './deployment/size.ts';
+import { sizeSettings } from '../shared/autoscaler.ts';
 import { advice, edits, releasedJob } from './edits.ts';
 import { mapEvents } from './events.ts';
 import { deploymentType, finalizerOf, sessionJobType } from './names.ts';
@@ -74,7 +76,7 @@ export function flinkSessionJob(options: RenderOptions): Kind {
     children: [],
     host: { kind: deploymentType.kind, nameOf: hostName },
     read,
-    release: (owner, pinned) => release(owner, pinnedSchema.parse(pinned)),
+    release: (owner, pinned, sizes) => release(owner, pinnedSchema.parse(pinned), sizes),
     status: jobStatusFields,
     gist: statusDigest,
     mapEvents,
@@ -107,6 +109,7 @@ function readSessionJob(
     settings,
     options: { ...options.policy, mode: 'Dual' as const },
     withoutSnapshots: render.withoutSnapshots,
+    cluster: { version: versionOf(host), taskManager: host && taskManagerOf(host.resource) },
   };
   const { policy, snapshotPolicy } = policyOf(source);
   // An error that the session cluster's settings could fix is reported only once that cluster is known.
@@ -168,6 +171,11 @@ function clusterOf({ metadata, spec }: Resource, render: RenderOptions): Resolve
   return resolveSpec(hostPinnedSchema.parse(pinned));
 }
 
+function taskManagerOf({ spec }: Resource): Size | undefined {
+  const pinned = hostPinnedSchema.safeParse({ format: 1, spec }).data;
+  return pinned && sizeOf(resolveSpec(pinned), 'taskmanager');
+}
+
 function longNameErrors(name: string): FieldError[] {
   return name.length > 63
     ? [{ path: ['metadata', 'name'], message: 'must be at most 63 characters, because it is used as a label' }]
@@ -207,7 +215,7 @@ function targetOf({ job, restartNonce, flinkConfiguration }: SessionJobSpec): Ta
   };
 }
 
-function release({ name, uid }: Owner, { spec, headers, retains }: PinnedSpec): ReleaseSpec {
+function release({ name, uid }: Owner, { spec, headers, retains }: PinnedSpec, sizes?: Sizes): ReleaseSpec {
   const { jarURI = '', entryClass = '', args = [], parallelism = 1 } = spec.job;
   const own = forFlink(flattened(spec.flinkConfiguration));
   const savepointDirectory = directory(own, 'savepointDirectory');
@@ -217,6 +225,7 @@ function release({ name, uid }: Owner, { spec, headers, retains }: PinnedSpec): 
     ...(retains && retention),
     ...spelt(own, undefined),
     ...retentionUnderClaim(own),
+    ...sizeSettings(sizes),
   };
   const jar = fetchedJarName(jarURI, uid, targetOf(spec).fingerprint);
   return {

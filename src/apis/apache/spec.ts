@@ -32,7 +32,9 @@ export const jobPolicyFields = {
   savepointRedeployNonce: nonce('Change it to start again from initialSavepointPath.'),
   savepointTriggerNonce: nonce('Change it to take a savepoint.'),
   checkpointTriggerNonce: nonce('Change it to take a checkpoint.'),
-  autoscalerResetNonce: nonce('It has no effect, since there is no autoscaler.'),
+  autoscalerResetNonce: nonce(
+    'Change it to have the autoscaler forget what it has learnt, and go back to the written size.',
+  ),
 };
 
 const job = z

@@ -1,3 +1,4 @@
+import { lackOf, lacks } from '../../flink/config/features.ts';
 import { configErrors, configWarnings } from '../../flink/config/checks.ts';
 import { isHighlyAvailable, toConfig } from '../../flink/config/config.ts';
 import { mebibyte, parseSize, sizesByHeap, smallestProcessBytes } from '../../flink/config/memory.ts';
@@ -111,6 +112,8 @@ export function* specWarnings(spec: Spec): FieldErrors {
   yield* configWarnings(config, parseVersion(spec.flinkVersion)).map(inConfig);
   yield* overriddenSettings(spec);
   yield* policyWarnings(spec);
+  if (spec.autoscaler && lacks(parseVersion(spec.flinkVersion), 'autoscaler'))
+    yield at(['autoscaler'], `is not honoured: ${lackOf('autoscaler')}`);
   yield* gracePeriodWarnings(spec, {
     jobManagerConfig: spec.jobManagerConfig,
     taskManagerConfig: spec.taskManagerConfig,

@@ -1,6 +1,8 @@
+import type { Sizes } from '../../../machines/index.ts';
 import { claimMode, directory, haLabels, toConfig } from '../../flink/config/config.ts';
 import { compact } from '../../util/compact.ts';
 import type { Kind, Owner, ReleaseSpec, RenderOptions } from '../kind.ts';
+import { sizeSettings } from '../shared/autoscaler.ts';
 import { asRestricted } from '../shared/restricted.ts';
 import { adoption } from './adoption/discover.ts';
 import { advice, edits } from './edits.ts';
@@ -12,7 +14,7 @@ import { programOf } from './program.ts';
 import { read } from './read.ts';
 import { pinnedSchema, type PinnedSpec } from './revision.ts';
 import { stableObjects } from './services.ts';
-import { portOf, restTlsOf } from './settings.ts';
+import { portOf, restTlsOf, withSizes } from './settings.ts';
 import { statsOf } from './stats.ts';
 import { statusOf } from './status.ts';
 
@@ -23,7 +25,7 @@ export function flinkApplication(options: RenderOptions): Kind {
     finalizer,
     children: ['Deployment', 'Service', 'Ingress', 'ConfigMap', 'PodDisruptionBudget'],
     read: (resource) => read(resource, options),
-    release: (owner, pinned) => release(owner, withJobDefaults(pinnedSchema.parse(pinned)), options),
+    release: (owner, pinned, sizes) => release(owner, withJobDefaults(pinnedSchema.parse(pinned)), options, sizes),
     isSameRelease(pinned, current) {
       const earlier = pinnedSchema.safeParse(pinned).data;
       return earlier !== undefined && isSameRelease(earlier, current as PinnedSpec);
@@ -36,12 +38,17 @@ export function flinkApplication(options: RenderOptions): Kind {
   };
 }
 
-function release({ name, namespace, uid }: Owner, pinned: PinnedSpec, options: RenderOptions): ReleaseSpec {
+function release(
+  { name, namespace, uid }: Owner,
+  pinned: PinnedSpec,
+  options: RenderOptions,
+  sizes?: Sizes,
+): ReleaseSpec {
   const { spec } = pinned;
   const config = toConfig(spec.flinkConfig);
-  const source = { ...pinned, owner: { name, namespace, uid }, options };
+  const source = { ...pinned, spec: withSizes(spec, sizes), owner: { name, namespace, uid }, options };
   return {
-    program: { ...programOf(spec), ...compact({ claimMode: claimMode(config) }) },
+    program: { ...programOf(spec), ...compact({ claimMode: claimMode(config), settings: sizeSettings(sizes) }) },
     restPort: portOf(spec, 'uiPort'),
     ...compact({
       restTls: restTlsOf(spec),

@@ -4,6 +4,7 @@ import { isCertificateBundle } from '../../flink/rest/tls.ts';
 import { cronError, timeZoneIsKnown } from '../schedule.ts';
 import { count, dnsName, strings } from '../schema/kubernetes.ts';
 import { withRule } from '../schema/openapi.ts';
+import { autoscaler } from '../shared/autoscaler.ts';
 import { blueGreen } from '../shared/gates.ts';
 import { stabilityFields } from '../shared/options.ts';
 import { defaults } from './defaults.ts';
@@ -159,6 +160,7 @@ export const policyFields = {
   deleteMode: z
     .enum(['Savepoint', 'ForceCancel', 'None'])
     .describe('How the job ends when the resource is deleted. It can be changed while deleting. Default Savepoint.'),
+  autoscaler,
   scaleMode: z
     .enum(['NewCluster', 'InPlace'])
     .describe(

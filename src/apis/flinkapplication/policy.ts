@@ -1,4 +1,8 @@
-import type { Policy, Requests, SavepointPolicy } from '../../../machines/index.ts';
+import { lacks } from '../../flink/config/features.ts';
+import { parseVersion } from '../../flink/config/version.ts';
+import { autoscalerPolicyOf } from '../shared/autoscaler.ts';
+import { taskSlots } from './settings.ts';
+import type { AutoscalerPolicy, Policy, Requests, SavepointPolicy } from '../../../machines/index.ts';
 import { compact } from '../../util/compact.ts';
 import { isObject } from '../../util/json.ts';
 import type { Resource } from '../kind.ts';
@@ -47,6 +51,11 @@ export function policyOf(spec: PolicySpec): Policy {
       idleClusterMs: compact({ finished: inMs(spec.clusterTTLSecondsAfterFinished) }),
     }),
   };
+}
+
+export function autoscalerOf(spec: Spec): AutoscalerPolicy | undefined {
+  const isServed = !lacks(parseVersion(spec.flinkVersion), 'autoscaler');
+  return spec.autoscaler && isServed ? autoscalerPolicyOf(spec.autoscaler, taskSlots(spec)) : undefined;
 }
 
 function savepointPolicyOf(fields: Spec['savepoints'] = {}): SavepointPolicy {

@@ -8,7 +8,7 @@ import { nameErrors, splitBySeverity } from '../shared/field-errors.ts';
 import { specErrors, specWarnings } from './checks.ts';
 import { withJobDefaults } from './job-defaults.ts';
 import { labelKeys, nameRule } from './names.ts';
-import { parsePolicyLeniently, policyOf, requestsOf } from './policy.ts';
+import { autoscalerOf, parsePolicyLeniently, policyOf, requestsOf } from './policy.ts';
 import type { PinnedSpec } from './revision.ts';
 import { restTlsOf } from './settings.ts';
 import { type Spec, specSchema } from './spec.ts';
@@ -28,7 +28,7 @@ export function read({ metadata, spec: written }: Resource, options: RenderOptio
   const { errors, warnings: doubts } = splitBySeverity(fieldErrors, options);
   const policy = spec ?? parsePolicyLeniently(written);
   const parsed = {
-    policy: policyOf(policy),
+    policy: { ...policyOf(policy), ...compact({ autoscaler: spec && autoscalerOf(spec) }) },
     requests: requestsOf(metadata, policy),
     errors,
     warnings: checked

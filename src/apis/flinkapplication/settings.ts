@@ -1,3 +1,4 @@
+import type { Sizes } from '../../../machines/index.ts';
 import type { ConfigProblem } from '../../flink/config/checks.ts';
 import {
   defaultSettings,
@@ -18,6 +19,7 @@ import { compact } from '../../util/compact.ts';
 import { type Role, roles } from '../../workload/labels.ts';
 import { requestedMemory, type Resources } from '../../workload/quantity.ts';
 import type { FieldError } from '../kind.ts';
+import { sizeSettings } from '../shared/autoscaler.ts';
 import { at } from '../shared/field-errors.ts';
 import { defaults } from './defaults.ts';
 import { type portFields, roleConfig, roleField, type Spec } from './spec.ts';
@@ -32,6 +34,16 @@ export function taskSlots(spec: Spec): number {
 
 export function workers(spec: Spec): number {
   return Math.ceil(spec.parallelism / taskSlots(spec));
+}
+
+/**
+ * Returns the spec from which a cluster of the autoscaler's sizes is rendered. The program keeps the parallelism that was
+ * written, since another could chain its operators otherwise and so change their ids.
+ */
+export function withSizes(spec: Spec, sizes: Sizes | undefined): Spec {
+  if (!sizes) return spec;
+  const flinkConfig = { ...spec.flinkConfig, ...sizeSettings(sizes) };
+  return { ...spec, flinkConfig, parallelism: sizes.taskManagers * taskSlots(spec) };
 }
 
 /** Undefined unless Flink's REST port speaks TLS. */

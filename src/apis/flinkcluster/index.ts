@@ -1,4 +1,4 @@
-import type { Advice } from '../../../machines/index.ts';
+import type { Advice, Sizes } from '../../../machines/index.ts';
 import { directory, haLabels, isReactive } from '../../flink/config/config.ts';
 import type {
   ClusterInstance,
@@ -12,6 +12,7 @@ import type {
 } from '../kind.ts';
 import { patched, replacing } from '../merge-patch.ts';
 import { request } from '../shared/annotations.ts';
+import { sizeSettings } from '../shared/autoscaler.ts';
 import { readInDefaultMode } from '../shared/default-mode.ts';
 import { restTlsFor, sharedAdvice } from '../shared/options.ts';
 import { renderInputOf } from '../shared/pods.ts';
@@ -27,7 +28,7 @@ import { programOf } from './program.ts';
 import { read } from './read.ts';
 import { pinnedSchema, type PinnedSpec, type RenderInput, type ResolvedSpec, resolveSpec } from './revision.ts';
 import { stableObjects } from './services.ts';
-import { haName, portsOf } from './settings.ts';
+import { haName, parallelismOf, portsOf } from './settings.ts';
 import { statusDigest, statusOf } from './status.ts';
 
 const edits: Edits = {
@@ -74,7 +75,7 @@ export function flinkCluster(options: RenderOptions): Kind {
       'PodGroup',
     ],
     read: readResource,
-    release: (owner, pinned) => release(owner, resolveSpec(pinnedSchema.parse(pinned))),
+    release: (owner, pinned, sizes) => release(owner, resolveSpec(pinnedSchema.parse(pinned)), sizes),
     status: statusOf,
     gist: statusDigest,
     mapEvents,
@@ -86,12 +87,24 @@ export function flinkCluster(options: RenderOptions): Kind {
   };
 }
 
-function release(owner: Owner, resolved: ResolvedSpec): ReleaseSpec {
+/** The job keeps the parallelism that the spec's own TaskManagers give it, since another could change its operators' ids. */
+function withSizes(resolved: ResolvedSpec, sizes: Sizes | undefined): ResolvedSpec {
   const { spec, config } = resolved;
+  if (!sizes || !spec.job) return resolved;
+  const job = { ...spec.job, parallelism: parallelismOf(resolved) };
+  const taskManager = { ...spec.taskManager, replicas: sizes.taskManagers };
+  return { ...resolved, spec: { ...spec, job, taskManager }, config: { ...config, ...sizeSettings(sizes) } };
+}
+
+function release(owner: Owner, unsized: ResolvedSpec, sizes?: Sizes): ReleaseSpec {
+  const resolved = withSizes(unsized, sizes);
+  const { spec, config } = resolved;
+  const { program, plannedOn } = programOf(resolved);
   const input = (instance: ClusterInstance): RenderInput => renderInputOf(resolved, owner, instance);
   const savepointTarget = spec.job?.savepointsDir || undefined;
   return {
-    ...programOf(resolved),
+    program: { ...program, ...(sizes && { settings: sizeSettings(sizes) }) },
+    plannedOn,
     resizing: { reactive: isReactive(config) },
     restPort: portsOf(spec, 'jobmanager').ui,
     restTls: restTlsFor(config, resolved.caBundle),

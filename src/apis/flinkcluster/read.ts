@@ -5,6 +5,7 @@ import { parse } from '../schema/parse.ts';
 import { nameErrors, splitBySeverity } from '../shared/field-errors.ts';
 import { aboutMode, optionsOf, restTlsFor } from '../shared/options.ts';
 import { pinnedDefaults } from '../shared/pods.ts';
+import { readAutoscaler } from './autoscaler.ts';
 import { specErrors, specWarnings } from './checks.ts';
 import { nameRule, restartAnnotation } from './names.ts';
 import { policyOf, requestsOf } from './policy.ts';
@@ -25,15 +26,20 @@ export function read(resource: Resource, render: RenderOptions): ParsedResource 
     ...pinnedDefaults(metadata.namespace, render),
   };
   const resolved = pinned && resolveSpec(pinned);
+  const autoscaled = readAutoscaler(metadata, resolved);
   const fieldErrors = [
     ...nameErrors(metadata.name, nameRule),
     ...options.errors,
+    ...autoscaled.errors,
     ...(resolved ? specErrors(resolved, metadata.name, mode) : shapeErrors),
   ];
   const { errors, warnings } = splitBySeverity(fieldErrors, render);
   if (mode !== options.policy.mode) warnings.push(aboutMode('has no effect on a session cluster; remove it'));
   const parsed = {
-    policy: policyOf(resource, { ...options.policy, mode }, resolved?.config ?? {}),
+    policy: {
+      ...policyOf(resource, { ...options.policy, mode }, resolved?.config ?? {}),
+      ...compact({ autoscaler: autoscaled.policy }),
+    },
     requests: requestsOf(resource),
     session,
     errors,

@@ -28,7 +28,7 @@ export const stabilityFields = {
     'How long a new job may take to restore its state before its release fails. Default: no limit.',
 };
 
-const json = z.string().transform((written, context) => {
+export const json = z.string().transform((written, context) => {
   try {
     return JSON.parse(written) as unknown;
   } catch {

@@ -72,7 +72,7 @@ function howSuspended({ context }: Application, { memory: { live }, nextStart }:
 function candidateOutcome({ context, step }: Application, { memory, release }: PlannedUpdate): string | undefined {
   const { candidate, failure } = context.memory;
   if (!candidate || candidate.id === failure?.id) return undefined;
-  const subject = `The ${candidate.moves ? 'move' : 'release'} of ${revisionOf(candidate)}`;
+  const subject = `The ${candidate.resizes ? 'resize' : candidate.moves ? 'move' : 'release'} of ${revisionOf(candidate)}`;
   const outcome = candidate.moves ? undefined : memory.history.find(({ id }) => id === candidate.id)?.outcome;
   if (outcome === 'Aborted')
     return `${subject} is ${context.desired.requests.tearDown === candidate.cluster ? 'torn down' : 'aborted'}.`;

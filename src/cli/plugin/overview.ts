@@ -7,6 +7,7 @@ import {
   type Side,
   sides,
   type Version,
+  type VertexFigures,
 } from '../../../machines/index.ts';
 import type { JobStats } from '../../apis/kind.ts';
 import type { KubeObject } from '../../kube/api.ts';
@@ -31,9 +32,18 @@ export interface Overview {
   /** What is being done about a node that is to be removed. */
   drain?: string;
   paused?: boolean;
+  autoscaler?: AutoscalerOverview;
   versions: VersionOverview[];
   /** The candidate's, or those of one that was given up. */
   gates: GateReport[];
+}
+
+export interface AutoscalerOverview {
+  /** What it is doing, or why it changes nothing. */
+  activity: string;
+  /** What keeps the job from the size that it needs. */
+  limit?: string;
+  vertices: VertexFigures[];
 }
 
 export interface VersionOverview {
@@ -73,6 +83,7 @@ export function overviewOf(app: Application, pods?: KubeObject[]): Overview {
     warnings: desired.warnings,
     drain: app.conditions.find(({ type }) => type === 'Draining')?.message,
     paused: desired.requests.pause,
+    autoscaler: autoscalerOf(app),
     gates: stats.gates,
     versions: sides.flatMap((side) => {
       const version = memory[side];
@@ -117,5 +128,22 @@ export function podOf({ metadata, status }: KubeObject): PodOverview {
     ready: !metadata.deletionTimestamp && phase === 'Running' && containerStatuses.every(({ ready }) => ready),
     restarts: containerStatuses.reduce((sum, { restartCount }) => sum + restartCount, 0),
     createdAt: metadata.creationTimestamp,
+  };
+}
+
+const activities = {
+  measuring: 'measuring the load',
+  resizing: 'resizing the job',
+  verifying: 'checking that the last growth has helped',
+};
+
+function autoscalerOf({ context: { memory }, conditions }: Application): AutoscalerOverview | undefined {
+  const active = conditions.find(({ type }) => type === 'ScalingActive');
+  if (!memory.autoscaler || !active) return undefined;
+  const { state, limit, figures = [] } = memory.autoscaler;
+  return {
+    activity: active.status === 'True' ? activities[state] : active.message,
+    limit: limit?.message,
+    vertices: figures,
   };
 }

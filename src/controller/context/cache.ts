@@ -1,4 +1,12 @@
-import type { Cause, ClusterFacts, JobFacts, MachineMemory, StoreFinding } from '../../../machines/index.ts';
+import type {
+  Cause,
+  ClusterFacts,
+  JobFacts,
+  JobLoad,
+  MachineMemory,
+  StoreFinding,
+  Version,
+} from '../../../machines/index.ts';
 import type { ParsedResource, ReleaseSpec } from '../../apis/kind.ts';
 import type { Verdict } from '../../flink/jobmanager.ts';
 import type { KubeObject } from '../../kube/api.ts';
@@ -36,7 +44,9 @@ export class ResourceCache {
   hasHaData = true;
   /** The times of the snapshot requests whose resources were created, until memory has dropped them. */
   placed: number[] = [];
-  readonly releases = new Map<string, { pinned: unknown; release: ReleaseSpec }>();
+  readonly releases = new Map<string, KnownRelease>();
+  /** When HorizontalPodAutoscalers were last looked for, and the one that was found. */
+  otherAutoscaler?: { at: number; name: string | undefined };
   /** Each `main` that this process has asked a JobManager to hold, by its version. */
   readonly heldMains = new Map<string, HeldMain>();
   readonly #clusters = new Map<string, ClusterCache>();
@@ -74,8 +84,8 @@ export class ResourceCache {
       : (job[slot] = { trigger, call: new Call(this.deps, 'savepoint', 2_000) });
   }
 
-  rescale(jobId: string, version: string): RescaleCache {
-    const job = this.job(jobId);
+  rescale(jobId: string, candidate: Version): RescaleCache {
+    const [job, version] = [this.job(jobId), rescaleIdOf(candidate)];
     if (job.rescale?.version !== version) job.rescale = { version, call: new Call(this.deps, 'rescale', 1_000) };
     return job.rescale;
   }
@@ -107,6 +117,22 @@ export class ResourceCache {
   #newPlan(): Call<Verdict> {
     return new Call(this.deps, 'plan', 60_000);
   }
+}
+
+export interface KnownRelease {
+  pinned: unknown;
+  release: ReleaseSpec;
+  /** The same with the autoscaler's sizes, by their JSON. A resize has two at once. */
+  sized?: Map<string, ReleaseSpec>;
+}
+
+export interface LoadCache {
+  /** The job's last change of state. Its counters begin anew with each. */
+  changedAt: number;
+  /** When Flink was last asked, and how often. */
+  at: number;
+  count: number;
+  known?: JobLoad;
 }
 
 export interface ClusterCache {
@@ -166,6 +192,8 @@ export interface JobCache {
   lookedFor?: boolean;
   notListedSince?: number;
   isBatch?: boolean;
+  adapts?: boolean;
+  load?: LoadCache;
   secondJob?: boolean;
   restoringSince?: number;
   /** `failedCheckpoints` is Flink's count when a first checkpoint was asked for. It counts those of a restore too. */
@@ -190,6 +218,11 @@ export interface RescaleCache {
   call: Call<JobFacts['rescale']>;
   /** The parallelism of each vertex, once Flink has been asked for it. */
   asked?: Record<string, number>;
+}
+
+/** Every resize has its live version's id, so the time at which it began tells it from the others. */
+export function rescaleIdOf({ id, resizes, createdAt }: Version): string {
+  return resizes ? `${id} ${createdAt}` : id;
 }
 
 function obtain<Value>(map: Map<string, Value>, key: string, make: () => Value): Value {

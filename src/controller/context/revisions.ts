@@ -3,6 +3,7 @@ import type { ReleaseSpec } from '../../apis/kind.ts';
 import { hasStatusCode, type KubeObject, resourceTypes } from '../../kube/api.ts';
 import { sameJson } from '../../util/json.ts';
 import { labels } from '../../workload/labels.ts';
+import type { KnownRelease } from './cache.ts';
 import { assertNotStale, ownerReference, type ReconcileContext, runIfChanged } from './context.ts';
 
 const type = resourceTypes.ControllerRevision;
@@ -16,9 +17,16 @@ export function revisionName(application: string, versionId: string): string {
  * revision and it is still that version's, since the job defaults may have changed. Otherwise returns undefined.
  */
 export async function releaseSpecOf(ctx: ReconcileContext, version: Version): Promise<ReleaseSpec | undefined> {
+  const known = ctx.cache.releases.get(version.id) ?? (await loadRelease(ctx, version));
+  if (!known || !version.sizes) return known?.release;
+  const key = JSON.stringify(version.sizes);
+  const release = known.sized?.get(key) ?? ctx.ports.kind.release(ctx.owner, known.pinned, version.sizes);
+  if (!known.sized?.has(key)) known.sized = new Map([...[...(known.sized ?? [])].slice(-1), [key, release]]);
+  return release;
+}
+
+async function loadRelease(ctx: ReconcileContext, version: Version): Promise<KnownRelease | undefined> {
   const { ports, cache, owner, parsed } = ctx;
-  const known = cache.releases.get(version.id);
-  if (known) return known.release;
   const stored = await ports.kube.get(type, { namespace: owner.namespace, name: revisionName(owner.name, version.id) });
   const { fingerprint, highlyAvailable } = parsed.valid?.target ?? {};
   const readsAlike = fingerprint === version.fingerprint && highlyAvailable === version.highlyAvailable;
@@ -27,8 +35,9 @@ export async function releaseSpecOf(ctx: ReconcileContext, version: Version): Pr
   for (const pinned of [kept, readsAlike ? parsed.valid?.pinned : undefined]) {
     const release = pinned === undefined ? undefined : readable(ctx, pinned);
     if (!release) continue;
-    cache.releases.set(version.id, { pinned, release });
-    return release;
+    const known = { pinned, release };
+    cache.releases.set(version.id, known);
+    return known;
   }
   return undefined;
 }

@@ -3,6 +3,8 @@ import { endings, launchTypes, type MachineMemory, modes, steps } from '../../..
 import type { KubeObject } from '../../kube/api.ts';
 import { isObject } from '../../util/json.ts';
 
+import { autoscaling, sizes } from './autoscaler-schema.ts';
+
 /** Raise it, and add a migration to `readStored`, when a stored name or meaning changes. */
 export const formatVersion = 1;
 
@@ -75,6 +77,9 @@ const version = z.object({
   parked: flag,
   trial: flag,
   moves: flag,
+  resizes: flag,
+  sizes: sizes.optional(),
+  unsized: z.object({ workers: z.number(), slots: z.number().optional() }).optional(),
   proven: flag,
   overlaps: flag,
   vetted: flag,
@@ -159,6 +164,7 @@ const memory: z.ZodType<MachineMemory> = z.object({
   moves: z
     .object({ begunAt: z.array(z.number()), failure: z.object({ cluster: clusterId, message: z.string() }).optional() })
     .optional(),
+  autoscaler: autoscaling.optional(),
 });
 
 const stored = z

@@ -113,7 +113,7 @@ function triggerSavepoint(
 
 function adaptJob(ctx: ReconcileContext, candidate: Version, live: Version): Promise<void> {
   const jobId = live.job?.id ?? '';
-  return start(ctx, ctx.cache.rescale(jobId, candidate.id).call, () => rescaleJob(ctx, { jobId, candidate, live }));
+  return start(ctx, ctx.cache.rescale(jobId, candidate).call, () => rescaleJob(ctx, { jobId, candidate, live }));
 }
 
 async function start<Result>(ctx: ReconcileContext, call: Call<Result>, send: () => Promise<Result>): Promise<void> {

@@ -24,14 +24,15 @@ export async function rescaleJob(
 ): Promise<JobFacts['rescale']> {
   const release = await releaseSpecOf(ctx, candidate);
   if (!release) return 'refused';
-  const { program, resizing } = release;
+  const { program } = release;
+  const resizing = candidate.sizes ? { vertices: candidate.sizes.vertices } : release.resizing;
   const before = { workers: live.workers, resizing: (await releaseSpecOf(ctx, live))?.resizing };
-  const outcome = outcomeWithoutFlink(before, { workers: candidate.workers, resizing });
+  const outcome = candidate.resizes ? undefined : outcomeWithoutFlink(before, { workers: candidate.workers, resizing });
   if (outcome) return outcome;
 
   const connection = await connectOrThrow(ctx, candidate);
   const { jobManager } = connection;
-  const cache = ctx.cache.rescale(jobId, candidate.id);
+  const cache = ctx.cache.rescale(jobId, candidate);
   cache.asked ??= await (resizing && 'vertices' in resizing
     ? jobManager.adaptVertices(jobId, resizing.vertices)
     : holdMain(ctx, candidate, { connection, program }, async (main) =>

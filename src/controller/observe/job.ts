@@ -9,7 +9,7 @@ import {
 import type { JobManager, JobSummary } from '../../flink/jobmanager.ts';
 import { endOf } from '../../flink/rest/jobs.ts';
 import { messageOf } from '../../util/log.ts';
-import type { JobCache, SavepointCache } from '../context/cache.ts';
+import { type JobCache, rescaleIdOf, type SavepointCache } from '../context/cache.ts';
 import type { ReconcileContext } from '../context/context.ts';
 import { awaitedReuseMs, reuseMs } from './cluster.ts';
 
@@ -32,7 +32,7 @@ export function cachedFacts({ cache }: ReconcileContext, job: Job, { candidate }
     firstCheckpoint: firstCheckpointOf(known),
     refusal: verdict?.accepted === false ? { reason: verdict.reason, message: verdict.message } : undefined,
     store: search.result,
-    rescale: rescale?.version === candidate?.id ? rescale?.call.result : undefined,
+    rescale: candidate && rescale?.version === rescaleIdOf(candidate) ? rescale.call.result : undefined,
   };
 }
 

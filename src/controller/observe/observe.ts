@@ -27,6 +27,7 @@ import { cacheMayBeBehind, currentPods, observeAbandonedCluster, observeCluster 
 import { rootExceptions } from './crashes.ts';
 import { cachedFacts, type JobAnswer, observeJob, observeSavepoint } from './job.ts';
 import { stateRefusalIn, isLeavingJobManager, refusalIn, secondJobIn, startersOf } from './launch.ts';
+import { observeLoad, otherAutoscalerOf } from './load.ts';
 import { obstacleAfterPreflight, silentRefusal } from './obstacles.ts';
 
 /** Gathers all that one decision depends on. A call that fails leaves its fact unknown, unless Kubernetes itself fails. */
@@ -64,6 +65,7 @@ async function observeVersions(ctx: ReconcileContext, memory: MachineMemory): Pr
     placed: ctx.cache.placed,
     sessionJobs: ctx.parsed.session ? sessionJobsOf(ctx) : undefined,
     sessionClusterIsReplaced: ctx.host?.isReplaced,
+    otherAutoscaler: ctx.parsed.policy.autoscaler && (await otherAutoscalerOf(ctx)),
   };
 }
 
@@ -95,7 +97,16 @@ async function observeVersion(
   if (oldCluster ?? !traitsOf(own).ownsPods) into.clusters[job.cluster] = oldCluster ?? cluster;
   const known = { ...cachedFacts(ctx, job, memory), ...facts, extraSavepoint };
   const all = { ...known, ...(await launchFacts(ctx, { ...own, job }, { pods, known })) };
-  into.jobs[job.id] = { ...all, notListedForMs: timeNotListed(ctx, job, all) };
+  const load =
+    connection && isAutoscaled(ctx, own, memory) ? await observeLoad(ctx, job.id, connection.jobManager) : undefined;
+  into.jobs[job.id] = { ...all, load, notListedForMs: timeNotListed(ctx, job, all) };
+}
+
+/** Only a live job that runs alone is measured, so that no call for metrics delays a release. */
+function isAutoscaled({ parsed, resource }: ReconcileContext, version: Version, memory: MachineMemory): boolean {
+  const isAlone =
+    version === memory.live && !memory.candidate && !memory.outgoing && !resource.metadata.deletionTimestamp;
+  return parsed.policy.autoscaler !== undefined && isAlone && activeJobOf(version) !== undefined;
 }
 
 async function obstacles(

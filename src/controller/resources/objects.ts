@@ -52,6 +52,7 @@ export async function reconcileObjects(ctx: ReconcileContext, memory: MachineMem
       version.id,
       version.cluster,
       size,
+      JSON.stringify(version.sizes),
       !isSubmittedToOwnCluster(version) && job?.id,
       active,
     ]),

@@ -1,5 +1,7 @@
-import type { Decision, Report } from '../../../machines/index.ts';
+import type { Decision, MachineMemory, Report } from '../../../machines/index.ts';
 import type { ReconcileContext } from '../context/context.ts';
+
+import { sampleMs } from '../observe/load.ts';
 
 const urgentMs = 20;
 const busyMs = 250;
@@ -14,23 +16,28 @@ export function awaitsJobManager(step: Decision['step'], candidate: Report['cand
 }
 
 /** Returns the delay before the next reconcile, if no watch event or finished call asks for one sooner. */
-export function requeueAfter(
-  { ports, cache, parsed }: ReconcileContext,
-  { step, memory }: Decision,
-  { live, candidate }: Report,
-): number {
-  const now = ports.clock.now();
-  const { taking, pruning } = memory.savepoints ?? {};
-  if (step.tags.includes('resting')) {
-    if (taking ?? pruning ?? (memory.drain && memory.drain.state !== 'allowing')) return savingMs;
-    const unsettled = candidate !== undefined || (live?.job?.ended === false && live.job.health !== 'Green');
-    const { restMs } = cache.deps.intervals();
-    const interval = unsettled ? Math.min(restMs, slowestBusyMs) : restMs;
-    return interval * (0.75 + ports.random.fraction() / 2);
-  }
-  if (awaitsJobManager(step, candidate) || parsed.requests.pause) return slowestBusyMs;
+export function requeueAfter(ctx: ReconcileContext, { step, memory }: Decision, report: Report): number {
+  const now = ctx.ports.clock.now();
+  if (step.tags.includes('resting')) return restingDelay(ctx, memory, report);
+  if (awaitsJobManager(step, report.candidate) || ctx.parsed.requests.pause) return slowestBusyMs;
   const fastest = step.tags.includes('urgent') ? urgentMs : busyMs;
   return Math.min(Math.max(fastest, (now - memory.since) * share), slowestBusyMs);
+}
+
+function restingDelay(
+  { ports, cache, parsed }: ReconcileContext,
+  memory: MachineMemory,
+  { live, candidate }: Report,
+): number {
+  const { taking, pruning } = memory.savepoints ?? {};
+  if (taking ?? pruning ?? (memory.drain && memory.drain.state !== 'allowing')) return savingMs;
+  const { restMs } = cache.deps.intervals();
+  const runs = live?.job?.ended === false;
+  const unsettled = candidate !== undefined || (runs && live.job?.health !== 'Green');
+  // An autoscaled job is polled once for each sample, and a little later, so that the sample is due.
+  if (parsed.policy.autoscaler && runs && !unsettled)
+    return Math.max(sampleMs, restMs / 2) * (1 + ports.random.fraction() / 20);
+  return (unsettled ? Math.min(restMs, slowestBusyMs) : restMs) * (0.75 + ports.random.fraction() / 2);
 }
 
 /** About the time that a warm cluster takes to deploy a job's tasks. */

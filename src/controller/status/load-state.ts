@@ -17,7 +17,7 @@ import { hasFinalizer, removeFinalizer } from '../context/finalizer.ts';
 import { readStored, storedIn, type StoredState } from '../context/state-schema.ts';
 import { adopt } from './adoption.ts';
 import { refingerprinted } from './refingerprint.ts';
-import { commonStatus, newFault, statusOf, writeStatus } from './status.ts';
+import { commonStatus, conditionNamed, newFault, statusOf, writeStatus } from './status.ts';
 
 const howToRecover =
   'Nothing is started, stopped or removed. Restore status.machine from a backup, or follow "Invalid status" in docs/troubleshooting.md';
@@ -48,7 +48,7 @@ export async function loadState(ctx: ReconcileContext): Promise<LoadedState | un
   const { stored, adopted } = found;
   const now = ctx.ports.clock.now();
   const memory = stored
-    ? await refingerprinted(ctx, memoryAt(now, stored))
+    ? withIgnoredAutoscaler(ctx, await refingerprinted(ctx, memoryAt(now, stored)))
     : withInitialNonces(adopted ?? firstMemory(now), desired);
   const step = stored ? stepNamed(stored.state) : firstStep(desired);
   return { step, memory, desired, stored, adopted: adopted !== undefined };
@@ -62,6 +62,20 @@ const skewMs = 5_000;
 
 function memoryAt(now: number, stored: StoredState): MachineMemory {
   return stored.reportedAt - now > skewMs ? shiftTimestamps(stored.memory, stored.reportedAt - now) : stored.memory;
+}
+
+/**
+ * An operator that had no autoscaler accepted its key, and said so in a condition. Such a job gets only advice until its
+ * spec is edited, so that an upgrade of the operator restarts nothing.
+ */
+function withIgnoredAutoscaler(ctx: ReconcileContext, memory: MachineMemory): MachineMemory {
+  const policy = ctx.parsed.policy.autoscaler;
+  if (!policy || memory.autoscaler) return memory;
+  const { message, observedGeneration: ignoredIn } = conditionNamed(ctx, 'FieldsHonoured') ?? {};
+  const wasIgnored = message?.includes('this operator has no autoscaler') ?? false;
+  return wasIgnored
+    ? { ...memory, autoscaler: { state: 'measuring', resetNonce: policy.resetNonce, ignoredIn } }
+    : memory;
 }
 
 /** The memory is our own, or is made from what another operator left. A new resource has none. */

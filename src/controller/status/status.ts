@@ -13,7 +13,7 @@ import { formatVersion, type StoredState } from '../context/state-schema.ts';
 
 const maxMessageLength = 4_000;
 
-interface StoredCondition extends Condition {
+export interface StoredCondition extends Condition {
   observedGeneration?: number;
   lastTransitionTime: string;
 }
@@ -22,7 +22,7 @@ export function statusOf({ resource }: ReconcileContext): Record<string, unknown
   return typeof resource.status === 'object' ? { ...resource.status } : {};
 }
 
-function conditionNamed(ctx: ReconcileContext, type: string): StoredCondition | undefined {
+export function conditionNamed(ctx: ReconcileContext, type: string): StoredCondition | undefined {
   const { conditions } = statusOf(ctx);
   return Array.isArray(conditions)
     ? ((conditions as (StoredCondition | null)[]).find((each) => each?.type === type) ?? undefined)
@@ -118,7 +118,12 @@ function significantFields(memory: MachineMemory): unknown[] {
     return version?.job ? { ...version, job: { ...version.job, checkpoint: version.job.checkpoint && true } } : version;
   });
   const { since, deadline, releases, failure, history, savepoints, drain, moves } = memory;
-  return [since, deadline, releases, failure, history[0], savepoints, drain, moves, versions];
+  const autoscaler = memory.autoscaler && {
+    ...memory.autoscaler,
+    figures: undefined,
+    limit: memory.autoscaler.limit?.reason,
+  };
+  return [since, deadline, releases, failure, history[0], savepoints, drain, moves, autoscaler, versions];
 }
 
 function statusDigest({ resource }: ReconcileContext, report: Report): string {

@@ -19,6 +19,7 @@ export const features = {
     what: 'A Flink setting for one session job',
     otherwise: 'The job is refused: set it on its session cluster',
   },
+  autoscaler: { since: [1, 17], what: 'The autoscaler', otherwise: 'The job keeps the size that its spec gives it' },
   rescaleWhileRunning: {
     since: [1, 18],
     what: 'A rescale with no stop, under the adaptive scheduler',

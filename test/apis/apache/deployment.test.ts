@@ -102,7 +102,6 @@ describe('reading a FlinkDeployment', () => {
   }
 
   it('names what it does not honour', () => {
-    assert.match(warnings({ flinkConfiguration: { 'job.autoscaler.enabled': true } }), /no autoscaler/);
     assert.match(warnings(withKeys({ 'job.restart.faild': true })), /did you mean .*job.restart.failed/);
     assert.equal(warnings(withKeys({ 'checkpoint.type': 'full' })), '');
   });

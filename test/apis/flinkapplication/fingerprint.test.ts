@@ -63,6 +63,7 @@ const quiet = {
   propagation: { exclude: ['*'] },
   restTLS: { caBundle: rootCertificates[0] },
   deploymentMode: 'BlueGreen',
+  autoscaler: { maxParallelism: 4 },
   blueGreen: { autoPromote: true },
   tearDownVersionHash: 'abc',
   toleratedFailures: 0,

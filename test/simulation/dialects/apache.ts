@@ -31,10 +31,20 @@ function jobOf(spec: Spec): object {
   };
 }
 
+function autoscalerKeys({ minParallelism, maxParallelism, adviceOnly }: NonNullable<Spec['autoscaler']>): object {
+  return {
+    enabled: true,
+    'scaling.enabled': !adviceOnly,
+    'vertex.min-parallelism': minParallelism,
+    'vertex.max-parallelism': maxParallelism,
+  };
+}
+
 function operatorKeys(spec: Spec): object {
   const inSeconds = (count: number | undefined) => count && `${count} s`;
   const restarts = spec.restartPolicy !== 'Never';
   return {
+    ...(spec.autoscaler && { 'job.autoscaler': autoscalerKeys(spec.autoscaler) }),
     'kubernetes.operator': {
       'job.restart.failed': restarts,
       'jm-deployment-recovery.enabled': restarts,

@@ -33,8 +33,8 @@ export function memoised(kind: Kind, { readsStatus = true } = {}): Kind {
       if (!readings.has(key)) readings.set(key, kind.read(resource));
       return readings.get(key)!;
     },
-    release(owner, pinned) {
-      const release = kind.release(owner, pinned);
+    release(owner, pinned, sizes) {
+      const release = kind.release(owner, pinned, sizes);
       const rendered: Record<string, RenderedObject[]> = {};
       return {
         ...release,

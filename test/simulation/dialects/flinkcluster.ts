@@ -28,7 +28,10 @@ export const jobCluster = (mode: 'Detached' | 'Application'): Dialect => ({
   },
 
   manifest: (spec) => ({
-    annotations: annotationsOf(spec),
+    annotations: {
+      ...annotationsOf(spec),
+      'flink.k8s.io/autoscaler': spec.autoscaler && JSON.stringify(spec.autoscaler),
+    },
     spec: {
       flinkVersion: '1.20',
       image: { name: spec.image },

@@ -28,6 +28,8 @@ const atRisk = { accepted: false, reason: 'StateAtRisk', message: 'it claims sta
 const misfits = (program: Program, state: Snapshot | undefined): boolean =>
   state !== undefined && state.stateUid !== stateUidOf(program);
 
+const isAdaptive = ({ cluster }: Job): boolean => cluster.config['jobmanager.scheduler'] === 'adaptive';
+
 /** What one JobManager process knows. It all dies with the process. */
 export class Dispatcher {
   readonly jobs = new Map<string, Job>();
@@ -67,7 +69,7 @@ export class Dispatcher {
   overview(): Awaited<ReturnType<JobManager['overview']>> {
     if (this.cluster.leader !== this) return { slots: 0, freeSlots: 0, taskManagers: 0 };
     const { slots, taskManagers } = this.cluster;
-    const used = [...this.jobs.values()].reduce((sum, job) => sum + (job.running ? job.program.parallelism : 0), 0);
+    const used = [...this.jobs.values()].reduce((sum, job) => sum + (job.running ? job.width : 0), 0);
     return { slots, freeSlots: Math.max(slots - used, 0), taskManagers: taskManagers.length };
   }
 
@@ -207,7 +209,16 @@ export function jobManagerClient(world: World, send: SendToFlink): JobManager {
       ),
     restarts: (id) => send('restarts', (flink) => flink.job(id).failures.count),
     vertexNames: () => send('vertices', () => ({})),
-    adaptVertices: () => send('vertices', () => undefined),
+    canAdapt: (id) => send('requirements', (flink) => isAdaptive(flink.job(id))),
+    load: (id, query) => send('load', (flink) => world.traffic.read(flink.job(id), query)),
+    adaptVertices: (id, vertices) =>
+      send(`adapt ${id}`, (flink) => {
+        const job = flink.jobs.get(id);
+        if (!job || !isAdaptive(job) || world.refusesRequirements || Object.keys(vertices).length === 0)
+          return undefined;
+        job.require(vertices);
+        return vertices;
+      }),
     fullCheckpoint: (id) =>
       send(`checkpoint ${id}`, (flink): SavepointStatus => {
         const job = flink.job(id);

@@ -6,10 +6,12 @@ import type {
   Program,
   SavepointStatus,
 } from '../../../src/flink/jobmanager.ts';
+import { overridesKey } from '../../../src/apis/shared/autoscaler.ts';
 import type { FlinkCluster } from './cluster.ts';
 import type { Process } from './process.ts';
 import { argument, cannotSnapshot, custodyOf, ledger, stateUidOf } from './program.ts';
 import { type Snapshot, spelt } from './state-store.ts';
+import { vertexIds } from './traffic.ts';
 import type { World } from './world.ts';
 
 const endStates = ['FINISHED', 'FAILED', 'CANCELED'];
@@ -47,6 +49,10 @@ export class Job {
   #restoring = false;
   /** The state that it started from, for as long as it owns that. */
   #claimed: Snapshot | undefined;
+  /** The parallelism of the vertices that do not follow the program's. */
+  #sizes: Record<string, number>;
+  /** What the adaptive scheduler was last asked for. */
+  #required: Record<string, number> | undefined;
   /** Its savepoints that no checkpoint has followed yet. */
   #uncommitted: Snapshot[] = [];
   /** Rises with each change of state, which voids what was under way. */
@@ -66,6 +72,23 @@ export class Job {
     this.#claimed = claims ? from : undefined;
     this.#nextId = (from?.id ?? 0) + 1;
     this.#countFromZero();
+    const overrides = program.settings?.[overridesKey] ?? cluster.config[overridesKey];
+    const pairs = world.ignoresOverrides ? [] : (overrides?.split(',') ?? []).map((pair) => pair.split(':'));
+    this.#sizes = Object.fromEntries(pairs.map(([vertex, size]) => [vertex, Number(size)]));
+  }
+
+  sizeOf(vertex: string): number {
+    return this.#sizes[vertex] ?? this.program.parallelism;
+  }
+
+  /** The slots that it takes. */
+  get width(): number {
+    return Math.max(...Object.values(vertexIds).map((vertex) => this.sizeOf(vertex)));
+  }
+
+  /** The slots that it asks for. */
+  get slotsWanted(): number {
+    return Math.max(this.width, ...Object.values(this.#required ?? {}));
   }
 
   get ended(): boolean {
@@ -119,7 +142,7 @@ export class Job {
     this.statistics.claimed = this.#claimed && (this.retained ? 'retained' : 'unretained');
     // With no checkpoints a sink has no transactions to abort.
     if (this.periodic) for (const savepoint of this.#uncommitted) savepoint.abandoned = true;
-    this.#total = this.program.parallelism;
+    this.#total = this.width;
     this.#workers = [];
     this.#orphanedUntil = 0;
     this.#become('RUNNING');
@@ -134,11 +157,11 @@ export class Job {
   }
 
   takeSlots(): void {
-    const { cluster, program } = this;
-    const served = cluster.leader?.jobs.get(this.id) === this && cluster.slots >= program.parallelism;
+    const { cluster, width } = this;
+    const served = cluster.leader?.jobs.get(this.id) === this && cluster.slots >= width;
     if (this.state !== 'RUNNING' || this.#workers.length > 0 || !served) return;
     // Flink takes any of them. The newest are those that a Deployment would remove first.
-    const needed = Math.ceil(program.parallelism / Number(cluster.config['taskmanager.numberOfTaskSlots']));
+    const needed = Math.ceil(width / Number(cluster.config['taskmanager.numberOfTaskSlots']));
     this.#workers = cluster.taskManagers.slice(-needed);
     this.#later(this.#world.random.between(100, 700), () => this.#restore());
   }
@@ -165,9 +188,33 @@ export class Job {
     });
   }
 
+  /** The same for vertices that are named. It waits for as long as it takes to get the slots. */
+  require(sizes: Record<string, number>): void {
+    const { time, random, troubles } = this.#world;
+    this.#required = sizes;
+    this.cluster.leader?.process.provideWorkers();
+    const adapt = (): void => {
+      if (
+        this.#required !== sizes ||
+        !this.active ||
+        Object.entries(sizes).every(([id, size]) => this.sizeOf(id) === size)
+      )
+        return;
+      const mustWait =
+        troubles.has('stuckRescale') || !this.running || this.cluster.slots < Math.max(...Object.values(sizes));
+      if (mustWait) return void time.after(1000, adapt);
+      this.#sizes = sizes;
+      this.schedule();
+    };
+    time.after(random.between(200, 4000), adapt);
+  }
+
   layout(): JobLayout | undefined {
     const hosts = this.#workers.map(({ pod }) => pod.ip);
-    return this.running ? { parallelism: { counter: this.program.parallelism }, hosts } : undefined;
+    const named = Object.fromEntries(Object.values(vertexIds).map((vertex) => [vertex, this.sizeOf(vertex)]));
+    return this.running
+      ? { parallelism: this.#required ? named : { counter: this.program.parallelism }, hosts }
+      : undefined;
   }
 
   fail(rootCause: string, { forGood = false } = {}): void {

@@ -88,7 +88,7 @@ export class Process {
   #workersLacking(): number {
     const { api } = this.#world;
     const { id, config } = this.cluster;
-    const needs = [...this.dispatcher!.jobs.values()].map(({ active, program }) => (active ? program.parallelism : 0));
+    const needs = [...this.dispatcher!.jobs.values()].map(({ active, slotsWanted }) => (active ? slotsWanted : 0));
     const slots = Math.max(Number(config['slotmanager.number-of-slots.min'] ?? 0), ...needs);
     const pods = api.list('Pod', { [labels.cluster]: id, [labels.role]: 'taskmanager' });
     const [dead, staying] = [true, false].map((failed) =>

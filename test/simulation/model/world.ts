@@ -1,3 +1,4 @@
+import { Traffic } from './traffic.ts';
 import { EventEmitter } from 'node:events';
 import type { V1PodTemplateSpec } from '@kubernetes/client-node';
 import type { KubeEvent } from '../../../machines/model/effect.ts';
@@ -87,7 +88,13 @@ export class World {
   /** The longest that tasks outlive their JobManager. */
   heartbeatTimeoutMs = 50_000;
 
+  readonly traffic: Traffic;
+  /** As Flink 2.0 does for a job that is submitted as a stream graph. */
+  ignoresOverrides = false;
+  refusesRequirements = false;
+
   constructor(seed: number) {
+    this.traffic = new Traffic(this, seed);
     this.random = new Random(seed, 1);
     collectGarbage(this.api, (run) => this.time.after(this.random.between(5, 100), run));
     runWorkloads(this);

@@ -53,9 +53,11 @@ function faultOfParts(stage: Stage): string | undefined {
   return ofKind(stage, 'Service').filter(clusterOf).length === clusters ? undefined : "a cluster's Service is missing";
 }
 
-function spareWorker({ activeJobs }: Stage): string | undefined {
-  const hasSpare = ({ cluster, program }: Job): boolean =>
-    cluster.slots - program.parallelism >= Number(cluster.config['taskmanager.numberOfTaskSlots']);
+function spareWorker({ activeJobs, specs }: Stage): string | undefined {
+  // The autoscaler frees a TaskManager only after a longer time than a run waits.
+  if (specs.some(({ autoscaler }) => autoscaler)) return undefined;
+  const hasSpare = ({ cluster, width }: Job): boolean =>
+    cluster.slots - width >= Number(cluster.config['taskmanager.numberOfTaskSlots']);
   return activeJobs.some(hasSpare) ? 'it keeps a TaskManager that it does not need' : undefined;
 }
 

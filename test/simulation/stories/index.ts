@@ -1,3 +1,4 @@
+import { autoscalingStories, standardAutoscalingStories } from './autoscaling.ts';
 import { blueGreenStories } from './blue-green.ts';
 import { custodyStories } from './custody.ts';
 import { deletionStories } from './deletion.ts';
@@ -28,6 +29,7 @@ export const storiesByTopic = {
   BlueGreen: blueGreenStories,
   Single: singleStories,
   scaling: scalingStories,
+  autoscaling: [...standardAutoscalingStories, ...autoscalingStories],
   'suspension and bounded jobs': suspensionStories,
   'savepoints and restores': stateStories,
   deletion: deletionStories,

@@ -1,6 +1,7 @@
 import { claimMode, directory, haLabels } from '../../../flink/config/config.ts';
 import { fetchedJarName, pythonDriver } from '../../../flink/config/jar-uri.ts';
 import type { ClusterInstance, Kind, Owner, ParsedResource, ReleaseSpec, RenderOptions, Resource } from '../../kind.ts';
+import { sizeSettings } from '../../shared/autoscaler.ts';
 import { readInDefaultMode } from '../../shared/default-mode.ts';
 import { restTlsFor } from '../../shared/options.ts';
 import { clusterNameOf, renderInputOf, userLibraries } from '../../shared/pods.ts';
@@ -13,7 +14,7 @@ import { deploymentType, finalizerOf } from '../names.ts';
 import { statusDigest } from '../status.ts';
 import { clusterObjects, stableObjects, taskManagers } from './objects.ts';
 import { readDeployment } from './read.ts';
-import { pinnedSchema, type PinnedSpec, type ResolvedSpec, resolveSpec } from './revision.ts';
+import { pinnedSchema, type PinnedSpec, type ResolvedSpec, resolveSpec, withSizes } from './revision.ts';
 import { portsOf, type RenderInput } from './settings.ts';
 import { parallelismOf } from './size.ts';
 import { deploymentStatus } from './status.ts';
@@ -27,7 +28,7 @@ export function flinkDeployment(options: RenderOptions): Kind {
     finalizer: finalizerOf(deploymentType),
     children: ['Deployment', 'Service', 'Ingress', 'ConfigMap', 'PodDisruptionBudget'],
     read,
-    release: (owner, pinned) => release(owner, resolveSpec(pinnedSchema.parse(pinned))),
+    release: (owner, pinned, sizes) => release(owner, withSizes(resolveSpec(pinnedSchema.parse(pinned)), sizes)),
     status: deploymentStatus,
     gist: statusDigest,
     mapEvents,
@@ -48,6 +49,7 @@ function release(owner: Owner, resolved: ResolvedSpec): ReleaseSpec {
       source: jarURI,
       libraries: userLibraries,
       claimMode: claimMode(config),
+      ...(resolved.sizes && { settings: sizeSettings(resolved.sizes) }),
       entryClass,
       args,
       parallelism: parallelismOf(resolved),

@@ -13,6 +13,7 @@ import { withLastNonce } from '../recorded.ts';
 import { deploymentSpecSchema } from '../spec.ts';
 import { deploymentErrors, deploymentWarnings } from './checks.ts';
 import { type PinnedSpec, resolveSpec } from './revision.ts';
+import { sizeOf } from './size.ts';
 import { targetOf } from './target.ts';
 
 export function readDeployment(resource: Resource, render: RenderOptions): ParsedResource {
@@ -36,6 +37,9 @@ export function readDeployment(resource: Resource, render: RenderOptions): Parse
     settings,
     options: { ...options.policy, mode },
     withoutSnapshots: render.withoutSnapshots,
+    cluster: session
+      ? undefined
+      : resolved && { version: resolved.version, taskManager: sizeOf(resolved, 'taskmanager') },
   };
   const { policy, snapshotPolicy } = policyOf(source);
   const base = { policy, snapshotPolicy, session, requests: requestsOf(metadata, source.job) };

@@ -1,4 +1,7 @@
 import { z } from 'zod';
+import type { Sizes } from '../../../../machines/index.ts';
+import { without } from '../../../flink/config/conf-folder.ts';
+import { sizeSettings } from '../../shared/autoscaler.ts';
 import type { FlinkConfig } from '../../../flink/config/config.ts';
 import { type FlinkVersion, parseVersion } from '../../../flink/config/version.ts';
 import { jobDefaultsSchema } from '../../job-defaults.ts';
@@ -27,6 +30,8 @@ export interface ResolvedSpec extends PinnedSpec {
   config: FlinkConfig;
   settings: OperatorSettings;
   native: boolean;
+  /** The autoscaler's sizes, which are in `config` too. */
+  sizes?: Sizes;
 }
 
 export function resolveSpec(pinned: PinnedSpec): ResolvedSpec {
@@ -40,4 +45,10 @@ export function resolveSpec(pinned: PinnedSpec): ResolvedSpec {
     settings: operatorSettings(config).settings,
     native: spec.mode !== 'standalone',
   };
+}
+
+export function withSizes(resolved: ResolvedSpec, sizes: Sizes | undefined): ResolvedSpec {
+  if (!sizes) return resolved;
+  const own = without(resolved.config, (key) => sizes.memory !== undefined && key.startsWith('taskmanager.memory.'));
+  return { ...resolved, sizes, config: { ...own, ...sizes.memory, ...sizeSettings(sizes) } };
 }

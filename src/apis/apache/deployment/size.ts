@@ -3,11 +3,10 @@ import { mebibyte, parseSize } from '../../../flink/config/memory.ts';
 import { compact } from '../../../util/compact.ts';
 import type { Role } from '../../../workload/labels.ts';
 import { parseQuantity, type Quantity, type Resources } from '../../../workload/quantity.ts';
+import { overridesKey } from '../../shared/autoscaler.ts';
 import { mapSetting } from '../configuration.ts';
 import { roleField, type RoleSpec } from '../spec.ts';
 import type { ResolvedSpec } from './revision.ts';
-
-export const overridesKey = 'pipeline.jobvertex-parallelism-overrides';
 
 export function slotsOf({ config }: ResolvedSpec): number {
   return Number(config['taskmanager.numberOfTaskSlots'] ?? 1);
@@ -27,6 +26,7 @@ export function vertexOverrides({ config }: ResolvedSpec): Record<string, number
 export function taskManagersOf(resolved: ResolvedSpec): number {
   const { job, taskManager: { replicas } = {} } = resolved.spec;
   if (!job) return resolved.native ? 0 : (replicas ?? 1);
+  if (resolved.sizes) return resolved.sizes.taskManagers;
   const widest = Math.max(...Object.values(vertexOverrides(resolved)).filter(Boolean));
   return replicas ?? Math.ceil((widest > 0 ? widest : parallelismOf(resolved)) / slotsOf(resolved));
 }
@@ -54,7 +54,13 @@ export function usesResources({ resources }: RoleSpec): boolean {
   return Object.keys({ ...resources?.requests, ...resources?.limits }).length > 0;
 }
 
+/** Returns the size of one pod. Memory that was tuned for the job's sizes replaces the spec's. */
 export function sizeOf(resolved: ResolvedSpec, role: Role): Size {
+  const tuned = parseSize(resolved.sizes?.memory?.[`${role}.memory.process.size`] ?? '');
+  return { ...writtenSize(resolved, role), ...(tuned && { memory: tuned }) };
+}
+
+function writtenSize(resolved: ResolvedSpec, role: Role): Size {
   const { config } = resolved;
   const own = resolved.spec[roleField[role]] ?? {};
   const factor = (name: string): number => Number(config[`kubernetes.${role}.${name}.limit-factor`]) || 1;

@@ -82,7 +82,9 @@ function taskManagerStatus(
   const isCurrent = resolved && parallelismOf(resolved) === version.parallelism;
   return {
     labelSelector: `component=taskmanager,${isPlain ? 'app' : labels.application}=${name}`,
-    replicas: isCurrent ? taskManagersOf(resolved) : (statusIn(resource).taskManager?.replicas ?? 0),
+    replicas:
+      version.sizes?.taskManagers ??
+      (isCurrent ? taskManagersOf(resolved) : (statusIn(resource).taskManager?.replicas ?? 0)),
   };
 }
 

@@ -10,7 +10,8 @@ import { forFlink } from '../configuration.ts';
 import { releasedJob } from '../edits.ts';
 import { type ResolvedSpec, resolveSpec } from './revision.ts';
 import { slotsAhead } from './settings.ts';
-import { overridesKey, parallelismOf, taskManagersOf, vertexOverrides } from './size.ts';
+import { overridesKey } from '../../shared/autoscaler.ts';
+import { parallelismOf, taskManagersOf, vertexOverrides } from './size.ts';
 import { imageOf } from './templates.ts';
 
 /** Returns how the job can be resized without an upgrade, if it can. */

@@ -1,8 +1,14 @@
-import type { GateReport } from '../../../../machines/index.ts';
+import type { GateReport, VertexFigures } from '../../../../machines/index.ts';
 import { hasStatusCode } from '../../../kube/api.ts';
 import type { Application } from '../application.ts';
 import { find, follow, isTransient, podsOf } from '../lookup.ts';
-import { type Overview, overviewOf, type PodOverview, type VersionOverview } from '../overview.ts';
+import {
+  type AutoscalerOverview,
+  type Overview,
+  overviewOf,
+  type PodOverview,
+  type VersionOverview,
+} from '../overview.ts';
 import { markedResult } from '../progress.ts';
 import type { Session } from '../session.ts';
 import type { Node, Text } from '../terminal.ts';
@@ -38,6 +44,7 @@ async function look(
   const blocks = [
     heading(overview, notes, time.now()),
     ...overview.versions.map((version) => [versionNode(version, time.now())]),
+    ...(overview.autoscaler ? [[autoscalerNode(overview.autoscaler)]] : []),
     ...(overview.gates.length > 0 ? [[gatesNode(overview)]] : []),
   ];
   return { overview, lines: blocks.flatMap((block) => ['', ...terminal.tree(block)]).slice(1) };
@@ -81,6 +88,23 @@ function healthText(job: NonNullable<VersionOverview['job']>, parallelism: numbe
   const facts = [state, totalTasks && `${runningTasks}/${totalTasks} tasks`, `parallelism ${parallelism}`];
   const verdict = health ? [marked(healthSeverities[health], health), ', '] : [];
   return [...verdict, facts.filter(Boolean).join(', ')];
+}
+
+function autoscalerNode({ activity, limit, vertices }: AutoscalerOverview): Node {
+  return {
+    text: [toned('strong', 'autoscaler'), `: ${activity}`],
+    children: [...(limit ? [{ text: marked('bad', limit) }] : []), ...vertices.map(vertexNode)],
+  };
+}
+
+function vertexNode({ name, parallelism, recommended, load, demand, capacity, backlog }: VertexFigures): Node {
+  const facts = [
+    `parallelism ${parallelism}${recommended === parallelism ? '' : ` (needs ${recommended})`}`,
+    load !== undefined && `${Math.round(100 * load)}% busy`,
+    demand !== undefined && `${demand}${capacity === undefined ? '' : ` of ${capacity}`} records/s`,
+    backlog !== undefined && `backlog ${backlog}`,
+  ];
+  return { text: [name, toned('faint', ': '), facts.filter(Boolean).join(', ')] };
 }
 
 const gateSeverities: Record<GateReport['status'], Severity> = {

@@ -38,6 +38,8 @@ const subjects: Record<Request, (app: Application) => Subject | string> = {
   abort({ context, step, name }) {
     const { candidate } = context.memory;
     if (!candidate) return `no release is in flight; to go back, use \`kubectl flink undo ${name}\``;
+    if (candidate.resizes)
+      return 'the autoscaler is resizing it, which undoes itself if it fails; turn that off to stop it';
     if (candidate.moves)
       return `it is moving off a node; uncordon that, or annotate it with ${switchAnnotations.moveOnDrain}=false`;
     const late = step.phase === 'Submitting' && !candidate.overlaps;

@@ -1,0 +1,178 @@
+// The autoscaler's arithmetic, on graphs that the simulation's model does not have.
+import assert from 'node:assert/strict';
+import * as fc from 'fast-check';
+import { assess } from '../../machines/autoscaler/assessment.ts';
+import { ageOf, windowOf, withSample } from '../../machines/autoscaler/samples.ts';
+import { timingsOf } from '../../machines/autoscaler/timings.ts';
+import { sizesOf } from '../../machines/model/sizes.ts';
+
+const usual = {
+  adviceOnly: false,
+  minParallelism: 1,
+  maxParallelism: 200,
+  utilisation: { target: 0.5 },
+  taskSlots: 2,
+  catchUpMs: 0,
+};
+
+/** Each vertex is its inputs, and its rates over one minute. */
+function sizesFor(vertices, changes = {}) {
+  const policy = { ...usual, ...changes };
+  const entries = Object.entries(vertices);
+  const graph = entries.map(
+    ([id, { from = [], strategy = 'REBALANCE', parallelism = 2, maxParallelism = 128, partitions }]) => {
+      return {
+        id,
+        name: id,
+        parallelism,
+        maxParallelism,
+        partitions,
+        inputs: from.map((input) => ({ id: input, strategy })),
+      };
+    },
+  );
+  const sample = (seconds) =>
+    Object.fromEntries(
+      entries.map(([id, { input = 100, output = input, busy = 0.5, growth, backlog = 0, skew }]) => {
+        const times = {
+          clockMs: seconds * 1000,
+          busyMs: Number.isNaN(busy) ? undefined : busy * seconds * 1000,
+          backPressuredMs: growth ? 600 * seconds : 0,
+        };
+        return [
+          id,
+          {
+            ...times,
+            recordsIn: input * seconds,
+            recordsOut: output * seconds,
+            skew,
+            backlog: backlog + (growth ?? 0) * seconds,
+          },
+        ];
+      }),
+    );
+  const assessed = assess({ graph, policy, timings: timingsOf(policy, {}, true) }, [sample(0), sample(60)]);
+  return Object.fromEntries(assessed.map(({ rates, recommended }) => [rates.vertex.id, recommended]));
+}
+
+describe('the size of a vertex', () => {
+  const doubling = { growth: 100, busy: 0.25 };
+
+  it('follows the arrivals at its source through a filter', () => {
+    const sizes = sizesFor({ source: { ...doubling, output: 10 }, sink: { from: ['source'], input: 10, busy: 1 } });
+    assert.deepEqual(sizes, { source: 2, sink: 8 });
+  });
+
+  it('counts only the source that has grown, at a join', () => {
+    const sizes = sizesFor({ a: doubling, b: { input: 300 }, join: { from: ['a', 'b'], input: 400, busy: 1 } });
+    assert.equal(sizes.join, 5);
+  });
+
+  it('follows its own share of a sender with two outputs', () => {
+    const sizes = sizesFor({
+      source: doubling,
+      most: { from: ['source'], input: 90 },
+      few: { from: ['source'], input: 10, busy: 0.125 },
+    });
+    assert.deepEqual([sizes.most, sizes.few], [4, 1]);
+  });
+
+  it('stays equal along a FORWARD edge', () => {
+    assert.deepEqual(sizesFor({ source: doubling, next: { from: ['source'], strategy: 'FORWARD', busy: 1 } }), {
+      source: 8,
+      next: 8,
+    });
+  });
+
+  it('stays as it is with no busy time, when it is busy with no input, and when it is excluded', () => {
+    const vertices = {
+      source: { ...doubling, busy: NaN },
+      stuck: { from: ['source'], input: 0, busy: 1 },
+      kept: { from: ['source'], busy: 1 },
+    };
+    assert.deepEqual(sizesFor(vertices, { excludedVertices: ['kept'] }), { source: 2, stuck: 2, kept: 2 });
+  });
+
+  it('is for no more than a vertex that cannot grow lets through', () => {
+    const vertices = {
+      source: { growth: 900, busy: 0.5 },
+      single: { from: ['source'], parallelism: 1, maxParallelism: 1, busy: 1 },
+    };
+    assert.deepEqual(sizesFor(vertices), { source: 2, single: 1 });
+  });
+
+  it('is the least at which the fullest subtask of a source keeps up', () => {
+    assert.equal(sizesFor({ source: { partitions: 8, busy: 0.6 } }).source, 3);
+    assert.equal(sizesFor({ source: { partitions: 4, busy: 0.6 } }).source, 4);
+    assert.equal(sizesFor({ source: { partitions: 8, busy: 0.6 } }, { alignment: 'evenlySpread' }).source, 4);
+  });
+
+  it('leaves room to catch up in the time that is asked for', () => {
+    const behind = { source: { backlog: 60_000, busy: 1 } };
+    assert.deepEqual(
+      [600_000, 200_000].map((catchUpMs) => sizesFor(behind, { catchUpMs }).source),
+      [5, 9],
+    );
+  });
+
+  it('goes by the subtask that the aggregator names', () => {
+    const uneven = { source: { parallelism: 8, skew: { max: 1.25, min: 0.5 } } };
+    assert.deepEqual(
+      ['max', 'avg', 'min'].map((aggregator) => sizesFor(uneven, { aggregator }).source),
+      [10, 8, 4],
+    );
+  });
+
+  it('keeps to its bounds and its step, whatever the figures', async () => {
+    const share = fc.double({ min: 0, max: 1, noNaN: true });
+    const figures = fc.record({
+      input: fc.nat(1e6),
+      growth: fc.nat(1e6),
+      busy: share,
+      parallelism: fc.integer({ min: 3, max: 40 }),
+    });
+    await fc.assert(
+      fc.property(figures, figures, (source, sink) => {
+        const bounds = { minParallelism: 3, maxParallelism: 40, maxStep: { up: 1, down: 0.5 } };
+        const sizes = sizesFor({ source, sink: { ...sink, from: ['source'], strategy: 'HASH' } }, bounds);
+        for (const [size, { parallelism }] of [
+          [sizes.source, source],
+          [sizes.sink, sink],
+        ])
+          assert.ok(size >= Math.max(3, parallelism / 2) && size <= Math.min(40, 2 * parallelism), `${size}`);
+      }),
+    );
+  });
+});
+
+describe('the slots of a job', () => {
+  it('are those of the widest vertex of each slot sharing group', () => {
+    const graph = [
+      { id: 'a', slotGroup: '1' },
+      { id: 'b', slotGroup: '1' },
+      { id: 'c', slotGroup: '2' },
+    ];
+    assert.partialDeepStrictEqual(sizesOf(graph, { a: 2, b: 4, c: 3 }, 2), { slots: 7, taskManagers: 4 });
+  });
+});
+
+describe('the samples that are kept', () => {
+  const at = (seconds) => ({ v: { clockMs: seconds * 1000, recordsIn: seconds } });
+  const after = (seconds) =>
+    Array.from({ length: seconds / 10 }, (_, index) => at(10 * index + 10)).reduce(withSample, []);
+
+  it('stay few for a day, and still give each window to within a half', () => {
+    const samples = after(86_400);
+    assert.ok(samples.length < 50, `${samples.length}`);
+    for (const ms of [20_000, 60_000, 900_000, 3_600_000]) {
+      const window = windowOf(samples, ms, 0);
+      const covered = ageOf(window.at(-1)) - ageOf(window[0]);
+      assert.ok(covered >= ms && covered <= 1.5 * ms, `${covered} for ${ms}`);
+    }
+  });
+
+  it('take no answer twice, and begin anew after a restart', () => {
+    assert.equal(withSample(after(30), at(30)).length, 3);
+    assert.deepEqual(withSample(after(30), at(5)), [at(5)]);
+  });
+});
