@@ -24,13 +24,14 @@ const headlines: Headline[] = [
     peer: "Lyft's",
     theirs: 'Kafka, Lyft with resyncPeriod 1s',
   },
-  {
-    measure: 'Downtime of an update, for a FlinkDeployment with our Dual annotation',
-    run: 'gap-kinds',
-    ours: 'FlinkDeployment with the Dual annotation',
+    {
+    measure: 'Downtime of a node drain, for a Kafka job',
+    run: 'drain',
+    ours: 'Dual, the gap of a drain',
     peer: "Apache's",
-    theirs: 'Apache, native mode',
+    theirs: 'Apache with HA, the gap of a drain',
   },
+
   {
     measure: 'Downtime of an update, for a FlinkDeployment as it is',
     run: 'gap-kinds',
