@@ -90,6 +90,15 @@ export function beginUndo(context: MachineContext): MachineMemory {
   });
 }
 
+/** A job that ignores its sizes runs at its spec's, so its cluster must have the spec's size too. */
+export function giveUpSizes(context: MachineContext): MachineMemory {
+  const version = context.memory.live?.id ?? '';
+  return changed(context, {
+    state: 'resizing',
+    resize: { purpose: 'undo', version, inPlace: false, decidedAt: context.now },
+  });
+}
+
 export function noteDowntime(context: MachineContext): MachineMemory {
   const resize = context.memory.autoscaler?.resize;
   return changed(context, { resize: resize && { ...resize, stoppedAt: context.now } });

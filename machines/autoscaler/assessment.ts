@@ -103,7 +103,14 @@ function sizeFor(
   // A skewed vertex gains ever less by width, so it stops short of its best once it keeps up.
   const enough = model.isSkewed ? Math.max(0.8 * model.at(bounds.most), demand / fullLoad) : Infinity;
   const goal = Math.min(needed, enough, model.at(bounds.most));
-  let size = 1;
-  while (size < bounds.most && model.at(size) < goal) size++;
+  const leastFor = (rate: number): number => {
+    let size = 1;
+    while (size < bounds.most && model.at(size) < rate) size++;
+    return size;
+  };
+  // With few partitions or key groups the capacity rises in jumps, and the last tenth is not worth a large one.
+  const [full, nearly] = [leastFor(goal), leastFor(Math.max(0.9 * goal, Math.min(goal, demand / fullLoad)))];
+  const size = full > Math.ceil(1.25 * nearly) ? nearly : full;
+
   return aligned(withinOneStep(size, vertex, policy), bounds.most, vertex, policy);
 }

@@ -55,7 +55,7 @@ export const autoscalerMachine = setup({
       on: {
         observed: [
           { guard: 'verdictIsMoot', target: 'measuring', actions: 'endResize' },
-          { guard: 'sizesWereIgnored', target: 'resizing', actions: [...fail, 'beginUndo'] },
+          { guard: 'sizesWereIgnored', target: 'resizing', actions: [...fail, 'giveUpSizes'] },
           { guard: 'growthHelped', target: 'measuring', actions: ['recordCapacities', 'endResize'] },
           {
             guard: 'uselessGrowthIsToBeUndone',

@@ -28,7 +28,7 @@ export function inheritedSizes(context: MachineContext, target: Target): Sizes |
   const { live } = context.memory;
   const policy = context.desired.policy.autoscaler;
   if (!live?.sizes || !policy || sizesAreVoid(context)) return undefined;
-  if (live.shape === target.shape) return live.sizes;
+  if (live.fingerprint === target.fingerprint) return live.sizes;
   const slots = Math.max(live.sizes.slots, target.parallelism);
   return { vertices: live.sizes.vertices, slots, taskManagers: Math.ceil(slots / policy.taskSlots) };
 }

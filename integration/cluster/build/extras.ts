@@ -40,6 +40,7 @@ export const extras: Record<string, (() => Promise<unknown>)[]> = {
   ],
   'kafka.scenario.ts': [kafkaBroker, kafkaLedger],
   'abandoned-savepoint.scenario.ts': [kafkaBroker, kafkaLedger],
+  'autoscaler.scenario.ts': [kafkaBroker, kafkaLedger],
   'drain.scenario.ts': [kafkaBroker, kafkaLedger],
   'chaos.scenario.ts': [kafkaBroker, kafkaLedger],
   'state-backends.scenario.ts': [moto, () => clientOf('s3')],

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { ledgerImage } from '../../cluster/build/images.ts';
 import { seconds } from '../../cluster/progress.ts';
 import { until } from '../../cluster/wait.ts';
 import { hasPods, liveJob, successor } from '../../harness/evidence.ts';
@@ -85,6 +86,14 @@ scenario('the autoscaler resizes by a release, and its sizes last until it is tu
     await workComesTo(app, (width) => width === 1);
     await successor(app, updated);
   });
+});
+
+scenario('the autoscaler resizes a job on Flink 2 by a release', async (stage) => {
+  const flink = { image: ledgerImage('2.2.1'), flinkVersion: '2.2', flinkConfig: smallBuffers };
+  const app = stage.application({ ...flink, programArgs: ledgerArgs(...overloaded), parallelism: 1, autoscaler: {} });
+  const first = await givenRunning(app);
+  await thenItGrows(app, 2);
+  await Then('the new job went on from a savepoint', () => successor(app, first));
 });
 
 scenario('the autoscaler undoes growth that a hot key makes useless, and names it', async (stage) => {
