@@ -95,8 +95,10 @@ export const events = {
       ? warning('RestoringWithoutExternalizedCheckpoint', 'There is no state to restore, so the job starts empty')
       : undefined;
   },
-  deployment: ({ memory: { live } }) =>
-    normal('Deployed', `Revision ${live?.number} is live${live?.job ? ` as job ${live.job.id}` : ''}`),
+  deployment: ({ memory: { live, autoscaler } }) =>
+    autoscaler?.state === 'resizing' && autoscaler.resize?.version === live?.id
+      ? undefined
+      : normal('Deployed', `Revision ${live?.number} is live${live?.job ? ` as job ${live.job.id}` : ''}`),
   resize: ({ memory: { live } }) =>
     normal('ClusterScaled', `Cluster ${live?.cluster} is to have ${live?.workers} TaskManagers`),
   overlap: ({ memory: { candidate } }) =>

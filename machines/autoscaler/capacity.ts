@@ -42,12 +42,13 @@ export function capacityModel(
   const units = alignment === undefined && aggregator === 'max' ? unitsOf(vertex) : undefined;
   const fairSkew = largestShare(unitsOf(vertex), width) * width;
   const factor = { max: skew?.max ?? fairSkew, avg: 1, min: skew?.min ?? 1 }[aggregator];
-  const load = Math.min(1, busy * factor);
+  // A vertex that waits for calls of its own can look idle, but it still holds its senders back.
+  const load = Math.min(1, Math.max(busy * factor, aggregator === 'max' ? (rates.holdsBack ?? 0) : 0));
   if (input === 0 || load === 0) return { load, isSkewed: false, at: () => Infinity };
 
   const own = observedCapacity(rates, policy, input / load);
   const isSkewed =
-    width > 1 && unitsOf(vertex) !== undefined && load > leastTellingLoad && load / busy >= hotSkew * fairSkew;
+    width > 1 && unitsOf(vertex) !== undefined && load > leastTellingLoad && factor >= hotSkew * fairSkew;
   if (isSkewed) {
     // The hot key's work stays with one subtask, and only the rest is spread.
     const hot = ((load - busy) * width) / (width - 1);

@@ -92,13 +92,12 @@ export function resizeIsOvertaken(context: MachineContext): boolean {
   return live?.id !== version || !activeJobOf(live) || isUnwanted || isStale || drain !== undefined;
 }
 
-/** The stream has stopped for the resize, and that has not been noted yet. */
+/** The stream has stopped, and that has not been noted yet. A savepoint does not count, since it works off the buffers. */
 export function downtimeHasBegun(context: MachineContext): boolean {
   const { live, candidate, autoscaler } = context.memory;
-  const { savepoint, makesWay, end } = live?.job ?? {};
+
   const listing = activeJobView(context, 'live')?.listing;
-  const isDown =
-    Boolean(savepoint?.stops ?? makesWay ?? end) || (listing !== undefined && listing.steadyForMs === undefined);
+  const isDown = live?.job?.end !== undefined || (listing !== undefined && listing.steadyForMs === undefined);
   return candidate?.resizes === true && isDown && autoscaler?.resize?.stoppedAt === undefined;
 }
 

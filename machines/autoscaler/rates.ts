@@ -11,6 +11,8 @@ export interface Rates {
   /** Shares of the time, as means over the subtasks. */
   busy?: number;
   backPressured: number;
+  /** The share of the time in which this vertex, and none after it, held back a sender that has no other output. */
+  holdsBack?: number;
   skew?: Counters['skew'];
   backlog?: number;
   /** For a source: the rate at which records come into being, which is its input plus the growth of its backlog. */
@@ -31,7 +33,12 @@ export function ratesOver(graph: Vertex[], [from, to]: Span): Rates[] {
     const [was, now] = [from[vertex.id], to[vertex.id]];
     if (was && now && !vertex.finished) known.set(vertex.id, ownRates(vertex, was, now));
   }
-  for (const rates of known.values()) rates.perSourceRecord = perSourceRecord(rates, known, graph);
+  for (const rates of known.values()) {
+    const edges = edgesTo(rates.vertex, known, graph);
+    const held = edges.map(({ sender, carriesAll }) => (carriesAll ? sender.backPressured : 0));
+    rates.holdsBack = rates.backPressured < 0.1 ? Math.max(0, ...held) : 0;
+    rates.perSourceRecord = perSourceRecord(rates, edges);
+  }
   return [...known.values()];
 }
 
@@ -54,13 +61,22 @@ function ownRates(vertex: Vertex, was: Counters, now: Counters): Rates {
   };
 }
 
-function perSourceRecord(own: Rates, known: Map<string, Rates>, graph: Vertex[]): Rates['perSourceRecord'] {
-  if (isSource(own.vertex)) return { [own.vertex.id]: 1 };
-  const edges = own.vertex.inputs.flatMap(({ id, strategy }) => {
+interface Edge {
+  sender: Rates;
+  /** All of the sender's output takes this edge, once. */
+  carriesAll: boolean;
+}
+
+function edgesTo(vertex: Vertex, known: Map<string, Rates>, graph: Vertex[]): Edge[] {
+  return vertex.inputs.flatMap(({ id, strategy }) => {
     const sender = known.get(id);
     const consumers = graph.flatMap(({ inputs }) => inputs).filter((input) => input.id === id).length;
     return sender ? [{ sender, carriesAll: consumers === 1 && strategy !== 'BROADCAST' }] : [];
   });
+}
+
+function perSourceRecord(own: Rates, edges: Edge[]): Rates['perSourceRecord'] {
+  if (isSource(own.vertex)) return { [own.vertex.id]: 1 };
   // An edge that carries all of its sender's output is measured there, since filling buffers delay the receiver's count.
   // The other edges share the rest of the receiver's input.
   const sent = (carryAll: boolean): number =>

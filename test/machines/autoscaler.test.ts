@@ -77,6 +77,10 @@ describe('the size of a vertex', () => {
     assert.deepEqual([sizes.most, sizes.few], [4, 1]);
   });
 
+  it('is by the back pressure that it causes, if it looks idle', () => {
+    assert.equal(sizesFor({ source: doubling, lookup: { from: ['source'], busy: 0.01 } }).lookup, 5);
+  });
+
   it('stays equal along a FORWARD edge', () => {
     assert.deepEqual(sizesFor({ source: doubling, next: { from: ['source'], strategy: 'FORWARD', busy: 1 } }), {
       source: 8,

@@ -58,18 +58,28 @@ final class Start implements PipelineExecutor {
     if (restore.restoreSavepoint()) setRestoreOption(settings, "path", restore.getRestorePath());
     if (restore.allowNonRestoredState()) setRestoreOption(settings, "ignore-unclaimed-state", "true");
     synchronized (pipeline) {
-      if (pipeline instanceof StreamGraph) prepare((StreamGraph) pipeline, jobId, restore, loader);
+      if (pipeline instanceof StreamGraph) {
+        StreamGraph graph = (StreamGraph) pipeline;
+        boolean isSubmittedAsItIs = setJobId(graph, jobId);
+        adoptPlannerIds(graph, restore, loader);
+        if (isSubmittedAsItIs) Overrides.apply(graph, settings);
+      }
       return request.executors.getExecutorFactory(settings).getExecutor(settings).execute(pipeline, settings, loader);
     }
   }
 
-  private static void prepare(StreamGraph graph, String jobId, SavepointRestoreSettings restore, ClassLoader loader)
-      throws ReflectiveOperationException, IOException {
+  /** Returns false before Flink 2, where a stream graph has no id and the job takes its id from the settings. */
+  private static boolean setJobId(StreamGraph graph, String jobId) throws ReflectiveOperationException {
     try {
       StreamGraph.class.getMethod("setJobId", JobID.class).invoke(graph, JobID.fromHexString(jobId));
+      return true;
     } catch (NoSuchMethodException e) {
-      // Before Flink 2 the id comes from the settings alone.
+      return false;
     }
+  }
+
+  private static void adoptPlannerIds(StreamGraph graph, SavepointRestoreSettings restore, ClassLoader loader)
+      throws ReflectiveOperationException, IOException {
     PlannerIds ids = new PlannerIds(graph);
     if (ids.isEmpty() || !restore.restoreSavepoint()) return;
     try {

@@ -55,7 +55,7 @@ final class StateCheck {
     Optional<Answer> claimFault = parameters.flag("restores") ? ClaimCheck.fault(job, restore, settings) : Optional.empty();
     if (claimFault.isPresent()) return claimFault.get();
 
-    String overrides = settings.getString("pipeline.jobvertex-parallelism-overrides", "");
+    String overrides = settings.getString(Overrides.KEY, "");
     for (JobVertex vertex : job.getVertices()) {
       Optional<Answer> fault = ParallelismCheck.fault(vertex, states, overrides);
       if (fault.isPresent()) return fault.get();
