@@ -29,7 +29,6 @@ export const storiesByTopic = {
   BlueGreen: blueGreenStories,
   Single: singleStories,
   scaling: scalingStories,
-  autoscaling: [...standardAutoscalingStories, ...autoscalingStories],
   'suspension and bounded jobs': suspensionStories,
   'savepoints and restores': stateStories,
   deletion: deletionStories,
@@ -38,6 +37,7 @@ export const storiesByTopic = {
   'application mode and submitters': [...standardLaunchStories, ...launchStories],
   'session clusters': sessionStories,
   snapshots: [...standardSnapshotStories, ...snapshotStories],
+  autoscaling: [...standardAutoscalingStories, ...autoscalingStories],
 };
 
 export const directedStories = Object.values(storiesByTopic).flat();
