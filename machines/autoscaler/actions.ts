@@ -118,6 +118,7 @@ export function recordCost(context: MachineContext): MachineMemory {
   // Growth clears an earlier failure only once it is verified.
   return changed(context, {
     cost,
+    figures: undefined,
     resizes: resizes + 1,
     failure: ['grow', 'undo'].includes(resize.purpose) ? failure : undefined,
   });

@@ -44,9 +44,13 @@ function halvesOf(view: LoadView, ms: number): Assessment[][] {
  */
 function whileFallingBehind(view: LoadView): Assessment[] | undefined {
   const halves = halvesOf(view, view.timings.shortWindowMs);
+  const getsMoreThanItTakes = ({ demand = 0, rates }: Assessment): boolean => demand > 1.05 * rates.input;
+  // Once the buffers are full, only back pressure shows the backlog of a source that reports none.
+  const hasBacklogMetric = halves[0]?.some(({ rates }) => rates.backlog !== undefined);
+  const blocksItsSender = ({ rates }: Assessment): boolean => !hasBacklogMetric && (rates.holdsBack ?? 0) > saturated;
   const fallsBehind = ({ rates, model }: Assessment, index: number): boolean =>
     (backlogAgeMs(rates) > usualBacklogMs || (model?.load ?? 0) > saturated) &&
-    halves.every((half) => (half[index]?.demand ?? 0) > 1.05 * (half[index]?.rates.input ?? 0));
+    halves.flatMap((half) => half[index] ?? []).every((each) => getsMoreThanItTakes(each) || blocksItsSender(each));
   return halves[0]?.some(fallsBehind) ? halves[0] : undefined;
 }
 
