@@ -24,7 +24,7 @@ const headlines: Headline[] = [
     peer: "Lyft's",
     theirs: 'Kafka, Lyft with resyncPeriod 1s',
   },
-    {
+  {
     measure: 'Downtime of a node drain, for a Kafka job',
     run: 'drain',
     ours: 'Dual, the gap of a drain',
