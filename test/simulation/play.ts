@@ -7,7 +7,7 @@ import { watchDeletion } from './oracles/deletion.ts';
 import { watchDowntime } from './oracles/downtime.ts';
 import { type Ending, endingOf, type Outcome } from './oracles/ending.ts';
 import { faultOfDrain, faultOfHost, faultOfMains, faultOfObjects, faultOfSnapshots } from './oracles/leftovers.ts';
-import { watchIntent, watchPasses } from './oracles/process.ts';
+import { watchIntent, watchReconciles } from './oracles/process.ts';
 import { watchDiscards, watchPruning } from './oracles/pruning.ts';
 import { Quiet } from './oracles/quiet.ts';
 import { SpecHistory } from './oracles/spec-history.ts';
@@ -77,7 +77,7 @@ export async function play(story: Story, { trace, kind, prepare }: PlayOptions =
   watchDiscards(stage, specs);
   watchVerdicts(stage);
   watchIntent(stage);
-  watchPasses(stage);
+  watchReconciles(stage);
   watchDeletion(stage, specs);
   if (trace) narrate(stage);
   try {

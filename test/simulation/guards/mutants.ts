@@ -199,7 +199,7 @@ export const mutants: Mutant[] = [
     replace: 'const decision = decide(state.step, context); await act(ctx, state.desired, decision);',
   },
   {
-    guard: 'no pass waits for a slow call',
+    guard: 'no reconcile waits for a slow call',
     promise: 'P7',
     file: 'src/controller/effects/effects.ts',
     find: 'call.start(send);',

@@ -59,7 +59,7 @@ interface Events {
   /** Flink deleted it as its job was cancelled. */
   discarded: [Snapshot, Job];
   /** A pass over a resource has ended. */
-  passed: [tookMs: number];
+  reconciled: [tookMs: number];
   /** A job was to start from state that is not there. */
   missed: [path: string];
   /** An operator sends a request that changes something. */

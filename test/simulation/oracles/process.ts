@@ -11,14 +11,14 @@ export function watchIntent(stage: Stage): void {
   });
 }
 
-/** Far more than the calls of one pass take, and less than a slow `main`. */
-const longestPassMs = 5000;
+/** Far more than the calls of one reconcile take, and less than a slow `main`. */
+const longestReconcileMs = 5000;
 
-/** P7: unless calls themselves are slow, no pass is, whatever a job does. */
-export function watchPasses(stage: Stage): void {
-  stage.events.on('passed', (tookMs) => {
-    if (tookMs < longestPassMs || [...stage.pods.values()].some(({ hangs }) => hangs)) return;
+/** P7: unless calls themselves are slow, no reconcile is, whatever a job does. */
+export function watchReconciles(stage: Stage): void {
+  stage.events.on('reconciled', (tookMs) => {
+    if (tookMs < longestReconcileMs || [...stage.pods.values()].some(({ hangs }) => hangs)) return;
     const callsWereSlow = stage.actions.some(({ action: [, what] }) => what === 'slowCalls' || what === 'lostReplies');
-    if (!callsWereSlow) stage.violate('P7', `a pass takes ${tookMs / 1000} s`);
+    if (!callsWereSlow) stage.violate('P7', `a reconcile takes ${tookMs / 1000} s`);
   });
 }
