@@ -77,7 +77,7 @@ function usableSavepoint(job: Job, statistics: Checkpoints): Checkpoints['latest
  */
 function statisticsAreComplete({ version, job }: JobView, statistics: Checkpoints, newest?: Snapshot): boolean {
   if (newest) return newest.id >= (job.checkpoint?.id ?? -1);
-  return !job.checkpoint && !version.highlyAvailable && !statistics.restoredFrom?.path.includes(job.id);
+  return !job.checkpoint && !version.highlyAvailable && !statistics.restoredFrom?.path?.includes(job.id);
 }
 
 /**

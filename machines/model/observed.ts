@@ -144,7 +144,8 @@ export interface Checkpoints {
   restored: number;
   latest?: Snapshot;
   latestSavepoint?: Snapshot & { stoppedJob?: boolean };
-  restoredFrom?: { path: string; at: number };
+  /** Its latest start from state. A checkpoint in the JobManager's memory has no path. */
+  restoredFrom?: { path?: string; at: number };
   /** The size of the newest checkpoint. */
   bytes?: number;
   /** How far the savepoint under way has come. */

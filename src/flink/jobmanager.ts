@@ -246,7 +246,8 @@ export interface CheckpointStatistics {
   latest?: { id: number; at: number; path?: string };
   /** The newest savepoint that this job took itself. Flink before 1.12 does not say whether it stopped the job. */
   latestSavepoint?: { id: number; at: number; path: string; stoppedJob?: boolean };
-  restoredFrom?: { path: string; at: number };
+  /** Its latest start from state. A checkpoint in the JobManager's memory has no path. */
+  restoredFrom?: { path?: string; at: number };
   /** The size of the newest checkpoint. */
   bytes?: number;
   /** How far the savepoint under way has come. */

@@ -71,6 +71,11 @@ describe("a job's checkpoints", () => {
     });
   }
 
+    it('give the time of a restore from one that is only in memory', async () => {
+    const restored = { restore_timestamp: 3500, external_path: '<checkpoint-not-externally-addressable>' };
+    assert.deepEqual((await read({ [STATISTICS]: statistics({ restored }) })).restoredFrom, { at: 3500 });
+  });
+
   it('are not periodic when checkpointing is off', async () => {
     assert.deepEqual(await read(off), { periodic: false, ...ZEROS });
     assert.deepEqual(await read({ ...empty, [CONFIG]: config({ interval: 2 ** 63 }) }), { periodic: false, ...ZEROS });

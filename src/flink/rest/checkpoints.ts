@@ -191,7 +191,7 @@ function describeLatest(
       savepoint.checkpoint_type === undefined ? undefined : savepoint.checkpoint_type === 'SYNC_SAVEPOINT';
     result.latestSavepoint = { id: savepoint.id, at: savepoint.latest_ack_timestamp, path: savepointPath, stoppedJob };
   }
-  if (restored && restoredPath) result.restoredFrom = { path: restoredPath, at: restored.restore_timestamp };
+  if (restored) result.restoredFrom = { ...(restoredPath && { path: restoredPath }), at: restored.restore_timestamp };
   return result;
 }
 

@@ -136,9 +136,9 @@ export class Job {
   schedule(): void {
     if (this.state === 'LOST') this.#countFromZero();
     if (this.cluster.highlyAvailable) this.cluster.recoverable.add(this);
-    const path = (this.checkpoint ?? this.from)?.path;
-    if (path) this.statistics.restoredFrom = { path, at: this.#world.time.now };
-    if (path) this.statistics.restored++;
+    const state = this.checkpoint ?? this.from;
+    if (state) this.statistics.restoredFrom = { path: state.path, at: this.#world.time.now };
+    if (state) this.statistics.restored++;
     this.statistics.claimed = this.#claimed && (this.retained ? 'retained' : 'unretained');
     // With no checkpoints a sink has no transactions to abort.
     if (this.periodic) for (const savepoint of this.#uncommitted) savepoint.abandoned = true;

@@ -6,6 +6,19 @@ import { updating, withSettings } from './story.ts';
 const committingUnseen: Story['steps'] = [...updating, 'Submitting.proving', 500, ['operatorAway', 10_000], 6000];
 
 export const foundStories: Record<string, Story> = {
+  "a savepoint is passed over after a failover to a checkpoint in the JobManager's memory": {
+    seed: 1764,
+    spec: { flinkConfig: { 'execution.checkpointing.dir': null } },
+    steps: [
+      'Running',
+      ['trouble', 'failingCheckpoints', 300_000],
+      ['saveJob', 'newest'],
+      2000,
+      ['failJob', 'newest', 'once'],
+      4000,
+      ['failJob', 'newest', 'forGood'],
+    ],
+  },
   'a release does not start from a savepoint that a failover abandoned, and that was then deleted': {
     seed: 187_132_137,
     timerGrainMs: 2000,
