@@ -1,7 +1,7 @@
 // Runs the `sh` blocks of docs/quick-start.md as they are. Its one `console` block builds what the suite has built already.
 import assert from 'node:assert/strict';
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { parseAllDocuments } from 'yaml';
 import { checkout, paths } from '../../cluster/paths.ts';
@@ -115,7 +115,8 @@ scenario(
       await reader.follow('Clean up');
       await until('the pods to go', async () => (await stage.kubectl.pods()).length === 0);
       const names = await stage.kubectl.run('get', 'crds,clusterroles,namespaces', '--output=name');
-      assert.doesNotMatch(names, /^customresourcedefinition.*flink|\/flink-operator(-[a-z]+)*$/m);
+      const ours = readdirSync(join(checkout, 'deploy/crds')).map((file) => basename(file, '.yaml'));
+      assert.doesNotMatch(names, new RegExp(`/(${ours.join('|')})\\.|/flink-operator(-[a-z]+)*$`, 'm'));
       await stage.kubectl.run('delete', 'persistentvolume', stage.namespace);
       assert.deepEqual([...reader.left.keys()], []);
     });
