@@ -90,6 +90,7 @@ function answer({ job }: Cluster, path: string, now: number): object | undefined
   const state = Date.now() >= (job?.stoppedAt ?? Infinity) ? 'FINISHED' : 'RUNNING';
   const jobs = job ? [job] : [];
   if (path === '/overview') return { taskmanagers: 1, 'slots-total': 2, 'slots-available': job ? 0 : 2 };
+  if (path === '/jobmanager/config') return [];
   if (path === '/taskmanagers') return { taskmanagers: [{ timeSinceLastHeartbeat: Date.now(), slotsNumber: 2 }] };
   if (path === '/jobs') return { jobs: jobs.map(({ id }) => ({ id, status: state })) };
   if (path === '/jobs/overview') return { jobs: jobs.map((each) => summaryOf(each, state)) };
