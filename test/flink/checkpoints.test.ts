@@ -71,7 +71,7 @@ describe("a job's checkpoints", () => {
     });
   }
 
-    it('give the time of a restore from one that is only in memory', async () => {
+  it('give the time of a restore from one that is only in memory', async () => {
     const restored = { restore_timestamp: 3500, external_path: '<checkpoint-not-externally-addressable>' };
     assert.deepEqual((await read({ [STATISTICS]: statistics({ restored }) })).restoredFrom, { at: 3500 });
   });
