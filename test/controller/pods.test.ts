@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { jobManagerProcesses } from '../../src/controller/context/pods.ts';
+import { blockedBy, jobManagerProcesses } from '../../src/controller/context/pods.ts';
 import { podProblemOf } from '../../src/controller/observe/pod-problems.ts';
 
 const created = Date.UTC(2030, 0);
@@ -15,6 +15,16 @@ function pod(containers, { name = 'jm', status = {}, metadata = {} } = {}) {
 const up = { state: { running: {} }, ready: true };
 const waiting = (reason, message = '') => ({ state: { waiting: { reason, message } } });
 const tokens = (...pods) => jobManagerProcesses(pods).map(({ token }) => token);
+
+describe('a pod that holds up a job', () => {
+  const lost = { conditions: [{ type: 'Ready', status: 'False' }] };
+
+  it('is blamed on its node only if it is being deleted, or that node is lost', () => {
+    assert.match(blockedBy(pod([up])).message, /^pod jm is not being deleted; .* delete the workload that owns it$/);
+    assert.match(blockedBy(pod([up], { metadata: { deletionTimestamp: 'x' } })).message, /kubectl delete node/);
+    assert.match(blockedBy(pod([up], { status: lost })).message, /kubectl delete node/);
+  });
+});
 
 describe('JobManager processes', () => {
   it('differ after a restart of the container, but not after one of a sidecar', () => {

@@ -1,5 +1,6 @@
 import { requestAnnotations, switchAnnotations } from '../../src/apis/shared/annotations.ts';
 import type { Caches } from '../../src/controller/runtime/ports.ts';
+import type { KubeObject } from '../../src/kube/api.ts';
 import { labels, type Role } from '../../src/workload/labels.ts';
 import type { Pod } from './model/pods.ts';
 import type { Load } from './model/traffic.ts';
@@ -125,6 +126,19 @@ const users = {
   delete: (stage: Stage) => stage.api.delete(stage.kindName, name),
   /** Kubernetes removes its workloads and pods first, as it does with a namespace. */
   deleteInForeground: (stage: Stage) => stage.api.delete(stage.kindName, name, { inForeground: true }),
+  /** After a pause, Kubernetes deletes the pods, and then the operator's Role together with everything else. */
+  deleteNamespace(stage: Stage) {
+    const { api, time } = stage;
+    const deleteAll = (objects: KubeObject[]): void => {
+      for (const { kind, metadata } of objects) api.delete(kind!, metadata.name);
+    };
+    stage.endNamespace();
+    time.after(5000, () => {
+      deleteAll(api.list('Pod'));
+      stage.setRole(false);
+      deleteAll(api.all());
+    });
+  },
   /** Deletes the resource over the operator's head, and creates another of its name. */
   recreate(stage: Stage) {
     // Nothing but its finalizer ends a job on a session cluster.
@@ -222,6 +236,24 @@ const clusterFaults = {
   deleteChild(stage: Stage, kindName: 'Deployment' | 'Service' | 'Ingress', index: number) {
     const children = stage.api.list(kindName, { [labels.application]: name });
     stage.api.delete(kindName, children[index % children.length]?.metadata.name ?? '');
+  },
+  /** A Deployment is deleted with `--cascade=orphan`. In the end the user deletes its ReplicaSet, if that has no owner. */
+  orphanReplicaSet(stage: Stage, role: Role, ms: number) {
+    const { api } = stage;
+    const [deployment] = api.list('Deployment', { [labels.application]: name, [labels.role]: role });
+    const replicaSet = api.get('ReplicaSet', deployment?.metadata.name ?? '');
+    if (!deployment || !replicaSet) return;
+    const orphan = api.patch('ReplicaSet', replicaSet.metadata.name, { metadata: { ownerReferences: null } }).metadata;
+    api.erase(deployment);
+    stage.endFaultAfter(
+      ms,
+      () => api.get('ReplicaSet', orphan.name)?.metadata.ownerReferences ?? api.delete('ReplicaSet', orphan.name),
+    );
+  },
+  /** The operator's RoleBinding in the namespace is removed. */
+  revokeRole(stage: Stage, ms: number) {
+    stage.setRole(false);
+    stage.endFaultAfter(ms, () => stage.setRole(true));
   },
   editChild(stage: Stage, kindName: 'Deployment' | 'Service', index: number) {
     const children = stage.api.list(kindName, { [labels.application]: name });

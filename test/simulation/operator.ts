@@ -1,5 +1,6 @@
 import { flinkStateSnapshot } from '../../src/apis/apache/snapshot.ts';
 import type { Kind } from '../../src/apis/kind.ts';
+import { NamespaceStates } from '../../src/cli/run/namespaces.ts';
 import type { ControllerOptions } from '../../src/controller/controller.ts';
 import { startControllers } from '../../src/controller/manager.ts';
 import { sessionClusterKey, snapshotKey } from '../../src/controller/runtime/keys.ts';
@@ -14,6 +15,7 @@ import { Cache } from './model/cache.ts';
 import { dispatcherAt, jobManagerClient, type SendToFlink } from './model/dispatcher.ts';
 import type { Random } from './model/random.ts';
 import type { World } from './model/world.ts';
+import { namespace } from './releases.ts';
 
 /** Shorter than the defaults, so that a run meets its deadlines within few passes. */
 export const tuning = {
@@ -59,6 +61,8 @@ export class Operator {
   /** It dies when it sends the act with this number. If `lands`, the request is still served. */
   crashAt: { act: number; lands: boolean; next(): void } | undefined;
   acts = 0;
+  /** How many calls it made without its Role. */
+  refusals = 0;
   /** Its calls to Kubernetes. They never queue here, but it can be told that they do. */
   readonly calls: { lane: string; request: string }[] = [];
   isBackedUp = false;
@@ -85,6 +89,7 @@ export class Operator {
       ...this.#ports(),
       peers,
       snapshots,
+      namespaces: this.#namespaces(),
       releaseLimiter: options.maxReleases ? new ReleaseLimiter(options.maxReleases) : undefined,
     };
     this.#watcher = (object, gone) => this.#hear(object, gone);
@@ -150,6 +155,20 @@ export class Operator {
     };
   }
 
+  /** Without the Role every watch fails, and each lists anew once it is back. */
+  #namespaces(): NamespaceStates {
+    const states = new NamespaceStates({ debug() {}, info() {}, warn() {}, error() {} });
+    const notice = (): void => {
+      const { grantsRole, isEnding } = this.#world.namespace;
+      for (const cache of Object.values(this.caches)) cache[grantsRole ? 'relist' : 'deafen']();
+      states.note(namespace, 'ending', isEnding && grantsRole);
+      states.note(namespace, 'forbidding', !grantsRole);
+    };
+    notice();
+    this.#world.events.on('namespaceChanged', () => this.#after(1000, notice));
+    return states;
+  }
+
   #nodes(): Ports['nodes'] {
     const { nodes } = this.#world;
     return {
@@ -190,6 +209,10 @@ export class Operator {
     const pass = request.startsWith('record ') && this.#passOver(request.split(' ')[2]!);
     return this.#call(request, () => {
       if (troubles.has('apiOutage')) throw new Error('connect ECONNREFUSED');
+      if (!this.#world.namespace.grantsRole) {
+        this.refusals++;
+        throw new KubeError(403, `${request} is forbidden`);
+      }
       if (troubles.has('apiErrors') && random.chance(0.3)) {
         const code = random.pick(/^(record|patch|replace) /.test(request) ? [409, 429, 500, 503] : [429, 500, 503]);
         throw new KubeError(code, `the API server answers ${code}`, code === 429 ? 1000 : undefined);

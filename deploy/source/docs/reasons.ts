@@ -59,7 +59,7 @@ export const reasons: Record<string, Record<string, Explanation>> = {
     PodStuck: ['An old pod has not gone, so no job may start', procedure('A pod is stuck on a lost node')],
     WorkloadRemains: [
       'An old Deployment, ReplicaSet, StatefulSet or Job has not gone',
-      'Look at its finalizers, and at the controller manager',
+      'Delete one that has lost its owner. Otherwise look at its finalizers, and at the controller manager',
     ],
     PredecessorRunning: [
       'Pods of an earlier resource with this name are still there',

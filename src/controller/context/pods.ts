@@ -49,16 +49,26 @@ export const isOfStatefulSet = ({ metadata }: KubeObject): boolean =>
 /** A pod is overdue this long after its `deletionTimestamp`, which is when its grace period ends. */
 const overdueMs = 15_000;
 
+const isOnLostNode = (pod: KubeObject): boolean => statusOf(pod).conditions?.some(showsLostNode) ?? false;
+
 /** The pod is long past its deletion, or its node is unreachable and would not hear of one. */
 export function isStuck(pod: KubeObject, now: number): boolean {
   const isOverdue = now - Date.parse(pod.metadata.deletionTimestamp ?? '') >= overdueMs;
-  return isOverdue || (!hasEnded(pod) && (statusOf(pod).conditions?.some(showsLostNode) ?? false));
+  return isOverdue || (!hasEnded(pod) && isOnLostNode(pod));
 }
 
 /** Returns the cause to report for a pod or workload that has to go before a job can start. */
 export function blockedBy(object: KubeObject): Cause {
   const { kind = 'Pod', metadata } = object;
-  if (kind !== 'Pod') return { reason: 'WorkloadRemains', message: `${kind} ${metadata.name} has not gone` };
+  if (kind !== 'Pod') {
+    const isOrphan = kind === 'ReplicaSet' && !metadata.ownerReferences?.length && !metadata.deletionTimestamp;
+    const wayOut = isOrphan ? `, and no Deployment owns it; run kubectl delete replicaset ${metadata.name}` : '';
+    return { reason: 'WorkloadRemains', message: `${kind} ${metadata.name} has not gone${wayOut}` };
+  }
+  if (isEvictable(object) && !isOnLostNode(object)) {
+    const message = `pod ${metadata.name} is not being deleted; if that lasts, delete the workload that owns it`;
+    return { reason: 'WorkloadRemains', message };
+  }
   const subject = `pod ${metadata.name}${nodeOf(object) ? ` on node ${nodeOf(object)}` : ''}`;
   const message = hasEnded(object)
     ? `${subject} has ended, and has not gone; look at its metadata.finalizers`

@@ -17,6 +17,20 @@ export const mutants: Mutant[] = [
     replace: ': true,',
   },
   {
+    guard: 'a cluster takes the names of another only once no ReplicaSet of that can make a pod',
+    promise: 'P2',
+    file: 'machines/model/name-reuse.ts',
+    find: ' ?? replicaSets[0]',
+    replace: '',
+  },
+  {
+    guard: 'a resource in a namespace that is being deleted loses its finalizer in time',
+    promise: 'P5',
+    file: 'src/controller/controller.ts',
+    find: 'cached && leaveIfEnding(this.#ports, kind, cached)',
+    replace: 'undefined',
+  },
+  {
     guard: 'the main of a release that is given up is dropped',
     promise: 'P5',
     file: 'src/controller/act.ts',

@@ -55,11 +55,12 @@ export function runWorkloads(world: World): void {
   function keepReplicaSet(deployment: KubeObject): void {
     const { name, namespace, uid = '' } = deployment.metadata;
     const [found, spec] = [api.get('ReplicaSet', name), deployment.spec as V1DeploymentSpec];
-    if (!found) {
-      const ownerReferences = [{ apiVersion: 'apps/v1', kind: 'Deployment', name, uid }];
-      const metadata = { name, namespace, labels: spec.template.metadata?.labels, ownerReferences };
-      api.create('ReplicaSet', { metadata, spec });
-    } else if (found.metadata.ownerReferences?.[0]?.uid !== uid) schedule('Deployment', name, 100);
+    const ownerReferences = [{ apiVersion: 'apps/v1', kind: 'Deployment', name, uid }];
+    const own = spec.template.metadata?.labels;
+    if (!found) api.create('ReplicaSet', { metadata: { name, namespace, labels: own, ownerReferences }, spec });
+    else if (!found.metadata.ownerReferences && found.metadata.labels?.[labels.cluster] === own?.[labels.cluster])
+      api.patch('ReplicaSet', name, { metadata: { ownerReferences } });
+    else if (found.metadata.ownerReferences?.[0]?.uid !== uid) schedule('Deployment', name, 100);
     else if (found.spec !== spec) api.replace('ReplicaSet', { ...found, spec });
   }
 

@@ -58,6 +58,7 @@ interface Events {
   disposed: [Snapshot];
   /** Flink deleted it as its job was cancelled. */
   discarded: [Snapshot, Job];
+  namespaceChanged: [];
   /** A pass over a resource has ended. */
   reconciled: [tookMs: number];
   /** A job was to start from state that is not there. */
@@ -85,6 +86,8 @@ export class World {
   readonly mainRuns: Program[] = [];
   readonly random: Random;
   podsMade = 0;
+  /** Whether the operator has its Role there, and whether it is being deleted. */
+  readonly namespace = { grantsRole: true, isEnding: false };
   /** The longest that tasks outlive their JobManager. */
   heartbeatTimeoutMs = 50_000;
 
@@ -100,6 +103,16 @@ export class World {
     runWorkloads(this);
     this.api.refusalOfPod = (pod) => this.refusalOf(pod as V1PodTemplateSpec);
     this.api.logOf = (pod) => this.pods.get(pod)?.log ?? '';
+  }
+
+  setRole(grantsRole: boolean): void {
+    this.namespace.grantsRole = grantsRole;
+    this.events.emit('namespaceChanged');
+  }
+
+  endNamespace(): void {
+    this.namespace.isEnding = true;
+    this.events.emit('namespaceChanged');
   }
 
   /** What admission would say against such a pod. A quota has the last word, as in Kubernetes. */
