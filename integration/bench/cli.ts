@@ -9,6 +9,8 @@ import { down, enter, loadOperatorImage, refreshImages, up } from '../cluster/li
 import { checkout } from '../cluster/paths.ts';
 import { ended, main, run, start, tied } from '../cluster/process.ts';
 import { imageVariable } from '../harness/helm.ts';
+import type { AutoscalePlan } from './autoscale/main.ts';
+import { curvesChartOf } from './curves.ts';
 import type { FleetPlan } from './fleet/main.ts';
 import type { Plan } from './heats.ts';
 import { pageFiles } from './page.ts';
@@ -18,6 +20,11 @@ import { type Results, tableOf } from './results.ts';
 function whole(text: string): number {
   if (/^\d{1,6}$/.test(text)) return Number(text);
   throw new InvalidArgumentError('It must be a whole number.');
+}
+
+function positive(text: string): number {
+  if (Number(text) > 0 && Number.isFinite(Number(text))) return Number(text);
+  throw new InvalidArgumentError('It must be a number above 0.');
 }
 
 function withPeer(text: string, earlier: Peer[]): Peer[] {
@@ -31,18 +38,22 @@ function withPeer(text: string, earlier: Peer[]): Peer[] {
 
 function conclude(code: number, out: string): void {
   process.exitCode = code;
-  if (code === 0) console.log(`\n${tableOf(JSON.parse(readFileSync(out, 'utf8')) as Results)}\n\nWritten to ${out}`);
+  if (code !== 0) return;
+  const results = JSON.parse(readFileSync(out, 'utf8')) as Results;
+  const chart = out.replace(/(\.json)?$/, '.svg');
+  if (results.curves) writeFileSync(chart, curvesChartOf(results.curves));
+  console.log(`\n${tableOf(results)}\n\nWritten to ${out}${results.curves ? ` and ${chart}` : ''}`);
 }
 
-type Options = Omit<Plan, 'benchmark'> & { reuse?: boolean };
+type Reuse = { reuse?: boolean };
+type Options = Omit<Plan, 'benchmark'> & Reuse;
 
-async function onCluster(benchmark: Plan['benchmark'], { reuse, ...options }: Options): Promise<void> {
-  const plan: Plan = { benchmark, ...options };
+async function onCluster(program: string, { reuse, ...plan }: (Plan | AutoscalePlan) & Reuse): Promise<void> {
   await (reuse ? refreshImages() : up());
   // Nothing can be fetched from the node.
   for (const build of [kafkaBroker, kafkaLedger, largeLedger]) await build();
   const env = { [imageVariable]: await loadOperatorImage() };
-  const code = await enter([process.execPath, join(import.meta.dirname, 'heats.ts'), JSON.stringify(plan)], env);
+  const code = await enter([process.execPath, join(import.meta.dirname, program), JSON.stringify(plan)], env);
   if (!reuse) await down();
   conclude(code, plan.out);
 }
@@ -80,15 +91,25 @@ clusterBenchmark('gap', 'how long an update stops the stream, on real Kubernetes
     whole,
     3,
   )
-  .action((options: Options) => onCluster('gap', options));
+  .action((options: Options) => onCluster('heats.ts', { ...options, benchmark: 'gap' }));
 
 clusterBenchmark('drain', 'how long `kubectl drain` stops a Kafka job, on three nodes')
   .option('--updates <number>', 'or drains, for each measure; a job is moved five times an hour at most', whole, 5)
-  .action((options: Options) => onCluster('drain', { ...options, turns: 1 }));
+  .action((options: Options) => onCluster('heats.ts', { ...options, benchmark: 'drain', turns: 1 }));
+
+clusterBenchmark('autoscale', 'how well the autoscaler follows five loads of a Kafka job')
+  .option('--factor <number>', 'by which every rate is multiplied', positive, 1)
+  .action((options: AutoscalePlan & Reuse) => onCluster('autoscale/main.ts', options));
 
 benchmark('fleet', 'what many applications cost, on a real API server with mocks of kubelets and JobManagers')
   .option('--sizes <numbers>', 'with commas between them', (text) => text.split(',').map(whole), [100, 1000, 10_000])
   .action(fleet);
+
+cli
+  .command('autoscaled-fleet')
+  .description('what 1,000 autoscaled applications of five vertices cost at rest')
+  .addOption(outOption('autoscaled-fleet'))
+  .action(({ out }: { out: string }) => fleet({ sizes: [1000], autoscaled: true, peer: [], out }));
 
 cli
   .command('churn')

@@ -2,10 +2,8 @@
 import { writeFileSync } from 'node:fs';
 import { main, messageOf } from '../cluster/process.ts';
 import { step } from '../cluster/progress.ts';
-import { diagnose } from '../harness/diagnosis.ts';
 import { leaveJvmUntuned } from '../harness/manifest.ts';
-import { Stage } from '../harness/stage.ts';
-import { installPeer } from './peer-on-stage.ts';
+import { onStage } from './peer-on-stage.ts';
 import type { Peer } from './peers.ts';
 import { processorTimes, sharesSince } from './processor.ts';
 import { type Row, summaryOf, thisMachine } from './results.ts';
@@ -30,28 +28,10 @@ const {
   out,
 } = JSON.parse(process.argv[2] ?? '') as Plan;
 
-async function measure(each: Case, count: number): Promise<Series[]> {
-  const stage = new Stage({ unstarted: each.operator !== undefined, values: each.values });
+function measure(each: Case, count: number): Promise<Series[]> {
   const peer = peers.find(({ name }) => name === each.operator);
-  const close = (): void => stage.close();
-  let stopPeer: (() => Promise<void>) | undefined;
-  process.on('exit', close);
-  try {
-    await stage.open();
-    // In native mode Flink makes pods itself.
-    const account = `--serviceaccount=${stage.namespace}:default`;
-    await stage.kubectl.run('create', 'rolebinding', 'flink', '--clusterrole=cluster-admin', account);
-    stopPeer = peer && (await installPeer(stage, peer, each.settings));
-    return await each.measure(stage, count);
-  } catch (error) {
-    console.error(await diagnose(stage));
-    throw error;
-  } finally {
-    await stopPeer?.();
-    process.off('exit', close);
-    close();
-    await stage.kubectl.run('wait', '--for=delete', 'pods', '--all', '--timeout=60s');
-  }
+  const options = { unstarted: each.operator !== undefined, values: each.values };
+  return onStage(options, { peer, settings: each.settings }, (stage) => each.measure(stage, count));
 }
 
 /** Pools the series of a case's turns. */

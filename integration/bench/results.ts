@@ -5,6 +5,15 @@ export interface Results {
   benchmark: string;
   machine: string;
   rows: Row[];
+  curves?: Curve[];
+}
+
+/** A measure over time. The curves of one title share a chart. */
+export interface Curve {
+  title: string;
+  name: string;
+  everySeconds: number;
+  values: number[];
 }
 
 export interface Row {

@@ -1,7 +1,11 @@
 // Jobs as users write them, as changes to the ledger's FlinkApplication.
 import { dirname } from 'node:path';
+import { patched } from '../../src/apis/merge-patch.ts';
 import { flinkExamples, kafkaLedger } from '../cluster/build/jobs.ts';
+import type { Application } from './application.ts';
+import { applicationDeployment } from './kinds.ts';
 import { ledgerArgs, type Spec } from './manifest.ts';
+import type { Stage } from './stage.ts';
 
 /** Users checkpoint every few minutes. A scenario asks for a checkpoint when it needs output to judge. */
 export const rareCheckpoints = { 'execution.checkpointing.interval': '10 min' };
@@ -19,6 +23,24 @@ function mounted(folder: string): Spec {
 
 export async function kafkaJob(): Promise<Spec> {
   return { ...mounted(await kafkaLedger()), entryClass: 'ledger.KafkaLedger', flinkConfig: rareCheckpoints };
+}
+
+interface PodSpec {
+  nodeSelector?: object;
+  volumes: object[];
+  containers: { volumeMounts: object[] }[];
+}
+
+export const podSpecOf = ({ manifest }: Application): PodSpec => (manifest.spec.podTemplate as { spec: PodSpec }).spec;
+
+/** The Kafka job as a FlinkDeployment that Apache's operator takes too. */
+export async function kafkaDeployment(stage: Stage, changes: Spec, name?: string): Promise<Application> {
+  const job = { jarURI: 'local:///opt/job/job.jar', entryClass: 'ledger.KafkaLedger' };
+  const app = stage.of(applicationDeployment, patched({ serviceAccount: 'default', job }, changes) as Spec, name);
+  const { volumes, containers } = podSpecOf(app);
+  volumes.push({ name: 'job', hostPath: { path: await kafkaLedger() } });
+  for (const each of containers) each.volumeMounts = [...each.volumeMounts, { name: 'job', mountPath: '/opt/job' }];
+  return app;
 }
 
 export function sqlJob(style: 'plain' | 'await' | 'set' | 'plan' | 'two', label = 'v1', ...more: string[]): Spec {

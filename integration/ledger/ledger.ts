@@ -1,5 +1,6 @@
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Fed, Worked } from './backlog.ts';
 import { type Entry, judge, type Verdict } from './judge.ts';
 import { type Heartbeat, type Run, runsOf } from './timeline.ts';
 
@@ -40,6 +41,23 @@ export class Ledger {
     }));
   }
 
+  /** What the vertex that `--vertex-ms` adds has done, a list for each start of each subtask. */
+  work(): Worked[][] {
+    return this.#files('work').map((rows) =>
+      rows.map(([time, number, subtask, width]) => ({
+        time: whole(time),
+        number: whole(number),
+        subtask: whole(subtask),
+        width: whole(width),
+      })),
+    );
+  }
+
+  /** How many numbers the Kafka broker had been fed, ten times a second. */
+  fed(): Fed[] {
+    return rowsIn(join(this.folder, 'fed')).map(([time, count]) => ({ time: whole(time), count: whole(count) }));
+  }
+
   verdict(options?: { ended: boolean }): Verdict {
     return judge(this.entries(), options);
   }
@@ -62,14 +80,19 @@ export class Ledger {
   }
 
   #rows(name: string): string[][] {
-    const folder = join(this.folder, name);
-    if (!existsSync(folder)) return [];
-    // The last line of a heartbeat file may be half written.
-    const lines = (file: string): string[] => readFileSync(join(folder, file), 'utf8').split('\n').slice(0, -1);
-    return committedFiles(folder)
-      .flatMap(lines)
-      .map((line) => line.split(' '));
+    return this.#files(name).flat();
   }
+
+  #files(name: string): string[][][] {
+    const folder = join(this.folder, name);
+    return existsSync(folder) ? committedFiles(folder).map((file) => rowsIn(join(folder, file))) : [];
+  }
+}
+
+/** The last line of a file may be half written. */
+function rowsIn(file: string): string[][] {
+  const lines = readFileSync(file, 'utf8').split('\n').slice(0, -1);
+  return lines.map((line) => line.split(' '));
 }
 
 /** Flink commits a hidden file by renaming it. A listing made meanwhile may miss one, so two must agree. */

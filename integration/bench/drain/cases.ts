@@ -1,12 +1,11 @@
 // What `kubectl drain` costs a Kafka job that takes a checkpoint once a minute.
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { kafkaLedger } from '../../cluster/build/jobs.ts';
 import { until } from '../../cluster/wait.ts';
 import type { Application } from '../../harness/application.ts';
-import { kafkaJob } from '../../harness/jobs.ts';
+import { kafkaDeployment, kafkaJob, podSpecOf } from '../../harness/jobs.ts';
 import { withKafka } from '../../harness/kafka.ts';
-import { applicationDeployment, kubernetesHa } from '../../harness/kinds.ts';
+import { kubernetesHa } from '../../harness/kinds.ts';
 import { ledgerArgs } from '../../harness/manifest.ts';
 import { onWorkers, type Worker, withWorkers } from '../../harness/nodes.ts';
 import type { Stage } from '../../harness/stage.ts';
@@ -20,27 +19,12 @@ const interval = { 'execution.checkpointing.interval': '1 min' };
 const patience = { timeoutMs: 300_000, everyMs: 1000 };
 const [update, apache] = ['Dual, the gap of an update', 'Apache with HA, the gap of a drain'];
 
-interface PodSpec {
-  nodeSelector?: object;
-  volumes: object[];
-  containers: { volumeMounts: object[] }[];
-}
-const podSpecOf = ({ manifest }: Application): PodSpec => (manifest.spec.podTemplate as { spec: PodSpec }).spec;
-
 async function ours(stage: Stage): Promise<Application> {
   return stage.application({ ...(await kafkaJob()), flinkConfig: interval });
 }
 
-async function theirs(stage: Stage): Promise<Application> {
-  const app = stage.of(applicationDeployment, {
-    serviceAccount: 'default',
-    flinkConfiguration: { ...interval, ...kubernetesHa },
-    job: { jarURI: 'local:///opt/job/job.jar', entryClass: 'ledger.KafkaLedger' },
-  });
-  const { volumes, containers } = podSpecOf(app);
-  volumes.push({ name: 'job', hostPath: { path: await kafkaLedger() } });
-  for (const each of containers) each.volumeMounts = [...each.volumeMounts, { name: 'job', mountPath: '/opt/job' }];
-  return app;
+function theirs(stage: Stage): Promise<Application> {
+  return kafkaDeployment(stage, { flinkConfiguration: { ...interval, ...kubernetesHa } });
 }
 
 type Play = (app: Application, count: number, workers: Worker[]) => Promise<Series[]>;

@@ -64,8 +64,9 @@ export class Applications {
     await until(`${count} healthy applications`, probe, { everyMs: 1000, timeoutMs: 3_600_000 });
   }
 
-  async create(name: string): Promise<void> {
-    const manifest = ledgerApplication(name, '/data');
+  async create(name: string, fields: object = {}): Promise<void> {
+    const usual = ledgerApplication(name, '/data');
+    const manifest = { ...usual, spec: { ...usual.spec, ...fields } };
     const annotations = { 'kubectl.kubernetes.io/last-applied-configuration': JSON.stringify(manifest) };
     await this.#plane.kube.create(type, { metadata: { namespace, name, annotations }, spec: manifest.spec });
   }

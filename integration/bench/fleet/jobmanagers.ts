@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { text } from 'node:stream/consumers';
+import { graphAfter, metricsAfter } from './load.ts';
 
 export const restPort = 8081;
 const checkpointEveryMs = 10_000;
@@ -24,6 +25,8 @@ export class JobManagers {
   requests = 0;
   /** From then on no checkpoint completes, so status has no figure to change. */
   frozenAt?: number;
+  /** Each job shows five vertices and their metrics. */
+  showsLoad = false;
   /** By the name of the cluster, with which those of its Deployments begin. */
   readonly #clusters = new Map<string, Cluster>();
   readonly #byAddress = new Map<string, Cluster>();
@@ -66,8 +69,11 @@ export class JobManagers {
     if (!cluster) return void response.destroy();
     if (cluster.hangs) return;
     const body = request.method === 'POST' ? await text(request).catch(() => '') : '';
+    const load = this.showsLoad ? answerOnLoad(cluster, path, request.url ?? '') : undefined;
     const reply =
-      request.method === 'POST' ? command(cluster, path, body) : answer(cluster, path, this.frozenAt ?? Date.now());
+      request.method === 'POST'
+        ? command(cluster, path, body)
+        : (load ?? answer(cluster, path, this.frozenAt ?? Date.now()));
     response.writeHead(reply ? 200 : 404, { 'content-type': 'application/json' });
     response.end(JSON.stringify(reply ?? { errors: ['Operation not found.'] }));
   }
@@ -114,6 +120,15 @@ function answer({ job }: Cluster, path: string, now: number): object | undefined
     }),
   };
   return answers[topic]?.();
+}
+
+function answerOnLoad({ job }: Cluster, path: string, url: string): object | undefined {
+  if (!job) return undefined;
+  const ms = Date.now() - job.startedAt;
+  if (path === `/jobs/${job.id}`) return { ...summaryOf(job, 'RUNNING'), ...graphAfter(ms, 'RUNNING') };
+  return path.endsWith('/subtasks/metrics')
+    ? metricsAfter(ms, new URLSearchParams(url.split('?')[1]).get('get'))
+    : undefined;
 }
 
 function summaryOf({ id, startedAt }: Job, state: string): object {

@@ -13,13 +13,16 @@ import { addClones, erase, nameOf, originalIn } from './clones.ts';
 import { type ControlPlane, namespace, startControlPlane } from './control-plane.ts';
 import { JobManagers, restPort } from './jobmanagers.ts';
 import { runKubelets } from './kubelets.ts';
+import { vertexIds } from './load.ts';
 import { atRest, busyLatency, calmLatency, churn, type Fleet, restart } from './measures.ts';
-import { completeBuild, scrape, startOperator } from './operator.ts';
+import { completeBuild, countSeries, scrape, startOperator } from './operator.ts';
 
 export interface FleetPlan {
   sizes: number[];
   /** With this, churn is all that is measured. */
   churnMinutes?: number;
+  /** With this, every application is autoscaled, and only the cost at rest is measured. */
+  autoscaled?: boolean;
   peer: Peer[];
   out: string;
   /** Holds the compiled operator. */
@@ -29,9 +32,12 @@ export interface FleetPlan {
 /** The size at which the most is measured, and peers are run. */
 const fullSize = 1000;
 /** Until then an operator has not found every job unchanged, and its code is still being compiled. */
-const warmUpMs = 75_000;
-const { sizes, churnMinutes, peer: peers, out, folder } = JSON.parse(process.argv[2] ?? '') as FleetPlan;
-const benchmark = churnMinutes ? 'churn' : 'fleet';
+const usualWarmUpMs = 75_000;
+/** By then the autoscaler has filled all its windows. */
+const autoscaledWarmUpMs = 270_000;
+const { sizes, churnMinutes, autoscaled, peer: peers, out, folder } = JSON.parse(process.argv[2] ?? '') as FleetPlan;
+const benchmark = churnMinutes ? 'churn' : autoscaled ? 'autoscaled-fleet' : 'fleet';
+const warmUpMs = autoscaled ? autoscaledWarmUpMs : usualWarmUpMs;
 const rows: Row[] = [];
 
 async function record(title: string, column: string, measure: () => Promise<Row[]>): Promise<void> {
@@ -47,12 +53,19 @@ async function install({ kubectl }: ControlPlane, crds: string): Promise<void> {
   await until('the CRDs', () => kubectl('wait', '--for=condition=Established', `--filename=${crds}`));
 }
 
+/** An autoscaler that could not read the mocks would cost next to nothing. */
+async function assertAllAreMeasured(size: number): Promise<void> {
+  const measured = await countSeries('flink_operator_application_vertex_busy_ratio');
+  if (measured !== vertexIds.length * size) throw new Error(`The autoscaler has measured only ${measured} vertices.`);
+}
+
 async function measureOurs(plane: ControlPlane, flink: JobManagers): Promise<void> {
   await install(plane, join(checkout, 'deploy/crds'));
   const stopKubelets = await runKubelets(plane, flink);
   const fleet: Fleet = { plane, flink, applications: await Applications.open(plane) };
   let operator = await startOperator(folder);
-  await fleet.applications.create(nameOf(0));
+  flink.showsLoad = autoscaled === true;
+  await fleet.applications.create(nameOf(0), autoscaled ? { autoscaler: {} } : {});
   await fleet.applications.areHealthy(1);
   const original = await originalIn(plane);
   const anew = async (meanwhile?: () => Promise<void>): Promise<void> => {
@@ -77,6 +90,7 @@ async function measureOurs(plane: ControlPlane, flink: JobManagers): Promise<voi
     });
     if (churnMinutes) return record('Churn', label, () => churn(fleet, operator, churnMinutes));
     await record('At rest', label, () => atRest(fleet, operator, size, scrape));
+    if (autoscaled) return assertAllAreMeasured(size);
     await record('Edits', label, () => calmLatency(fleet));
     if (size !== fullSize) continue;
     for (const podStartMs of [40_000, 10_000])

@@ -39,3 +39,8 @@ export async function scrape(): Promise<(series: string) => number> {
   const text = await (await fetch(`${url}/metrics`)).text();
   return (series) => Number(new RegExp(`^${series} (.*)$`, 'm').exec(text)?.[1]);
 }
+
+export async function countSeries(metric: string): Promise<number> {
+  const text = await (await fetch(`${url}/metrics`)).text();
+  return text.split('\n').filter((line) => line.startsWith(`${metric}{`)).length;
+}

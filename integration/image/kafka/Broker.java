@@ -35,14 +35,16 @@ public final class Broker {
       admin.createTopics(List.of(new NewTopic("numbers", PARTITIONS, (short) 1), new NewTopic("entries", 1, (short) 1)))
           .all().get();
     }
-    new Thread(() -> feed(client, Path.of(args[2], "rate"))).start();
+    new Thread(() -> feed(client, Path.of(args[2]))).start();
     Files.writeString(Path.of(args[2], "broker"), args[1]);
     copyCommitted(args[1], Files.createDirectories(Path.of(args[2], "entries")).resolve("consumed"));
   }
 
-  /** Sends as many numbers a second as the file says, or 100 while there is none. */
-  private static void feed(Map<String, Object> client, Path rateFile) {
-    try (var producer = new KafkaProducer<>(client, new StringSerializer(), new StringSerializer())) {
+  /** Sends as many numbers a second as the file "rate" says, or 100 with none, and writes "time count" to the file "fed". */
+  private static void feed(Map<String, Object> client, Path folder) {
+    Path rateFile = folder.resolve("rate");
+    try (var producer = new KafkaProducer<>(client, new StringSerializer(), new StringSerializer());
+        OutputStream fed = Files.newOutputStream(folder.resolve("fed"))) {
       double due = 0;
       long number = 0;
       for (long last = System.nanoTime(); ; ) {
@@ -54,6 +56,7 @@ public final class Broker {
         for (; number < due; number++) {
           producer.send(new ProducerRecord<>("numbers", (int) (number % PARTITIONS), null, Long.toString(number)));
         }
+        fed.write((System.currentTimeMillis() + " " + number + "\n").getBytes(StandardCharsets.UTF_8));
       }
     } catch (InterruptedException | IOException e) {
       throw new IllegalStateException(e);

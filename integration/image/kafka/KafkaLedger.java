@@ -20,7 +20,7 @@ public final class KafkaLedger {
     KafkaSource<String> source = KafkaSource.<String>builder()
         .setBootstrapServers(broker)
         .setTopics("numbers")
-                // A reader learns its lag only with each fetch, and one of the usual size would hold minutes of these tiny records.
+        // A reader learns its lag only with each fetch, and one of the usual size would hold minutes of these tiny records.
         .setProperty("max.partition.fetch.bytes", options.vertexMs > 0 ? "2048" : "1048576")
         .setValueOnlyDeserializer(new SimpleStringSchema())
         .build();

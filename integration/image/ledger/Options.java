@@ -25,7 +25,9 @@ final class Options implements Serializable {
   boolean failSnapshots;
   int restoreSeconds;
   int workMs;
-    int vertexMs;
+  int vertexMs;
+  int keyGroups = Pipeline.KEYS;
+  int sinkRate = Integer.MAX_VALUE;
   int hotKeys;
   int filters;
   int mainSeconds;
@@ -57,7 +59,9 @@ final class Options implements Serializable {
         case "--fail-snapshots": failSnapshots = true; break;
         case "--restore-seconds": restoreSeconds = Integer.parseInt(value(name, rest)); break;
         case "--work-ms": workMs = Integer.parseInt(value(name, rest)); break;
-                case "--vertex-ms": vertexMs = Integer.parseInt(value(name, rest)); break;
+        case "--vertex-ms": vertexMs = Integer.parseInt(value(name, rest)); break;
+        case "--key-groups": keyGroups = Integer.parseInt(value(name, rest)); break;
+        case "--sink-rate": sinkRate = Integer.parseInt(value(name, rest)); break;
         case "--hot-keys": hotKeys = Integer.parseInt(value(name, rest)); break;
         case "--filters": filters = Integer.parseInt(value(name, rest)); break;
         case "--main-seconds": mainSeconds = Integer.parseInt(value(name, rest)); break;

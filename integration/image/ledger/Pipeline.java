@@ -42,7 +42,7 @@ final class Pipeline {
       numbers = numbers.filter(number -> true).setParallelism(1);
     }
     // The UUID tells apart two submissions that share a job id.
-        DataStream<String> entries = numbers.keyBy(number -> number % KEYS, Types.LONG)
+    DataStream<String> entries = numbers.keyBy(number -> number % KEYS, Types.LONG)
         .map(new Counter(options, UUID.randomUUID().toString())).name("count").uid(options.stateUid);
     return options.vertexMs > 0 ? Work.on(entries, options) : entries;
   }
