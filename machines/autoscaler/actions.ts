@@ -72,14 +72,13 @@ export function beginResize(context: MachineContext): MachineMemory {
   });
 }
 
-export function beginReset(context: MachineContext): MachineMemory {
-  const resize: Resize = {
-    purpose: 'reset',
-    version: context.memory.live?.id ?? '',
-    inPlace: false,
-    decidedAt: context.now,
-  };
+function beginReturnToSpec(context: MachineContext, purpose: Resize['purpose']): MachineMemory {
+  const resize = { purpose, version: context.memory.live?.id ?? '', inPlace: false, decidedAt: context.now };
   return changed(context, { state: 'resizing', resize });
+}
+
+export function beginReset(context: MachineContext): MachineMemory {
+  return beginReturnToSpec(context, 'reset');
 }
 
 export function beginUndo(context: MachineContext): MachineMemory {
@@ -92,11 +91,7 @@ export function beginUndo(context: MachineContext): MachineMemory {
 
 /** A job that ignores its sizes runs at its spec's, so its cluster must have the spec's size too. */
 export function giveUpSizes(context: MachineContext): MachineMemory {
-  const version = context.memory.live?.id ?? '';
-  return changed(context, {
-    state: 'resizing',
-    resize: { purpose: 'undo', version, inPlace: false, decidedAt: context.now },
-  });
+  return beginReturnToSpec(context, 'undo');
 }
 
 export function noteDowntime(context: MachineContext): MachineMemory {

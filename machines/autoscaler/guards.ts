@@ -57,7 +57,7 @@ export function jobIsMeasured(context: MachineContext): boolean {
   return loadView(context) !== undefined;
 }
 
-function resizeIsLive({ memory: { live, candidate, autoscaler } }: MachineContext): boolean {
+export function resizeIsLive({ memory: { live, candidate, autoscaler } }: MachineContext): boolean {
   return !candidate && live?.id === autoscaler?.resize?.version && sameSizes(live?.sizes, autoscaler?.resize?.to);
 }
 
@@ -73,10 +73,6 @@ export function failedResizeNeedsUndoing(context: MachineContext): boolean {
 
 export function growthIsDone(context: MachineContext): boolean {
   return resizeIsLive(context) && context.memory.autoscaler?.resize?.purpose === 'grow';
-}
-
-export function resizeIsDone(context: MachineContext): boolean {
-  return resizeIsLive(context);
 }
 
 /** A resize that could not begin in this time was decided on figures that are too old. */

@@ -44,7 +44,7 @@ export const autoscalerMachine = setup({
           { guard: 'failedResizeNeedsUndoing', actions: [...fail, 'beginUndo'] },
           { guard: 'resizeHasFailed', target: 'measuring', actions: [...fail, 'endResize'] },
           { guard: 'growthIsDone', target: 'verifying', actions: ['recordCost', 'beginVerifying'] },
-          { guard: 'resizeIsDone', target: 'measuring', actions: ['recordCost', 'endResize'] },
+          { guard: 'resizeIsLive', target: 'measuring', actions: ['recordCost', 'endResize'] },
           { guard: 'resizeIsOvertaken', target: 'measuring', actions: 'endResize' },
           { guard: 'downtimeHasBegun', actions: 'noteDowntime' },
         ],
