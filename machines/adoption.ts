@@ -1,5 +1,5 @@
 import { recordOutcome } from './application/actions/history.ts';
-import type { Sizes } from './model/autoscaling.ts';
+import type { Autoscaling, Sizes } from './model/autoscaling.ts';
 import { withSizes } from './model/sizes.ts';
 import type { Desired, Ending, Mode, Target } from './model/desired.ts';
 import type { Colour, Job, MachineMemory, Version } from './model/memory.ts';
@@ -37,6 +37,8 @@ export interface AdoptedApplication<Each extends AdoptedVersion = AdoptedVersion
   candidate?: Each;
   /** Why the spec is not what runs. The spec is then held back, so that adoption restarts nothing. */
   unreleased?: Cause;
+  /** What the other operator's autoscaler had measured. */
+  capacities?: Autoscaling['capacities'];
 }
 
 /** Returns the memory that the machine would have if it had started these jobs itself. It belongs to the step `New`. */
@@ -64,7 +66,10 @@ export function adoptedMemory(
   const candidate = discovered.candidate && { ...versionOf(discovered.candidate, 2), overlaps: true };
   const releases = candidate ? 2 : 1;
   const adopted = { outcome: 'Deployed', at: now, message: 'adopted from another operator' } as const;
-  const memory = recordOutcome({ since: now, releases, live, candidate, history: [] }, live, adopted);
+  const { capacities } = discovered;
+  const autoscaler = { state: 'measuring', resetNonce: desired.policy.autoscaler?.resetNonce, capacities } as const;
+  const first = { since: now, releases, live, candidate, history: [], ...(capacities && { autoscaler }) };
+  const memory = recordOutcome(first, live, adopted);
   if (!discovered.unreleased || !desired.target) return memory;
 
   const failure = { ...discovered.unreleased, id: freshId, fingerprint: desired.target.fingerprint };

@@ -26,6 +26,8 @@ const allowed = {
   'src/workload/': ['node:crypto', machines, 'src/flink/', 'src/util/'],
   'src/apis/': [
     'node:crypto',
+    'node:zlib',
+    'yaml',
     'zod',
     'croner',
     'fastest-levenshtein',

@@ -1,6 +1,7 @@
 import type {
   AdoptedApplication,
   AdoptedVersion,
+  Autoscaling,
   Advice,
   Colour,
   Ending,
@@ -86,6 +87,8 @@ export interface Adoption {
    * the cache.
    */
   labelsFor(object: Resource): Record<string, string>;
+  /** Where the other operator's autoscaler keeps what it has learnt of a resource, and how to read that. */
+  history?: { configMap(name: string): string; capacitiesIn(configMap: Resource): Autoscaling['capacities'] };
   /** Whether the resource's status was written by the other operator. */
   isForeign(resource: Resource): boolean;
   /**

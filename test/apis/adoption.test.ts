@@ -76,6 +76,11 @@ describe('adoption', () => {
     assert.equal(fingerprint, desired.target.fingerprint);
   });
 
+  it("leaves the ConfigMap of Apache's autoscaler out of the cluster that it takes over", () => {
+    const configMap = { kind: 'ConfigMap', metadata: { labels: { app: 'native', component: 'autoscaler' } } };
+    assert.deepEqual(adopt('apache', 'native').kind.adoption.labelsFor(configMap), {});
+  });
+
   it('never takes a job that came from HA data for one with no state', () => {
     assert.equal(adopt('apache', 'standalone').running.live.job.checkpointedAt, 0);
   });

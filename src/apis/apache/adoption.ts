@@ -6,6 +6,7 @@ import type { Strings } from '../../workload/model.ts';
 import { runsFlink } from '../../workload/object.ts';
 import type { Adoption, ParsedResource, Resource } from '../kind.ts';
 import { modeAnnotation } from '../shared/options.ts';
+import { adoptedCapacities, historyConfigMap } from './adopted-history.ts';
 import { adoptedSizes } from './adopted-sizes.ts';
 import { adoptedCluster, clusterTypes } from './names.ts';
 import { parseJobLeniently } from './policy.ts';
@@ -29,7 +30,8 @@ export function adoptionBy(
 
     labelsFor({ kind, metadata }) {
       const { app, component, type } = metadata.labels ?? {};
-      const outlastsCluster = kind === 'Ingress' || (kind === 'Service' && metadata.name === `${app}-rest`);
+      const outlastsCluster =
+        kind === 'Ingress' || component === 'autoscaler' || (kind === 'Service' && metadata.name === `${app}-rest`);
       const role = roles.find((each) => each === component);
       // A pod counts as Flink's only with all the labels that the cluster's Services select by, since anybody may use
       // `app`.
@@ -37,6 +39,8 @@ export function adoptionBy(
       if (!app || outlastsCluster || (runsFlink(kind) && !isFlinks)) return {};
       return { [labels.application]: app, [labels.cluster]: adoptedCluster, ...(role && { [labels.role]: role }) };
     },
+
+    history: { configMap: historyConfigMap, capacitiesIn: adoptedCapacities },
 
     // A status with no phase is Apache's, since only this operator writes one.
     isForeign: (resource) =>

@@ -1,5 +1,11 @@
-import { adoptedMemory, type Desired, type KubeEvent, type MachineMemory } from '../../../machines/index.ts';
-import { type KubeObject, resourceTypes } from '../../kube/api.ts';
+import {
+  adoptedMemory,
+  type Autoscaling,
+  type Desired,
+  type KubeEvent,
+  type MachineMemory,
+} from '../../../machines/index.ts';
+import { hasStatusCode, type KubeObject, resourceTypes } from '../../kube/api.ts';
 import { labels } from '../../workload/labels.ts';
 import { isWorkload, type ObjectKind } from '../../workload/object.ts';
 import { assertNotStale, labelOf, ownerReference, type ReconcileContext } from '../context/context.ts';
@@ -22,11 +28,30 @@ export async function adopt(
   for (const { cluster, pinned } of [running.live, ...(running.candidate ? [running.candidate] : [])]) {
     cache.releases.set(cluster, { pinned, release: ports.kind.release(owner, pinned) });
   }
-  const memory = adoptedMemory(running, desired, { now: ports.clock.now(), freshId: ports.random.hex(8) });
+  const capacities = desired.policy.autoscaler && (await learntCapacities(ctx));
+  const memory = adoptedMemory({ ...running, capacities }, desired, {
+    now: ports.clock.now(),
+    freshId: ports.random.hex(8),
+  });
   await reconcileRevisions(ctx, memory);
   const owners = [owner.uid, ...workloads.map(({ metadata }) => metadata.uid)];
   for (const object of found) if (isOwnedBy(object, owners)) await mark(ctx, object);
   return { memory };
+}
+
+async function learntCapacities({
+  ports: { kind, kube },
+  owner,
+}: ReconcileContext): Promise<Autoscaling['capacities']> {
+  const { history } = kind.adoption;
+  if (!history) return undefined;
+  const name = { namespace: owner.namespace, name: history.configMap(owner.name) };
+  const configMap = await kube.get(resourceTypes.ConfigMap, name).catch((error: unknown) => {
+    // An operator that serves only session jobs has no right to read ConfigMaps.
+    if (hasStatusCode(error, 403)) return undefined;
+    throw error;
+  });
+  return configMap && isOwnedBy(configMap, [owner.uid]) ? history.capacitiesIn(configMap) : undefined;
 }
 
 function isOwnedBy({ metadata }: KubeObject, uids: (string | undefined)[]): boolean {
