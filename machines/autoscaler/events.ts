@@ -1,7 +1,8 @@
-import type { Sizes } from '../model/autoscaling.ts';
+import type { MemoryPools, Sizes } from '../model/autoscaling.ts';
 import type { MachineContext } from '../model/context.ts';
 import type { KubeEvent } from '../model/effect.ts';
 import type { Assessment } from './assessment.ts';
+import { totalOf } from './memory-tuning.ts';
 import { limitOn, type Proposal, proposalFor } from './proposal.ts';
 import { verdictOn } from './verdict.ts';
 import { type LoadView, loadView } from './view.ts';
@@ -22,7 +23,14 @@ function describeVertex({ rates, model, demand }: Assessment, sizes: Sizes): str
   return `'${name}' ${parallelism} -> ${size}${figures.length > 0 ? ` (${figures.join(', ')})` : ''}`;
 }
 
-function describe({ present, unit }: LoadView, { sizes, cause, assessments }: Proposal): string {
+function describeMemory(pools: MemoryPools): string {
+  const [total, heap, managed, network] = [totalOf(pools), pools.heap, pools.managed, pools.network].map(
+    (bytes) => bytes / 2 ** 20,
+  );
+  return `a TaskManager needs ${total} MiB (heap ${heap}, managed ${managed}, network ${network})`;
+}
+
+function describe({ present, unit }: LoadView, { sizes, cause, assessments, pools }: Proposal): string {
   const changes = assessments.filter(({ rates: { vertex } }) => sizes.vertices[vertex.id] !== vertex.parallelism);
   const more = changes.length > maxVertices ? [`${changes.length - maxVertices} more vertices`] : [];
   const backlog = assessments.reduce((sum, { rates }) => sum + (rates.backlog ?? 0), 0);
@@ -30,6 +38,7 @@ function describe({ present, unit }: LoadView, { sizes, cause, assessments }: Pr
     ...changes.slice(0, maxVertices).map((each) => describeVertex(each, sizes)),
     ...more,
     `${unit === 'slots' ? 'slots' : 'TaskManagers'} ${present[unit]} -> ${sizes[unit]}`,
+    ...(pools ? [describeMemory(pools)] : []),
     `backlog ${backlog} records`,
   ];
   return `since ${cause}: ${lines.join('; ')}`;

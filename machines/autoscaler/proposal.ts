@@ -1,12 +1,13 @@
 // Whether the job should grow or shrink now, and to what.
-import type { Limit, Sizes } from '../model/autoscaling.ts';
+import type { Limit, MemoryPools, Sizes } from '../model/autoscaling.ts';
 import { sameVertices, sizesOf } from '../model/sizes.ts';
 import { assess, type Assessment, catchUpMs } from './assessment.ts';
 import { boundsOf, limits } from './bounds.ts';
 import { saturated } from './capacity.ts';
+import { tunedPools } from './memory-tuning.ts';
 import { backlogAgeMs, isSource } from './rates.ts';
 import { spansOf } from './samples.ts';
-import type { LoadView } from './view.ts';
+import { type LoadView, oncePerView } from './view.ts';
 
 export interface Proposal {
   purpose: 'grow' | 'shrink';
@@ -14,6 +15,8 @@ export interface Proposal {
   /** Why, as a clause for a message. */
   cause: string;
   assessments: Assessment[];
+  /** The tuned memory, whose settings are in `sizes`. */
+  pools?: MemoryPools;
 }
 
 /** A backlog younger than this is what any source has between two fetches. */
@@ -152,9 +155,19 @@ function memoryPressure({ policy, load }: LoadView): Limit | undefined {
   return (load.memory?.heap ?? 0) > heap ? limits.memory('use of its heap') : undefined;
 }
 
-export function proposalFor(view: LoadView): Proposal | undefined {
-  return memoryPressure(view) ? undefined : (returnToBounds(view) ?? growth(view) ?? shrinkage(view));
+function withTunedMemory(
+  { tuning, graph, taskSlots, load: { peakUse }, present }: LoadView,
+  proposal: Proposal,
+): Proposal {
+  const pools =
+    tuning && peakUse && tunedPools(tuning, { graph, taskSlots, peakUse, from: present, to: proposal.sizes });
+  return pools ? { ...proposal, pools, sizes: { ...proposal.sizes, memory: tuning.settingsFor(pools) } } : proposal;
 }
+
+export const proposalFor = oncePerView((view): Proposal | undefined => {
+  const proposal = memoryPressure(view) ? undefined : (returnToBounds(view) ?? growth(view) ?? shrinkage(view));
+  return proposal && withTunedMemory(view, proposal);
+});
 
 /** Returns what keeps the job from the size that it needs. A bound counts only once the vertex has reached it. */
 export function limitOn(view: LoadView, assessments: Assessment[]): Limit | undefined {

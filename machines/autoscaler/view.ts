@@ -1,4 +1,4 @@
-import type { Autoscaling, JobLoad, LoadSample, Sizes } from '../model/autoscaling.ts';
+import type { Autoscaling, JobLoad, LoadSample, MemoryTuning, Sizes } from '../model/autoscaling.ts';
 import { activeJobView, type JobView, type MachineContext } from '../model/context.ts';
 import { traitsOf } from '../model/launch.ts';
 import type { Version } from '../model/memory.ts';
@@ -15,6 +15,8 @@ export interface LoadView extends Inputs {
   /** A resize can be made without stopping the job. */
   inPlace: boolean;
   taskSlots: number;
+  /** Absent also while the job runs another spec than the one that the policy was read from. */
+  tuning?: MemoryTuning;
   /** The sizes that the job runs at, and what it would free by shrinking: TaskManagers, or a session cluster's slots. */
   present: Sizes;
   unit: 'taskManagers' | 'slots';
@@ -51,6 +53,7 @@ export function loadView(context: MachineContext): LoadView | undefined {
     load,
     inPlace,
     taskSlots,
+    tuning: job.version.fingerprint === context.desired.target?.fingerprint ? policy.memoryTuning : undefined,
   });
   views.set(load, { memory, view });
   return view;
@@ -58,7 +61,8 @@ export function loadView(context: MachineContext): LoadView | undefined {
 
 /** In place the job goes back to its last checkpoint, so one that takes none would lose its state. Tuned memory needs new pods. */
 function mayResizeInPlace({ desired, memory }: MachineContext, { version, job, facts }: JobView): boolean {
-  const isPossible = facts.load?.adapts === true && facts.checkpoints?.periodic === true && !version.sizes?.memory;
+  const isTuned = Boolean(version.sizes?.memory ?? desired.policy.autoscaler?.memoryTuning);
+  const isPossible = facts.load?.adapts === true && facts.checkpoints?.periodic === true && !isTuned;
   return isPossible && desired.policy.rescale !== 'newCluster' && memory.autoscaler?.refusedBy !== job.id;
 }
 
@@ -69,7 +73,7 @@ function viewOf(parts: Omit<LoadView, 'present' | 'unit' | 'window' | 'over'>): 
   const assessed = new Map<number, Assessment[] | undefined>();
   return {
     ...parts,
-    present: { ...needed, taskManagers: Math.max(needed.taskManagers, live.workers) },
+    present: { ...needed, taskManagers: Math.max(needed.taskManagers, live.workers), memory: live.sizes?.memory },
     unit: traitsOf(live).ownsPods ? 'taskManagers' : 'slots',
     window,
     over(ms) {
@@ -77,5 +81,15 @@ function viewOf(parts: Omit<LoadView, 'present' | 'unit' | 'window' | 'over'>): 
       if (samples) assessed.set(ms, assess(parts, wholeOf(samples)));
       return assessed.get(ms);
     },
+  };
+}
+
+/** Returns `work`, made to run once for each view, since a guard, an event and an action all ask for the same result. */
+export function oncePerView<Result>(work: (view: LoadView) => Result): (view: LoadView) => Result {
+  const results = new WeakMap<LoadView, { result: Result }>();
+  return (view) => {
+    const known = results.get(view) ?? { result: work(view) };
+    results.set(view, known);
+    return known.result;
   };
 }

@@ -47,6 +47,8 @@ export interface AutoscalerPolicy {
   };
   /** Above these shares of time in garbage collection, or of the heap, nothing is resized. */
   memoryPressure?: { gc?: number; heap?: number };
+  /** Each resize also fits a TaskManager's memory to what the job uses. */
+  memoryTuning?: MemoryTuning;
   /** The most TaskManagers that a quota allows. */
   maxTaskManagers?: number;
   /** The time before the same advice is repeated. */
@@ -55,13 +57,43 @@ export interface AutoscalerPolicy {
   timeoutMs?: number;
 }
 
+/** How a TaskManager's memory is divided, in bytes. Together the pools make up its process. */
+export interface MemoryPools {
+  heap: number;
+  managed: number;
+  network: number;
+  metaspace: number;
+  /** The JVM's overhead and the off-heap memory, which are never tuned. */
+  overhead: number;
+  offHeap: number;
+}
+
+export interface MemoryTuning {
+  /** The share that is added to what was measured. */
+  headroom: number;
+  /** A job that uses managed memory gets all that the other pools leave. */
+  maximisesManaged: boolean;
+  /** The heap grows as the TaskManagers become fewer, since each then holds more state. */
+  compensatesShrinking: boolean;
+  /** The pools of the spec's TaskManager. Their sum is never exceeded. */
+  pools: MemoryPools;
+  leastHeap: number;
+  /** The network memory that one channel, and one side of an edge, takes. */
+  network: { perChannel: number; perGate: number };
+  /** Returns Flink's settings for these pools. */
+  settingsFor: (pools: MemoryPools) => Record<string, string>;
+}
+
+/** The most that any TaskManager has used of a pool, in bytes. */
+export type MemoryUse = Pick<MemoryPools, 'heap' | 'managed' | 'metaspace'>;
+
 /** The autoscaler's output, which is laid over the spec when a version is rendered. It is part of no fingerprint. */
 export interface Sizes {
   /** The parallelism of each vertex, by id. */
   vertices: Record<string, number>;
   slots: number;
   taskManagers: number;
-  /** The `taskmanager.memory.*` settings that another operator had tuned for these very sizes. */
+  /** The `taskmanager.memory.*` settings that were tuned for these very sizes. */
   memory?: Record<string, string>;
 }
 
@@ -107,6 +139,8 @@ export interface JobLoad {
   adapts: boolean;
   /** The worst TaskManager's shares. They are read only under a threshold. */
   memory?: { gc?: number; heap?: number };
+  /** The peak of all samples. It is read only for memory tuning. */
+  peakUse?: MemoryUse;
 }
 
 /** The memory of the autoscaler's machine. The sizes that are in force are the live version's. */

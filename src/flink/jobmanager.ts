@@ -91,6 +91,8 @@ export interface LoadQuery {
   skew: boolean;
   /** Also read the TaskManagers' heap and garbage collection. */
   memory: boolean;
+  /** Also read how much of each memory pool is used. */
+  use?: boolean;
   /** The deadline of each call, if not the usual one. */
   timeoutMs?: number;
 }
@@ -102,6 +104,8 @@ export interface LoadReading {
   counters: Record<string, VertexCounters>;
   /** The worst TaskManager's share of time in garbage collection, and of its heap. */
   memory?: { gc?: number; heap?: number };
+  /** The most that any TaskManager uses of each pool, in bytes. Absent unless all three are known. */
+  use?: { heap: number; managed: number; metaspace: number };
 }
 
 export interface VertexShape {

@@ -35,11 +35,15 @@ const sourceSums = {
   [partition(1)]: 1,
 };
 
-async function read({ ofWork = {}, sums = {}, type = 'STREAMING' } = {}, asked = query) {
+async function read({ ofWork = {}, sums = {}, type = 'STREAMING', memory = {} } = {}, asked = query) {
   const all = { ...sourceSums, ...sums };
   const nodes = [{ id: work, inputs: [{ id: source, ship_strategy: 'HASH' }] }, { id: source }];
   const { jobManager, requests } = await mockJobManager({
     'GET /jobs/*': [200, { vertices: [vertex(work, 2, ofWork), vertex(source, 1)], plan: { type, nodes } }],
+    'GET /taskmanagers/metrics': ({ query: { get } }) => {
+      const found = get.split(',').map((id) => ({ id, max: memory[id.replace('Status.', '')] }));
+      return [200, found.some(({ max }) => max === undefined) ? [] : found];
+    },
     [`GET /jobs/*/vertices/${work}/subtasks/metrics`]: [
       200,
       [{ id: 'busyTimeMsPerSecond', min: 100, avg: 500, max: 900 }],
@@ -92,6 +96,15 @@ describe("reading a job's load", () => {
 
   it('reads the skew of a vertex with several subtasks', async () => {
     assert.deepEqual((await read({}, { ...query, skew: true })).counters[work].skew, { max: 1.8, min: 0.2 });
+  });
+
+  it("reads the TaskManagers' memory, also where Flink lacks the metric of garbage collection", async () => {
+    const heap = { 'JVM.Memory.Heap.Used': 30, 'JVM.Memory.Heap.Max': 120 };
+    const others = { 'Flink.Memory.Managed.Used': 0, 'JVM.Memory.Metaspace.Used': 9 };
+    const asked = { ...query, memory: true, use: true };
+    const { memory, use } = await read({ memory: { ...heap, ...others } }, asked);
+    assert.deepEqual([memory.heap, use], [0.25, { heap: 30, managed: 0, metaspace: 9 }]);
+    assert.equal((await read({ memory: heap }, asked)).use, undefined);
   });
 
   it('leaves a batch job alone', async () => assert.equal((await read({ type: 'BATCH' })).isRead, false));

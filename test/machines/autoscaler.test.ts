@@ -16,7 +16,7 @@ const usual = {
 };
 
 /** Each vertex is its inputs, and its rates over one minute. */
-function sizesFor(vertices, changes = {}) {
+function sizesFor(vertices, { capacities, ...changes } = {}) {
   const policy = { ...usual, ...changes };
   const entries = Object.entries(vertices);
   const graph = entries.map(
@@ -51,7 +51,7 @@ function sizesFor(vertices, changes = {}) {
         ];
       }),
     );
-  const assessed = assess({ graph, policy, timings: timingsOf(policy, {}, true) }, [sample(0), sample(60)]);
+  const assessed = assess({ graph, policy, capacities, timings: timingsOf(policy, {}, true) }, [sample(0), sample(60)]);
   return Object.fromEntries(assessed.map(({ rates, recommended }) => [rates.vertex.id, recommended]));
 }
 
@@ -124,6 +124,27 @@ describe('the size of a vertex', () => {
     assert.deepEqual(
       ['max', 'avg', 'min'].map((aggregator) => sizesFor(uneven, { aggregator }).source),
       [10, 8, 4],
+    );
+  });
+
+  it('goes by what a source really reads under a backlog, as the settings for that say', () => {
+    const slowFetcher = { source: { backlog: 6000, busy: 0.25 } };
+    const settings = [{}, { backlogMs: 90_000 }, { switchThreshold: 4 }, { minObservations: 7 }];
+    assert.deepEqual(
+      settings.map((observedRate) => sizesFor(slowFetcher, { observedRate }).source),
+      [4, 1, 1, 1],
+    );
+  });
+
+  it('allows for what it managed at other sizes, as the settings for that say', () => {
+    const source = [
+      { parallelism: 2, rate: 100 },
+      { parallelism: 4, rate: 100 },
+    ];
+    const settings = [{}, { isUsed: false }, { minObservations: 3 }, { minCoefficient: 0.8 }];
+    assert.deepEqual(
+      settings.map((history) => sizesFor({ source: { busy: 1 } }, { history, capacities: { source } }).source),
+      [8, 4, 4, 5],
     );
   });
 

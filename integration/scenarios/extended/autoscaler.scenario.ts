@@ -122,6 +122,34 @@ scenario("Apache's keys autoscale a stateless FlinkDeployment in place", async (
   assert.equal((await thenItGrows(app, 2)).id, first.id);
 });
 
+for (const [mode, backend] of [
+  ['native', 'hashmap'],
+  ['standalone', 'rocksdb'],
+]) {
+  scenario(`a resize tunes the memory of a ${mode} FlinkDeployment on ${backend}`, async (stage) => {
+    const tuning = { 'job.autoscaler.memory.tuning.enabled': 'true', 'state.backend.type': backend };
+    const app = stage.of(applicationDeployment, {
+      mode,
+      flinkConfiguration: { ...keys, ...tuning },
+      taskManager: { resource: { memory: '3072m' } },
+      job: { args: ledgerArgv(...overloaded), parallelism: 1 },
+    });
+    const first = await givenRunning(app);
+    await thenItGrows(app, 2);
+    await Then('its TaskManagers are smaller, and keep managed memory only if the job uses it', async () => {
+      const job = await successor(app, first);
+      const [, total, managed] = /needs (\d+) MiB .*managed (\d+)/.exec((await eventsOf(app, 'ScalingReport')).at(-1));
+      const { taskmanagers } = await app.flink.ask(`pods/${job.pod}`, '/taskmanagers');
+      const { totalProcessMemory, managedMemory } = taskmanagers[0].memoryConfiguration;
+      assert.deepEqual([totalProcessMemory / 2 ** 20, managedMemory / 2 ** 20], [Number(total), Number(managed)]);
+      assert.ok(total < 3072 && managed > 0 === (backend === 'rocksdb'));
+      const pods = await app.kubectl.pods('component=taskmanager');
+      const requests = new Set(pods.map(({ spec }) => spec.containers[0].resources.requests.memory));
+      assert.deepEqual([...requests], [`${total}Mi`]);
+    });
+  });
+}
+
 scenario("Apache's keys autoscale a session job, with its state", async (stage) => {
   const session = stage.session({ flinkConfiguration: smallBuffers });
   const job = { args: hostedArgv('ledger', ...overloaded), upgradeMode: 'stateless' };

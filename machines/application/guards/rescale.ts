@@ -18,6 +18,8 @@ export function rescaleIsWanted(context: MachineContext): boolean {
   const { shape, backdrop } = context.desired.target ?? {};
   // A cluster that was made for the autoscaler's sizes has them in its settings, and would give them to the next job.
   if (live?.unstableIds || (live?.sizes && sizesAreVoid(context))) return false;
+  // Memory that was tuned for the old spec is given up with it, which takes new pods.
+  if (live?.sizes?.memory) return false;
   if (!live?.proven || live.shape !== shape || live.backdrop !== backdrop || pendingRestore(context)) return false;
   return policyKeepsCluster(context) && jobIsListedAsActive(context, 'live') && releaseIsWanted(context);
 }

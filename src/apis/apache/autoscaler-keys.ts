@@ -103,6 +103,16 @@ export const autoscalerKeys = {
     'Nothing is resized while a TaskManager spends more of its time in garbage collection.',
   ),
   'memory.heap-usage.threshold': share.describe('Nothing is resized while a TaskManager uses more of its heap.'),
+  'memory.tuning.enabled': flag.describe(
+    "Each resize also fits the TaskManagers' memory to what the job uses. Not for a FlinkSessionJob.",
+  ),
+  'memory.tuning.overhead': amount.describe('The share that is added to what was measured. Default 0.2.'),
+  'memory.tuning.maximize-managed-memory': flag.describe(
+    'A job that uses managed memory gets all that the other pools leave.',
+  ),
+  'memory.tuning.scale-down-compensation.enabled': flag.describe(
+    '`false` does not enlarge the heap as the TaskManagers become fewer.',
+  ),
   'quota.cpu': amount.describe('The most CPUs of all TaskManagers together. Growth is trimmed to fit.'),
   'quota.memory': converted(parseSize, 'is not a size; write it like 16 gb').describe('The same for their memory.'),
   'scaling.event.interval': duration.describe('The time before the same advice is repeated. Default 30 min.'),
@@ -149,9 +159,8 @@ export function* autoscalerKeyWarnings(config: FlinkConfig): FieldErrors {
   const known = [...Object.keys(autoscalerKeys), ...Object.values(formerNames)];
   for (const key of Object.keys(config).filter(isAutoscalerKey)) {
     const name = key.slice(key.indexOf(prefixes[0]) + prefixes[0].length);
-    const isOff = name === 'memory.tuning.enabled' && config[key]?.toLowerCase() === 'false';
-    if (known.includes(name) || isOff) continue;
-    const meant = name.startsWith('memory.tuning.') ? undefined : closest(name, known);
+    if (known.includes(name)) continue;
+    const meant = closest(name, known);
     yield inConfiguration({
       key,
       message: `has no effect in this operator; ${meant ? `did you mean ${prefixes[0]}${meant}?` : 'remove it'}`,

@@ -1,7 +1,9 @@
-import type { AutoscalerPolicy } from '../../../machines/index.ts';
+import type { AutoscalerPolicy, MemoryTuning } from '../../../machines/index.ts';
 import { type FlinkConfig, isReactive } from '../../flink/config/config.ts';
 import { lackOf, lacks } from '../../flink/config/features.ts';
+import { leastHeapOf, networkCostsOf, poolSettings, poolsOf } from '../../flink/config/pools.ts';
 import type { FlinkVersion } from '../../flink/config/version.ts';
+import type { FieldError } from '../kind.ts';
 import { autoscalerDefaults } from '../shared/autoscaler.ts';
 import type { FieldErrors } from '../shared/field-errors.ts';
 import { autoscalerKeyWarnings, type AutoscalerSettings, autoscalerSettings, keyOf } from './autoscaler-keys.ts';
@@ -14,6 +16,8 @@ export interface AutoscalerSource {
   resetNonce: number | undefined;
   /** What one TaskManager takes. Its memory is in bytes. */
   taskManager?: { cpu: number; memory?: number };
+  /** The TaskManagers belong to a session cluster, and serve other jobs too. */
+  isShared?: boolean;
 }
 
 const aggregators = { MAX: 'max', AVG: 'avg', MIN: 'min' } as const;
@@ -51,6 +55,22 @@ function quotaOf(
     quota === undefined || !each ? Infinity : Math.floor(quota / each + 1e-9);
   const most = Math.min(fitting(settings['quota.cpu'], cpu), fitting(settings['quota.memory'], memory));
   return Number.isFinite(most) ? most : undefined;
+}
+
+function memoryTuningOf(
+  settings: AutoscalerSettings,
+  { config, taskManager, isShared }: AutoscalerSource,
+): MemoryTuning | undefined {
+  if (!settings['memory.tuning.enabled'] || !taskManager?.memory || isShared) return undefined;
+  return {
+    headroom: settings['memory.tuning.overhead'] ?? 0.2,
+    maximisesManaged: settings['memory.tuning.maximize-managed-memory'] ?? false,
+    compensatesShrinking: settings['memory.tuning.scale-down-compensation.enabled'] ?? true,
+    pools: poolsOf(config, taskManager.memory),
+    leastHeap: leastHeapOf(config),
+    network: networkCostsOf(config),
+    settingsFor: poolSettings,
+  };
 }
 
 /** Returns undefined if the autoscaler is off, or cannot serve this job. */
@@ -100,6 +120,7 @@ export function autoscalerOf(source: AutoscalerSource): AutoscalerPolicy | undef
       maxAgeMs: settings['history.max.age'],
     },
     memoryPressure: (gc ?? heap) === undefined ? undefined : { gc, heap },
+    memoryTuning: memoryTuningOf(settings, source),
     maxTaskManagers: quotaOf(settings, source.taskManager),
     eventIntervalMs: settings['scaling.event.interval'],
     timeoutMs: settings['flink.rest-client.timeout'],
@@ -107,7 +128,16 @@ export function autoscalerOf(source: AutoscalerSource): AutoscalerPolicy | undef
 }
 
 export function* autoscalerWarnings(source: AutoscalerSource): FieldErrors {
-  const [key, message] = [keyOf(source.config, 'enabled'), whyNotHonoured(source)];
-  if (key && message && autoscalerSettings(source.config)) yield inConfiguration({ key, message });
-  else yield* autoscalerKeyWarnings(source.config);
+  const { config, isShared } = source;
+  const settings = autoscalerSettings(config);
+  const about = (name: string, message: string): FieldError =>
+    inConfiguration({ key: keyOf(config, name) ?? name, message });
+  const refusal = whyNotHonoured(source);
+  if (settings && refusal) return yield about('enabled', refusal);
+  yield* autoscalerKeyWarnings(config);
+  if (isShared && settings?.['memory.tuning.enabled'])
+    yield about(
+      'memory.tuning.enabled',
+      "has no effect, since a session cluster's TaskManagers serve other jobs too; remove it",
+    );
 }

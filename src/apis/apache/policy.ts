@@ -33,7 +33,7 @@ export interface PolicySource {
   options: Options['policy'];
   withoutSnapshots?: boolean;
   /** The cluster that runs the job. A session cluster has no job, and so none. */
-  cluster?: Pick<AutoscalerSource, 'version' | 'taskManager'>;
+  cluster?: Pick<AutoscalerSource, 'version' | 'taskManager' | 'isShared'>;
 }
 
 function autoscalerSource({ job, config, cluster }: PolicySource): AutoscalerSource | undefined {

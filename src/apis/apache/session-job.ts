@@ -109,7 +109,7 @@ function readSessionJob(
     settings,
     options: { ...options.policy, mode: 'Dual' as const },
     withoutSnapshots: render.withoutSnapshots,
-    cluster: { version: versionOf(host), taskManager: host && taskManagerOf(host.resource) },
+    cluster: { version: versionOf(host), taskManager: host && taskManagerOf(host.resource), isShared: true },
   };
   const { policy, snapshotPolicy } = policyOf(source);
   // An error that the session cluster's settings could fix is reported only once that cluster is known.

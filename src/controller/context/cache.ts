@@ -45,8 +45,6 @@ export class ResourceCache {
   /** The times of the snapshot requests whose resources were created, until memory has dropped them. */
   placed: number[] = [];
   readonly releases = new Map<string, KnownRelease>();
-  /** When HorizontalPodAutoscalers were last looked for, and the one that was found. */
-  otherAutoscaler?: { at: number; name: string | undefined };
   /** Each `main` that this process has asked a JobManager to hold, by its version. */
   readonly heldMains = new Map<string, HeldMain>();
   readonly #clusters = new Map<string, ClusterCache>();

@@ -1,7 +1,6 @@
-// What the autoscaler observes: the live job's metrics, and whether something else scales the resource.
-import { type JobLoad, type LoadSample, withSample } from '../../../machines/index.ts';
+// The live job's metrics, which the autoscaler decides by.
+import { type JobLoad, type LoadSample, type MemoryUse, withSample } from '../../../machines/index.ts';
 import type { JobManager, LoadReading } from '../../flink/jobmanager.ts';
-import { hasStatusCode, resourceTypes } from '../../kube/api.ts';
 import { messageOf } from '../../util/log.ts';
 import type { LoadCache } from '../context/cache.ts';
 import type { ReconcileContext } from '../context/context.ts';
@@ -29,11 +28,12 @@ export async function observeLoad(
   const now = ports.clock.elapsed();
   if (now - cache.at < sampleMs) return cache.known;
   cache.at = now;
-  const { memoryPressure, timeoutMs } = parsed.policy.autoscaler ?? {};
+  const { memoryPressure, memoryTuning, timeoutMs } = parsed.policy.autoscaler ?? {};
   const readsSkew = cache.count++ % skewEvery === 1 || isUnderPressure(cache.known);
   try {
     job.adapts ??= await jobManager.canAdapt(jobId);
-    const reading = await jobManager.load(jobId, { skew: readsSkew, memory: memoryPressure !== undefined, timeoutMs });
+    const query = { skew: readsSkew, memory: memoryPressure !== undefined, use: memoryTuning !== undefined, timeoutMs };
+    const reading = await jobManager.load(jobId, query);
     cache.known = reading && withReading(cache, reading, job.adapts);
   } catch (error) {
     ports.log.debug('Flink request failed', { call: 'load', error: messageOf(error) });
@@ -52,37 +52,22 @@ function isUnderPressure(load: JobLoad | undefined): boolean {
   });
 }
 
-function withReading({ known }: LoadCache, { vertices, counters, memory }: LoadReading, adapts: boolean): JobLoad {
+function withReading({ known }: LoadCache, { vertices, counters, memory, use }: LoadReading, adapts: boolean): JobLoad {
   const isSameGraph = vertices.every((vertex, index) => {
     const was = known?.vertices[index];
     return was?.id === vertex.id && was.parallelism === vertex.parallelism && was.finished === vertex.finished;
   });
   const samples = isSameGraph ? (known?.samples ?? []) : [];
-  if (vertices.some(({ id, finished }) => !finished && !counters[id])) return { vertices, samples, adapts, memory };
+  const load = { vertices, samples, adapts, memory, peakUse: peakOf(known?.peakUse, use) };
+  if (vertices.some(({ id, finished }) => !finished && !counters[id])) return load;
   const sample: LoadSample = Object.fromEntries(
     Object.entries(counters).map(([id, own]) => [id, { ...own, skew: own.skew ?? samples.at(-1)?.[id]?.skew }]),
   );
-  return { vertices, samples: withSample(samples, sample), adapts, memory };
+  return { ...load, samples: withSample(samples, sample) };
 }
 
-const rivalRecheckMs = 300_000;
-
-/** Returns the name of a HorizontalPodAutoscaler that targets the resource. KEDA works through one too. */
-export async function otherAutoscalerOf({ ports, owner, cache }: ReconcileContext): Promise<string | undefined> {
-  const now = ports.clock.elapsed();
-  if (cache.otherAutoscaler && now - cache.otherAutoscaler.at < rivalRecheckMs) return cache.otherAutoscaler.name;
-  const all = await ports.kube
-    .list(resourceTypes.HorizontalPodAutoscaler, owner.namespace, {})
-    .catch((error: unknown) => {
-      // A Role that was written for an earlier operator may lack the right.
-      if (hasStatusCode(error, 403)) return [];
-      throw error;
-    });
-  const rival = all.find(({ spec }) => {
-    const { kind, name } =
-      (spec as { scaleTargetRef?: { kind?: string; name?: string } } | undefined)?.scaleTargetRef ?? {};
-    return kind === ports.kind.type.kind && name === owner.name;
-  });
-  cache.otherAutoscaler = { at: now, name: rival?.metadata.name };
-  return rival?.metadata.name;
+function peakOf(a: MemoryUse | undefined, b: MemoryUse | undefined): MemoryUse | undefined {
+  if (!a || !b) return a ?? b;
+  const peak = (pool: keyof MemoryUse): number => Math.max(a[pool], b[pool]);
+  return { heap: peak('heap'), managed: peak('managed'), metaspace: peak('metaspace') };
 }

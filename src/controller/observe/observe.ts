@@ -27,8 +27,9 @@ import { cacheMayBeBehind, currentPods, observeAbandonedCluster, observeCluster 
 import { rootExceptions } from './crashes.ts';
 import { cachedFacts, type JobAnswer, observeJob, observeSavepoint } from './job.ts';
 import { stateRefusalIn, isLeavingJobManager, refusalIn, secondJobIn, startersOf } from './launch.ts';
-import { observeLoad, otherAutoscalerOf } from './load.ts';
+import { observeLoad } from './load.ts';
 import { obstacleAfterPreflight, silentRefusal } from './obstacles.ts';
+import { otherAutoscalerOf } from './other-autoscalers.ts';
 
 /** Gathers all that one decision depends on. A call that fails leaves its fact unknown, unless Kubernetes itself fails. */
 export async function observe(ctx: ReconcileContext, { memory, desired }: LoadedState): Promise<MachineContext> {
@@ -65,7 +66,7 @@ async function observeVersions(ctx: ReconcileContext, memory: MachineMemory): Pr
     placed: ctx.cache.placed,
     sessionJobs: ctx.parsed.session ? sessionJobsOf(ctx) : undefined,
     sessionClusterIsReplaced: ctx.host?.isReplaced,
-    otherAutoscaler: ctx.parsed.policy.autoscaler && (await otherAutoscalerOf(ctx)),
+    otherAutoscaler: ctx.parsed.policy.autoscaler && (await otherAutoscalerOf(ctx, memory)),
   };
 }
 

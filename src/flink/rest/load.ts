@@ -86,7 +86,8 @@ export async function readLoad(
     if (found) counters[shape.id] = { ...found, ...(skew && { skew }) };
     shape.partitions = sources.get(shape.id)?.partitions;
   }
-  return { vertices: shapes, counters, memory: query.memory ? await readMemory(rest) : undefined };
+  const memory = query.memory ? await readMemory(rest) : undefined;
+  return { vertices: shapes, counters, memory, use: query.use ? await readUse(rest) : undefined };
 }
 
 /** Returns the vertices with each after its inputs, or undefined if Flink shows no graph at the moment. */
@@ -190,16 +191,24 @@ async function readSkew(rest: Rest, path: string[]): Promise<VertexCounters['ske
   return avg < leastBusyMs ? { max: 1, min: 1 } : { max: max / avg, min: min / avg };
 }
 
+/** Returns the highest value of each metric over the TaskManagers. One name that Flink does not know empties its answer. */
+async function highest(rest: Rest, ...names: string[]): Promise<(number | undefined)[]> {
+  const query = { get: names.map((name) => `Status.${name}`).join(), agg: 'max' };
+  const reply = await rest.call({ path: ['taskmanagers', 'metrics'], query }, aggregatesReply);
+  return names.map((name) => reply.find(({ id }) => id === `Status.${name}`)?.max);
+}
+
 async function readMemory(rest: Rest): Promise<LoadReading['memory']> {
-  // One name that Flink does not know empties its whole answer, and older versions lack the one for garbage collection.
-  const most = async (...names: string[]): Promise<(number | undefined)[]> => {
-    const query = { get: names.map((name) => `Status.JVM.${name}`).join(), agg: 'max' };
-    const reply = await rest.call({ path: ['taskmanagers', 'metrics'], query }, aggregatesReply);
-    return names.map((name) => reply.find(({ id }) => id.endsWith(name))?.max);
-  };
-  const [used, max] = await most('Memory.Heap.Used', 'Memory.Heap.Max');
-  const [gcMs] = await most('GarbageCollector.All.TimeMsPerSecond');
+  const [used, max] = await highest(rest, 'JVM.Memory.Heap.Used', 'JVM.Memory.Heap.Max');
+  // This one has a call of its own, since older versions lack it.
+  const [gcMs] = await highest(rest, 'JVM.GarbageCollector.All.TimeMsPerSecond');
   return { gc: gcMs && gcMs / 1000, heap: used && max && used / max };
+}
+
+async function readUse(rest: Rest): Promise<LoadReading['use']> {
+  const names = ['JVM.Memory.Heap.Used', 'Flink.Memory.Managed.Used', 'JVM.Memory.Metaspace.Used'];
+  const [heap, managed, metaspace] = await highest(rest, ...names);
+  return heap && metaspace && managed !== undefined ? { heap, managed, metaspace } : undefined;
 }
 
 /** Only the adaptive scheduler of Flink 1.18 and later answers this call. */

@@ -21,8 +21,9 @@ describe("Apache's autoscaler keys", () => {
 
   for (const [key, schema] of Object.entries(autoscalerKeys)) {
     it(`${key} reaches the policy, and restarts nothing`, () => {
-      const changes = withKeys({ [key]: samples.find((sample) => schema.safeParse(sample).success) });
-      assert.notEqual(shown(policyOf(changes)), shown(policyOf(withKeys())));
+      const base = { 'memory.tuning.enabled': true, 'memory.tuning.maximize-managed-memory': true };
+      const changes = withKeys({ ...base, [key]: samples.find((sample) => schema.safeParse(sample).success) });
+      assert.notEqual(shown(policyOf(changes)), shown(policyOf(withKeys(base))));
       assert.equal(warningsOf(changes), '');
       assert.equal(deployment.fingerprint(changes), deployment.fingerprint({}));
     });
@@ -39,6 +40,12 @@ describe("Apache's autoscaler keys", () => {
     assert.equal(policyOf(withKeys({ 'quota.memory': '7 gb', 'quota.cpu': 5 })).maxTaskManagers, 3);
   });
 
+  it('tune no memory for a session job, whose TaskManagers are not its own, and say so', () => {
+    const { policy, warnings } = sessionJob.read(withKeys({ 'memory.tuning.enabled': true }));
+    assert.equal(policy.autoscaler.memoryTuning, undefined);
+    assert.match(warnings.map(({ message }) => message).join(), /has no effect, since a session cluster's/);
+  });
+
   it('have the reset nonce beside them', () => {
     assert.equal(policyOf({ ...withKeys(), job: { autoscalerResetNonce: 7 } }).resetNonce, 7);
   });
@@ -51,7 +58,7 @@ describe("Apache's autoscaler keys", () => {
     for (const [changes, warning] of [
       [withKeys({ 'metrics.window': 'soon' }), /metrics.window is ignored, because it is not a duration/],
       [withKeys({ 'metrics.windw': '1 min' }), /did you mean job.autoscaler.metrics.window/],
-      [withKeys({ 'memory.tuning.enabled': true }), /memory.tuning.enabled has no effect/],
+      [withKeys({ 'scaling.custom-executors': 'mine' }), /scaling.custom-executors has no effect/],
       [reactive, /enabled is not honoured, since reactive mode/],
       [{ ...withKeys(), flinkVersion: 'v1_16' }, /needs Flink 1.17/],
     ]) {

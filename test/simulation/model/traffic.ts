@@ -25,6 +25,8 @@ export interface Load {
   contention: number;
   /** Flink has no counters for the keyed vertex. */
   metricsAreMissing: boolean;
+  /** The share of its heap that a TaskManager uses. */
+  heap: number;
 }
 
 const usual: Load = {
@@ -36,6 +38,7 @@ const usual: Load = {
   partitions: 8,
   contention: 0,
   metricsAreMissing: false,
+  heap: 0.25,
 };
 
 const tickMs = 1000;
@@ -83,7 +86,7 @@ export class Traffic {
     tick();
   }
 
-  read(job: Job, { skew }: LoadQuery): LoadReading {
+  read(job: Job, { skew, memory, use }: LoadQuery): LoadReading {
     this.change();
     const { now } = this.#world.time;
     const attempt = this.#attempts.get(job);
@@ -108,6 +111,8 @@ export class Traffic {
       counters: Object.fromEntries(
         known.map((name) => [vertexIds[name], { ...shown![name], skew: skew ? shown![name].skew : undefined }]),
       ),
+      memory: memory ? { heap: this.load.heap, gc: 0 } : undefined,
+      use: use ? { heap: this.load.heap * 2 ** 29, managed: 0, metaspace: 2 ** 26 } : undefined,
     };
   }
 

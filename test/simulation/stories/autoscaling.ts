@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import type { MachineMemory } from '../../../machines/index.ts';
 import { vertexIds } from '../model/traffic.ts';
 import type { Step } from '../play.ts';
 import type { Stage } from '../stage.ts';
@@ -252,6 +253,46 @@ export const autoscalingStories: DirectedStory[] = [
     ...running,
     check: endsAt(4, /ResourceQuotaReached/),
   },
+  {
+    title: 'nothing is resized under memory pressure, which is named',
+    dialect: 'native',
+    spec: withKeys({ 'memory.heap-usage.threshold': '0.9' }),
+    steps: [['traffic', { heap: 0.95 }], ...stepUp, minutes(15)],
+    ...running,
+    starts: 'empty',
+    check: endsAt(2, /MemoryPressure/),
+  },
+  {
+    title: 'only advice is given in an excluded period',
+    dialect: 'native',
+    spec: withKeys({ 'excluded.periods': '* * * * * ?' }),
+    steps: [...stepUp, minutes(15)],
+    ...running,
+    starts: 'empty',
+    check: endsAt(2, /AdviceOnly/),
+  },
+  ...Object.entries({ 'history.max.count': '1', 'history.max.age': '1 s' }).map(([key, value]) => ({
+    title: `${key} limits the sizes that are remembered`,
+    dialect: 'native' as const,
+    spec: withKeys({ [key]: value }),
+    steps: [...adapting, minutes(2)],
+    ...running,
+    check({ resource }: Stage) {
+      const { autoscaler } = (resource!.status as { machine: { memory: MachineMemory } }).machine.memory;
+      assert.equal(autoscaler!.capacities![vertexIds.work]!.length, 1);
+    },
+  })),
+  ...inEach(['native', 'standalone'], {
+    title: 'tuned memory comes with new pods, also for an adaptive job',
+    spec: withKeys({ 'memory.tuning.enabled': 'true' }),
+    steps: [...stepUp, 'ClusterStarting', 'Running'],
+    ...running,
+    check(stage) {
+      keepsUp(stage);
+      assert.equal(stage.jobs[1]!.from?.kind, 'stop');
+      assert.match(JSON.stringify(stage.api.list('ConfigMap')), /taskmanager\.memory\.process\.size: '?784m/);
+    },
+  }),
   {
     title: "a new autoscalerResetNonce takes the job back to its spec's size, and it begins anew",
     dialect: 'native',

@@ -3,6 +3,7 @@ import type { Sizes } from '../../../../machines/index.ts';
 import { without } from '../../../flink/config/conf-folder.ts';
 import { sizeSettings } from '../../shared/autoscaler.ts';
 import type { FlinkConfig } from '../../../flink/config/config.ts';
+import { isPoolKey } from '../../../flink/config/pools.ts';
 import { type FlinkVersion, parseVersion } from '../../../flink/config/version.ts';
 import { jobDefaultsSchema } from '../../job-defaults.ts';
 import { withDefaultSettings } from '../../shared/pods.ts';
@@ -49,6 +50,6 @@ export function resolveSpec(pinned: PinnedSpec): ResolvedSpec {
 
 export function withSizes(resolved: ResolvedSpec, sizes: Sizes | undefined): ResolvedSpec {
   if (!sizes) return resolved;
-  const own = without(resolved.config, (key) => sizes.memory !== undefined && key.startsWith('taskmanager.memory.'));
+  const own = without(resolved.config, (key) => sizes.memory !== undefined && isPoolKey(key));
   return { ...resolved, sizes, config: { ...own, ...sizes.memory, ...sizeSettings(sizes) } };
 }
