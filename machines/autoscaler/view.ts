@@ -53,10 +53,14 @@ export function loadView(context: MachineContext): LoadView | undefined {
     load,
     inPlace,
     taskSlots,
-    tuning: job.version.fingerprint === context.desired.target?.fingerprint ? policy.memoryTuning : undefined,
+    tuning: tuningFor(context, job.version),
   });
   views.set(load, { memory, view });
   return view;
+}
+
+function tuningFor({ desired }: MachineContext, { fingerprint }: Version): MemoryTuning | undefined {
+  return fingerprint === desired.target?.fingerprint ? desired.policy.autoscaler?.memoryTuning : undefined;
 }
 
 /** In place the job goes back to its last checkpoint, so one that takes none would lose its state. Tuned memory needs new pods. */
