@@ -1,8 +1,9 @@
 // Reads a crashed container's root exception from its log. The kubelet keeps only 2 KiB of that in status, which a Java
 // stack trace fills many times over.
+import type { V1ContainerStatus } from '@kubernetes/client-node';
 import type { Version } from '../../../machines/index.ts';
 import { rootExceptionIn } from '../../flink/rest/programs.ts';
-import { type KubeObject, resourceTypes } from '../../kube/api.ts';
+import { type KubeObject, type ObjectName, resourceTypes } from '../../kube/api.ts';
 import type { ReconcileContext } from '../context/context.ts';
 import { flinkContainer } from '../context/pods.ts';
 import { releaseSpecOf } from '../context/revisions.ts';
@@ -15,6 +16,25 @@ const maxLogs = 2;
 /** Keeps what was read, by pod and restart count, so that each log is read once. */
 interface Memo {
   exceptions?: Map<string, string | undefined>;
+}
+
+interface Crash extends ObjectName {
+  container: V1ContainerStatus;
+  /** The end of its log, as the pod's status has it. */
+  message: string;
+}
+
+async function readException(ctx: ReconcileContext, version: Version, crash: Crash): Promise<string | undefined> {
+  const { name, namespace, container, message } = crash;
+  const args = (await releaseSpecOf(ctx, version))?.program.args ?? [];
+  // The kubelet may have started the container again before status says so, and the log is then the previous one.
+  for (const previous of container.state?.terminated ? [false, true] : [true]) {
+    const which = { container: container.name, previous };
+    const log = await ctx.ports.kube.log(resourceTypes.Pod, { name, namespace }, which).catch(() => '');
+    const exception = rootExceptionIn(log, args);
+    if (exception) return exception;
+  }
+  return rootExceptionIn(message, args);
 }
 
 /**
@@ -34,15 +54,10 @@ export async function rootExceptions(
   memo.exceptions = undefined;
   const found = new Map<string, string>();
   const first = crashed.sort((a, b) => (a.name < b.name ? -1 : 1)).slice(0, maxLogs);
-  for (const { name, namespace, container, message } of first) {
+  for (const crash of first) {
+    const { name, container } = crash;
     const run = `${name}/${container.restartCount}`;
-    const read = async (): Promise<string | undefined> => {
-      const which = { container: container.name, previous: !container.state?.terminated };
-      const log = await ctx.ports.kube.log(resourceTypes.Pod, { name, namespace }, which).catch(() => undefined);
-      const args = (await releaseSpecOf(ctx, version))?.program.args ?? [];
-      return rootExceptionIn(log ?? message, args);
-    };
-    const exception = before?.has(run) ? before.get(run) : await read();
+    const exception = before?.has(run) ? before.get(run) : await readException(ctx, version, crash);
     (memo.exceptions ??= new Map()).set(run, exception);
     if (exception) found.set(name, exception);
   }

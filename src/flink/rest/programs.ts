@@ -174,7 +174,7 @@ export function classifyError(log: string, programArguments: string[]): Extract<
     ['JarNotFound', /JAR file does not exist|There is no jar/],
   ] as const;
   const [reason, pattern] = reasons.find(([, each]) => telling(each)) ?? (['MainFailed', undefined] as const);
-  const line = (pattern && telling(pattern)) ?? telling(THROWN) ?? lines.at(-1) ?? 'its log is empty';
+  const line = (pattern && telling(pattern)) ?? telling(THROWN) ?? lines.at(-1) ?? 'the end of its log names no cause';
   return { accepted: false, reason, message: printable(line.replace(/^Caused by: /, ''), programArguments) };
 }
 
