@@ -19,8 +19,13 @@ export interface LiveJob extends FlinkJob {
 }
 
 /** Waits for one cluster that runs one job, which from now on commits to a clean ledger and never ran beside another. */
-export async function liveJob(app: Application): Promise<LiveJob> {
-  const job = await until('one running job on one cluster', () => soleJob(app), { everyMs: 1000 });
+export async function liveJob(app: Application, maxPods = Infinity): Promise<LiveJob> {
+  const probe = async (): Promise<Omit<LiveJob, 'run'>> => {
+    const found = await soleJob(app);
+    assert.ok(found.pods.length <= maxPods, `there are more than ${maxPods} pods: ${found.pods.join('; ')}`);
+    return found;
+  };
+  const job = await until('one running job on one cluster', probe, { everyMs: 1000 });
   await commitsMore(app, job.id);
   const runs = app.ledger.runs();
   const run = runs.at(-1);
@@ -122,7 +127,8 @@ export function gapBetween({ ledger }: Application, old: LiveJob, next: LiveJob)
 
 /** The same job still runs on the same pods, and has never stopped or gone back. */
 export async function undisturbed(app: Application, before: LiveJob): Promise<void> {
-  const now = await liveJob(app);
+  // The TaskManagers that a refused rescale added go a moment after status says that it failed.
+  const now = await liveJob(app, before.pods.length);
   assert.equal(now.id, before.id, 'the job keeps its id');
   assert.deepEqual(now.pods, before.pods, 'the job keeps its pods');
   assert.equal(now.run.firstAt, before.run.firstAt, 'the job was not submitted again');
