@@ -34,13 +34,15 @@ export async function startOperator(folder: string): Promise<ChildProcess> {
   return child;
 }
 
+const metricsText = async (): Promise<string> => (await fetch(`${url}/metrics`)).text();
+
 /** Resolves to the value of each series. */
 export async function scrape(): Promise<(series: string) => number> {
-  const text = await (await fetch(`${url}/metrics`)).text();
+  const text = await metricsText();
   return (series) => Number(new RegExp(`^${series} (.*)$`, 'm').exec(text)?.[1]);
 }
 
 export async function countSeries(metric: string): Promise<number> {
-  const text = await (await fetch(`${url}/metrics`)).text();
+  const text = await metricsText();
   return text.split('\n').filter((line) => line.startsWith(`${metric}{`)).length;
 }
