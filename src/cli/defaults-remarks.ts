@@ -1,4 +1,4 @@
-import { flattened } from '../apis/apache/configuration.ts';
+import { flattened } from '../apis/shared/nested-settings.ts';
 import { operatorKeyWarnings } from '../apis/apache/operator-keys.ts';
 import { settingsFields } from '../apis/exact-settings.ts';
 import type { Api, FieldError, Resource, SessionClusterRef } from '../apis/kind.ts';

@@ -54,8 +54,34 @@ describe("a FlinkDeployment's template", () => {
 
   it("sets the DNS policy on the host's network", () => {
     const flinkConfiguration = { 'kubernetes.hostnetwork.enabled': true };
-    const policy = (pod) => podOf(jobManager({ flinkConfiguration, ...template({}, pod) })).dnsPolicy;
+    const policy = (pod) =>
+      podOf(jobManager({ mode: 'standalone', flinkConfiguration, ...template({}, pod) })).dnsPolicy;
     assert.deepEqual([{}, { dnsPolicy: 'Default' }].map(policy), ['ClusterFirstWithHostNet', 'Default']);
+  });
+});
+
+describe("the host's network", () => {
+  const flinkConfiguration = { 'kubernetes.hostnetwork.enabled': true };
+
+  it('is for a standalone JobManager, and not for its TaskManagers', () => {
+    const pods = [jobManager({ flinkConfiguration, mode: 'standalone' }), worker({ flinkConfiguration })].map(podOf);
+    assert.deepEqual(
+      pods.map(({ hostNetwork }) => hostNetwork),
+      [true, undefined],
+    );
+  });
+
+  it('is refused in native mode', () => {
+    assert.match(deployment.errors({ flinkConfiguration }), /hostnetwork.enabled: .*random port.*standalone/);
+  });
+});
+
+describe('a native job with no jarURI', () => {
+  const changes = { job: { jarURI: null }, flinkConfiguration: { 'pipeline.jars': 'local:///opt/own.jar' } };
+
+  it('runs the jar that its settings name, and has that one checked', () => {
+    assert.match(String(settings(changes)['pipeline.jars']), /^\W*local:\/\/\/opt\/own\.jar\W*$/);
+    assert.equal(deployment.release(changes).program.source, 'local:///opt/own.jar');
   });
 });
 

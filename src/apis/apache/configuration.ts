@@ -4,9 +4,6 @@ import type { FlinkConfig } from '../../flink/config/config.ts';
 import type { FieldError } from '../kind.ts';
 import { at, type FieldErrors } from '../shared/field-errors.ts';
 
-export { mapSetting } from '../../flink/config/collections.ts';
-export { flattened } from '../shared/nested-settings.ts';
-
 export const inConfiguration = ({ key, message }: ConfigProblem): FieldError =>
   at(['flinkConfiguration', key], message);
 

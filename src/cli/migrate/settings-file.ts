@@ -1,6 +1,6 @@
 // Reads Flink's two configuration files.
 import { parse } from 'yaml';
-import { flattened } from '../../apis/apache/configuration.ts';
+import { flattened } from '../../apis/shared/nested-settings.ts';
 import type { FlinkConfig } from '../../flink/config/config.ts';
 
 /** As Flink reads flink-conf.yaml: a setting a line, each cut at its first #. */

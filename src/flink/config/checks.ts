@@ -41,7 +41,8 @@ const refusals: Refusal[] = [
   {
     keys: ['scheduler-mode'],
     when: /^reactive$/i,
-    message: 'a session cluster cannot run in reactive mode; remove this setting',
+    message:
+      'reactive mode needs a standalone JobManager that starts the job itself; use jobmanager.scheduler: adaptive',
   },
   {
     keys: spellings.highAvailability,

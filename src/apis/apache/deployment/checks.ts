@@ -23,7 +23,7 @@ import { exposureKey, exposureOf, ingressUrl } from './objects.ts';
 import type { ResolvedSpec } from './revision.ts';
 import { artifactsKey } from './settings.ts';
 import { parallelismOf, parseMemory, sizeOf, slotsOf, usesResources } from './size.ts';
-import { serviceAccountOf, userTemplate } from './templates.ts';
+import { hostNetworkKey, serviceAccountOf, userTemplate, usesHostNetwork } from './templates.ts';
 
 /** What is wrong with a spec whose fields each have the right shape. */
 export function* deploymentErrors(resolved: ResolvedSpec, metadata: Resource['metadata'], mode: Mode): FieldErrors {
@@ -38,6 +38,13 @@ export function* deploymentErrors(resolved: ResolvedSpec, metadata: Resource['me
   ]);
   yield* tlsErrors(config, resolved.caBundle, 'flinkConfiguration');
   yield* availabilityErrors(resolved);
+  if (resolved.native && usesHostNetwork(resolved)) {
+    yield inConfiguration({
+      key: hostNetworkKey,
+      message:
+        'makes a native JobManager listen on a random port, where nothing finds it; remove it, or use standalone mode',
+    });
+  }
   if (!Number.isInteger(slotsOf(resolved)) || slotsOf(resolved) < 1)
     yield inConfiguration({ key: 'taskmanager.numberOfTaskSlots', message: 'must be a whole number, 1 or more' });
   if (!exposureOf(config))

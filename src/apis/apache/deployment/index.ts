@@ -18,7 +18,7 @@ import { withManagedIngress } from './ingress.ts';
 import { withSettingsMetadata } from './metadata.ts';
 import { clusterObjects, stableObjects, taskManagers } from './objects.ts';
 import { readDeployment } from './read.ts';
-import { pinnedSchema, type PinnedSpec, type ResolvedSpec, resolveSpec, withSizes } from './revision.ts';
+import { jarOf, pinnedSchema, type PinnedSpec, type ResolvedSpec, resolveSpec, withSizes } from './revision.ts';
 import { artifactsKey, portsOf, type RenderInput } from './settings.ts';
 import { parallelismOf } from './size.ts';
 import { deploymentStatus } from './status.ts';
@@ -62,7 +62,7 @@ const ownNaming: Naming = {
 
 export function release(owner: Owner, resolved: ResolvedSpec, naming = ownNaming): ReleaseSpec {
   const { spec, config } = resolved;
-  const { jarURI = '', entryClass = '' } = spec.job ?? {};
+  const [jarURI = '', entryClass = ''] = [jarOf(resolved), spec.job?.entryClass];
   const input = (instance: ClusterInstance): RenderInput => ({
     ...renderInputOf(resolved, owner, instance),
     name: naming.nameOf(owner.name, instance),

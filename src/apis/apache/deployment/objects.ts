@@ -1,3 +1,4 @@
+import { mapSetting } from '../../../flink/config/collections.ts';
 import { configFile, defaultLogFiles } from '../../../flink/config/conf-folder.ts';
 import { type FlinkConfig, isHighlyAvailable } from '../../../flink/config/config.ts';
 import type { Role } from '../../../workload/labels.ts';
@@ -7,7 +8,6 @@ import type { PodTemplate } from '../../../workload/pod-template.ts';
 import { configMap, ingress, service, workload } from '../../../workload/render.ts';
 import type { Owner } from '../../kind.ts';
 import { clusterNameOf } from '../../shared/pods.ts';
-import { mapSetting } from '../configuration.ts';
 import { adoptedCluster } from '../names.ts';
 import type { DeploymentSpec } from '../spec.ts';
 import {

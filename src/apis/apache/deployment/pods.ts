@@ -15,7 +15,7 @@ import { hasFirstRendering } from '../../shared/rendering.ts';
 import { asRestrictedWorker } from '../../shared/restricted.ts';
 import { clusterTypes } from '../names.ts';
 import { containerArguments, nativeCommand } from './arguments.ts';
-import type { ResolvedSpec } from './revision.ts';
+import { jarOf, type ResolvedSpec } from './revision.ts';
 import { portsOf, type RenderInput } from './settings.ts';
 import { containerResources, sizeOf } from './size.ts';
 import { imageOf, pullPolicyOf, serviceAccountOf, settingsTemplate, userTemplate } from './templates.ts';
@@ -89,14 +89,14 @@ function podOf(input: RenderInput, role: Role, args: string[], ports: Port[]): P
  * Adds the folder into which a JobManager fetches a job's files. A template's init containers may mount its volume too.
  * It hides neither a mount of the template's nor a jar in the image.
  */
-function withArtifactsVolume(template: PodTemplate, { config, spec }: RenderInput): PodTemplate {
+function withArtifactsVolume(template: PodTemplate, input: RenderInput): PodTemplate {
   const name = 'user-artifacts-volume';
-  const folder = (config['user.artifacts.base-dir'] || '/opt/flink/artifacts').replace(/\/$/, '');
+  const folder = (input.config['user.artifacts.base-dir'] || '/opt/flink/artifacts').replace(/\/$/, '');
   const { volumes = [], containers: [flink] = [] } = template.spec ?? {};
   const mounts = (flink?.volumeMounts ?? []) as { mountPath: string }[];
   const isTaken =
     mounts.some(({ mountPath }) => `${folder}/`.startsWith(mountPath.replace(/\/?$/, '/'))) ||
-    pathInImage(spec.job?.jarURI ?? '')?.startsWith(`${folder}/`);
+    pathInImage(jarOf(input) ?? '')?.startsWith(`${folder}/`);
   const isDefined = (volumes as { name: string }[]).some((each) => each.name === name);
   const mount = isTaken ? {} : { volumeMounts: [{ name, mountPath: folder }] };
   return overlaid(template, flinkWith(mount, isDefined ? {} : { volumes: [{ name, emptyDir: {} }] }));

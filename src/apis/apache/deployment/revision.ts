@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Sizes } from '../../../../machines/index.ts';
-import { inOneLine, mapSetting, overridesKey } from '../../../flink/config/collections.ts';
+import { inOneLine, listSetting, mapSetting, overridesKey } from '../../../flink/config/collections.ts';
 import { without } from '../../../flink/config/conf-folder.ts';
 import { sizeSettings } from '../../shared/autoscaler.ts';
 import type { FlinkConfig } from '../../../flink/config/config.ts';
@@ -60,4 +60,11 @@ export function withSizes(resolved: ResolvedSpec, sizes: Sizes | undefined): Res
   if (!sizes) return resolved;
   const own = without(resolved.config, (key) => sizes.memory !== undefined && isPoolKey(key));
   return { ...resolved, sizes, config: { ...own, ...sizes.memory, ...sizeSettings(sizes) } };
+}
+
+/** Returns the job's jar. In native mode Flink's own setting names it if the job does not. */
+export function jarOf(resolved: ResolvedSpec): string | undefined {
+  const { spec, config, native } = resolved;
+  const isRead = native && !hasFirstRendering(resolved);
+  return spec.job && (spec.job.jarURI ?? (isRead ? listSetting(config['pipeline.jars'])[0] : undefined));
 }

@@ -27,7 +27,7 @@ import { hasFirstRendering } from '../../shared/rendering.ts';
 import { forFlink } from '../configuration.ts';
 import { type JobSpec, roleField } from '../spec.ts';
 import { nativeArguments } from './arguments.ts';
-import type { ResolvedSpec } from './revision.ts';
+import { jarOf, type ResolvedSpec } from './revision.ts';
 import { inMebibytes, parallelismOf, sizeOf, slotsOf, taskManagersOf, usesResources } from './size.ts';
 import { imageOf, pullPolicyOf, serviceAccountOf } from './templates.ts';
 
@@ -173,7 +173,7 @@ const anyJar = 'local:///opt/flink/bin/bash-java-utils.jar';
 
 function embeddedJobSettings(input: RenderInput): FileSettings {
   const { spec, config, native, instance } = input;
-  const { jarURI, entryClass } = spec.job ?? {};
+  const [jarURI, entryClass] = [jarOf(input), spec.job?.entryClass];
   const { jobId = '', restorePath, allowNonRestoredState } = instance.job ?? {};
   const path = jarURI && pathInImage(jarURI);
   const classpaths = [...(path ? [`file://${path}`] : []), ...listSetting(config['pipeline.classpaths'])];

@@ -11,7 +11,7 @@ import type { ReleaseSpec } from '../../kind.ts';
 import { flattened } from '../../shared/nested-settings.ts';
 import { forFlink } from '../configuration.ts';
 import { releasedJob } from '../edits.ts';
-import { type PinnedSpec, type ResolvedSpec, resolveSpec } from './revision.ts';
+import { jarOf, type PinnedSpec, type ResolvedSpec, resolveSpec } from './revision.ts';
 import { slotsAhead } from './settings.ts';
 import { parallelismOf, taskManagersOf, vertexOverrides, writtenParallelism } from './size.ts';
 import { imageOf, pullPolicyOf } from './templates.ts';
@@ -30,7 +30,7 @@ export function targetOf(resolved: ResolvedSpec, mode: Mode): Target {
   const { spec, native, config } = resolved;
   const isEmbedded = spec.job !== undefined && mode === 'Single';
   const parallelism = parallelismOf(resolved);
-  const { jarURI, entryClass = '', args = [] } = spec.job ?? {};
+  const { entryClass = '', args = [] } = spec.job ?? {};
   return {
     ...fingerprints(resolved),
     backdrop: digest([resolved.jobDefaults, mode]),
@@ -41,7 +41,12 @@ export function targetOf(resolved: ResolvedSpec, mode: Mode): Target {
     engine: spec.flinkVersion,
     ...(isEmbedded && { launch: 'embedded' }),
     slots: spec.job && !isEmbedded ? slotsAhead(resolved) : 0,
-    summary: { image: imageOf(resolved, 'jobmanager'), jar: shownUri(jarURI ?? ''), entryClass, args: args.join(' ') },
+    summary: {
+      image: imageOf(resolved, 'jobmanager'),
+      jar: shownUri(jarOf(resolved) ?? ''),
+      entryClass,
+      args: args.join(' '),
+    },
   };
 }
 

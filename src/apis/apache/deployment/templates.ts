@@ -69,7 +69,8 @@ export function settingsTemplate(resolved: ResolvedSpec, role: Role): PodTemplat
     ...rest,
     ...(tolerationSeconds && { tolerationSeconds: Number(tolerationSeconds) }),
   }));
-  const onHost = config['kubernetes.hostnetwork.enabled']?.toLowerCase() === 'true';
+  // TaskManagers have a fixed port, so two on one host's network would clash.
+  const onHost = usesHostNetwork(resolved) && (role === 'jobmanager' || hasFirstRendering(resolved));
   return {
     metadata: compact({ labels: mapSetting(own('labels')), annotations: mapSetting(own('annotations')) }),
     spec: {
@@ -92,6 +93,10 @@ export function settingsTemplate(resolved: ResolvedSpec, role: Role): PodTemplat
     },
   };
 }
+
+export const hostNetworkKey = 'kubernetes.hostnetwork.enabled';
+
+export const usesHostNetwork = ({ config }: ResolvedSpec): boolean => config[hostNetworkKey]?.toLowerCase() === 'true';
 
 const hadoopFolder = '/opt/hadoop/conf';
 
