@@ -1,5 +1,6 @@
 // Which samples are kept, and which of them make up a window.
 import type { LoadSample } from '../model/autoscaling.ts';
+import { withWholeBacklogs } from './backlog.ts';
 
 /** Two samples, between which rates are taken. */
 export type Span = [from: LoadSample, to: LoadSample];
@@ -24,7 +25,7 @@ export function withSample(samples: LoadSample[], sample: LoadSample): LoadSampl
   if (pairs.some(([was, now]) => !was || now.recordsIn < was.recordsIn || now.clockMs < was.clockMs - 1000))
     return [sample];
   if (pairs.some(([was, now]) => now.clockMs - (was?.clockMs ?? 0) < 1000)) return samples;
-  const all = [...samples, sample];
+  const all = [...samples, withWholeBacklogs(samples, sample)];
   const ages = all.map((each) => ageOf(sample) - ageOf(each));
   const isSpare = (index: number): boolean => {
     const [before, after] = [ages[index - 1], ages[index + 1] ?? 0];

@@ -122,6 +122,8 @@ export interface Counters {
   backPressuredMs: number;
   /** The records that wait at a source, if it reports them. */
   backlog?: number;
+  /** The age of the last record that a source emitted, by its timestamp, as a mean over the subtasks. */
+  lagMs?: number;
   /** The busy time of the busiest and the idlest subtask, as multiples of the mean. */
   skew?: { max: number; min: number };
 }

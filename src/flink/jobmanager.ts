@@ -133,6 +133,7 @@ export interface VertexCounters {
   busyMs?: number;
   backPressuredMs: number;
   backlog?: number;
+  lagMs?: number;
   skew?: { max: number; min: number };
 }
 

@@ -51,7 +51,7 @@ async function read({ ofWork = {}, sums = {}, type = 'STREAMING', memory = {} } 
     [`GET /jobs/*/vertices/${source}/subtasks/metrics`]: ({ query: { get } }) => [
       200,
       get
-        ? get.split(',').flatMap((id) => (all[id] === undefined ? [] : { id, sum: all[id] }))
+        ? get.split(',').flatMap((id) => (all[id] === undefined ? [] : { id, sum: all[id], avg: all[id] / 2 }))
         : Object.keys(all).map((id) => ({ id })),
     ],
   });
@@ -78,6 +78,12 @@ describe("reading a job's load", () => {
       [work]: { clockMs: 10_000, busyMs: 3000, backPressuredMs: 1000, recordsIn: 900, recordsOut: 450 },
     });
     assert.equal(calls, 2);
+  });
+
+  it("gives the mean age of a source's last records, unless the source has none", async () => {
+    const lagWith = async (sum) =>
+      (await read({ sums: { 'Source__s.currentEmitEventTimeLag': sum } })).counters[source].lagMs;
+    assert.deepEqual([await lagWith(5000), await lagWith(0), await lagWith(-2)], [2500, 0, undefined]);
   });
 
   it('gives no counters for a vertex that Flink has not fetched in full', async () => {

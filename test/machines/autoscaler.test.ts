@@ -206,3 +206,52 @@ describe('the samples that are kept', () => {
     assert.deepEqual(withSample(after(30), at(5)), [at(5)]);
   });
 });
+
+describe('a backlog that its source reports late', () => {
+  // A Kafka source on Flink 1.20, every ten seconds: 100 records a second, and then 300 for a job that manages 190.
+  const recorded = [
+    { lagMs: 7, recordsIn: 1103, backlog: 0, backPressuredMs: 0 },
+    { lagMs: 8, recordsIn: 2116, backlog: 0, backPressuredMs: 0 },
+    { lagMs: 7, recordsIn: 3118, backlog: 0, backPressuredMs: 0 },
+    { lagMs: 2888, recordsIn: 5283, backlog: 30, backPressuredMs: 6770 },
+    { lagMs: 6473, recordsIn: 7235, backlog: 286, backPressuredMs: 16_850 },
+    { lagMs: 9764, recordsIn: 9188, backlog: 632, backPressuredMs: 26_910 },
+  ];
+  const backlogs = (change = () => ({})) =>
+    recorded
+      .map((each, index) => ({ v: { ...each, clockMs: 10_040 * (index + 1), ...change(each, index) } }))
+      .reduce(withSample, [])
+      .map(({ v }) => v.backlog);
+  const asReported = recorded.map(({ backlog }) => backlog);
+
+  it('is found from the age of the records, to within a sixth', () => {
+    for (const [index, real] of [1035, 2083, 3130].entries())
+      assert.ok(Math.abs(backlogs()[3 + index] / real - 1) < 1 / 6, backlogs().join());
+  });
+
+  it('stays as reported if timestamps are not times of arrival, or if nothing holds the source back', () => {
+    assert.deepEqual(
+      backlogs(({ lagMs }) => ({ lagMs: lagMs + 5000 })),
+      asReported,
+    );
+    assert.deepEqual(
+      backlogs((_, index) => (index === 1 ? { lagMs: 4000 } : {})),
+      asReported,
+    );
+    assert.deepEqual(
+      backlogs(() => ({ backPressuredMs: 0 })),
+      asReported,
+    );
+  });
+
+  it('stays as reported in a stall, and after one late record', () => {
+    assert.deepEqual(
+      backlogs((_, index) => (index > 2 ? { recordsIn: 3120, lagMs: 10_000 * (index - 2) } : {})),
+      asReported,
+    );
+    assert.deepEqual(
+      backlogs((_, index) => ({ lagMs: index === 4 ? 30_000 : 7 })),
+      asReported,
+    );
+  });
+});

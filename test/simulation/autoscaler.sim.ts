@@ -48,7 +48,8 @@ for (const [route, spec] of Object.entries(routes)) {
   describe(`the autoscaler, ${route}`, () => {
     it('answers three times the rate within a minute, in at most three steps, and clears the backlog', async () => {
       for (const seed of seeds) {
-        const stage = await played(seed, spec, [minutes(2) + seed * 2000, traffic({ rate: 300 }), minutes(15)]);
+        const load = traffic({ rate: 300, fetched: seed % 2 === 0 ? 0 : 5000 });
+        const stage = await played(seed, spec, [minutes(2) + seed * 2000, load, minutes(15)]);
         const at = timeOf(stage, 0);
         const changes = changesIn(stage, at);
         assert.ok(

@@ -1,5 +1,6 @@
 // The metrics that the autoscaler reads. A job at ease costs one call, and one more for each source.
 import { z } from 'zod';
+import { compact } from '../../util/compact.ts';
 import type { LoadQuery, LoadReading, VertexCounters, VertexShape } from '../jobmanager.ts';
 import { printable } from './redact.ts';
 import { FlinkError, type Rest } from './rest.ts';
@@ -50,6 +51,7 @@ export interface SourceMetrics {
   recordsIn?: string;
   recordsOut?: string;
   backlog: string[];
+  lag?: string;
   partitions?: number;
 }
 
@@ -146,10 +148,10 @@ async function sourceCounters(
 ): Promise<VertexCounters | undefined> {
   if (!countersOf(vertex)) return undefined;
   if (!sources.has(vertex.id) || vertex.duration < youngMs) sources.set(vertex.id, await readSourceMetrics(rest, path));
-  const { recordsIn, recordsOut, backlog = [] } = sources.get(vertex.id) ?? {};
+  const { recordsIn, recordsOut, lag, backlog = [] } = sources.get(vertex.id) ?? {};
   // All is read in one call, since Flink may have fetched newer values since the last.
-  const names = [...times, 'numRecordsOut', ...[recordsIn, recordsOut].flatMap((name) => name ?? []), ...backlog];
-  const reply = await rest.call({ path, query: { get: names.join(), agg: 'sum' } }, aggregatesReply);
+  const names = [...times, 'numRecordsOut', ...[recordsIn, recordsOut, lag].flatMap((name) => name ?? []), ...backlog];
+  const reply = await rest.call({ path, query: { get: names.join(), agg: 'sum,avg' } }, aggregatesReply);
   const sum = (name: string | undefined): number | undefined => reply.find(({ id }) => id === name)?.sum;
   const [sent, waiting] = [sum('numRecordsOut'), backlog.map(sum)];
   if (sent === undefined || backlog.some((name) => !reply.some(({ id }) => id === name))) {
@@ -163,6 +165,7 @@ async function sourceCounters(
     recordsOut: sent,
     // A source that does not know its backlog gives a negative one.
     backlog: waiting.length > 0 && !waiting.includes(undefined) ? waiting.reduce((a = 0, b = 0) => a + b) : undefined,
+    ...compact({ lagMs: reply.find(({ id }) => id === lag)?.avg }),
   };
 }
 
@@ -175,6 +178,7 @@ async function readSourceMetrics(rest: Rest, path: string[]): Promise<SourceMetr
     recordsIn: ofSource('numRecordsIn'),
     recordsOut: ofSource('numRecordsOut'),
     backlog: names.filter((name) => name.endsWith('.pendingRecords')),
+    lag: ofSource('currentEmitEventTimeLag'),
     partitions: partitions.size || undefined,
   };
 }

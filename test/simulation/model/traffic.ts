@@ -23,6 +23,8 @@ export interface Load {
   partitions: number;
   /** Each further subtask of the keyed vertex makes a record cost this share more. */
   contention: number;
+  /** The source's reader holds up to this many records, which it leaves out of the backlog that it reports. */
+  fetched: number;
   /** Flink has no counters for the keyed vertex. */
   metricsAreMissing: boolean;
   /** The share of its heap that a TaskManager uses. */
@@ -37,6 +39,7 @@ const usual: Load = {
   sinkLimit: 1e9,
   partitions: 8,
   contention: 0,
+  fetched: 0,
   metricsAreMissing: false,
   heap: 0.25,
 };
@@ -59,6 +62,8 @@ export class Traffic {
   readonly #world: World;
   readonly #random: Random;
   readonly #attempts = new WeakMap<Job, Attempt>();
+  /** How many records came in each tick. */
+  readonly #arrivals: number[] = [];
   #uncommitted = 0;
   #wobble = { rate: 1, cost: 1 };
   #flows = false;
@@ -121,7 +126,9 @@ export class Traffic {
     const { rate, wave: [height, periodMs] = [0, 1], noise } = this.load;
     const vary = (): number => 1 + (noise * this.#random.between(-1000, 1000)) / 1000;
     if (this.timeline.length % 5 === 0) this.#wobble = { rate: vary(), cost: vary() };
-    this.backlog += rate * this.#wobble.rate * (1 + height * Math.sin((2 * Math.PI * time.now) / periodMs));
+    const arrived = rate * this.#wobble.rate * (1 + height * Math.sin((2 * Math.PI * time.now) / periodMs));
+    this.#arrivals.push(arrived);
+    this.backlog += arrived;
     const job = jobs.findLast(({ running }) => running);
     if (job) this.#process(job);
     const taskManagers = [...this.#world.clusters.values()].reduce(
@@ -144,6 +151,16 @@ export class Traffic {
     return { busiest: cost * share, mean: cost / width };
   }
 
+  /** For how long the oldest record of the backlog has waited, up to two minutes. */
+  #lagMs(): number {
+    let [left, ticks] = [this.backlog, 0];
+    for (const arrived of this.#arrivals.slice(-120).toReversed()) {
+      if (left <= arrived) return left > 0 ? (ticks + left / arrived) * tickMs : 0;
+      [left, ticks] = [left - arrived, ticks + 1];
+    }
+    return ticks * tickMs;
+  }
+
   #process(job: Job): void {
     const costs = names.map((name) => this.#costOf(name, job.sizeOf(vertexIds[name])));
     const slowest = Math.max(...costs.map(({ busiest }) => busiest));
@@ -162,7 +179,10 @@ export class Traffic {
         recordsOut: name === 'sink' ? 0 : recordsIn + done,
         busyMs: busyMs + busy,
         backPressuredMs: backPressuredMs + (index < bottleneck ? tickMs - busy : 0),
-        backlog: name === 'source' ? Math.round(this.backlog) : undefined,
+        ...(name === 'source' && {
+          backlog: Math.max(0, Math.round(this.backlog - this.load.fetched)),
+          lagMs: this.#lagMs(),
+        }),
         skew: { max: busiest / mean, min: 1 },
       };
       return [name, counters];
