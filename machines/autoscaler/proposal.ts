@@ -6,7 +6,7 @@ import { boundsOf, limits } from './bounds.ts';
 import { saturated } from './capacity.ts';
 import { tunedPools } from './memory-tuning.ts';
 import { backlogAgeMs, isSource } from './rates.ts';
-import { spansOf } from './samples.ts';
+import { partsOf, spansOf } from './samples.ts';
 import { type LoadView, oncePerView } from './view.ts';
 
 export interface Proposal {
@@ -25,6 +25,8 @@ const usualBacklogMs = 3000;
 const widthOf = ({ rates }: Assessment): number => rates.vertex.parallelism;
 const sourcesIn = (assessments: Assessment[]): Assessment[] =>
   assessments.filter(({ rates }) => isSource(rates.vertex));
+const demandIn = (assessments: Assessment[]): number =>
+  sourcesIn(assessments).reduce((sum, { rates }) => sum + rates.arrival, 0);
 
 function upperUtilisation({ policy: { utilisation } }: LoadView): number {
   return utilisation.max ?? utilisation.target + (1 - utilisation.target) * (2 / 3);
@@ -61,7 +63,6 @@ function whileFallingBehind(view: LoadView): Assessment[] | undefined {
   const sources = sourcesIn(halves[0] ?? []);
   if (sources.some(hidesArrivals) && !sources.some(({ rates }) => backlogAgeMs(rates) > usualBacklogMs))
     return undefined;
-  const demandIn = (half: Assessment[]): number => sourcesIn(half).reduce((sum, { rates }) => sum + rates.arrival, 0);
   return halves[0]?.some(fallsBehind) ? halves.toSorted((a, b) => demandIn(b) - demandIn(a))[0] : undefined;
 }
 
@@ -132,7 +133,16 @@ function returnToBounds(view: LoadView): Proposal | undefined {
     : { purpose: 'shrink', sizes, cause, assessments };
 }
 
-/** The job shrinks only to free something, and only to the size that the busiest part of the whole wait needed. */
+/** Each part of the wait, newest first, had a little less load than the one before. Noise falls by less, and a dip by more. */
+function fallsSteadily(parts: Assessment[][]): boolean {
+  const ratios = parts.slice(1).map((earlier, index) => demandIn(parts[index] ?? []) / demandIn(earlier));
+  return ratios.length > 1 && ratios.every((ratio) => ratio > 2 / 3 && ratio < 0.95);
+}
+
+/**
+ * The job shrinks only to free something, and only to the size that the busiest part of the whole wait needed. Under a load
+ * that falls steadily the last part counts, unless the user has set the wait.
+ */
 function shrinkage(view: LoadView): Proposal | undefined {
   const { policy, timings, present, unit } = view;
   const frees = (sizes: Sizes): boolean => sizes[unit] < present[unit];
@@ -143,8 +153,11 @@ function shrinkage(view: LoadView): Proposal | undefined {
   if (sourcesIn(latest).some(({ rates }) => backlogAgeMs(rates) > (policy.backlogThresholdMs ?? 3 * usualBacklogMs)))
     return undefined;
 
-  const parts = spansOf(window, timings.longWindowMs).map((span) => assess(view, span));
-  if (parts.flat().some(({ limit }) => limit)) return undefined;
+  const all = partsOf(window, timings.longWindowMs).map((span) => assess(view, span));
+  if (all.flat().some(({ limit }) => limit)) return undefined;
+  const isFalling = policy.scaleDownAfterMs === undefined && fallsSteadily(all);
+  // A mean over the last part would hide a load that has just come back.
+  const parts = [view.over(timings.shortWindowMs) ?? latest, ...(isFalling ? [latest] : all)];
   const peakOf = (each: Assessment, among = parts): number =>
     Math.max(
       ...among.map((part) => part.find(({ rates }) => rates.vertex === each.rates.vertex)?.recommended ?? Infinity),
@@ -153,11 +166,11 @@ function shrinkage(view: LoadView): Proposal | undefined {
     sizesBy(view, latest, (each) => Math.min(peakOf(each, among), widthOf(each)));
   const sizes = sizesFor(parts);
   // The wait may begin with the end of a load that has since fallen steeply. A little later, one step does for two.
-  if (parts.length > 2 && sizes[unit] >= 1.5 * sizesFor(parts.slice(0, -1))[unit]) return undefined;
+  if (parts.length > 3 && sizes[unit] >= 1.5 * sizesFor(parts.slice(0, -1))[unit]) return undefined;
   const shrinking = latest.filter((each) => peakOf(each) < widthOf(each));
   const { min = 0.8 * policy.utilisation.target } = policy.utilisation;
   const isIdleEnough = shrinking.length === 0 || shrinking.some(({ utilisation = 1 }) => utilisation < min);
-  const cause = `it has needed less for ${Math.round(Math.max(timings.scaleDownAfterMs, timings.longWindowMs) / 60_000)} min`;
+  const cause = `${isFalling ? 'its load has been falling' : 'it has needed less'} for ${Math.round(Math.max(timings.scaleDownAfterMs, timings.longWindowMs) / 60_000)} min`;
   return frees(sizes) && isIdleEnough ? { purpose: 'shrink', sizes, cause, assessments: latest } : undefined;
 }
 

@@ -62,3 +62,10 @@ export function spansOf(window: LoadSample[], ms: number): Span[] {
   }
   return spans.length > 0 ? spans : [wholeOf(window)];
 }
+
+/** Returns those spans, and what they leave of the window's start if that is a third of one or more. */
+export function partsOf(window: LoadSample[], ms: number): Span[] {
+  const spans = spansOf(window, ms);
+  const rest: Span = [window[0] ?? {}, spans.at(-1)?.[0] ?? {}];
+  return ageOf(rest[1]) - ageOf(rest[0]) >= ms / 3 ? [...spans, rest] : spans;
+}
