@@ -139,6 +139,14 @@ describe("a native JobManager's entrypoint.args", () => {
     }
   });
 
+  it('reach the pre-flight pod, which otherwise starts as usual', () => {
+    const argsWith = (changes) =>
+      mainOf(Object.values(deployment.objects(changes, {}, { trial: true })).find(({ kind }) => kind === 'Deployment'))
+        .args;
+    assert.match(argsWith(written('-Da=b'))[2], /^jobmanager\.sh start-foreground -D \S+ -Da=b$/);
+    assert.deepEqual([{}, { ...written('-Da=b'), mode: 'standalone' }].map(argsWith), [['jobmanager'], ['jobmanager']]);
+  });
+
   it('hold nothing for a shell but escaped characters and variables', async () => {
     const unit = fc.constantFrom(...Array.from('A_ \'"\\$(){}`;:-&*~!#'));
     const harmless = /^(\\.|[\w :-]|''|("?)\$\{\w+(:?-[\w:-]*)?\}\2)*$/;

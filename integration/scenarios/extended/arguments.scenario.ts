@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { ledgerImage } from '../../cluster/build/images.ts';
+import { until } from '../../cluster/wait.ts';
 import { refusedWithNoDowntime } from '../../harness/bad-releases.ts';
 import { applicationDeployment, jobCluster, ledgerArgv } from '../../harness/kinds.ts';
 import { ledgerArgs, quickStart } from '../../harness/manifest.ts';
@@ -118,4 +119,17 @@ scenario("a native JobManager gets its entry point's arguments, and the settings
     assert.equal(metadata.annotations['example.org/page'], 'https://example.org/a,b');
     assert.partialDeepStrictEqual(spec.tolerations, [{ key: 'example.org/pool', operator: 'Exists' }]);
   });
+  const live = (await app.pods()).map(({ metadata }) => metadata.name);
+  await When('it is updated', () => app.apply({ restartNonce: 1 }));
+  await Then('the pre-flight pod has the arguments too', () =>
+    until(
+      "the pre-flight pod's log",
+      async () => {
+        const { name } = (await app.pods()).find(({ metadata }) => !live.includes(metadata.name)).metadata;
+        return /StandaloneSessionClusterEntrypoint[^]*ledger\.note, at 200/.test(await stage.kubectl.run('logs', name));
+      },
+      { everyMs: 500 },
+    ),
+  );
+  await thenStateCarriesOver(app, job);
 });

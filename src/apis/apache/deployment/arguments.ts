@@ -42,6 +42,13 @@ export function nativeCommand(resolved: ResolvedSpec, script: string): string[] 
   return ['bash', '-c', ...command.map(unexpanded)];
 }
 
+/** Returns the arguments of a pre-flight pod, which needs those too: they often hold the credentials of the storage. */
+export function preflightCommand(resolved: ResolvedSpec): string[] {
+  if (!resolved.native || !resolved.config[entryPointKey] || hasFirstRendering(resolved)) return ['jobmanager'];
+  // The script takes its first argument for a host, unless that is a bare -D.
+  return nativeCommand(resolved, 'jobmanager.sh start-foreground -D high-availability.type=NONE');
+}
+
 export function* argumentWarnings(resolved: ResolvedSpec): FieldErrors {
   const { spec, config, native } = resolved;
   if (!native) return;

@@ -14,7 +14,7 @@ import { defaultsTemplate, reporterTemplate } from '../../shared/pods.ts';
 import { hasFirstRendering } from '../../shared/rendering.ts';
 import { asRestrictedWorker } from '../../shared/restricted.ts';
 import { clusterTypes } from '../names.ts';
-import { containerArguments, nativeCommand } from './arguments.ts';
+import { containerArguments, nativeCommand, preflightCommand } from './arguments.ts';
 import { jarOf, type ResolvedSpec } from './revision.ts';
 import { portsOf, type RenderInput } from './settings.ts';
 import { containerResources, sizeOf } from './size.ts';
@@ -123,7 +123,7 @@ export function jobManagerPod(input: RenderInput): PodTemplate {
   const ports = jobManagerPorts(input);
   const scheme = probeScheme(config);
   if (instance.trial) {
-    const pod = podOf(input, 'jobmanager', ['jobmanager'], Object.values(ports));
+    const pod = podOf(input, 'jobmanager', preflightCommand(input), Object.values(ports));
     return asPreflightPod(
       pod,
       { port: ports.rest.port, scheme },
