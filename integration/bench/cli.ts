@@ -123,7 +123,7 @@ cli
 
 cli
   .command('page')
-  .description('rewrite the tables and the chart of docs/figures.md from the JSON in docs/figures/')
+  .description('rewrite the tables and the charts of docs/figures.md from the JSON in docs/figures/')
   .action(() => {
     for (const [path, text] of pageFiles()) writeFileSync(path, text);
   });

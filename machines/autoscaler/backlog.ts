@@ -2,7 +2,7 @@
 // knows nothing newer than its last fetch. In the first minute of an overload that can be nearly all of it.
 import type { Counters, LoadSample } from '../model/autoscaling.ts';
 
-/** If this many samples in a row have a lag this short, the records' timestamps are their times of arrival. */
+/** If this many samples in a row, or all since the tasks started, have a lag this short, timestamps are times of arrival. */
 const [timelySamples, timelyLagMs] = [3, 1500];
 /** By then the source's own figure is close, and the lag jumps as the reader goes from one partition to the next. */
 const longestLagMs = 60_000;
@@ -14,7 +14,7 @@ function backlogByLag(earlier: Counters[], now: Counters): number {
   const was = earlier.at(-1);
   if (was?.lagMs === undefined || now.lagMs === undefined || now.lagMs > longestLagMs) return 0;
   const timely = earlier.slice(0, earlier.findLastIndex(isTimely) + 1).slice(-timelySamples);
-  if (timely.length < timelySamples || !timely.every(isTimely) || isTimely(now)) return 0;
+  if (timely.length === 0 || !timely.every(isTimely) || isTimely(now)) return 0;
   const ms = now.clockMs - was.clockMs;
   const isUnderPressure =
     now.backPressuredMs - was.backPressuredMs > 0.1 * ms || (now.busyMs ?? 0) - (was.busyMs ?? 0) > 0.8 * ms;

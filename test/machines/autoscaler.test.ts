@@ -229,6 +229,14 @@ describe('a backlog that its source reports late', () => {
       assert.ok(Math.abs(backlogs()[3 + index] / real - 1) < 1 / 6, backlogs().join());
   });
 
+  it('is found just after a restart too', () => {
+    const samples = recorded.slice(2).map((each, index) => ({ v: { ...each, clockMs: 10_040 * (index + 1) } }));
+    assert.deepEqual(
+      samples.reduce(withSample, []).map(({ v }) => v.backlog),
+      backlogs().slice(2),
+    );
+  });
+
   it('stays as reported if timestamps are not times of arrival, or if nothing holds the source back', () => {
     assert.deepEqual(
       backlogs(({ lagMs }) => ({ lagMs: lagMs + 5000 })),
