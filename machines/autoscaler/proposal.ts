@@ -133,6 +133,12 @@ function returnToBounds(view: LoadView): Proposal | undefined {
     : { purpose: 'shrink', sizes, cause, assessments };
 }
 
+/** The load has just risen by more than noise would explain, which the mean of a part of the wait hides. */
+function isRising(view: LoadView, parts: Assessment[][]): boolean {
+  const least = Math.min(...parts.map(demandIn));
+  return halvesOf(view, view.timings.shortWindowMs).some((half) => demandIn(half) > 1.4 * least);
+}
+
 /** Each part of the wait, newest first, had a little less load than the one before. Noise falls by less, and a dip by more. */
 function fallsSteadily(parts: Assessment[][]): boolean {
   const ratios = parts.slice(1).map((earlier, index) => demandIn(parts[index] ?? []) / demandIn(earlier));
@@ -154,10 +160,9 @@ function shrinkage(view: LoadView): Proposal | undefined {
     return undefined;
 
   const all = partsOf(window, timings.longWindowMs).map((span) => assess(view, span));
-  if (all.flat().some(({ limit }) => limit)) return undefined;
+  if (all.flat().some(({ limit }) => limit) || isRising(view, all)) return undefined;
   const isFalling = policy.scaleDownAfterMs === undefined && fallsSteadily(all);
-  // A mean over the last part would hide a load that has just come back.
-  const parts = [view.over(timings.shortWindowMs) ?? latest, ...(isFalling ? [latest] : all)];
+  const parts = isFalling ? [latest] : all;
   const peakOf = (each: Assessment, among = parts): number =>
     Math.max(
       ...among.map((part) => part.find(({ rates }) => rates.vertex === each.rates.vertex)?.recommended ?? Infinity),
@@ -166,7 +171,7 @@ function shrinkage(view: LoadView): Proposal | undefined {
     sizesBy(view, latest, (each) => Math.min(peakOf(each, among), widthOf(each)));
   const sizes = sizesFor(parts);
   // The wait may begin with the end of a load that has since fallen steeply. A little later, one step does for two.
-  if (parts.length > 3 && sizes[unit] >= 1.5 * sizesFor(parts.slice(0, -1))[unit]) return undefined;
+  if (parts.length > 2 && sizes[unit] >= 1.5 * sizesFor(parts.slice(0, -1))[unit]) return undefined;
   const shrinking = latest.filter((each) => peakOf(each) < widthOf(each));
   const { min = 0.8 * policy.utilisation.target } = policy.utilisation;
   const isIdleEnough = shrinking.length === 0 || shrinking.some(({ utilisation = 1 }) => utilisation < min);

@@ -79,16 +79,16 @@ for (const [route, spec] of Object.entries(routes)) {
       }
     }).timeout(0);
 
-    it('shrinks as a load falls steadily, and not for a dip of two minutes', async () => {
+    it('shrinks as a load falls steadily, and not at the end of a dip', async () => {
       const wide = { ...spec, parallelism: 8 };
       const falling = [440, 400, 360, 320, 280, 240].flatMap((rate) => [traffic({ rate }), minutes(0.5)]);
-      const dip = [traffic({ rate: 180 }), minutes(2), traffic({ rate: 440 })];
+      const dip = (ms: number): Step[] => [traffic({ rate: 120 }), ms, traffic({ rate: 440 })];
       for (const seed of seeds) {
         const after = (steps: Step[]): Promise<Stage> =>
           played(seed, wide, [traffic({ rate: 440 }), minutes(5) + seed * 7000, ...steps, minutes(10)]);
         const stage = await after(falling);
         assert.ok(changesIn(stage, timeOf(stage, 1))[0]! < timeOf(stage, 6) + minutes(1), `seed ${seed}`);
-        assert.deepEqual(widthsOf(await after(dip)), [8], `seed ${seed}`);
+        assert.deepEqual(widthsOf(await after(dip(minutes(1.75) + seed * 8000))), [8], `seed ${seed}`);
       }
     }).timeout(0);
 
