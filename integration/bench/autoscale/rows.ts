@@ -9,11 +9,13 @@ const usualBacklogSeconds = 3;
 
 type Figure = [name: string, unit: string, value: number | undefined];
 
-/** A figure is left out if its event did not come before the rate fell again. */
+/** A figure is left out if its event did not come before the rate fell again. A job that never grows has no first action. */
 function afterStep(load: Load, { backlog, starts, podsMadeAt }: Played, [up, down]: [number, number]): Figure[] {
   const isWithin = (time: number): boolean => time >= up && time < down;
   const rescales = starts.map(({ time }) => time).filter(isWithin);
-  const first = Math.min(...podsMadeAt.filter(isWithin), ...rescales);
+  const widthBefore = starts.findLast(({ time }) => time < up)?.width ?? 0;
+  const grows = starts.some(({ time, width }) => time >= up && width > widthBefore);
+  const first = grows ? Math.min(...podsMadeAt.filter(isWithin), ...rescales) : Infinity;
   const behind = backlog.findLastIndex(
     (records, second) => isWithin(second) && records > usualBacklogSeconds * load.rateAt(second),
   );
