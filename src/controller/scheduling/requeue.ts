@@ -36,10 +36,10 @@ function restingDelay(ctx: ReconcileContext, memory: MachineMemory, { live, cand
   return (unsettled ? Math.min(restMs, slowestBusyMs) : restMs) * (0.75 + ports.random.fraction() / 2);
 }
 
-/** An autoscaled job is polled once for each sample, and a little later, so that the sample is due. */
+/** An autoscaled job is polled once for each sample, and a little later, so that the sample is due. A large fleet's are sampled less often. */
 function sampleDelay({ ports, cache }: ReconcileContext, { live }: MachineMemory, restMs: number): number {
   const isEager = isNewlyUnderPressure(live?.job && cache.job(live.job.id).load?.known);
-  return (isEager ? eagerSampleMs : Math.max(sampleMs, restMs / 2)) * (1 + ports.random.fraction() / 20);
+  return (isEager ? eagerSampleMs : Math.max(sampleMs, (2 * restMs) / 3)) * (1 + ports.random.fraction() / 20);
 }
 
 /** About the time that a warm cluster takes to deploy a job's tasks. */
