@@ -25,6 +25,7 @@ export {
 export { outcomeWithoutFlink, type Resizing } from './application/in-place.ts';
 export { newestKnownState } from './application/latest-state.ts';
 export { identified, storageReaders, trustsEmptyListing } from './application/storage-search.ts';
+export { showsPressure } from './autoscaler/backlog.ts';
 export { withSample } from './autoscaler/samples.ts';
 export { decide, type Decision, firstMemory } from './decide.ts';
 export { isServing } from './drain/nodes.ts';

@@ -9,6 +9,12 @@ const longestLagMs = 60_000;
 
 const isTimely = ({ lagMs = Infinity }: Counters): boolean => lagMs <= timelyLagMs;
 
+/** The vertex was held back or nearly saturated between two readings. */
+export function showsPressure(was: Counters, now: Counters): boolean {
+  const ms = now.clockMs - was.clockMs;
+  return now.backPressuredMs - was.backPressuredMs > 0.1 * ms || (now.busyMs ?? 0) - (was.busyMs ?? 0) > 0.8 * ms;
+}
+
 /** Returns the records that have arrived since the last one that was emitted, if they came as fast as those before. */
 function backlogByLag(earlier: Counters[], now: Counters): number {
   const was = earlier.at(-1);
@@ -16,11 +22,9 @@ function backlogByLag(earlier: Counters[], now: Counters): number {
   const timely = earlier.slice(0, earlier.findLastIndex(isTimely) + 1).slice(-timelySamples);
   if (timely.length === 0 || !timely.every(isTimely) || isTimely(now)) return 0;
   const ms = now.clockMs - was.clockMs;
-  const isUnderPressure =
-    now.backPressuredMs - was.backPressuredMs > 0.1 * ms || (now.busyMs ?? 0) - (was.busyMs ?? 0) > 0.8 * ms;
   const arrivedInMs = ms - (now.lagMs - was.lagMs);
   // A lag that grows nearly as fast as time passes shows a stall or a late record, and no rate.
-  if (!isUnderPressure || arrivedInMs < 0.1 * ms) return 0;
+  if (!showsPressure(was, now) || arrivedInMs < 0.1 * ms) return 0;
   return Math.round(((now.recordsIn - was.recordsIn) / arrivedInMs) * now.lagMs);
 }
 

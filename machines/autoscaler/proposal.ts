@@ -153,7 +153,8 @@ function shrinkage(view: LoadView): Proposal | undefined {
   const { policy, timings, present, unit } = view;
   const frees = (sizes: Sizes): boolean => sizes[unit] < present[unit];
   const latest = view.over(timings.longWindowMs);
-  const window = view.window(Math.max(timings.scaleDownAfterMs, timings.longWindowMs));
+  const waitMs = Math.max(timings.scaleDownAfterMs, timings.longWindowMs);
+  const window = view.window(waitMs);
   if (!latest || !window || !frees(sizesBy(view, latest, (each) => Math.min(each.recommended, widthOf(each)))))
     return undefined;
   if (sourcesIn(latest).some(({ rates }) => backlogAgeMs(rates) > (policy.backlogThresholdMs ?? 3 * usualBacklogMs)))
@@ -175,7 +176,7 @@ function shrinkage(view: LoadView): Proposal | undefined {
   const shrinking = latest.filter((each) => peakOf(each) < widthOf(each));
   const { min = 0.8 * policy.utilisation.target } = policy.utilisation;
   const isIdleEnough = shrinking.length === 0 || shrinking.some(({ utilisation = 1 }) => utilisation < min);
-  const cause = `${isFalling ? 'its load has been falling' : 'it has needed less'} for ${Math.round(Math.max(timings.scaleDownAfterMs, timings.longWindowMs) / 60_000)} min`;
+  const cause = `${isFalling ? 'its load has been falling' : 'it has needed less'} for ${Math.round(waitMs / 60_000)} min`;
   return frees(sizes) && isIdleEnough ? { purpose: 'shrink', sizes, cause, assessments: latest } : undefined;
 }
 

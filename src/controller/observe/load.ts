@@ -1,5 +1,5 @@
 // The live job's metrics, which the autoscaler decides by.
-import { type JobLoad, type LoadSample, type MemoryUse, withSample } from '../../../machines/index.ts';
+import { type JobLoad, type LoadSample, type MemoryUse, showsPressure, withSample } from '../../../machines/index.ts';
 import type { JobManager, LoadReading } from '../../flink/jobmanager.ts';
 import { messageOf } from '../../util/log.ts';
 import type { LoadCache } from '../context/cache.ts';
@@ -53,11 +53,9 @@ export function isNewlyUnderPressure(load: JobLoad | undefined): boolean {
 /** Some vertex was held back or nearly saturated between two samples, of which the later is `back` before the last. */
 function isUnderPressure(load: JobLoad | undefined, back = 0): boolean {
   const [was, now] = [load?.samples.at(-2 - back), load?.samples.at(-1 - back)];
-  return Object.entries(now ?? {}).some(([id, { clockMs, busyMs = 0, backPressuredMs }]) => {
+  return Object.entries(now ?? {}).some(([id, counters]) => {
     const before = was?.[id];
-    if (!before) return false;
-    const ms = clockMs - before.clockMs;
-    return backPressuredMs - before.backPressuredMs > 0.1 * ms || busyMs - (before.busyMs ?? 0) > 0.8 * ms;
+    return before !== undefined && showsPressure(before, counters);
   });
 }
 
