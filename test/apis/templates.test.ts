@@ -83,6 +83,11 @@ describe('a native job with no jarURI', () => {
     assert.match(String(settings(changes)['pipeline.jars']), /^\W*local:\/\/\/opt\/own\.jar\W*$/);
     assert.equal(deployment.release(changes).program.source, 'local:///opt/own.jar');
   });
+
+  it('is refused before Flink 1.19 if that jar is remote', () => {
+    const remote = { ...changes, flinkVersion: 'v1_18', flinkConfiguration: { 'pipeline.jars': 's3://jars/own.jar' } };
+    assert.match(deployment.errors(remote), /pipeline\.jars.*cannot be fetched by Flink before 1\.19/);
+  });
 });
 
 describe('a pod with a preStop hook', () => {

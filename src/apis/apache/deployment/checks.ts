@@ -20,7 +20,7 @@ import { type JobSpec, roleField } from '../spec.ts';
 import { argumentWarnings } from './arguments.ts';
 import { ingressWarnings } from './ingress.ts';
 import { exposureKey, exposureOf, ingressUrl } from './objects.ts';
-import type { ResolvedSpec } from './revision.ts';
+import { jarOf, type ResolvedSpec } from './revision.ts';
 import { artifactsKey } from './settings.ts';
 import { parallelismOf, parseMemory, sizeOf, slotsOf, usesResources } from './size.ts';
 import { hostNetworkKey, serviceAccountOf, userTemplate, usesHostNetwork } from './templates.ts';
@@ -139,11 +139,11 @@ function* embeddedErrors(resolved: ResolvedSpec, { jarURI, entryClass, args = []
     return;
   }
   if (!lacks(version, 'remoteJar')) return;
-  if (jarURI && !pathInImage(jarURI))
-    yield at(
-      ['job', 'jarURI'],
-      'cannot be fetched by Flink before 1.19; put the jar in the image, and name it by local://',
-    );
+  const jar = jarOf(resolved);
+  if (jar && !pathInImage(jar)) {
+    const message = 'cannot be fetched by Flink before 1.19; put the jar in the image, and name it by local://';
+    yield jarURI ? at(['job', 'jarURI'], message) : inConfiguration({ key: 'pipeline.jars', message });
+  }
   const index = native ? args.findIndex((argument) => argument !== '' && !fitsLegacyFile(argument)) : -1;
   if (index >= 0)
     yield at(
