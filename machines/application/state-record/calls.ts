@@ -93,20 +93,29 @@ export function podSourceOf(context: MachineContext): Version | undefined {
   };
 }
 
+type CallFailure = Hold & { cause: string };
+
+/** Returns why the helper pod that a call waits for is not up. */
+function helperPodProblem(context: MachineContext): CallFailure | undefined {
+  const { waitingSince, pod } = context.memory.stateRecord ?? {};
+  const problem = pod && context.observed.clusters[pod.cluster]?.podProblem;
+  if (!problem || waitingSince === undefined || answerOf(context) || !answerIsNeeded(context)) return undefined;
+  return { reason: problem.reason, message: problem.message, cause: problem.message, definite: problem.definite };
+}
+
 /** Returns why the call that memory asks for has failed, as the hold that this leads to if a start depends on it. */
-export function callFailure(context: MachineContext): (Hold & { cause: string }) | undefined {
-  const { memory, observed, now, limits } = context;
+export function callFailure(context: MachineContext): CallFailure | undefined {
+  const { memory, now, limits } = context;
   const facts = answerOf(context);
   const error = facts?.readError ?? facts?.writeError;
-  const failed = (cause: string): Hold & { cause: string } => ({ ...unreadable(cause, context), cause });
+  const failed = (cause: string): CallFailure => ({ ...unreadable(cause, context), cause });
   if (facts) return error === undefined ? undefined : failed(error);
-  const { waitingSince, pod } = memory.stateRecord ?? {};
+  const { waitingSince } = memory.stateRecord ?? {};
   if (waitingSince === undefined || !answerIsNeeded(context)) return undefined;
-  const problem = pod && observed.clusters[pod.cluster]?.podProblem;
-  if (problem)
-    return { reason: problem.reason, message: problem.message, cause: problem.message, definite: problem.definite };
-  const isOverdue = now - waitingSince >= limits.jobManagerTimeoutMs;
-  return isOverdue ? failed("the operator's helper has not answered") : undefined;
+  const problem = helperPodProblem(context);
+  // A pod that waits for its claim or for a node may still come up in time.
+  if (now - waitingSince < limits.jobManagerTimeoutMs) return problem?.definite ? problem : undefined;
+  return problem ?? failed("the operator's helper has not answered");
 }
 
 /** Returns what keeps a job from starting now. Only a successor matters while none is about to. */
@@ -116,5 +125,5 @@ export function dueHold(context: MachineContext): (Hold & { cause?: string }) | 
   const found = verdict && 'hold' in verdict ? verdict.hold : undefined;
   if (found?.reason === 'Superseded') return found;
   if (awaitedStarts(context).length === 0) return undefined;
-  return verdict || !resumes(context) ? found : callFailure(context);
+  return verdict || !resumes(context) ? found : (helperPodProblem(context) ?? callFailure(context));
 }

@@ -84,7 +84,7 @@ export const launchStories: DirectedStory[] = [
       'Running',
       5000,
       ['failJob', 'newest', 'forGood'],
-      ['trouble', 'podQuota', 70_000],
+      ['trouble', 'podQuota', 100_000],
       'Recovering.proving',
       'Running',
       60_000,

@@ -235,6 +235,22 @@ const stories: DirectedStory[] = [
       assert.ok(stage.store.records.mention(stage.jobs[0]!.id));
     },
   },
+  ...[{}, latest].map((spec): DirectedStory => ({
+    title: `a helper pod that finds no room for a moment is waited for, with ${JSON.stringify(spec)}`,
+    dialect: 'native',
+    spec,
+    steps: [['trouble', 'noRoom', 8000], 'Running'],
+    outcomes: ['running'],
+    starts: 'empty',
+    check: ({ announced }) => assert.ok(!announced.has('RecordNotWritten'), 'the write is reported as failed'),
+  })),
+  {
+    title: 'one that finds none for long is a warning',
+    dialect: 'native',
+    steps: [['trouble', 'noRoom', 30_000], 'Running', 90_000],
+    outcomes: ['running'],
+    check: told('RecordNotWritten'),
+  },
   {
     title: 'a job that has no record gets one with no restart',
     dialect: 'native',
