@@ -147,11 +147,12 @@ function fallsSteadily(parts: Assessment[][]): boolean {
 
 /**
  * The job shrinks only to free something, and only to the size that the busiest part of the whole wait needed. Under a load
- * that falls steadily the last part counts, unless the user has set the wait.
+ * that falls steadily the last part counts. A user who sets the wait gets all of it, and then a shrink even for one slot.
  */
 function shrinkage(view: LoadView): Proposal | undefined {
   const { policy, timings, present, unit } = view;
-  const frees = (sizes: Sizes): boolean => sizes[unit] < present[unit];
+  const waitIsSet = policy.scaleDownAfterMs !== undefined;
+  const frees = (sizes: Sizes): boolean => sizes[unit] < present[unit] || (waitIsSet && sizes.slots < present.slots);
   const latest = view.over(timings.longWindowMs);
   const waitMs = Math.max(timings.scaleDownAfterMs, timings.longWindowMs);
   const window = view.window(waitMs);
@@ -162,7 +163,7 @@ function shrinkage(view: LoadView): Proposal | undefined {
 
   const all = partsOf(window, timings.longWindowMs).map((span) => assess(view, span));
   if (all.flat().some(({ limit }) => limit) || isRising(view, all)) return undefined;
-  const isFalling = policy.scaleDownAfterMs === undefined && fallsSteadily(all);
+  const isFalling = !waitIsSet && fallsSteadily(all);
   const parts = isFalling ? [latest] : all;
   const peakOf = (each: Assessment, among = parts): number =>
     Math.max(

@@ -109,6 +109,22 @@ export const autoscalingStories: DirectedStory[] = [
     check: endsAt(2),
   },
   {
+    title: 'a job does not shrink if that frees no TaskManager',
+    dialect: 'native',
+    spec: withKeys({}),
+    steps: [['traffic', { rate: 10 }], 'Running', minutes(10)],
+    ...running,
+    check: endsAt(2),
+  },
+  {
+    title: 'it does once scale-down.interval is set',
+    dialect: 'native',
+    spec: withKeys({ 'scale-down.interval': '0 s' }),
+    steps: [['traffic', { rate: 10 }], 'Running', minutes(10)],
+    ...running,
+    check: endsAt(1),
+  },
+  {
     title: 'a job never shrinks while a counter is missing',
     spec: { ...on, parallelism: 6 },
     steps: [['traffic', { metricsAreMissing: true }], 'Running', minutes(20)],
