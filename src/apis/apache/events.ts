@@ -19,6 +19,7 @@ export const apacheReasons: Record<string, string> = {
   ClusterScaleUp: 'Scaling',
   ClusterScaleDown: 'Scaling',
   ClusterScaled: 'Scaling',
+  Resized: 'Scaling',
   DeployFailed: 'UpgradeFailed',
   NoSafeState: 'RestoreFailed',
 };

@@ -117,12 +117,15 @@ export const autoscalingStories: DirectedStory[] = [
     check: endsAt(2),
   },
   {
-    title: 'it does once scale-down.interval is set',
+    title: "it does once scale-down.interval is set, and tells that under Apache's reason",
     dialect: 'native',
     spec: withKeys({ 'scale-down.interval': '0 s' }),
     steps: [['traffic', { rate: 10 }], 'Running', minutes(10)],
     ...running,
-    check: endsAt(1),
+    check(stage) {
+      endsAt(1)(stage);
+      assert.ok(stage.announced.has('Scaling'));
+    },
   },
   {
     title: 'a job never shrinks while a counter is missing',
