@@ -97,9 +97,11 @@ for (const { title, make, changes } of [
   });
 }
 
-scenario("a native JobManager gets its entry point's arguments, and the settings that are nested", async (stage) => {
+scenario("a native JobManager gets its jar, its entry point's arguments and nested settings", async (stage) => {
   const app = stage.of(withEnvironment, {
+    job: { jarURI: null },
     flinkConfiguration: {
+      'pipeline.jars': 'local:///opt/flink/usrlib/ledger.jar',
       'kubernetes.jobmanager.entrypoint.args': '-Dledger.rate=${RATE} -Dledger.note="at $RATE"',
       kubernetes: {
         taskmanager: {
