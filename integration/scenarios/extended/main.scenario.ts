@@ -32,7 +32,12 @@ scenario('a held main outlives the operator, and is run again if its JobManager 
     await holdIn(stage, 'ClusterStarting');
     await app.apply(withArgs(app.manifest, ...noted('v3')));
     await until('main to run', () => mainLog(app, 'v3').length > 0);
-    await crash((await runningContainers(app, 'jobmanager')).at(-1));
+    const holder = (await runningContainers(app, 'jobmanager')).at(-1);
+    // A TaskManager whose JobManager dies while it registers goes on calling the dead one for five minutes.
+    await until('its TaskManager to register', async () => {
+      return (await app.flink.ask(`pods/${holder.pod}`, '/overview')).taskmanagers > 0;
+    });
+    await crash(holder);
   });
   await Then('the next JobManager runs main while the old job runs on', async () => {
     await until('main to run again', () => mainLog(app, 'v3').length > 1);
