@@ -122,10 +122,7 @@ export const autoscalingStories: DirectedStory[] = [
     spec: withKeys({ 'scale-down.interval': '0 s' }),
     steps: [['traffic', { rate: 10 }], 'Running', minutes(10)],
     ...running,
-    check(stage) {
-      endsAt(1)(stage);
-      assert.ok(stage.announced.has('Scaling'));
-    },
+    check: (stage) => assert.deepEqual([widthsOf(stage), stage.announced.has('Scaling')], [[2, 1], true]),
   },
   {
     title: 'a job never shrinks while a counter is missing',
