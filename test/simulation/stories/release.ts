@@ -152,6 +152,13 @@ export const releaseStories: DirectedStory[] = [
     starts: 'empty empty',
   },
   {
+    title: 'so does one with no state record, which would hold it back too',
+    spec: { stateRecord: { enabled: false } },
+    steps: ['Running', ['isolate', 'oldest', 'nodeLost', 20000], ['recreate'], 25000],
+    outcomes: ['running'],
+    starts: 'empty empty',
+  },
+  {
     title: 'an operator with a stale copy of the resource acts on nothing',
     steps: [
       'Running',
