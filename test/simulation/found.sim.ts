@@ -55,6 +55,18 @@ describe('corners that random runs reached', () => {
     });
   }
 
+  for (const [title, waitMs, outcomes] of [
+    ['starts empty if the record did not show them yet', 0, ['awaitsTakeOver', 'running']],
+    ['is held once the record has shown one', 20_000, ['awaitsTakeOver', 'needsState', 'running']],
+  ] as const) {
+    it(`a resource whose predecessor's checkpoints were not retained ${title}`, async () => {
+      const spec = { initialState: 'Latest', ...withSettings('unretained') };
+      const result = await play({ seed: 1895, dialect: 'native', spec, steps: ['Running', waitMs, ['recreate']] });
+      assert.ifError(result.violation);
+      assert.deepEqual(result.outcomes, outcomes);
+    });
+  }
+
   for (const [title, story] of Object.entries(foundStories))
     it(title, async () => assert.ifError((await play(story)).violation));
 });

@@ -1,3 +1,4 @@
+import type { RecordEntry } from '../../../machines/index.ts';
 import type { RecordFile, RecordFiles, RecordRequest } from '../../../src/flink/helper/record-types.ts';
 
 /** The files of every state record, as the helper keeps them. */
@@ -7,6 +8,12 @@ export class Records {
   /** Whether any entry has this text in it. */
   mention(text: string): boolean {
     return [...this.#folders.values()].flat().some((file) => file.text?.includes(text));
+  }
+
+  hasCheckpointOf(jobId: string): boolean {
+    const files = [...this.#folders.values()].flat();
+    const jobs = files.flatMap(({ text }) => (JSON.parse(text ?? '{}') as Partial<RecordEntry>).jobs ?? []);
+    return jobs.some(({ id, checkpoint }) => id === jobId && checkpoint !== undefined);
   }
 
   has({ writer, entry }: RecordRequest): boolean {

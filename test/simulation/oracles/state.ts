@@ -188,12 +188,16 @@ export class StateOracle {
   }
 
   /** Everything newer than the start is gone from the store, and went before an operator at work must have seen it. */
-  nobodyCouldKnow({ from }: Partial<Job>, { commits, shown }: Branch): boolean {
+  nobodyCouldKnow({ from, cluster }: Partial<Job>, { commits, shown }: Branch): boolean {
     const newer = commits.filter(({ at }) => at > (from?.at ?? 0));
     const [first, last] = [newer[0], newer.at(-1)];
     if (!first || !last || newer.some((snapshot) => this.#stage.store.has(snapshot))) return false;
     const hadNoChance = last.at - first.at <= longestLookMs || this.#stage.hadFaultSince(first.at);
-    return this.#stage.excuses('checkpointsVanished', hadNoChance && !(shown && newer.includes(shown)));
+    // Status goes with its resource, so a later one knows only what the state record says.
+    const isKnown = ({ job }: Snapshot): boolean =>
+      !cluster || cluster.owner === job!.cluster.owner || this.#stage.store.records.hasCheckpointOf(job!.id);
+    const wasSeen = shown !== undefined && newer.includes(shown) && isKnown(shown);
+    return this.#stage.excuses('checkpointsVanished', hadNoChance && !wasSeen);
   }
 
   #noteShown({ status }: Resource): void {
