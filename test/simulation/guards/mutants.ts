@@ -158,7 +158,7 @@ export const mutants: Mutant[] = [
   },
   {
     guard: 'status is written under the version that was read',
-    promise: 'P2',
+    promise: 'P1',
     file: 'src/controller/status/status.ts',
     find: '{ ...ctx.resource, status }',
     replace: "{ metadata: { ...ctx.resource.metadata, resourceVersion: '' }, status }",

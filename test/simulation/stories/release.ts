@@ -158,8 +158,9 @@ export const releaseStories: DirectedStory[] = [
     outcomes: ['running'],
     starts: 'empty empty',
   },
-  {
-    title: 'an operator with a stale copy of the resource acts on nothing',
+  ...[true, false].map((enabled): DirectedStory => ({
+    title: `an operator with a stale copy of the resource acts on nothing, with the state record ${enabled ? 'on' : 'off'}`,
+    ...(!enabled && { spec: { stateRecord: { enabled } }, fixed: true }),
     steps: [
       'Running',
       ['secondOperator', long],
@@ -171,7 +172,7 @@ export const releaseStories: DirectedStory[] = [
     ],
     outcomes: ['running'],
     starts: 'empty stop',
-  },
+  })),
   {
     title: 'a release waits until a job that was restarted for it runs',
     spec: withSettings('noCheckpoints'),
