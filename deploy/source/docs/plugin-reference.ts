@@ -32,7 +32,7 @@ The plugin uses your kubeconfig, and never talks to the operator. \`logs\` and \
 | \`list\` | \`list\` | |
 | \`status\`, \`history\`, \`diff\` | \`get\` | |
 | \`get\` | \`get\` | \`list\` on pods, to show them |
-| \`promote\`, \`abort\`, \`retry\`, \`restart\`, \`savepoint\`, \`suspend\`, \`resume\` | \`get\`, \`patch\` | |
+| \`promote\`, \`abort\`, \`retry\`, \`restart\`, \`savepoint\`, \`suspend\`, \`resume\`, \`take-over\` | \`get\`, \`patch\` | |
 | \`undo\` | \`get\`, \`patch\` | \`get\` on ControllerRevisions |
 | \`logs\` | \`get\` | \`get\` and \`list\` on pods, \`get\` on \`pods/log\` |
 | \`ui\` | \`get\` | \`get\` and \`list\` on pods, \`create\` on \`pods/portforward\`, \`get\` on ControllerRevisions |
