@@ -38,7 +38,7 @@ ${fieldTable(fields.filter(isPolicy))}
 
 ## Requests
 
-The value of each but the last names the version that it is meant for, so one that is late or left over does nothing.
+The value of each of the first three names the version that it is meant for, so one that is late or left over does nothing.
 
 | Annotation | Asks to |
 |---|---|
@@ -46,6 +46,7 @@ The value of each but the last names the version that it is meant for, so one th
 | ${code(requestAnnotations.abort)} | Give up the release in flight |
 | ${code(requestAnnotations.retry)} | Try a failed release again |
 | ${code(requestAnnotations.savepoint)} | Take a [savepoint](savepoints.md), once for each new value |
+| ${code(requestAnnotations.takeOver)} | [Declare an earlier resource's job dead](state-record.md#one-writer-across-clusters), by the value that status names |
 
 ## Status
 
