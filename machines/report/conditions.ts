@@ -169,7 +169,9 @@ function releaseFault(step: Step, context: MachineContext): Cause | undefined {
     return (memory.failure.id === memory.live?.id ? liveJobFault(context) : undefined) ?? memory.failure;
   }
   const held = desired.target && desired.policy.holdReleases && !specIsLive(context);
-  return held ? abortCause(context) : undefined;
+  if (held) return abortCause(context);
+  // A new spec or a retry does not end the phase while the operator is paused.
+  return step.phase === 'DeployFailed' && isPaused(desired) ? (memory.failure ?? pause) : undefined;
 }
 
 function liveJobFault(context: MachineContext): Cause | undefined {

@@ -67,6 +67,18 @@ describe('corners that random runs reached', () => {
     });
   }
 
+  const failedRelease: Story['steps'] = ['Running', ['release', 'missingJar'], 'DeployFailed'];
+  const heldRelease: Story['steps'] = ['Running', ['edit', { forceRollback: true }], ['release', 'good'], 20_000];
+  for (const [title, before, change, starts] of [
+    ['a new spec', failedRelease, ['release', 'good'], 'empty stop'],
+    ['a retry', failedRelease, ['retry'], 'empty'],
+    ['the end of a forced rollback', heldRelease, ['edit', { forceRollback: false }], 'empty stop'],
+  ] as [string, Story['steps'], Story['steps'][number], string][]) {
+    it(`a paused application in DeployFailed still gives the cause after ${title}`, async () => {
+      assert.equal(await startsOf({ steps: [...before, ['pause', 60_000], change, 70_000] }), starts);
+    });
+  }
+
   for (const [title, story] of Object.entries(foundStories))
     it(title, async () => assert.ifError((await play(story)).violation));
 });

@@ -134,10 +134,17 @@ scenario(
     );
     try {
       await Then('the job is undisturbed', () => undisturbed(app, job));
-      await When('it is paused, and edited', async () => {
+      await When('a release fails, and it is paused and edited', async () => {
+        const good = app.manifest;
+        await app.apply(withArgs(good, '--fail-in-main'));
+        await app.settlesIn('DeployFailed');
         await kubectl.run('annotate', app.reference, 'flink.k8s.io/paused=true');
-        await app.apply(withArgs(app.manifest, '--label', 'x&y'));
+        await app.apply(withArgs(good, '--label', 'x&y'));
         await sleep(5000);
+      });
+      await Then('status still gives the cause', () => {
+        const { reason } = app.status.conditions.find(({ type }) => type === 'Degraded');
+        assert.deepEqual([app.status.phase, reason], ['DeployFailed', 'MainFailed']);
       });
       await Then('no release begins until the pause ends', async () => {
         await undisturbed(app, job);
