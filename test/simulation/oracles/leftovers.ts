@@ -1,4 +1,5 @@
 import type { V1DeploymentSpec } from '@kubernetes/client-node';
+import { storedIn } from '../../../src/controller/context/state-schema.ts';
 import type { KubeObject } from '../../../src/kube/api.ts';
 import { labels } from '../../../src/workload/labels.ts';
 import type { Job } from '../model/job.ts';
@@ -40,7 +41,10 @@ const clustersOf = (stage: Stage): number =>
 
 function faultOfClusters(stage: Stage, { status }: Resource): string | undefined {
   const clusters = clustersOf(stage);
-  if (clusters > (status?.phase === 'DualRunning' ? 2 : 1)) return `it keeps ${clusters} clusters`;
+  // A release that the state record holds is still under way, and reads the record on its own cluster.
+  const { state, memory } = storedIn(stage.resource!) ?? {};
+  const hasTwo = status?.phase === 'DualRunning' || (state === 'ClusterStarting.held' && memory?.live !== undefined);
+  if (clusters > (hasTwo ? 2 : 1)) return `it keeps ${clusters} clusters`;
   const sizes = workloads(stage, { [labels.application]: name }).map(({ spec }) => (spec as V1DeploymentSpec).replicas);
   if (sizes.includes(0)) return 'a workload is scaled to 0';
   const revisions = (status?.history?.length ?? 0) + Math.max(clusters, 1);

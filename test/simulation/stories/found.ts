@@ -6,6 +6,13 @@ import { updating, withSettings } from './story.ts';
 const committingUnseen: Story['steps'] = [...updating, 'Submitting.proving', 500, ['operatorAway', 10_000], 6000];
 
 export const foundStories: Record<string, Story> = {
+  'a release that the state record holds keeps its cluster beside that of a failed first job': {
+    seed: 7_005_137,
+    timerGrainMs: 2000,
+    dialect: 'standalone',
+    spec: { deploymentMode: 'BlueGreen', initialState: 'Latest', stateRecord: { takeOverAfterSeconds: 70 } },
+    steps: [7000, ['release', 'otherState'], ['loseCluster'], 9000, 'DeployFailed', ['loseState']],
+  },
   "a savepoint is passed over after a failover to a checkpoint in the JobManager's memory": {
     seed: 1764,
     spec: { flinkConfig: { 'execution.checkpointing.dir': null } },
