@@ -16,6 +16,7 @@ export const exceptions = {
   deletionLacksWorkers: "P5: a deletion waits for a savepoint, since somebody took its job's pods away",
   stateUnfindable: 'P5: a job stays down, since its newest state is gone or no JobManager can look for it',
   cancelledFromOutside: 'P5: a FlinkCluster stays down, since somebody else ended its job',
+  releaseIsHeld: 'P5: a second cluster stays, since the state record holds its release',
   adviceNotSayable: 'P5: the advice in status is not tried, since the kind has no field for it',
   provedBySoak: 'P6: a job that cannot checkpoint is Ready, since its Flink takes no checkpoint on request',
 };

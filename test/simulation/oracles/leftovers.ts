@@ -39,12 +39,18 @@ export function faultOfObjects(stage: Stage): string | undefined {
 const clustersOf = (stage: Stage): number =>
   new Set(ownObjects(stage).flatMap((object) => clusterOf(object) ?? [])).size;
 
-function faultOfClusters(stage: Stage, { status }: Resource): string | undefined {
+/** A release that the state record holds is still under way, and reads the record on its own cluster. */
+function holdsRelease(resource: Resource): boolean {
+  const { state, memory } = storedIn(resource) ?? {};
+  return state === 'ClusterStarting.held' && memory?.live !== undefined;
+}
+
+function faultOfClusters(stage: Stage, resource: Resource): string | undefined {
+  const { status } = resource;
   const clusters = clustersOf(stage);
-  // A release that the state record holds is still under way, and reads the record on its own cluster.
-  const { state, memory } = storedIn(stage.resource!) ?? {};
-  const hasTwo = status?.phase === 'DualRunning' || (state === 'ClusterStarting.held' && memory?.live !== undefined);
-  if (clusters > (hasTwo ? 2 : 1)) return `it keeps ${clusters} clusters`;
+  const mayHaveTwo =
+    status?.phase === 'DualRunning' || stage.excuses('releaseIsHeld', clusters === 2 && holdsRelease(resource));
+  if (clusters > (mayHaveTwo ? 2 : 1)) return `it keeps ${clusters} clusters`;
   const sizes = workloads(stage, { [labels.application]: name }).map(({ spec }) => (spec as V1DeploymentSpec).replicas);
   if (sizes.includes(0)) return 'a workload is scaled to 0';
   const revisions = (status?.history?.length ?? 0) + Math.max(clusters, 1);
