@@ -143,8 +143,7 @@ scenario(
         await sleep(5000);
       });
       await Then('status still gives the cause', () => {
-        const { reason } = app.status.conditions.find(({ type }) => type === 'Degraded');
-        assert.deepEqual([app.status.phase, reason], ['DeployFailed', 'MainFailed']);
+        assert.deepEqual([app.status.phase, app.condition('Degraded').reason], ['DeployFailed', 'MainFailed']);
       });
       await Then('no release begins until the pause ends', async () => {
         await undisturbed(app, job);

@@ -5,21 +5,22 @@ import type { RecordFile, RecordFiles, RecordRequest } from '../../../src/flink/
 export class Records {
   readonly #folders = new Map<string, RecordFile[]>();
 
+  get #files(): RecordFile[] {
+    return [...this.#folders.values()].flat();
+  }
+
   /** Whether any entry has this text in it. */
   mention(text: string): boolean {
-    return [...this.#folders.values()].flat().some((file) => file.text?.includes(text));
+    return this.#files.some((file) => file.text?.includes(text));
   }
 
   hasCheckpointOf(jobId: string): boolean {
-    const files = [...this.#folders.values()].flat();
-    const jobs = files.flatMap(({ text }) => (JSON.parse(text ?? '{}') as Partial<RecordEntry>).jobs ?? []);
+    const jobs = this.#files.flatMap(({ text }) => (JSON.parse(text ?? '{}') as Partial<RecordEntry>).jobs ?? []);
     return jobs.some(({ id, checkpoint }) => id === jobId && checkpoint !== undefined);
   }
 
   has({ writer, entry }: RecordRequest): boolean {
-    return [...this.#folders.values()]
-      .flat()
-      .some((file) => file.writer === writer && file.revision === entry?.revision);
+    return this.#files.some((file) => file.writer === writer && file.revision === entry?.revision);
   }
 
   clear(): void {
